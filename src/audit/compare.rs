@@ -1,0 +1,120 @@
+//! Lines plans up side by side, each against the first.
+
+use std::collections::HashMap;
+
+use super::{Audited, Figure, Table};
+use crate::domain::Cost;
+
+/// One of the plans to compare.
+pub struct Contender<'a> {
+    pub label: String,
+    pub plan: &'a Audited,
+    pub bound: Option<Cost>,
+    pub seconds: Option<f64>,
+    /// How the plan was made, by name.
+    pub settings: Vec<(String, String)>,
+}
+
+/// One named figure across the plans.
+#[derive(Debug, Clone, PartialEq, serde::Serialize)]
+pub struct Line {
+    pub name: String,
+    pub values: Vec<Figure>,
+    /// Each value less the first.
+    pub changes: Vec<Figure>,
+}
+
+#[derive(Debug, Clone, PartialEq, serde::Serialize)]
+pub struct Comparison {
+    pub plans: Vec<String>,
+    /// What to know before reading the differences.
+    pub notes: Vec<String>,
+    pub totals: Vec<Line>,
+    /// Ports per node.
+    pub nodes: Vec<Line>,
+    /// Wavelengths per link.
+    pub links: Vec<Line>,
+    /// Only those that differ.
+    pub settings: Vec<Line>,
+}
+
+impl Comparison {
+    pub fn of(contenders: &[Contender]) -> Self {
+        let lines = |figures: &dyn Fn(&Contender) -> Vec<(String, Figure)>| line_up(contenders.iter().map(figures));
+        let mut settings =
+            lines(&|it| it.settings.iter().map(|(key, value)| (key.clone(), Figure::text(value))).collect());
+        settings.retain(|line| line.values.iter().any(|value| *value != line.values[0]));
+        Self {
+            plans: contenders.iter().map(|it| it.label.clone()).collect(),
+            notes: notes(contenders),
+            totals: lines(&|it| {
+                [it.plan.totals(it.bound), vec![("Time".into(), it.seconds.map_or(Figure::Missing, Figure::Seconds))]]
+                    .concat()
+            }),
+            nodes: lines(&|it| column(&it.plan.port_table(), "Ports", |row| row[0].to_string())),
+            links: lines(&|it| {
+                column(&it.plan.link_table(), "Waves", |row| format!("{} {}–{}", row[0], row[1], row[2]))
+            }),
+            settings,
+        }
+    }
+
+    /// Lays lines out with a column per plan, and a column of changes after each but the first.
+    pub fn table(&self, heading: &str, lines: &[Line]) -> Table {
+        let has_changes = lines.iter().any(|line| line.values.iter().any(|value| value.number().is_some()));
+        let changed = |plan: usize| plan > 0 && has_changes;
+        let mut table = Table::new([heading]);
+        for (plan, label) in self.plans.iter().enumerate() {
+            table.columns.push(label.clone());
+            table.columns.extend(changed(plan).then(|| "±".into()));
+        }
+        for line in lines {
+            let cells =
+                |plan: usize| [Some(line.values[plan].clone()), changed(plan).then(|| line.changes[plan].clone())];
+            table.push([Figure::text(&line.name)].into_iter().chain((0..self.plans.len()).flat_map(cells).flatten()));
+        }
+        table
+    }
+}
+
+fn column(table: &Table, heading: &str, name: impl Fn(&[Figure]) -> String) -> Vec<(String, Figure)> {
+    let column = table.columns.iter().position(|column| column == heading);
+    table.rows.iter().filter_map(|row| Some((name(row), row[column?].clone()))).collect()
+}
+
+/// Matches figures by name, in order of first appearance.
+fn line_up(plans: impl ExactSizeIterator<Item = Vec<(String, Figure)>>) -> Vec<Line> {
+    let blank = vec![Figure::Missing; plans.len()];
+    let (mut lines, mut places) = (Vec::new(), HashMap::new());
+    for (plan, figures) in plans.enumerate() {
+        for (name, figure) in figures {
+            let place = *places.entry(name.clone()).or_insert_with(|| {
+                lines.push(Line { name, values: blank.clone(), changes: Vec::new() });
+                lines.len() - 1
+            });
+            lines[place].values[plan] = figure;
+        }
+    }
+    for line in &mut lines {
+        line.changes = line.values.iter().map(|value| value.less(&line.values[0])).collect();
+    }
+    lines
+}
+
+fn notes(contenders: &[Contender]) -> Vec<String> {
+    let differ =
+        |same: fn(&Audited, &Audited) -> bool| contenders.windows(2).any(|pair| !same(pair[0].plan, pair[1].plan));
+    let mut notes = Vec::new();
+    if differ(|a, b| a.problem.rules().model == b.problem.rules().model) {
+        notes.push("The models differ, so the costs measure different things.".into());
+    }
+    if differ(|a, b| a.problem.network() == b.problem.network()) {
+        notes.push("The networks differ; nodes and links are matched by name.".into());
+    }
+    if differ(|a, b| a.problem.demand_set() == b.problem.demand_set()) {
+        notes.push("The plans carry different demands.".into());
+    }
+    let incomplete = contenders.iter().filter(|it| !it.plan.plan.is_complete());
+    notes.extend(incomplete.map(|it| format!("{} is incomplete, so its cost is too low.", it.label)));
+    notes
+}

@@ -1,0 +1,120 @@
+//! Boards each flow on its chain, and checks that every request is accounted for exactly once.
+
+use super::pipes::{Journey, Survey};
+use super::timeline::{ALWAYS, Timeline};
+use super::{Broken, Violations};
+use crate::domain::{Continuity, Demand, Flow, Interval, Model, PipeId, Plan, Problem};
+
+struct Boarding<'a> {
+    problem: &'a Problem,
+    plan: &'a Plan,
+    survey: &'a mut Survey,
+    found: &'a mut Violations,
+}
+
+pub fn board(problem: &Problem, plan: &Plan, survey: &mut Survey, found: &mut Violations) {
+    let mut accounted = vec![Timeline::default(); problem.demands().len()];
+    let mut boarding = Boarding { problem, plan, survey, found };
+    for flow in &plan.flows {
+        if let Some(during) = boarding.time_of(flow) {
+            boarding.board(flow, during);
+            accounted[flow.demand.index()].add(during, flow.count.into());
+        }
+    }
+    for left in &plan.unserved {
+        let demand = &problem[left.demand];
+        if left.count == 0 {
+            boarding.fault(Broken::Form, demand, "is listed with 0 unserved requests".into());
+        }
+        accounted[left.demand.index()].add(demand.life.unwrap_or(ALWAYS), left.count.into());
+    }
+    for (demand, mut timeline) in problem.demands().iter().zip(accounted) {
+        let life = demand.life.unwrap_or(ALWAYS);
+        timeline.add(life, 0);
+        let wrong = |&(instant, level): &(i64, u128)| instant < life.end && level != u128::from(demand.count);
+        if let Some((instant, level)) = timeline.levels().into_iter().find(wrong) {
+            let when = if demand.life.is_some() { format!(" at time {instant}") } else { String::new() };
+            boarding.fault(
+                Broken::Coverage,
+                demand,
+                format!("has {} requests, and the plan has {level}{when}", demand.count),
+            );
+        }
+    }
+}
+
+impl Boarding<'_> {
+    fn fault(&mut self, rule: Broken, demand: &Demand, detail: String) {
+        self.found.add(rule, format!("demand {} {detail}", demand.id));
+    }
+
+    fn time_of(&mut self, flow: &Flow) -> Option<Interval> {
+        let demand = &self.problem[flow.demand];
+        let life = demand.life.unwrap_or(ALWAYS);
+        let during = flow.during.unwrap_or(life);
+        if flow.count == 0 {
+            self.fault(Broken::Form, demand, "has a flow of 0 requests".into());
+        } else if flow.during.is_some() && demand.life.is_none() {
+            self.fault(Broken::Form, demand, "has a flow with times, in a model without time".into());
+        } else if during.is_empty() || !life.covers(during) {
+            self.fault(Broken::Time, demand, "is carried outside its life".into());
+        } else {
+            if during != life && !self.problem.rules().rearrange {
+                self.fault(Broken::Time, demand, "is rearranged while it is live".into());
+            }
+            return Some(during);
+        }
+        None
+    }
+
+    fn board(&mut self, flow: &Flow, during: Interval) {
+        let (network, demand) = (self.problem.network(), &self.problem[flow.demand]);
+        let working = self.ride(flow, &flow.pipes, during);
+        if let (Some(working), Some(pin)) = (&working, &demand.route)
+            && working.nodes != *pin
+        {
+            let detail = format!("takes {}, and is pinned to {}", network.spell(&working.nodes), network.spell(pin));
+            self.fault(Broken::Pin, demand, detail);
+        }
+        match (demand.protected, flow.backup.is_empty()) {
+            (false, true) => {}
+            (false, false) => self.fault(Broken::Backup, demand, "has a backup, and is not protected".into()),
+            (true, true) => self.fault(Broken::Backup, demand, "is protected, and has no backup".into()),
+            (true, false) => {
+                if let (Some(working), Some(backup)) = (working, self.ride(flow, &flow.backup, during))
+                    && let Some(&shared) = working.links.iter().find(|link| backup.links.contains(link))
+                {
+                    self.fault(Broken::Backup, demand, format!("shares link {} with its backup", network[shared].id));
+                }
+            }
+        }
+    }
+
+    fn ride(&mut self, flow: &Flow, chain: &[PipeId], during: Interval) -> Option<Journey> {
+        let (rules, demand) = (self.problem.rules(), &self.problem[flow.demand]);
+        let followed = self.survey.follow((self.problem, self.plan), chain, (demand.source, demand.target), 1);
+        let journey = followed.map_err(|detail| self.fault(Broken::Chain, demand, detail)).ok()?;
+        if let Some(limit) = demand.max_hops.filter(|&limit| chain.len() > limit as usize) {
+            self.fault(Broken::Hops, demand, format!("takes {} hops, and may take {limit}", chain.len()));
+        }
+        let pipes = &self.plan.pipes;
+        let changes = journey.pipes.windows(2).any(|pair| pipes[pair[0]].wavelength != pipes[pair[1]].wavelength);
+        if changes && rules.continuity == Continuity::Request {
+            self.fault(Broken::Continuity, demand, "changes wavelength on its way".into());
+        }
+        let size = if rules.model == Model::Layers { 1 } else { demand.rate.bps() };
+        for &place in &journey.pipes {
+            if pipes[place].lit.is_some_and(|lit| !lit.covers(during)) {
+                self.fault(Broken::Time, demand, format!("rides pipe {} while it is dark", pipes[place].id));
+            }
+            let trace = &mut self.survey.traces[place];
+            trace.riding.add(during, u128::from(size) * u128::from(flow.count));
+            trace.riders += u64::from(flow.count);
+        }
+        for node in &journey.transits {
+            let transit = &mut self.survey.transit[node.index()];
+            *transit = transit.saturating_add(demand.rate.bps().saturating_mul(flow.count.into()));
+        }
+        Some(journey)
+    }
+}

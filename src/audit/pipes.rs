@@ -1,0 +1,205 @@
+//! Traces each pipe over the map, follows chains of pipes, and weighs what rides them.
+
+use std::collections::{BTreeMap, HashMap, HashSet};
+
+use super::timeline::{ALWAYS, Timeline};
+use super::{Broken, Violations};
+use crate::domain::{Length, LinkIx, Model, NodeIx, Pipe, PipeId, Plan, Problem, Rate};
+
+/// A link, and the node it is entered from unless both directions go together.
+pub type Fibre = (LinkIx, Option<NodeIx>);
+
+/// What the audit found out about one pipe.
+#[derive(Debug, Default)]
+pub struct Trace {
+    /// Empty if the route is broken.
+    pub nodes: Vec<NodeIx>,
+    pub fibres: Vec<Fibre>,
+    pub km: Length,
+    /// Bits per second or, in `layers`, riders.
+    pub riding: Timeline,
+    pub peak_load: u64,
+    pub room: u64,
+    /// Requests, or pipes of the layer below.
+    pub riders: u64,
+}
+
+impl Trace {
+    pub fn first(&self) -> NodeIx {
+        self.nodes[0]
+    }
+
+    pub fn last(&self) -> NodeIx {
+        self.nodes[self.nodes.len() - 1]
+    }
+}
+
+/// Where a chain of pipes leads.
+pub struct Journey {
+    /// Places in the plan's list of pipes.
+    pub pipes: Vec<usize>,
+    pub nodes: Vec<NodeIx>,
+    pub links: Vec<LinkIx>,
+    /// The nodes at which one pipe is left for the next.
+    pub transits: Vec<NodeIx>,
+}
+
+#[derive(Debug)]
+pub struct Survey {
+    /// In the order of the plan's pipes.
+    pub traces: Vec<Trace>,
+    /// Per node, the bits per second that change pipes there.
+    pub transit: Vec<u64>,
+    places: HashMap<PipeId, usize>,
+}
+
+impl Survey {
+    pub fn trace(problem: &Problem, plan: &Plan, found: &mut Violations) -> Self {
+        let mut places = HashMap::new();
+        for (place, pipe) in plan.pipes.iter().enumerate() {
+            if places.insert(pipe.id, place).is_some() {
+                found.add(Broken::Form, format!("two pipes have id {}", pipe.id));
+            }
+            check_fields(problem, pipe, found);
+        }
+        let traces = plan.pipes.iter().map(|pipe| trace(problem, pipe, found).unwrap_or_default()).collect();
+        Self { traces, transit: vec![0; problem.network().nodes().len()], places }
+    }
+
+    /// Follows a chain of pipes of one layer, which must lead from the first of `ends` to the second.
+    pub fn follow(
+        &self,
+        (problem, plan): (&Problem, &Plan),
+        chain: &[PipeId],
+        (source, target): (NodeIx, NodeIx),
+        layer: u32,
+    ) -> Result<Journey, String> {
+        let name = |node: NodeIx| &problem.network()[node].name;
+        let mut journey = Journey { pipes: Vec::new(), nodes: vec![source], links: Vec::new(), transits: Vec::new() };
+        let mut at = source;
+        for id in chain {
+            let &place = self.places.get(id).ok_or_else(|| format!("rides unknown pipe {id}"))?;
+            let (pipe, trace) = (&plan.pipes[place], &self.traces[place]);
+            if trace.nodes.is_empty() {
+                return Err(format!("rides pipe {id}, whose route is broken"));
+            } else if pipe.layer != layer {
+                return Err(format!("rides pipe {id} of layer {}, not of layer {layer}", pipe.layer));
+            } else if trace.first() == at {
+                journey.nodes.extend(&trace.nodes[1..]);
+                journey.links.extend(&pipe.links);
+                at = trace.last();
+            } else if trace.last() == at && problem.rules().duplex {
+                journey.nodes.extend(trace.nodes.iter().rev().skip(1));
+                journey.links.extend(pipe.links.iter().rev());
+                at = trace.first();
+            } else {
+                return Err(format!("cannot board pipe {id} at {}", name(at)));
+            }
+            if at == source || journey.transits.contains(&at) {
+                return Err(format!("stops twice at {}", name(at)));
+            }
+            journey.pipes.push(place);
+            journey.transits.push(at);
+        }
+        if journey.transits.pop() != Some(target) {
+            return Err(format!("ends at {}, not at {}", name(at), name(target)));
+        }
+        Ok(journey)
+    }
+
+    /// The pipes whose routes are sound.
+    pub fn sound<'a>(&'a self, plan: &'a Plan) -> impl Iterator<Item = (&'a Pipe, &'a Trace)> + Clone {
+        plan.pipes.iter().zip(&self.traces).filter(|(_, trace)| !trace.nodes.is_empty())
+    }
+
+    /// Per fibre, the most pipes of one layer that are there at once.
+    pub fn fibre_peaks(&self, plan: &Plan, layer: u32) -> BTreeMap<Fibre, u64> {
+        let mut lit: BTreeMap<Fibre, Timeline> = BTreeMap::new();
+        for (pipe, trace) in self.sound(plan).filter(|(pipe, _)| pipe.layer == layer) {
+            for &fibre in &trace.fibres {
+                lit.entry(fibre).or_default().add(pipe.lit.unwrap_or(ALWAYS), 1);
+            }
+        }
+        lit.into_iter().map(|(fibre, timeline)| (fibre, timeline.peak() as u64)).collect()
+    }
+
+    /// Per fibre, the wavelengths that the top layer takes at its peak.
+    pub fn wavelengths_taken(&self, problem: &Problem, plan: &Plan) -> BTreeMap<Fibre, u64> {
+        let layers = problem.rules().layers.len();
+        let mut peaks = self.fibre_peaks(plan, layers.max(1) as u32);
+        peaks.values_mut().for_each(|pipes| *pipes *= problem.rules().width(layers));
+        peaks
+    }
+
+    /// For the models that count wavelengths without assigning them.
+    pub fn check_link_capacities(&self, problem: &Problem, plan: &Plan, found: &mut Violations) {
+        for ((link, _), taken) in self.wavelengths_taken(problem, plan) {
+            if let Some(limit) = problem.wavelengths(link).filter(|&limit| taken > u64::from(limit)) {
+                let id = &problem.network()[link].id;
+                found.add(Broken::LinkCapacity, format!("link {id} needs {taken} wavelengths, and has {limit}"));
+            }
+        }
+    }
+
+    /// Once everything has boarded, checks that no pipe is empty or overloaded.
+    pub fn weigh(&mut self, problem: &Problem, plan: &Plan, found: &mut Violations) {
+        let rules = problem.rules();
+        for (pipe, trace) in plan.pipes.iter().zip(&mut self.traces).filter(|(_, trace)| !trace.nodes.is_empty()) {
+            let layer = rules.layers.get(pipe.layer as usize - 1);
+            trace.room = layer.map_or(rules.capacity.bps(), |layer| layer.size.into());
+            trace.peak_load = u64::try_from(trace.riding.peak()).unwrap_or(u64::MAX);
+            let amount = |load: u64| if layer.is_some() { load.to_string() } else { Rate::from_bps(load).to_string() };
+            if trace.riders == 0 {
+                found.add(Broken::Empty, format!("pipe {} carries nothing", pipe.id));
+            } else if trace.peak_load > trace.room {
+                let (load, room) = (amount(trace.peak_load), amount(trace.room));
+                found.add(Broken::Overload, format!("pipe {} carries {load}, and holds {room}", pipe.id));
+            }
+        }
+    }
+}
+
+/// A field of another model would be a rule that nobody checks.
+fn check_fields(problem: &Problem, pipe: &Pipe, found: &mut Violations) {
+    let (id, model) = (pipe.id, problem.rules().model);
+    let strays = [
+        ("a wavelength", pipe.wavelength.is_some() && !Model::LIGHTPATH.contains(&model)),
+        ("carriers", !pipe.within.is_empty() && pipe.layer as usize >= problem.rules().layers.len()),
+        ("a start and an end", pipe.lit.is_some() && model != Model::Scheduled),
+    ];
+    for (field, _) in strays.into_iter().filter(|&(_, stray)| stray) {
+        found.add(Broken::Form, format!("pipe {id} has {field}, which it cannot have in the {model} model"));
+    }
+}
+
+fn trace(problem: &Problem, pipe: &Pipe, found: &mut Violations) -> Option<Trace> {
+    let (network, rules, id) = (problem.network(), problem.rules(), pipe.id);
+    let mut fault = |rule, detail| {
+        found.add(rule, detail);
+        None
+    };
+    if !(1..=rules.layers.len().max(1)).contains(&(pipe.layer as usize)) {
+        return fault(Broken::Form, format!("pipe {id} is in layer {}, which does not exist", pipe.layer));
+    }
+    if pipe.links.is_empty() {
+        return fault(Broken::Route, format!("pipe {id} has no link"));
+    }
+    let mut trace = Trace { nodes: vec![pipe.from], ..Trace::default() };
+    let mut seen = HashSet::from([pipe.from]);
+    for &link in &pipe.links {
+        let at = trace.last();
+        let Some(next) = network[link].across(at) else {
+            return fault(Broken::Route, format!("pipe {id} has a gap before link {}", network[link].id));
+        };
+        if !seen.insert(next) {
+            return fault(Broken::Route, format!("pipe {id} visits {} twice", network[next].name));
+        }
+        trace.nodes.push(next);
+        trace.fibres.push((link, (!rules.duplex).then_some(at)));
+        trace.km = trace.km + network[link].length();
+    }
+    if rules.reach_km != Length::ZERO && trace.km > rules.reach_km {
+        found.add(Broken::Reach, format!("pipe {id} is {} km long, and the reach is {} km", trace.km, rules.reach_km));
+    }
+    Some(trace)
+}

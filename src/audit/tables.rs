@@ -1,0 +1,106 @@
+//! The tables that describe an audited plan.
+
+use super::{Audited, Figure, Table, audit_of};
+use crate::domain::{Cost, Model, Rate};
+
+impl Audited {
+    /// Named totals, starting with the cost, its bound and the gap.
+    pub fn totals(&self, bound: Option<Cost>) -> Vec<(String, Figure)> {
+        let (model, bound) = (self.problem.rules().model, self.applicable(bound));
+        let flows = self.plan.flows.iter();
+        let carried: f64 = flows.clone().map(|flow| f64::from(flow.count)).sum();
+        let hops: f64 = flows.map(|flow| f64::from(flow.count) * flow.pipes.len() as f64).sum();
+        let busiest = self.survey.wavelengths_taken(&self.problem, &self.plan).into_values().max().unwrap_or(0);
+        let mut totals = vec![
+            (model.cost_name().into(), Figure::Cost(self.cost)),
+            ("Lower bound".into(), Figure::cost(bound)),
+            ("Gap".into(), Figure::gap(Some(self.cost), bound)),
+        ];
+        if model != Model::Layers {
+            totals.push(("Lightpaths".into(), Figure::Count(self.plan.pipes.len() as u64)));
+        }
+        totals.extend(audit_of(model).totals(self));
+        if model != Model::Scheduled {
+            totals.push(("Busiest link".into(), Figure::Count(busiest)));
+        }
+        totals.push(("Mean hops".into(), Figure::mean(hops, carried)));
+        if self.problem.network().has_lengths() {
+            totals.push(("Total km".into(), Figure::Length(self.survey.traces.iter().map(|trace| trace.km).sum())));
+        }
+        totals.push(("Requests".into(), Figure::Count(self.problem.requests())));
+        totals.push(("Unserved".into(), Figure::Count(self.plan.unserved_requests())));
+        totals
+    }
+
+    /// One row per node: its name, its total of ports, and then the model's details.
+    pub fn port_table(&self) -> Table {
+        audit_of(self.problem.rules().model).ports(self)
+    }
+
+    pub fn pipe_table(&self) -> Table {
+        let (network, rules) = (self.problem.network(), self.problem.rules());
+        let has_lengths = network.has_lengths();
+        let columns = ["#", "Layer", "From", "To", "Wave", "Start", "End", "km", "Gb/s", "Used", "Riders", "Route"];
+        let mut table = Table::new(columns);
+        for (pipe, trace) in self.survey.sound(&self.plan) {
+            let layer = rules.layers.get(pipe.layer as usize - 1);
+            table.push([
+                Figure::Id(pipe.id.0),
+                layer.map_or(Figure::Missing, |layer| Figure::text(&layer.name)),
+                Figure::text(&network[trace.first()].name),
+                Figure::text(&network[trace.last()].name),
+                pipe.wavelength.map_or(Figure::Missing, |wavelength| Figure::Id(wavelength.into())),
+                pipe.lit.map_or(Figure::Missing, |lit| Figure::text(lit.start)),
+                pipe.lit.map_or(Figure::Missing, |lit| Figure::text(lit.end)),
+                if has_lengths { Figure::Length(trace.km) } else { Figure::Missing },
+                if layer.is_none() { Figure::Rate(Rate::from_bps(trace.peak_load)) } else { Figure::Missing },
+                Figure::share(trace.peak_load as f64, trace.room as f64),
+                Figure::Count(trace.riders),
+                Figure::Text(network.spell(&trace.nodes)),
+            ]);
+        }
+        table.without_empty_columns()
+    }
+
+    /// One row per link. `Waves` is the wavelengths taken in the busier direction.
+    pub fn link_table(&self) -> Table {
+        let network = self.problem.network();
+        let taken = self.survey.wavelengths_taken(&self.problem, &self.plan);
+        let mut table = Table::new(["Link", "A", "B", "km", "Waves", "A>B", "B>A", "Limit", "Used"]);
+        for (index, link) in network.link_indices().zip(network.links()) {
+            let [both, forth, back] =
+                [None, Some(link.a), Some(link.b)].map(|tail| *taken.get(&(index, tail)).unwrap_or(&0));
+            let one_way = |count| if self.problem.rules().duplex { Figure::Missing } else { Figure::Count(count) };
+            let (waves, limit) = (both.max(forth).max(back), self.problem.wavelengths(index));
+            table.push([
+                Figure::text(&link.id),
+                Figure::text(&network[link.a].name),
+                Figure::text(&network[link.b].name),
+                link.km.map_or(Figure::Missing, Figure::Length),
+                Figure::Count(waves),
+                one_way(forth),
+                one_way(back),
+                limit.map_or(Figure::Missing, |limit| Figure::Count(limit.into())),
+                Figure::share(waves as f64, limit.unwrap_or(0).into()),
+            ]);
+        }
+        table.without_empty_columns()
+    }
+
+    pub fn unserved_table(&self) -> Table {
+        let network = self.problem.network();
+        let mut table = Table::new(["Demand", "Source", "Target", "Rate", "Requests", "Reason"]);
+        for left in &self.plan.unserved {
+            let demand = &self.problem[left.demand];
+            table.push([
+                Figure::text(&demand.id),
+                Figure::text(&network[demand.source].name),
+                Figure::text(&network[demand.target].name),
+                Figure::text(demand.rate),
+                Figure::Count(left.count.into()),
+                Figure::Text(left.reason.explain(network)),
+            ]);
+        }
+        table
+    }
+}

@@ -1,0 +1,151 @@
+//! How files and generated traffic get into the catalogue.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use anyhow::Result;
+
+use super::{Catalog, Entry, Filing, Kind, Naming};
+use crate::domain::text::some_of;
+use crate::domain::{DemandSet, Located, Network, refuse};
+use crate::formats::{Document, Volumes, Warnings, read_demands, read_network};
+use crate::generate::Recipe;
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Import {
+    pub files: Vec<PathBuf>,
+    pub name: Option<String>,
+    /// The stored network of demands that come without one.
+    pub network: Option<String>,
+    pub volumes: Volumes,
+}
+
+#[derive(Debug)]
+pub struct Imported {
+    pub network: Option<Entry>,
+    pub demands: Option<Entry>,
+    pub warnings: Warnings,
+}
+
+/// A network or demand set, from the catalogue or from a file that is not yet in it.
+pub struct Loaded<T> {
+    pub value: Arc<T>,
+    pub home: Result<Entry, Filing>,
+}
+
+/// Files with names like `links.csv` are known by their folder.
+fn filing_for(files: &[PathBuf], name: Option<&str>) -> Filing {
+    let path = files[0].canonicalize().unwrap_or_else(|_| files[0].clone());
+    let stem = path.file_stem().unwrap_or_default().to_string_lossy();
+    let is_generic = ["links", "nodes", "demands", "network"].contains(&stem.to_lowercase().as_str());
+    let folder = path.parent().and_then(Path::file_name).filter(|_| is_generic).map(|folder| folder.to_string_lossy());
+    let derived =
+        || Naming::Derived { name: folder.unwrap_or(stem).into_owned(), origin: Some(path.display().to_string()) };
+    let names: Vec<_> = files.iter().map(|file| file.file_name().unwrap_or_default().to_string_lossy()).collect();
+    let naming = name.map_or_else(derived, |name| Naming::Chosen(name.to_owned()));
+    Filing { naming, note: format!("Read from {}.", some_of(&names, 3)), preset: None }
+}
+
+fn as_file(reference: &str) -> Option<PathBuf> {
+    Some(PathBuf::from(reference)).filter(|path| path.exists() && !path.is_dir())
+}
+
+impl Catalog {
+    /// Stores everything that the files hold, or nothing.
+    pub fn import(&self, import: &Import) -> Result<Imported> {
+        if import.files.is_empty() {
+            refuse!("no file is named; give the path of one");
+        }
+        let mut warnings = Warnings::default();
+        let documents =
+            import.files.iter().map(|file| Document::open(file, &mut warnings)).collect::<Result<Vec<_>, _>>()?;
+        let network = read_network(&documents, &mut warnings)?;
+        let stored = match (&network, &import.network, &import.name) {
+            (Some(_), Some(named), _) => {
+                refuse!("the files hold a network of their own; do not also name network \"{named}\"")
+            }
+            (None, Some(named), _) => Some(self.entry(Kind::Network, named)?),
+            (None, None, Some(name)) => self.find_entry(Kind::Network, name)?,
+            _ => None,
+        };
+        let stored_network = stored.as_ref().map(|entry| self.network(entry.revision.id)).transpose()?;
+        let demands =
+            read_demands(&documents, network.as_ref().or(stored_network.as_ref()), import.volumes, &mut warnings)?;
+        match (&network, &stored, &demands) {
+            (None, _, None) => {
+                refuse!("{}: it holds neither links nor demands; check the file", import.files[0].display())
+            }
+            (None, None, Some(_)) => {
+                warnings.add("the demands belong to no network, so their nodes were not checked".into())
+            }
+            _ => {}
+        }
+        let filing = filing_for(&import.files, import.name.as_deref());
+        self.write(|| {
+            let network = network.map(|network| self.store_network(&filing, &network)).transpose()?;
+            let home = network.as_ref().or(stored.as_ref());
+            let demands = demands.map(|demands| self.store_demands(&filing, home, &demands)).transpose()?;
+            Ok(Imported { network, demands, warnings })
+        })
+    }
+
+    /// Reads a file, or else the entry of that name.
+    pub fn load_network(&self, reference: &str, warnings: &mut Warnings) -> Result<Loaded<Network>> {
+        let Some(file) = as_file(reference) else {
+            let entry = self.entry(Kind::Network, reference)?;
+            return Ok(Loaded { value: self.network(entry.revision.id)?.into(), home: Ok(entry) });
+        };
+        let network = read_network(&[Document::open(&file, warnings)?], warnings)?;
+        let network = network.ok_or("it holds no links; give a file with the columns id,a,b,km").at(reference)?;
+        Ok(Loaded { value: network.into(), home: Err(filing_for(&[file], None)) })
+    }
+
+    /// Reads a file, or else the entry of that name.
+    pub fn load_demands(
+        &self,
+        reference: &str,
+        network: &Network,
+        volumes: Volumes,
+        warnings: &mut Warnings,
+    ) -> Result<Loaded<DemandSet>> {
+        let Some(file) = as_file(reference) else {
+            let entry = self.entry(Kind::Demands, reference)?;
+            if volumes != Volumes::default() {
+                refuse!(
+                    "--unit and --client-rate apply to files, and \"{reference}\" is already imported; leave them out"
+                );
+            }
+            return Ok(Loaded { value: self.demands(entry.revision.id)?.into(), home: Ok(entry) });
+        };
+        let demands = read_demands(&[Document::open(&file, warnings)?], Some(network), volumes, warnings)?;
+        let demands =
+            demands.ok_or("it holds no demands; give a file with the columns source,target,rate").at(reference)?;
+        Ok(Loaded { value: demands.into(), home: Err(filing_for(&[file], None)) })
+    }
+
+    /// The network's entry, which is made if it came from a file.
+    pub fn keep_network(&self, network: &Loaded<Network>) -> Result<Entry> {
+        network.home.clone().or_else(|filing| self.store_network(&filing, &network.value))
+    }
+
+    pub fn generate(
+        &self,
+        network: &Loaded<Network>,
+        recipe: &Recipe,
+        params: Vec<(String, String)>,
+        seed: u64,
+        name: Option<String>,
+    ) -> Result<Entry> {
+        let (demands, note) = recipe.generate(&network.value, params, seed)?;
+        self.write(|| {
+            let network = self.keep_network(network)?;
+            let derived = || Naming::Derived { name: format!("{}/{}", network.name(), recipe.name), origin: None };
+            let filing = Filing {
+                naming: name.map_or_else(derived, Naming::Chosen),
+                note,
+                preset: recipe.preset.map(str::to_owned),
+            };
+            self.store_demands(&filing, Some(&network), &demands)
+        })
+    }
+}

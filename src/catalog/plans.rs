@@ -1,0 +1,55 @@
+//! Stored plans. Only an audited plan goes in, and each is audited again on the way out.
+
+use std::sync::Arc;
+
+use anyhow::{Context, Result};
+use rusqlite::{OptionalExtension, params};
+
+use super::{Catalog, Run, RunId, from_json};
+use crate::audit::{self, Audited};
+use crate::domain::{Cost, Problem, refuse};
+use crate::formats::plan_file::Dossier;
+use crate::formats::records::PlanRecord;
+
+impl Catalog {
+    pub fn problem(&self, run: &Run) -> Result<Arc<Problem>> {
+        let (network, demands) = (self.network(run.network.id)?, self.demands(run.demands.id)?);
+        Ok(Problem::new(network.into(), demands.into(), run.settings.rules.clone())?.into())
+    }
+
+    /// Makes this the run's plan, in place of any checkpoint.
+    pub fn store_plan(&self, id: RunId, plan: &Audited, bound: Option<Cost>) -> Result<()> {
+        plan.check_claims(None, bound)?;
+        let body = serde_json::to_string(&PlanRecord::of(plan.problem(), plan.plan()))?;
+        let unserved = plan.plan().unserved_requests() as i64;
+        self.write(|| {
+            self.db.execute(
+                "INSERT INTO plans (id, cost, bound, unserved, version, body) VALUES (?1, ?2, ?3, ?4, ?5, ?6)
+                 ON CONFLICT DO UPDATE SET cost = ?2, bound = ?3, unserved = ?4, version = ?5, body = ?6",
+                params![id.0, plan.cost(), plan.applicable(bound), unserved, env!("CARGO_PKG_VERSION"), body],
+            )?;
+            Ok(())
+        })
+    }
+
+    /// A plan that fails the audit gives its [`Violations`](audit::Violations) as the error.
+    pub fn dossier(&self, run: &Run) -> Result<Dossier> {
+        let read = |row: &rusqlite::Row| {
+            Ok((from_json::<PlanRecord>(row, "body")?, row.get("cost")?, row.get("bound")?, row.get("version")?))
+        };
+        let stored = self.db.query_row("SELECT * FROM plans WHERE id = ?", [run.id.0], read).optional();
+        let Some((record, cost, bound, program_version)) =
+            stored.with_context(|| format!("plan {} is damaged", run.id))?
+        else {
+            refuse!(
+                "run {} has no plan, as it is {}; `waveloom list plans` shows those that do",
+                run.id,
+                run.status.name()
+            );
+        };
+        let problem = self.problem(run)?;
+        let plan = audit::verify(problem.clone(), record.resolve(&problem)?)?;
+        plan.check_claims(cost, bound)?;
+        Ok(Dossier { plan, bound, settings: Some(run.settings.clone()), program_version, trace: self.trace(run.id)? })
+    }
+}

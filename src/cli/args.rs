@@ -1,0 +1,233 @@
+//! The commands and their options.
+
+use std::path::PathBuf;
+
+use clap::{Args, Parser, Subcommand, ValueEnum};
+
+use crate::catalog::RunId;
+use crate::domain::Rate;
+use crate::formats::Volumes;
+
+/// Plans traffic grooming in WDM optical networks. Without a command, opens the console.
+#[derive(Parser)]
+#[command(name = "waveloom", version, max_term_width = 110)]
+#[command(
+    after_help = "Exit status: 0 done; 1 no complete plan was found, or the plan is invalid; 2 bad usage or input."
+)]
+pub struct Cli {
+    /// The catalogue [default: ~/.local/share/waveloom/catalogue.db]
+    #[arg(long, global = true, env = "WAVELOOM_DB", value_name = "FILE", hide_env_values = true, display_order = 900)]
+    pub db: Option<PathBuf>,
+    /// The settings [default: ~/.config/waveloom/config.toml]
+    #[arg(long, global = true, value_name = "FILE", display_order = 901)]
+    pub config: Option<PathBuf>,
+    #[command(subcommand)]
+    pub command: Option<Command>,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Make a plan
+    Solve(Solve),
+    /// Repeat a run on the same input, with or without changes
+    Rerun {
+        run: RunId,
+        #[command(flatten)]
+        options: RunOptions,
+    },
+    /// Stop runs, and keep their best plans
+    Stop {
+        #[arg(required = true)]
+        runs: Vec<RunId>,
+    },
+    /// Recompute everything about a plan, and list each rule that it breaks
+    Verify(Verify),
+    /// Print a plan's totals and ports
+    Show {
+        /// A plan file, or the number of a stored plan
+        plan: String,
+        /// Also print the pipes and the links
+        #[arg(long)]
+        all: bool,
+        #[command(flatten)]
+        output: Output,
+    },
+    /// Print plans side by side, each against the first
+    Compare {
+        /// Plan files, or numbers of stored plans
+        #[arg(num_args = 2.., required = true, value_name = "PLAN")]
+        plans: Vec<String>,
+        #[command(flatten)]
+        output: Output,
+    },
+    /// Write a stored plan as a plan file
+    Export {
+        plan: String,
+        /// Where to write it [default: standard output]
+        #[arg(long, value_name = "FILE")]
+        out: Option<PathBuf>,
+    },
+    /// Read networks and demands from CSV or SNDlib files into the catalogue
+    Import(Import),
+    /// Make a seeded demand set
+    Generate(Generate),
+    /// List what the catalogue holds
+    List {
+        what: Listing,
+        #[command(flatten)]
+        output: Output,
+    },
+    /// Describe the algorithms and their parameters
+    Algorithms,
+    /// Describe the traffic recipes and their parameters
+    Recipes,
+    /// Print the built-in config.toml
+    Config,
+    /// Work on one run that the queue has handed out
+    #[command(hide = true)]
+    Worker { run: RunId, workers: usize, checkpoint_seconds: f64 },
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Listing {
+    Networks,
+    Demands,
+    Runs,
+    Plans,
+}
+
+#[derive(Args, Clone, Copy)]
+pub struct Output {
+    /// Print JSON
+    #[arg(long)]
+    pub json: bool,
+}
+
+#[derive(Args)]
+pub struct Solve {
+    /// A file, or the name of a stored network [default: that of the demands]
+    #[arg(long, value_name = "N")]
+    pub network: Option<String>,
+    /// A file, or the name of a stored demand set
+    #[arg(long, value_name = "D")]
+    pub demands: String,
+    /// A rules file, or the name of a preset [default: that of the demands, or of the config]
+    #[arg(long, value_name = "R")]
+    pub rules: Option<String>,
+    #[command(flatten)]
+    pub options: RunOptions,
+    #[command(flatten)]
+    pub volumes: VolumeOptions,
+}
+
+#[derive(Args)]
+pub struct RunOptions {
+    /// Change a rule
+    #[arg(long, value_name = "KEY=VALUE", value_parser = key_value)]
+    pub set: Vec<(String, String)>,
+    /// The algorithm; `waveloom algorithms` lists them
+    #[arg(long, value_name = "A")]
+    pub algorithm: Option<String>,
+    /// Set a parameter of the algorithm
+    #[arg(long, value_name = "KEY=VALUE", value_parser = key_value)]
+    pub param: Vec<(String, String)>,
+    /// Wall time for the whole solve
+    #[arg(long, value_name = "SECONDS")]
+    pub time: Option<f64>,
+    /// The most iterations; without --time, there is then no time limit
+    #[arg(long, value_name = "N")]
+    pub iterations: Option<u64>,
+    /// The seed of all random choices
+    #[arg(long, value_name = "K")]
+    pub seed: Option<u64>,
+    /// The most threads to use
+    #[arg(long, value_name = "T")]
+    pub threads: Option<usize>,
+    /// Also write the plan to this file
+    #[arg(long, value_name = "FILE")]
+    pub out: Option<PathBuf>,
+    /// Queue the run for a background worker, and print its number
+    #[arg(long)]
+    pub detach: bool,
+    #[command(flatten)]
+    pub output: Output,
+}
+
+#[derive(Args, Clone, Copy)]
+pub struct VolumeOptions {
+    /// What a bare 1 in the file means [default: what the file says, or 1G]
+    #[arg(long, value_name = "RATE")]
+    unit: Option<Rate>,
+    /// Cut each volume into whole requests of this rate, rounding up
+    #[arg(long, value_name = "RATE")]
+    client_rate: Option<Rate>,
+}
+
+impl From<VolumeOptions> for Volumes {
+    fn from(VolumeOptions { unit, client_rate }: VolumeOptions) -> Self {
+        Self { unit, client_rate }
+    }
+}
+
+#[derive(Args)]
+pub struct Verify {
+    /// A plan file, or the number of a stored plan
+    pub plan: String,
+    /// Judge a plan file on this network, not on its own
+    #[arg(long, value_name = "N")]
+    pub network: Option<String>,
+    /// Judge a plan file on these demands, not on its own
+    #[arg(long, value_name = "D")]
+    pub demands: Option<String>,
+    /// Judge a plan file by these rules, not by its own
+    #[arg(long, value_name = "R")]
+    pub rules: Option<String>,
+    #[command(flatten)]
+    pub output: Output,
+}
+
+#[derive(Args)]
+pub struct Import {
+    /// Nodes, links and demands, in any order
+    #[arg(required = true, value_name = "FILE")]
+    pub files: Vec<PathBuf>,
+    /// The name of the network and the demand set; one in use gets a new revision [default: from the file]
+    #[arg(long)]
+    pub name: Option<String>,
+    /// The stored network of demands that come without one
+    #[arg(long, value_name = "N")]
+    pub network: Option<String>,
+    #[command(flatten)]
+    pub volumes: VolumeOptions,
+    #[command(flatten)]
+    pub output: Output,
+}
+
+#[derive(Args)]
+pub struct Generate {
+    /// `waveloom recipes` lists them
+    pub recipe: String,
+    /// A file, or the name of a stored network
+    #[arg(long, value_name = "N")]
+    pub network: String,
+    /// Set a parameter of the recipe
+    #[arg(long, value_name = "KEY=VALUE", value_parser = key_value)]
+    pub param: Vec<(String, String)>,
+    /// The seed of all random choices
+    #[arg(long, value_name = "K", default_value_t = 1)]
+    pub seed: u64,
+    /// The name of the demand set [default: NETWORK/RECIPE]
+    #[arg(long)]
+    pub name: Option<String>,
+    /// Also write it to this file, as CSV
+    #[arg(long, value_name = "FILE")]
+    pub out: Option<PathBuf>,
+    #[command(flatten)]
+    pub output: Output,
+}
+
+fn key_value(text: &str) -> Result<(String, String), &'static str> {
+    text.split_once('=')
+        .map(|(key, value)| (key.trim().into(), value.into()))
+        .ok_or("write KEY=VALUE, as in max_hops=2")
+}

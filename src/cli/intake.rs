@@ -1,0 +1,51 @@
+//! `import` and `generate`.
+
+use std::io::Write;
+
+use anyhow::Result;
+use serde_json::{Value, json};
+
+use super::args::{Generate, Import, Output};
+use super::{Shell, warn, write_json, write_line};
+use crate::catalog::{self, Imported};
+use crate::formats::{Warnings, check_writable, write_atomically, write_demands};
+use crate::generate;
+
+pub fn import(shell: &Shell, args: Import, out: &mut dyn Write) -> Result<()> {
+    let import =
+        catalog::Import { files: args.files, name: args.name, network: args.network, volumes: args.volumes.into() };
+    report(&shell.catalog()?.import(&import)?, args.output, out)
+}
+
+pub fn generate(shell: &Shell, args: Generate, out: &mut dyn Write) -> Result<()> {
+    let (catalog, mut warnings) = (shell.catalog()?, Warnings::default());
+    args.out.as_deref().map(check_writable).transpose()?;
+    let network = catalog.load_network(&args.network, &mut warnings)?;
+    let entry = catalog.generate(&network, generate::find(&args.recipe)?, args.param, args.seed, args.name)?;
+    if let Some(file) = &args.out {
+        let demands = catalog.demands(entry.revision.id)?;
+        write_atomically(file, |out| write_demands(&demands, out))?;
+    }
+    report(&Imported { network: None, demands: Some(entry), warnings }, args.output, out)
+}
+
+fn report(imported: &Imported, output: Output, out: &mut dyn Write) -> Result<()> {
+    warn(&imported.warnings);
+    let mut entries = imported.network.iter().chain(&imported.demands);
+    if !output.json {
+        return entries.try_for_each(|entry| {
+            write_line(&format!("Stored {} {}: {}", entry.kind, entry.revision, entry.size), out)
+        });
+    }
+    let name = |entry: &Option<catalog::Entry>| entry.as_ref().map(|entry| entry.name().to_owned());
+    let mut json = json!({
+        "network": name(&imported.network), "demand_set": name(&imported.demands),
+        "nodes": 0, "links": 0, "demands": 0, "requests": 0, "total_rate": 0, "warnings": imported.warnings,
+    });
+    for entry in entries {
+        if let Value::Object(size) = json!(entry.size) {
+            size.into_iter().for_each(|(key, value)| json[key] = value);
+        }
+    }
+    write_json(&json, out)
+}

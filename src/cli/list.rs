@@ -1,0 +1,93 @@
+//! `list`.
+
+use std::io::Write;
+
+use anyhow::Result;
+use serde_json::{Value, json};
+
+use super::args::{Listing, Output};
+use super::{Shell, write_json};
+use crate::audit::{Figure, Table};
+use crate::catalog::{Entry, Kind, Run, entries_table};
+use crate::formats::report::write_table;
+
+pub fn list(shell: &Shell, what: Listing, output: Output, out: &mut dyn Write) -> Result<()> {
+    let catalog = shell.catalog()?;
+    let (json, table): (Vec<Value>, Table) = match what {
+        Listing::Networks | Listing::Demands => {
+            let kind = if matches!(what, Listing::Networks) { Kind::Network } else { Kind::Demands };
+            let entries = catalog.entries(kind)?;
+            (entries.iter().map(entry_json).collect(), entries_table(kind, &entries))
+        }
+        Listing::Runs | Listing::Plans => {
+            // A catalogue that is only readable can still be listed.
+            shell.pool().dispatch(catalog).ok();
+            let mut runs = catalog.runs()?;
+            runs.retain(|run| matches!(what, Listing::Runs) || run.plan.is_some() && !run.status.is_active());
+            (runs.iter().map(run_json).collect(), runs_table(&runs))
+        }
+    };
+    if output.json { write_json(&json, out) } else { Ok(write_table(&table, out)?) }
+}
+
+fn timestamp(seconds: i64) -> Option<String> {
+    jiff::Timestamp::from_second(seconds).ok().map(|time| time.to_string())
+}
+
+fn entry_json(entry: &Entry) -> Value {
+    let mut json = json!(entry.size);
+    json["name"] = json!(entry.name());
+    json["revision"] = json!(entry.revision.number);
+    json["note"] = json!(entry.note);
+    json["created"] = json!(timestamp(entry.created));
+    if entry.kind == Kind::Demands {
+        json["network"] = json!(entry.network);
+        json["preset"] = json!(entry.preset);
+    }
+    json
+}
+
+pub fn run_json(run: &Run) -> Value {
+    json!({
+        "id": run.id,
+        "status": run.status.name(),
+        "cost": run.cost(),
+        "lower_bound": run.gap_bound(),
+        "gap": Figure::gap(run.cost(), run.gap_bound()),
+        "complete": run.cost().map(|_| !run.is_incomplete()),
+        "unserved": run.plan.map(|plan| plan.unserved),
+        "model": run.settings.rules.model,
+        "algorithm": run.settings.algorithm,
+        "network": run.network.name,
+        "network_revision": run.network.number,
+        "demands": run.demands.name,
+        "demands_revision": run.demands.number,
+        "parent": run.plan.and_then(|plan| plan.parent),
+        "seed": run.settings.budget.seed,
+        "seconds": run.progress.seconds,
+        "iteration": run.progress.status.iteration,
+        "owner": run.owner,
+        "created": timestamp(run.created),
+        "error": run.error,
+    })
+}
+
+fn runs_table(runs: &[Run]) -> Table {
+    let mut table =
+        Table::new(["#", "Network", "Demands", "Model", "Algorithm", "Status", "Cost", "Bound", "Gap", "Time"]);
+    for run in runs {
+        table.push([
+            Figure::Id(run.id.0.into()),
+            Figure::text(&run.network),
+            Figure::text(&run.demands),
+            Figure::text(run.settings.rules.model),
+            Figure::text(&run.settings.algorithm),
+            Figure::Text(run.state()),
+            Figure::cost(run.cost()),
+            Figure::cost(run.gap_bound()),
+            Figure::gap(run.cost(), run.gap_bound()),
+            Figure::Seconds(run.progress.seconds),
+        ]);
+    }
+    table
+}

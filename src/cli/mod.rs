@@ -1,0 +1,123 @@
+//! The command line.
+
+mod args;
+mod describe;
+mod intake;
+mod list;
+mod plans;
+mod solve;
+
+use std::cell::OnceCell;
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+use std::time::Instant;
+
+use anyhow::Result;
+use clap::Parser;
+
+use crate::audit::Violations;
+use crate::catalog::Catalog;
+use crate::domain::Rules;
+use crate::domain::text::harmless;
+use crate::formats::config::{self, Config};
+use crate::formats::{Warnings, rules_file};
+use crate::runs::Pool;
+use args::{Cli, Command};
+
+const NO_SOUND_PLAN: u8 = 1;
+const BAD_INPUT: u8 = 2;
+
+/// What every command has at hand.
+struct Shell {
+    config: Config,
+    db: Option<PathBuf>,
+    /// Opened on first use, as commands on files alone need none.
+    catalog: OnceCell<Catalog>,
+    started: Instant,
+}
+
+impl Shell {
+    fn catalog(&self) -> Result<&Catalog> {
+        if let Some(catalog) = self.catalog.get() {
+            return Ok(catalog);
+        }
+        let catalog = Catalog::open(&self.db.clone().map_or_else(|| self.config.catalogue(), Ok)?)?;
+        Ok(self.catalog.get_or_init(|| catalog))
+    }
+
+    /// A rules file, or else the preset of that name.
+    fn rules(&self, reference: &str, warnings: &mut Warnings) -> Result<Rules> {
+        let path = Path::new(reference);
+        let is_file = path.exists() && !path.is_dir() || reference.ends_with(".toml");
+        Ok(if is_file { rules_file::read(path, warnings)? } else { self.config.rules(reference)? })
+    }
+
+    fn pool(&self) -> Pool {
+        Pool::of(&self.config)
+    }
+}
+
+/// Runs the program with this process's arguments.
+pub fn main() -> ExitCode {
+    let started = Instant::now();
+    run(Cli::parse(), started).unwrap_or_else(|error| {
+        if error.downcast_ref::<io::Error>().is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe) {
+            return ExitCode::SUCCESS;
+        }
+        tell(&format!("error: {error:#}"));
+        ExitCode::from(if error.is::<Violations>() { NO_SOUND_PLAN } else { BAD_INPUT })
+    })
+}
+
+fn run(cli: Cli, started: Instant) -> Result<ExitCode> {
+    let config = match cli.command {
+        Some(Command::Worker { .. } | Command::Config) => Config::built_in()?,
+        _ => Config::load(cli.config.as_deref())?,
+    };
+    let shell = Shell { config, db: cli.db, catalog: OnceCell::new(), started };
+    let Some(command) = cli.command else {
+        return crate::console::run(shell.catalog()?.path(), shell.config.clone());
+    };
+    let out = &mut io::BufWriter::new(io::stdout().lock());
+    let succeeded = |outcome: Result<()>| outcome.map(|()| ExitCode::SUCCESS);
+    let status = match command {
+        Command::Solve(args) => solve::solve(&shell, args, out),
+        Command::Rerun { run, options } => solve::rerun(&shell, run, options, out),
+        Command::Stop { runs } => succeeded(solve::stop(&shell, &runs)),
+        Command::Worker { run, workers, checkpoint_seconds } => {
+            succeeded(solve::work(&shell, run, Pool { workers, checkpoint_seconds }))
+        }
+        Command::Verify(args) => plans::verify(&shell, args, out),
+        Command::Show { plan, all, output } => succeeded(plans::show(&shell, &plan, all, output, out)),
+        Command::Compare { plans, output } => succeeded(plans::compare(&shell, &plans, output, out)),
+        Command::Export { plan, out: file } => succeeded(plans::export(&shell, &plan, file, out)),
+        Command::Import(args) => succeeded(intake::import(&shell, args, out)),
+        Command::Generate(args) => succeeded(intake::generate(&shell, args, out)),
+        Command::List { what, output } => succeeded(list::list(&shell, what, output, out)),
+        Command::Algorithms => succeeded(describe::algorithms(out)),
+        Command::Recipes => succeeded(describe::recipes(out)),
+        Command::Config => succeeded(Ok(out.write_all(config::BUILT_IN.as_bytes())?)),
+    }?;
+    match out.flush() {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(error.into()),
+        _ => Ok(status),
+    }
+}
+
+/// A line on standard error, which may be gone.
+fn tell(line: &str) {
+    writeln!(io::stderr(), "{}", harmless(line)).ok();
+}
+
+fn warn(warnings: &Warnings) {
+    warnings.iter().for_each(|warning| tell(&format!("warning: {warning}")));
+}
+
+fn write_line(line: &str, out: &mut dyn Write) -> Result<()> {
+    Ok(writeln!(out, "{}", harmless(line))?)
+}
+
+fn write_json(value: &impl serde::Serialize, out: &mut dyn Write) -> Result<()> {
+    Ok(writeln!(out, "{}", serde_json::to_string_pretty(value)?)?)
+}

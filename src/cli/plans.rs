@@ -1,0 +1,171 @@
+//! `verify`, `show`, `compare` and `export`.
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use anyhow::Result;
+use serde_json::json;
+
+use super::args::{Output, Verify};
+use super::{NO_SOUND_PLAN, Shell, tell, warn, write_json, write_line};
+use crate::audit::{Comparison, Figure, Table, Violations};
+use crate::catalog::{Run, RunId};
+use crate::domain::refuse;
+use crate::domain::text::counted;
+use crate::formats::plan_file::{self, Dossier};
+use crate::formats::report::{self, write_table};
+use crate::formats::{Volumes, Warnings, write_atomically};
+
+/// The stored run that a reference names, unless it is a file.
+fn stored(shell: &Shell, reference: &str) -> Result<Option<Run>> {
+    let id = reference.parse::<RunId>().ok().filter(|_| !Path::new(reference).is_file());
+    id.map(|id| shell.catalog()?.run(id)).transpose()
+}
+
+fn load(shell: &Shell, reference: &str) -> Result<(Dossier, Option<Run>)> {
+    Ok(match stored(shell, reference)? {
+        Some(run) => (shell.catalog()?.dossier(&run)?, Some(run)),
+        None => (
+            plan_file::read(Path::new(reference))?
+                .judge()?
+                .map_err(|broken| anyhow::Error::new(broken).context(reference.to_owned()))?,
+            None,
+        ),
+    })
+}
+
+/// Says so if the plan is incomplete.
+pub fn status_of(dossier: &Dossier) -> ExitCode {
+    let plan = dossier.plan.plan();
+    let Some(first) = plan.unserved.first() else { return ExitCode::SUCCESS };
+    let (requests, problem) = (counted(plan.unserved_requests(), "request"), dossier.plan.problem());
+    let reason = first.reason.explain(problem.network());
+    tell(&format!(
+        "error: the plan is incomplete, with {requests} unserved; demand {}: {reason}",
+        problem[first.demand].id
+    ));
+    NO_SOUND_PLAN.into()
+}
+
+pub fn write_totals(dossier: &Dossier, out: &mut dyn Write) -> Result<()> {
+    const MOST_UNSERVED: usize = 20;
+    let mut table = Table::new(["", ""]);
+    dossier.plan.totals(dossier.bound).into_iter().for_each(|(name, figure)| table.push([Figure::Text(name), figure]));
+    write_table(&table, out)?;
+    let mut unserved = dossier.plan.unserved_table();
+    let hidden = unserved.rows.len().saturating_sub(MOST_UNSERVED);
+    unserved.rows.truncate(MOST_UNSERVED);
+    write_section(&unserved, out)?;
+    if hidden > 0 {
+        writeln!(out, "and {hidden} more, which `show --json` and the plan file list")?;
+    }
+    Ok(())
+}
+
+fn write_section(table: &Table, out: &mut dyn Write) -> Result<()> {
+    if !table.rows.is_empty() {
+        writeln!(out)?;
+        write_table(table, out)?;
+    }
+    Ok(())
+}
+
+fn judge(shell: &Shell, args: &Verify) -> Result<Dossier> {
+    if let Some(run) = stored(shell, &args.plan)? {
+        if args.network.is_some() || args.demands.is_some() || args.rules.is_some() {
+            refuse!("a stored plan is judged on its own input; export it to judge it on another");
+        }
+        return shell.catalog()?.dossier(&run);
+    }
+    let (mut claim, warnings) = (plan_file::read(Path::new(&args.plan))?, &mut Warnings::default());
+    if let Some(network) = &args.network {
+        claim.input.network = Some(shell.catalog()?.load_network(network, warnings)?.value);
+    }
+    if let (Some(demands), Some(network)) = (&args.demands, &claim.input.network) {
+        claim.input.demands =
+            Some(shell.catalog()?.load_demands(demands, network, Volumes::default(), warnings)?.value);
+    }
+    if let Some(rules) = &args.rules {
+        claim.input.rules = Some(shell.rules(rules, warnings)?);
+    }
+    warn(warnings);
+    Ok(claim.judge()??)
+}
+
+pub fn verify(shell: &Shell, args: Verify, out: &mut dyn Write) -> Result<ExitCode> {
+    match judge(shell, &args).map_err(anyhow::Error::downcast::<Violations>) {
+        Ok(dossier) => {
+            let (complete, cost) = (dossier.plan.plan().is_complete(), dossier.plan.cost());
+            if args.output.json {
+                write_json(&json!({ "valid": complete, "complete": complete, "cost": cost, "violations": [] }), out)?;
+            } else {
+                let verdict = if complete {
+                    "Valid: the plan keeps every rule."
+                } else {
+                    "Incomplete: what is served keeps every rule."
+                };
+                write_line(verdict, out)?;
+                write_totals(&dossier, out)?;
+            }
+            Ok(status_of(&dossier))
+        }
+        Err(Ok(broken)) => {
+            if args.output.json {
+                let violations: Vec<_> =
+                    broken.iter().map(|(rule, detail)| json!({ "rule": rule.to_string(), "detail": detail })).collect();
+                write_json(&json!({ "valid": false, "complete": null, "cost": null, "violations": violations }), out)?;
+            } else {
+                write_line(&format!("Invalid: {}.", counted(broken.iter().count(), "violation")), out)?;
+                broken.iter().try_for_each(|(rule, detail)| write_line(&format!("{rule}: {detail}"), out))?;
+            }
+            Ok(NO_SOUND_PLAN.into())
+        }
+        Err(Err(error)) => Err(error),
+    }
+}
+
+pub fn show(shell: &Shell, reference: &str, all: bool, output: Output, out: &mut dyn Write) -> Result<()> {
+    let (dossier, _) = load(shell, reference)?;
+    let mut tables = vec![("nodes", dossier.plan.port_table())];
+    if all {
+        tables.extend([("pipes", dossier.plan.pipe_table()), ("links", dossier.plan.link_table())]);
+    }
+    if !output.json {
+        write_totals(&dossier, out)?;
+        return tables.iter().try_for_each(|(_, table)| write_section(table, out));
+    }
+    let mut json = json!({ "totals": report::object(dossier.plan.totals(dossier.bound).iter().map(|(name, figure)| (name, figure))) });
+    for (name, table) in tables.into_iter().chain([("unserved_demands", dossier.plan.unserved_table())]) {
+        json[name] = report::objects(&table);
+    }
+    write_json(&json, out)
+}
+
+pub fn compare(shell: &Shell, references: &[String], output: Output, out: &mut dyn Write) -> Result<()> {
+    let plans = references.iter().map(|reference| load(shell, reference)).collect::<Result<Vec<_>>>()?;
+    let contenders = plans.iter().zip(references).map(|((dossier, run), reference)| match run {
+        Some(run) => dossier.contender(run.label(), run.origin()),
+        None => dossier.contender(reference.clone(), Vec::new()),
+    });
+    let comparison = Comparison::of(&contenders.collect::<Vec<_>>());
+    if output.json {
+        return write_json(&comparison, out);
+    }
+    comparison.notes.iter().try_for_each(|note| write_line(&format!("Note: {note}"), out))?;
+    write_table(&comparison.table("Totals", &comparison.totals), out)?;
+    let sections = [
+        ("Ports per node", &comparison.nodes),
+        ("Waves per link", &comparison.links),
+        ("Settings that differ", &comparison.settings),
+    ];
+    sections.into_iter().try_for_each(|(heading, lines)| write_section(&comparison.table(heading, lines), out))
+}
+
+pub fn export(shell: &Shell, reference: &str, file: Option<PathBuf>, out: &mut dyn Write) -> Result<()> {
+    let (dossier, _) = load(shell, reference)?;
+    match file {
+        Some(file) => Ok(write_atomically(&file, |out| plan_file::write(&dossier, out))?),
+        None => Ok(plan_file::write(&dossier, out)?),
+    }
+}

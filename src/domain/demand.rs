@@ -1,0 +1,200 @@
+//! Demand sets. They name their nodes, so one set can be planned on several networks.
+
+use std::collections::{HashMap, HashSet};
+
+use serde::{Deserialize, Serialize};
+
+use super::{InputResult, Rate, refuse};
+
+const MAX_ROWS: usize = 1_000_000;
+
+/// The half-open time interval `[start, end)`.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Interval {
+    pub start: i64,
+    pub end: i64,
+}
+
+impl Interval {
+    /// Both ends or neither.
+    pub fn from_ends(start: Option<i64>, end: Option<i64>) -> InputResult<Option<Self>> {
+        match (start, end) {
+            (Some(start), Some(end)) => Ok(Some(Self { start, end })),
+            (None, None) => Ok(None),
+            _ => refuse!("only one of start and end is given; give both or neither"),
+        }
+    }
+
+    pub fn is_empty(self) -> bool {
+        self.start >= self.end
+    }
+
+    pub fn covers(self, other: Self) -> bool {
+        self.start <= other.start && other.end <= self.end
+    }
+}
+
+/// `count` identical requests, as the planner gave them.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub struct DemandRow {
+    /// Left empty, it is made from the contents when the row joins a set.
+    pub id: String,
+    pub source: String,
+    pub target: String,
+    pub rate: Rate,
+    pub count: u32,
+    /// The demand's own figure, which wins over the rule; 0 is no limit.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub max_hops: Option<u32>,
+    /// The pinned nodes from source to target; empty if the route is free.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub route: Vec<String>,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub protected: bool,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub start: Option<i64>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub end: Option<i64>,
+}
+
+impl DemandRow {
+    pub fn new(source: &str, target: &str, rate: Rate, count: u32) -> Self {
+        Self {
+            id: String::new(),
+            source: source.to_owned(),
+            target: target.to_owned(),
+            rate,
+            count,
+            max_hops: None,
+            route: Vec::new(),
+            protected: false,
+            start: None,
+            end: None,
+        }
+    }
+
+    pub fn life(&self) -> Option<Interval> {
+        Some(Interval { start: self.start?, end: self.end? })
+    }
+
+    /// Leaves out the count, so that a later forecast of the same service gets the same id.
+    fn id_from_contents(&self) -> String {
+        let way = if self.route.is_empty() { format!("{}>{}", self.source, self.target) } else { self.route.join(">") };
+        let mut id = format!("{way}@{}", self.rate);
+        id.extend(self.max_hops.map(|hops| format!("~{hops}hops")));
+        id.extend(self.protected.then_some("+backup"));
+        id.extend(self.life().map(|life| format!("[{}..{})", life.start, life.end)));
+        id
+    }
+
+    fn check(&self) -> InputResult<()> {
+        if self.source.is_empty() || self.target.is_empty() {
+            refuse!("the demand lacks a source or a target; give both");
+        }
+        if self.source == self.target {
+            refuse!("the demand starts and ends at {}; correct or remove it", self.source);
+        }
+        if self.rate == Rate::ZERO || self.count == 0 {
+            refuse!("the demand holds no traffic; give a rate and a count above 0");
+        }
+        if let Some(life) = Interval::from_ends(self.start, self.end)?.filter(|life| life.is_empty()) {
+            refuse!("the demand ends at {}, which is not after its start at {}", life.end, life.start);
+        }
+        if let (Some(first), Some(last)) = (self.route.first(), self.route.last()) {
+            let route = self.route.join(">");
+            if (first, last) != (&self.source, &self.target) {
+                refuse!("route {route} must lead from {} to {}", self.source, self.target);
+            }
+            if self.route.iter().collect::<HashSet<_>>().len() < self.route.len() {
+                refuse!("route {route} visits a node twice; remove the loop");
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Sound demands with distinct ids.
+#[derive(Debug, Clone, Default)]
+pub struct DemandSet {
+    rows: Vec<DemandRow>,
+    /// Each id in use, with the last number tried for a repeat of it.
+    ids: HashMap<String, u32>,
+    total: Rate,
+}
+
+impl DemandSet {
+    pub fn add(&mut self, mut row: DemandRow) -> InputResult<()> {
+        row.check()?;
+        if self.rows.len() == MAX_ROWS {
+            refuse!("a demand set holds at most 1,000,000 rows; merge like requests with a count");
+        }
+        let volume = row.rate.bps().checked_mul(row.count.into());
+        let total = volume.and_then(|volume| volume.checked_add(self.total.bps())).map(Rate::from_bps);
+        let Some(total) = total.filter(|&total| total <= Rate::MAX) else {
+            refuse!("the demands add up to more than {}; check the unit", Rate::MAX);
+        };
+        if row.id.is_empty() {
+            row.id = self.unused(row.id_from_contents());
+        } else if self.ids.contains_key(&row.id) {
+            refuse!("demand id \"{}\" is used twice; rename one, or leave the ids out", row.id);
+        }
+        self.ids.insert(row.id.clone(), 1);
+        self.rows.push(row);
+        self.total = total;
+        Ok(())
+    }
+
+    fn unused(&mut self, stem: String) -> String {
+        let mut id = stem.clone();
+        while self.ids.contains_key(&id) {
+            let repeats = self.ids.entry(stem.clone()).or_default();
+            *repeats += 1;
+            id = format!("{stem}#{repeats}");
+        }
+        id
+    }
+
+    pub fn rows(&self) -> &[DemandRow] {
+        &self.rows
+    }
+
+    pub fn requests(&self) -> u64 {
+        self.rows.iter().map(|row| u64::from(row.count)).sum()
+    }
+
+    pub fn total_rate(&self) -> Rate {
+        self.total
+    }
+}
+
+impl PartialEq for DemandSet {
+    fn eq(&self, other: &Self) -> bool {
+        self.rows == other.rows
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn ids(rows: &[(&str, u32)]) -> Vec<String> {
+        let mut set = DemandSet::default();
+        for &(target, count) in rows {
+            set.add(DemandRow::new("A", target, Rate::gbps(10), count)).unwrap();
+        }
+        set.rows().iter().map(|row| row.id.clone()).collect()
+    }
+
+    #[test]
+    fn made_ids_depend_on_neither_row_nor_count() {
+        assert_eq!(ids(&[("B", 1), ("C", 2), ("B", 5)]), ["A>B@10G", "A>C@10G", "A>B@10G#2"]);
+        assert_eq!(ids(&[("C", 9)]), ["A>C@10G"]);
+    }
+
+    #[test]
+    fn traffic_cannot_overflow() {
+        let mut set = DemandSet::default();
+        assert!(set.add(DemandRow::new("A", "B", Rate::MAX, u32::MAX)).is_err());
+        assert!(set.rows().is_empty());
+    }
+}

@@ -1,0 +1,24 @@
+//! Plain data, valid by construction, with no I/O.
+
+mod cost;
+mod decimal;
+mod demand;
+mod error;
+mod length;
+mod network;
+mod plan;
+mod problem;
+mod rate;
+mod rules;
+pub mod text;
+
+pub use cost::Cost;
+pub use demand::{DemandRow, DemandSet, Interval};
+pub(crate) use error::refuse;
+pub use error::{InputError, InputResult, Located, did_you_mean};
+pub use length::Length;
+pub use network::{Link, LinkIx, Network, Node, NodeIx, Position};
+pub use plan::{Flow, Pipe, PipeId, Plan, Reason, Unserved};
+pub use problem::{Demand, DemandIx, Problem};
+pub use rate::Rate;
+pub use rules::{Continuity, Layer, Model, RULE_KEYS, Rules};

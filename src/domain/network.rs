@@ -1,0 +1,229 @@
+//! The fibre map.
+
+use std::collections::{HashMap, HashSet};
+use std::ops::Index;
+
+use serde::{Deserialize, Serialize};
+
+use super::{InputError, InputResult, Length, did_you_mean, refuse};
+
+const MAX_NODES: usize = 2_000;
+const MAX_LINKS: usize = 20_000;
+
+/// Defines a typed place in one of a problem's lists.
+macro_rules! index_type {
+    ($name:ident) => {
+        #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        pub struct $name(u32);
+
+        impl $name {
+            pub const fn new(index: usize) -> Self {
+                Self(index as u32)
+            }
+
+            pub const fn index(self) -> usize {
+                self.0 as usize
+            }
+        }
+    };
+}
+pub(super) use index_type;
+
+index_type!(NodeIx);
+index_type!(LinkIx);
+
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(untagged)]
+pub enum Position {
+    Globe {
+        lon: f64,
+        lat: f64,
+    },
+    /// A place in a drawing, which says nothing of distance.
+    Drawing {
+        x: f64,
+        y: f64,
+    },
+}
+
+impl Position {
+    pub fn on_globe(lon: f64, lat: f64) -> Option<Self> {
+        (lon.abs() <= 180.0 && lat.abs() <= 90.0).then_some(Self::Globe { lon, lat })
+    }
+
+    /// The great-circle distance, to the nearest kilometre and at least one.
+    pub fn distance(self, other: Self) -> Option<Length> {
+        const EARTH_RADIUS_KM: f64 = 6371.0;
+        let (Self::Globe { lon, lat }, Self::Globe { lon: far_lon, lat: far_lat }) = (self, other) else {
+            return None;
+        };
+        let haversine = |degrees: f64| (degrees.to_radians() / 2.0).sin().powi(2);
+        let h =
+            haversine(far_lat - lat) + lat.to_radians().cos() * far_lat.to_radians().cos() * haversine(far_lon - lon);
+        Some(Length::km((2.0 * EARTH_RADIUS_KM * h.sqrt().min(1.0).asin()).round().max(1.0) as u64))
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Node {
+    pub name: String,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub position: Option<Position>,
+}
+
+/// A fibre pair.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Link {
+    pub id: String,
+    pub a: NodeIx,
+    pub b: NodeIx,
+    pub km: Option<Length>,
+    /// The link's own figure, which wins over the rule; 0 is no limit.
+    pub wavelengths: Option<u32>,
+}
+
+impl Link {
+    /// The end opposite `node`, if the link touches it.
+    pub fn across(&self, node: NodeIx) -> Option<NodeIx> {
+        if node == self.a { Some(self.b) } else { (node == self.b).then_some(self.a) }
+    }
+
+    pub fn length(&self) -> Length {
+        self.km.unwrap_or_default()
+    }
+}
+
+/// Nodes with distinct names, joined by links with distinct ids.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Network {
+    nodes: Vec<Node>,
+    links: Vec<Link>,
+    node_named: HashMap<String, NodeIx>,
+    link_named: HashMap<String, LinkIx>,
+    joined: HashSet<(NodeIx, NodeIx)>,
+}
+
+impl Network {
+    pub fn add_node(&mut self, node: Node) -> InputResult<NodeIx> {
+        if node.name.is_empty() {
+            refuse!("a node has no name; give it one");
+        }
+        if self.node_named.contains_key(&node.name) {
+            refuse!("node \"{}\" is listed twice; remove or rename one", node.name);
+        }
+        if self.nodes.len() == MAX_NODES {
+            refuse!("a network holds at most 2,000 nodes; plan it in parts");
+        }
+        let index = NodeIx::new(self.nodes.len());
+        self.node_named.insert(node.name.clone(), index);
+        self.nodes.push(node);
+        Ok(index)
+    }
+
+    /// The node of this name, added if it is new.
+    pub fn ensure_node(&mut self, name: &str) -> InputResult<NodeIx> {
+        match self.node_named.get(name) {
+            Some(&index) => Ok(index),
+            None => self.add_node(Node { name: name.to_owned(), position: None }),
+        }
+    }
+
+    pub fn add_link(&mut self, link: Link) -> InputResult<LinkIx> {
+        if link.id.is_empty() {
+            refuse!("a link has no id; give it one");
+        }
+        if link.a == link.b {
+            refuse!("link \"{}\" joins {} to itself; correct or remove it", link.id, self[link.a].name);
+        }
+        if self.link_named.contains_key(&link.id) {
+            refuse!("link id \"{}\" is used twice; give parallel links ids of their own", link.id);
+        }
+        if self.links.len() == MAX_LINKS {
+            refuse!("a network holds at most 20,000 links; plan it in parts");
+        }
+        let index = LinkIx::new(self.links.len());
+        self.link_named.insert(link.id.clone(), index);
+        self.joined.extend([(link.a, link.b), (link.b, link.a)]);
+        self.links.push(link);
+        Ok(index)
+    }
+
+    pub fn nodes(&self) -> &[Node] {
+        &self.nodes
+    }
+
+    pub fn links(&self) -> &[Link] {
+        &self.links
+    }
+
+    pub fn node_indices(&self) -> impl ExactSizeIterator<Item = NodeIx> + Clone + use<> {
+        (0..self.nodes.len()).map(NodeIx::new)
+    }
+
+    pub fn link_indices(&self) -> impl ExactSizeIterator<Item = LinkIx> + Clone + use<> {
+        (0..self.links.len()).map(LinkIx::new)
+    }
+
+    pub fn find_node(&self, name: &str) -> Option<NodeIx> {
+        self.node_named.get(name).copied()
+    }
+
+    pub fn find_link(&self, id: &str) -> Option<LinkIx> {
+        self.link_named.get(id).copied()
+    }
+
+    /// The node of this name, or an error that suggests one.
+    pub fn node(&self, name: &str) -> InputResult<NodeIx> {
+        self.find_node(name).ok_or_else(|| {
+            let hint = did_you_mean(name, self.nodes.iter().map(|node| &node.name));
+            InputError(format!("the network has no node \"{name}\"; {hint}"))
+        })
+    }
+
+    /// The nodes of a route, each joined to the next by a link.
+    pub fn route(&self, names: &[String]) -> InputResult<Vec<NodeIx>> {
+        let route = names.iter().map(|name| self.node(name)).collect::<InputResult<Vec<_>>>()?;
+        if let Some(step) = route.windows(2).find(|step| !self.joined.contains(&(step[0], step[1]))) {
+            refuse!("the route takes {}, where there is no link; correct the route", self.spell(step));
+        }
+        Ok(route)
+    }
+
+    pub fn has_lengths(&self) -> bool {
+        self.links.iter().all(|link| link.km.is_some())
+    }
+
+    /// Nodes as `A>B>C`.
+    pub fn spell(&self, route: &[NodeIx]) -> String {
+        route.iter().map(|&node| self[node].name.as_str()).collect::<Vec<_>>().join(">")
+    }
+}
+
+impl Index<NodeIx> for Network {
+    type Output = Node;
+
+    fn index(&self, node: NodeIx) -> &Node {
+        &self.nodes[node.index()]
+    }
+}
+
+impl Index<LinkIx> for Network {
+    type Output = Link;
+
+    fn index(&self, link: LinkIx) -> &Link {
+        &self.links[link.index()]
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn paris_is_344_km_from_london() {
+        let (paris, london) =
+            (Position::Globe { lon: 2.3522, lat: 48.8566 }, Position::Globe { lon: -0.1276, lat: 51.5072 });
+        assert_eq!(paris.distance(london), Some(Length::km(344)));
+        assert_eq!(paris.distance(Position::Drawing { x: 1.0, y: 2.0 }), None);
+    }
+}

@@ -1,0 +1,140 @@
+//! The one plan shape of all four models: pipes, and flows that ride them.
+
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+use super::{DemandIx, Interval, LinkIx, Network, NodeIx, text};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[serde(transparent)]
+pub struct PipeId(pub u64);
+
+impl fmt::Display for PipeId {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        self.0.fmt(f)
+    }
+}
+
+/// A lightpath, a waveband or a fibre.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Pipe {
+    pub id: PipeId,
+    pub from: NodeIx,
+    pub links: Vec<LinkIx>,
+    /// Assigned in `ports` and `wavelengths`, counting from 0.
+    pub wavelength: Option<u32>,
+    /// From 1; above that only in `layers`.
+    pub layer: u32,
+    /// The chain of pipes, one layer up, that carries this one.
+    pub within: Vec<PipeId>,
+    /// When it is lit, in `scheduled`.
+    pub lit: Option<Interval>,
+}
+
+/// Some requests of one demand on a chain of pipes, listed from source to target.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Flow {
+    pub demand: DemandIx,
+    pub count: u32,
+    pub pipes: Vec<PipeId>,
+    /// The second chain of a protected demand.
+    pub backup: Vec<PipeId>,
+    /// The part of its demand's life that it covers, if not all.
+    pub during: Option<Interval>,
+}
+
+impl Flow {
+    pub fn new(demand: DemandIx, count: u32, pipes: Vec<PipeId>) -> Self {
+        Self { demand, count, pipes, backup: Vec::new(), during: None }
+    }
+}
+
+/// Why requests were left out.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Reason {
+    /// No fibre joins the end points.
+    NoPath,
+    /// Every route needs a pipe beyond the reach, or more hops than allowed.
+    Reach,
+    /// On the routes that were tried, these links have no wavelength left.
+    Full(Vec<LinkIx>),
+    /// These links have wavelengths left, but not the same ones.
+    Fragmented(Vec<LinkIx>),
+    /// The run ended before their turn.
+    Stopped,
+    /// A cause that only one algorithm knows, in words.
+    Other(String),
+}
+
+impl Reason {
+    pub fn explain(&self, network: &Network) -> String {
+        let ids = |links: &[LinkIx]| text::some_of(&links.iter().map(|&link| &network[link].id).collect::<Vec<_>>(), 6);
+        match self {
+            Self::NoPath => "no path joins the end points; add a link".into(),
+            Self::Reach => "no route keeps within reach_km in the hops allowed; raise reach_km or max_hops".into(),
+            Self::Full(links) => format!("links full: {}; add wavelengths there", ids(links)),
+            Self::Fragmented(links) => format!("no one wavelength is free along {}; add wavelengths there", ids(links)),
+            Self::Stopped => "the run ended before their turn; allow more time or iterations".into(),
+            Self::Other(cause) => cause.clone(),
+        }
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Unserved {
+    pub demand: DemandIx,
+    pub count: u32,
+    pub reason: Reason,
+}
+
+/// A solver's or a file's claim. Only the audit says whether it keeps the rules.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub struct Plan {
+    pub pipes: Vec<Pipe>,
+    pub flows: Vec<Flow>,
+    pub unserved: Vec<Unserved>,
+}
+
+impl Plan {
+    /// Adds a plain pipe of layer 1 under the next id, and lends it for the model's own fields.
+    pub fn add_pipe(&mut self, from: NodeIx, links: Vec<LinkIx>) -> &mut Pipe {
+        let id = PipeId(self.pipes.last().map_or(1, |last| last.id.0 + 1));
+        let index = self.pipes.len();
+        self.pipes.push(Pipe { id, from, links, wavelength: None, layer: 1, within: Vec::new(), lit: None });
+        &mut self.pipes[index]
+    }
+
+    pub fn add_lightpath(&mut self, from: NodeIx, links: Vec<LinkIx>, wavelength: u32) -> PipeId {
+        let pipe = self.add_pipe(from, links);
+        pipe.wavelength = Some(wavelength);
+        pipe.id
+    }
+
+    /// Orders flows and unserved requests by demand, and merges those that differ only in count.
+    pub fn tidy(&mut self) {
+        fn key(flow: &Flow) -> (DemandIx, Option<Interval>, &[PipeId], &[PipeId]) {
+            (flow.demand, flow.during, &flow.pipes, &flow.backup)
+        }
+        self.flows.sort_by(|a, b| key(a).cmp(&key(b)));
+        self.flows.dedup_by(|next, kept| {
+            let same = key(next) == key(kept);
+            kept.count += if same { next.count } else { 0 };
+            same
+        });
+        self.unserved.sort_by_key(|left| left.demand);
+        self.unserved.dedup_by(|next, kept| {
+            let same = (next.demand, &next.reason) == (kept.demand, &kept.reason);
+            kept.count += if same { next.count } else { 0 };
+            same
+        });
+    }
+
+    pub fn is_complete(&self) -> bool {
+        self.unserved.is_empty()
+    }
+
+    pub fn unserved_requests(&self) -> u64 {
+        self.unserved.iter().map(|left| u64::from(left.count)).sum()
+    }
+}

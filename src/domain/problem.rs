@@ -1,0 +1,190 @@
+//! A network, a demand set and rules that fit together.
+
+use std::collections::HashMap;
+use std::ops::Index;
+use std::sync::Arc;
+
+use super::network::index_type;
+use super::{
+    DemandRow, DemandSet, InputResult, Interval, LinkIx, Located, Model, Network, NodeIx, Rate, Rules, refuse, text,
+};
+
+const MAX_WAVELENGTHS_OF_TRAFFIC: u64 = 1_000_000;
+
+index_type!(DemandIx);
+
+/// A demand as it is solved: on the network's nodes, and at most one wavelength per request.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Demand {
+    pub id: String,
+    pub source: NodeIx,
+    pub target: NodeIx,
+    pub rate: Rate,
+    pub count: u32,
+    /// The limit in force, be it the demand's or the rule's.
+    pub max_hops: Option<u32>,
+    pub route: Option<Vec<NodeIx>>,
+    pub protected: bool,
+    /// Present exactly in the `scheduled` model.
+    pub life: Option<Interval>,
+}
+
+impl Demand {
+    /// Bits per second, over all its requests.
+    pub fn volume(&self) -> u64 {
+        self.rate.bps() * u64::from(self.count)
+    }
+
+    pub fn allows_hops(&self, hops: usize) -> bool {
+        self.max_hops.is_none_or(|limit| hops <= limit as usize)
+    }
+}
+
+#[derive(Debug, Clone)]
+pub struct Problem {
+    network: Arc<Network>,
+    demand_set: Arc<DemandSet>,
+    rules: Rules,
+    demands: Vec<Demand>,
+    demand_named: HashMap<String, DemandIx>,
+}
+
+impl Problem {
+    pub fn new(network: Arc<Network>, demand_set: Arc<DemandSet>, rules: Rules) -> InputResult<Self> {
+        rules.check()?;
+        if let Some(link) = network.links().iter().find(|link| link.km.is_none()).filter(|_| rules.reach().is_some()) {
+            refuse!(
+                "reach_km needs every link's length, and link \"{}\" has none; add lengths or set reach_km=0",
+                link.id
+            );
+        }
+        let wavelengths = match rules.model {
+            Model::Layers => demand_set.requests(),
+            _ => 0,
+        }
+        .max(demand_set.total_rate().bps() / rules.capacity.bps());
+        if wavelengths > MAX_WAVELENGTHS_OF_TRAFFIC {
+            let (worth, capacity) = (text::grouped(wavelengths), rules.capacity);
+            refuse!(
+                "the traffic is worth {worth} wavelengths of {capacity}, over the limit of 1,000,000; check the unit"
+            );
+        }
+        let mut problem =
+            Self { network, demand_set: demand_set.clone(), rules, demands: Vec::new(), demand_named: HashMap::new() };
+        for row in demand_set.rows() {
+            problem.admit(row).at(format_args!("demand \"{}\"", row.id))?;
+        }
+        Ok(problem)
+    }
+
+    fn admit(&mut self, row: &DemandRow) -> InputResult<()> {
+        let model = self.rules.model;
+        match (row.life(), model == Model::Scheduled) {
+            (None, true) => refuse!("it has no start and end, which the scheduled model needs"),
+            (Some(_), false) => {
+                refuse!("the {model} model cannot honour its start and end; remove them, or set model=scheduled")
+            }
+            _ => {}
+        }
+        let route = self.network.route(&row.route)?;
+        let demand = Demand {
+            id: row.id.clone(),
+            source: self.network.node(&row.source)?,
+            target: self.network.node(&row.target)?,
+            rate: row.rate,
+            count: row.count,
+            max_hops: Some(row.max_hops.unwrap_or(self.rules.max_hops)).filter(|&limit| limit > 0),
+            route: (!route.is_empty()).then_some(route),
+            protected: row.protected,
+            life: row.life(),
+        };
+        let capacity = self.rules.capacity;
+        if row.rate <= capacity {
+            return self.push(demand);
+        }
+        let (full, rest) = (row.rate.bps() / capacity.bps(), row.rate.bps() % capacity.bps());
+        // The limit on traffic keeps this product small.
+        let count = row.count * full as u32;
+        self.push(Demand { id: format!("{}/full", row.id), rate: capacity, count, ..demand.clone() })?;
+        match rest {
+            0 => Ok(()),
+            _ => self.push(Demand { id: format!("{}/rest", row.id), rate: Rate::from_bps(rest), ..demand }),
+        }
+    }
+
+    fn push(&mut self, demand: Demand) -> InputResult<()> {
+        if self.demand_named.insert(demand.id.clone(), DemandIx::new(self.demands.len())).is_some() {
+            refuse!("\"{}\" also names a part of a demand that exceeds the capacity; rename it", demand.id);
+        }
+        self.demands.push(demand);
+        Ok(())
+    }
+
+    pub fn network(&self) -> &Network {
+        &self.network
+    }
+
+    pub fn demand_set(&self) -> &DemandSet {
+        &self.demand_set
+    }
+
+    pub fn rules(&self) -> &Rules {
+        &self.rules
+    }
+
+    pub fn demands(&self) -> &[Demand] {
+        &self.demands
+    }
+
+    pub fn demand_indices(&self) -> impl ExactSizeIterator<Item = DemandIx> + Clone + use<> {
+        (0..self.demands.len()).map(DemandIx::new)
+    }
+
+    pub fn find_demand(&self, id: &str) -> Option<DemandIx> {
+        self.demand_named.get(id).copied()
+    }
+
+    pub fn requests(&self) -> u64 {
+        self.demands.iter().map(|demand| u64::from(demand.count)).sum()
+    }
+
+    /// The wavelengths that a link has in each direction, if they are limited.
+    pub fn wavelengths(&self, link: LinkIx) -> Option<u32> {
+        Some(self.network[link].wavelengths.unwrap_or(self.rules.wavelengths)).filter(|&limit| limit > 0)
+    }
+}
+
+impl Index<DemandIx> for Problem {
+    type Output = Demand;
+
+    fn index(&self, demand: DemandIx) -> &Demand {
+        &self.demands[demand.index()]
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::testing::{problem, try_problem};
+
+    #[test]
+    fn a_demand_above_capacity_is_solved_in_two_parts() {
+        let problem = problem("A-B", "id,source,target,rate,count\nd,A,B,250,2\ne,A,B,200,1", "");
+        let parts: Vec<_> = problem.demands().iter().map(|d| format!("{} {}x{}", d.id, d.count, d.rate)).collect();
+        assert_eq!(parts, ["d/full 4x100G", "d/rest 2x50G", "e/full 2x100G"]);
+    }
+
+    #[test]
+    fn what_cannot_be_honoured_is_refused() {
+        for (links, demands, rules, cause) in [
+            ("A-B", "source,target,rate\nA,B,1", "reach_km=100", "needs every link's length"),
+            ("A-B B-C", "source,target,rate,route\nA,C,1,A>C", "", "there is no link"),
+            ("A-B", "source,target,rate,start,end\nA,B,1,0,5", "", "cannot honour its start and end"),
+            ("A-B", "source,target,rate\nA,B,1", "model=scheduled", "no start and end"),
+            ("A-B", "source,target,rate\nA,B,1e9", "", "check the unit"),
+            ("A-B", "id,source,target,rate\nd,A,B,200\nd/full,A,B,1", "", "rename it"),
+        ] {
+            let error = try_problem(links, demands, rules).unwrap_err();
+            assert!(error.0.contains(cause), "{error}");
+        }
+    }
+}

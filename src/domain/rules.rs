@@ -1,0 +1,357 @@
+//! The model and the rules that a plan must keep.
+
+use std::{fmt, str::FromStr};
+
+use serde::{Deserialize, Serialize};
+
+use super::{Cost, InputError, InputResult, Length, Located, Rate, did_you_mean, refuse};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Model {
+    Ports,
+    Wavelengths,
+    Layers,
+    Scheduled,
+}
+
+impl Model {
+    pub const ALL: &[Self] = &[Self::Ports, Self::Wavelengths, Self::Layers, Self::Scheduled];
+    /// The models whose pipes are lightpaths with an assigned wavelength.
+    pub const LIGHTPATH: &[Self] = &[Self::Ports, Self::Wavelengths];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Ports => "ports",
+            Self::Wavelengths => "wavelengths",
+            Self::Layers => "layers",
+            Self::Scheduled => "scheduled",
+        }
+    }
+
+    /// What the model's cost counts.
+    pub fn cost_name(self) -> &'static str {
+        match self {
+            Self::Ports => "Ports",
+            Self::Wavelengths => "Wavelengths",
+            Self::Layers | Self::Scheduled => "Cost",
+        }
+    }
+
+    pub fn pipe_name(self) -> &'static str {
+        if self == Self::Layers { "pipe" } else { "lightpath" }
+    }
+}
+
+impl fmt::Display for Model {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
+impl FromStr for Model {
+    type Err = InputError;
+
+    fn from_str(text: &str) -> InputResult<Self> {
+        let hint = || did_you_mean(text, Self::ALL.iter().map(|model| model.name()));
+        let found = Self::ALL.iter().copied().find(|model| model.name() == text);
+        found.ok_or_else(|| InputError(format!("there is no model \"{text}\"; {}", hint())))
+    }
+}
+
+/// What must keep one wavelength from end to end.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Continuity {
+    Lightpath,
+    Request,
+}
+
+/// One level of containers in the `layers` model.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Layer {
+    pub name: String,
+    /// Riders per pipe.
+    pub size: u32,
+    /// The price of a pipe.
+    pub alpha: Cost,
+    /// The price of each link of a pipe.
+    pub beta: Cost,
+}
+
+impl Layer {
+    pub fn price(&self, links: usize) -> Cost {
+        self.alpha + self.beta * links as u64
+    }
+}
+
+impl FromStr for Layer {
+    type Err = InputError;
+
+    fn from_str(text: &str) -> InputResult<Self> {
+        let [beta, alpha, size, name] = text.rsplitn(4, ':').collect::<Vec<_>>()[..] else {
+            refuse!("\"{text}\" is not a layer; write name:size:alpha:beta, as in band:8:100:20");
+        };
+        Ok(Self { name: name.trim().to_owned(), size: whole(size)?, alpha: alpha.parse()?, beta: beta.parse()? })
+    }
+}
+
+/// In every limit, 0 means none.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields, default)]
+pub struct Rules {
+    pub model: Model,
+    pub capacity: Rate,
+    pub wavelengths: u32,
+    pub max_hops: u32,
+    pub duplex: bool,
+    pub continuity: Continuity,
+    pub reach_km: Length,
+    pub kappa: Cost,
+    pub rearrange: bool,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub layers: Vec<Layer>,
+}
+
+impl Default for Rules {
+    fn default() -> Self {
+        Self {
+            model: Model::Ports,
+            capacity: Rate::gbps(100),
+            wavelengths: 0,
+            max_hops: 0,
+            duplex: false,
+            continuity: Continuity::Lightpath,
+            reach_km: Length::ZERO,
+            kappa: Cost::whole(5),
+            rearrange: true,
+            layers: Vec::new(),
+        }
+    }
+}
+
+/// One key of a rules file, of `--set` and of the run form.
+pub struct RuleKey {
+    pub name: &'static str,
+    pub help: &'static str,
+    /// The models that can honour a value other than the default.
+    pub models: &'static [Model],
+    /// Every value, where there are only a few.
+    pub choices: &'static [&'static str],
+    pub get: fn(&Rules) -> String,
+    set: fn(&mut Rules, &str) -> InputResult<()>,
+}
+
+pub const RULE_KEYS: &[RuleKey] = &[
+    RuleKey {
+        name: "model",
+        help: "What a plan minimises.",
+        models: Model::ALL,
+        choices: &["ports", "wavelengths", "layers", "scheduled"],
+        get: |rules| rules.model.to_string(),
+        set: |rules, text| text.parse().map(|model| rules.model = model),
+    },
+    RuleKey {
+        name: "capacity",
+        help: "The rate of one wavelength, such as 100G or OC-192.",
+        models: Model::ALL,
+        choices: &[],
+        get: |rules| rules.capacity.to_string(),
+        set: |rules, text| text.parse().map(|rate| rules.capacity = rate),
+    },
+    RuleKey {
+        name: "wavelengths",
+        help: "Wavelengths per link and direction; 0 is no limit. A link's own figure wins.",
+        models: Model::ALL,
+        choices: &[],
+        get: |rules| rules.wavelengths.to_string(),
+        set: |rules, text| whole(text).map(|limit| rules.wavelengths = limit),
+    },
+    RuleKey {
+        name: "max_hops",
+        help: "Pipes that a request may ride in a row; 0 is no limit. A demand's own figure wins.",
+        models: Model::ALL,
+        choices: &[],
+        get: |rules| rules.max_hops.to_string(),
+        set: |rules, text| whole(text).map(|limit| rules.max_hops = limit),
+    },
+    RuleKey {
+        name: "duplex",
+        help: "Whether demands and pipes are two-way.",
+        models: &[Model::Ports, Model::Wavelengths, Model::Layers],
+        choices: &["false", "true"],
+        get: |rules| rules.duplex.to_string(),
+        set: |rules, text| flag(text).map(|duplex| rules.duplex = duplex),
+    },
+    RuleKey {
+        name: "continuity",
+        help: "What keeps one wavelength from end to end: each lightpath, or each request's whole chain.",
+        models: Model::LIGHTPATH,
+        choices: &["lightpath", "request"],
+        get: |rules| if rules.continuity == Continuity::Request { "request" } else { "lightpath" }.into(),
+        set: |rules, text| {
+            rules.continuity = match text {
+                "lightpath" => Continuity::Lightpath,
+                "request" => Continuity::Request,
+                _ => refuse!("\"{text}\" is no kind of continuity; write lightpath or request"),
+            };
+            Ok(())
+        },
+    },
+    RuleKey {
+        name: "reach_km",
+        help: "The longest pipe, in km; 0 is no limit.",
+        models: Model::ALL,
+        choices: &[],
+        get: |rules| rules.reach_km.to_string(),
+        set: |rules, text| text.parse().map(|reach| rules.reach_km = reach),
+    },
+    RuleKey {
+        name: "kappa",
+        help: "The price of an electrical port, in optical ports.",
+        models: &[Model::Scheduled],
+        choices: &[],
+        get: |rules| rules.kappa.to_string(),
+        set: |rules, text| text.parse().map(|price| rules.kappa = price),
+    },
+    RuleKey {
+        name: "rearrange",
+        help: "Whether a live request may change its chain.",
+        models: &[Model::Scheduled],
+        choices: &["true", "false"],
+        get: |rules| rules.rearrange.to_string(),
+        set: |rules, text| flag(text).map(|allowed| rules.rearrange = allowed),
+    },
+    RuleKey {
+        name: "layers",
+        help: "The layers, lowest first, as name:size:alpha:beta with commas between.",
+        models: &[Model::Layers],
+        choices: &[],
+        get: |rules| {
+            let spell = |layer: &Layer| format!("{}:{}:{}:{}", layer.name, layer.size, layer.alpha, layer.beta);
+            rules.layers.iter().map(spell).collect::<Vec<_>>().join(",")
+        },
+        set: |rules, text| {
+            rules.layers =
+                text.split(',').filter(|part| !part.trim().is_empty()).map(str::parse).collect::<InputResult<_>>()?;
+            Ok(())
+        },
+    },
+];
+
+fn whole(text: &str) -> InputResult<u32> {
+    text.trim().parse().map_err(|_| InputError(format!("\"{text}\" is not a whole number from 0 to {}", u32::MAX)))
+}
+
+fn flag(text: &str) -> InputResult<bool> {
+    text.parse().map_err(|_| InputError(format!("\"{text}\" is neither true nor false")))
+}
+
+impl Rules {
+    pub fn set(&mut self, key: &str, value: &str) -> InputResult<()> {
+        let Some(rule) = RULE_KEYS.iter().find(|rule| rule.name == key) else {
+            refuse!("there is no rule \"{key}\"; {}", did_you_mean(key, RULE_KEYS.iter().map(|rule| rule.name)));
+        };
+        (rule.set)(self, value.trim()).at(key)
+    }
+
+    /// The keys that mean something in this model, with their values.
+    pub fn settings(&self) -> impl Iterator<Item = (&'static str, String)> {
+        RULE_KEYS.iter().filter(|rule| rule.models.contains(&self.model)).map(|rule| (rule.name, (rule.get)(self)))
+    }
+
+    /// Refuses rules that the model cannot honour.
+    pub fn check(&self) -> InputResult<()> {
+        const MAX_PRICE: Cost = Cost::whole(1_000_000);
+        const MAX_WIDTH: u64 = 1_000_000;
+        let defaults = Self::default();
+        for rule in RULE_KEYS.iter().filter(|rule| !rule.models.contains(&self.model)) {
+            let (value, default) = ((rule.get)(self), (rule.get)(&defaults));
+            if value != default {
+                let (key, model) = (rule.name, self.model);
+                refuse!("the {model} model cannot honour {key} = {value}; remove the rule, or set {key}={default}");
+            }
+        }
+        if self.capacity == Rate::ZERO {
+            refuse!("capacity is 0; give the rate of one wavelength, such as 100G");
+        }
+        if self.model == Model::Layers && self.layers.is_empty() {
+            refuse!("the layers model needs a layer; add a [[layers]] table, or set layers=band:8:100:20");
+        }
+        for (below, layer) in self.layers.iter().enumerate() {
+            if layer.name.is_empty() || self.layers[..below].iter().any(|other| other.name == layer.name) {
+                refuse!("layer {} needs a name of its own", below + 1);
+            }
+            if layer.size == 0 {
+                refuse!("layer \"{}\" has size 0; give the number of riders that one pipe holds", layer.name);
+            }
+        }
+        if self.width(self.layers.len()) > MAX_WIDTH {
+            refuse!("a top-layer pipe would hold more than 1,000,000 wavelengths; check the layers' sizes");
+        }
+        if self
+            .layers
+            .iter()
+            .flat_map(|layer| [layer.alpha, layer.beta])
+            .chain([self.kappa])
+            .any(|price| price > MAX_PRICE)
+        {
+            refuse!("a price is over 1,000,000; give alpha, beta and kappa in a larger unit");
+        }
+        Ok(())
+    }
+
+    /// The wavelengths that one pipe of `layer` (from 1) holds.
+    pub fn width(&self, layer: usize) -> u64 {
+        self.layers.iter().take(layer).fold(1, |width, layer| width.saturating_mul(layer.size.into()))
+    }
+
+    pub fn reach(&self) -> Option<Length> {
+        (self.reach_km > Length::ZERO).then_some(self.reach_km)
+    }
+
+    pub fn within_reach(&self, length: Length) -> bool {
+        self.reach().is_none_or(|reach| length <= reach)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn checked(settings: &[(&str, &str)]) -> InputResult<Rules> {
+        let mut rules = Rules::default();
+        settings.iter().try_for_each(|(key, value)| rules.set(key, value))?;
+        rules.check().map(|()| rules)
+    }
+
+    #[test]
+    fn every_key_reads_back_what_it_shows() {
+        let rules =
+            checked(&[("model", "layers"), ("layers", "band:8:100:20.5,fibre:4:1:0"), ("capacity", "OC-192")]).unwrap();
+        let mut copy = Rules::default();
+        rules.settings().try_for_each(|(key, value)| copy.set(key, &value)).unwrap();
+        assert_eq!(copy, rules);
+        assert_eq!(rules.width(2), 32);
+    }
+
+    #[test]
+    fn a_rule_of_another_model_is_refused() {
+        for (model, key, value) in [
+            ("ports", "kappa", "2"),
+            ("ports", "rearrange", "false"),
+            ("wavelengths", "layers", "band:8:1:1"),
+            ("scheduled", "duplex", "true"),
+            ("scheduled", "continuity", "request"),
+        ] {
+            let error = checked(&[("model", model), (key, value)]).unwrap_err();
+            assert!(error.0.contains(&format!("cannot honour {key}")), "{error}");
+        }
+    }
+
+    #[test]
+    fn a_misspelt_key_gets_a_suggestion() {
+        assert!(checked(&[("max_hop", "2")]).unwrap_err().0.contains("did you mean \"max_hops\""));
+    }
+}

@@ -1,0 +1,81 @@
+//! How numbers and users' text are written for people.
+
+use std::borrow::Cow;
+
+use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
+
+/// Replaces whatever could steer a terminal, or reorder a line, by a visible mark.
+pub fn harmless(text: &str) -> Cow<'_, str> {
+    let steers = |c: char| c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+    if text.contains(steers) { text.replace(steers, "\u{fffd}").into() } else { text.into() }
+}
+
+/// Cuts text to a display width, marking the cut.
+pub fn clip(text: &str, width: usize) -> Cow<'_, str> {
+    if text.width() <= width {
+        return text.into();
+    }
+    let mut used = 0;
+    let fits = |c: &char| {
+        used += c.width().unwrap_or(0);
+        used < width
+    };
+    text.chars().take_while(fits).chain((width > 0).then_some('…')).collect::<String>().into()
+}
+
+/// Puts thousands separators into a plain number: `-1234.5` becomes `-1,234.5`.
+pub fn grouped(number: impl ToString) -> String {
+    let mut text = number.to_string();
+    let first = text.find(|c: char| c.is_ascii_digit()).unwrap_or(0);
+    let mut at = text.find('.').unwrap_or(text.len());
+    while at > first + 3 {
+        at -= 3;
+        text.insert(at, ',');
+    }
+    text
+}
+
+/// `1 link`, `2 links`.
+pub fn counted<N: ToString>(count: N, noun: &str) -> String {
+    let count = grouped(count);
+    format!("{count} {noun}{}", if count == "1" { "" } else { "s" })
+}
+
+/// The first few names, and how many more there are.
+pub fn some_of<S: AsRef<str>>(names: &[S], most: usize) -> String {
+    let shown = names.iter().take(most).map(AsRef::as_ref).collect::<Vec<_>>().join(", ");
+    if names.len() > most { format!("{shown} and {} more", grouped(names.len() - most)) } else { shown }
+}
+
+pub fn duration(seconds: f64) -> String {
+    let whole = seconds as u64;
+    match whole {
+        0 => format!("{seconds:.2}s"),
+        1..100 => format!("{seconds:.1}s"),
+        100..3600 => format!("{}m{:02}s", whole / 60, whole % 60),
+        _ => format!("{}h{:02}m", whole / 3600, whole / 60 % 60),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn groups_only_the_whole_part() {
+        assert_eq!([grouped(999), grouped(-123_456), grouped("+1234.5678")], ["999", "-123,456", "+1,234.5678"]);
+    }
+
+    #[test]
+    fn escapes_cannot_reach_the_terminal() {
+        assert_eq!(harmless("a\x1b[2J\u{9b}\n\u{202e}b"), "a\u{fffd}[2J\u{fffd}\u{fffd}\u{fffd}b");
+    }
+
+    #[test]
+    fn clips_by_display_width() {
+        assert_eq!(
+            [clip("東京都", 6), clip("東京都", 5), clip("東京都", 4), clip("ab", 0)],
+            ["東京都", "東京…", "東…", ""]
+        );
+    }
+}

@@ -1,0 +1,173 @@
+//! The plan file: a plan with all that is needed to verify and repeat it.
+
+use std::io::{self, Write};
+use std::path::Path;
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use super::records::{DemandsRecord, FlowRecord, NetworkRecord, PipeRecord, PlanRecord, UnservedRecord};
+use super::{Warnings, read_text};
+use crate::audit::{self, Audited, Contender, Violations};
+use crate::domain::{Cost, DemandSet, InputResult, Located, Network, Problem, Rules, refuse};
+use crate::solve::{Budget, Params, Point, Settings};
+
+const FORMAT: &str = "waveloom-plan";
+const VERSION: u32 = 1;
+
+/// A plan with its story, from a file or from the catalogue.
+#[derive(Debug)]
+pub struct Dossier {
+    pub plan: Audited,
+    pub bound: Option<Cost>,
+    /// Missing from a file that another program wrote.
+    pub settings: Option<Settings>,
+    pub program_version: Option<String>,
+    pub trace: Vec<Point>,
+}
+
+impl Dossier {
+    /// The plan as one side of a comparison. `origin` names its inputs.
+    pub fn contender(&self, label: String, origin: Vec<(String, String)>) -> Contender<'_> {
+        let rules = || self.plan.problem().rules().settings().map(|(key, value)| (key.to_owned(), value)).collect();
+        let settings = [origin, self.settings.as_ref().map_or_else(rules, Settings::spelt)].concat();
+        Contender {
+            label,
+            plan: &self.plan,
+            bound: self.bound,
+            seconds: self.trace.last().map(|point| point.seconds),
+            settings,
+        }
+    }
+}
+
+/// Read first, so that a newer file is not reported as a broken one.
+#[derive(Deserialize)]
+struct Label {
+    #[serde(default)]
+    format: String,
+    #[serde(default)]
+    version: u32,
+}
+
+#[derive(Serialize, Deserialize)]
+struct PlanFile {
+    format: String,
+    version: u32,
+    program_version: Option<String>,
+    cost: Cost,
+    lower_bound: Option<Cost>,
+    algorithm: Option<String>,
+    #[serde(default)]
+    parameters: Params,
+    seed: Option<u64>,
+    time: Option<f64>,
+    iterations: Option<u64>,
+    threads: Option<usize>,
+    rules: Option<Rules>,
+    pipes: Vec<PipeRecord>,
+    flows: Vec<FlowRecord>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    unserved: Vec<UnservedRecord>,
+    network: Option<NetworkRecord>,
+    demands: Option<DemandsRecord>,
+    #[serde(default)]
+    trace: Vec<Point>,
+}
+
+/// The input that a plan is judged against.
+#[derive(Default)]
+pub struct Input {
+    pub network: Option<Arc<Network>>,
+    pub demands: Option<Arc<DemandSet>>,
+    pub rules: Option<Rules>,
+}
+
+/// A plan file that has been read, but not yet judged.
+pub struct Claim {
+    name: String,
+    file: PlanFile,
+    pub input: Input,
+}
+
+pub fn write(dossier: &Dossier, out: &mut dyn Write) -> io::Result<()> {
+    let (problem, settings) = (dossier.plan.problem(), dossier.settings.as_ref());
+    let PlanRecord { pipes, flows, unserved } = PlanRecord::of(problem, dossier.plan.plan());
+    let file = PlanFile {
+        format: FORMAT.into(),
+        version: VERSION,
+        program_version: dossier.program_version.clone(),
+        cost: dossier.plan.cost(),
+        lower_bound: dossier.plan.applicable(dossier.bound),
+        algorithm: settings.map(|it| it.algorithm.clone()),
+        parameters: settings.map(|it| it.parameters.clone()).unwrap_or_default(),
+        seed: settings.map(|it| it.budget.seed),
+        time: settings.and_then(|it| it.budget.time),
+        iterations: settings.and_then(|it| it.budget.iterations),
+        threads: settings.map(|it| it.budget.threads),
+        rules: Some(problem.rules().clone()),
+        pipes,
+        flows,
+        unserved,
+        network: Some(NetworkRecord::of(problem.network())),
+        demands: Some(DemandsRecord::of(problem.demand_set())),
+        trace: dossier.trace.clone(),
+    };
+    serde_json::to_writer_pretty(&mut *out, &file)?;
+    writeln!(out)
+}
+
+pub fn read(path: &Path) -> InputResult<Claim> {
+    parse(&path.display().to_string(), &read_text(path, &mut Warnings::default())?)
+}
+
+pub fn parse(name: &str, text: &str) -> InputResult<Claim> {
+    let unsound = |error: serde_json::Error| format!("it is not a sound plan file: {error}; export the plan again");
+    let label: Label = serde_json::from_str(text).map_err(unsound).at(name)?;
+    if label.format != FORMAT {
+        refuse!("{name}: it lacks \"format\": \"{FORMAT}\"; give a file that solve --out wrote");
+    }
+    if label.version > VERSION {
+        refuse!(
+            "{name}: it has format version {}, and this program reads up to {VERSION}; upgrade Waveloom",
+            label.version
+        );
+    }
+    let mut file: PlanFile = serde_json::from_str(text).map_err(unsound).at(name)?;
+    let input = Input {
+        network: file.network.take().map(NetworkRecord::resolve).transpose().at(name)?.map(Arc::new),
+        demands: file.demands.take().map(DemandsRecord::resolve).transpose().at(name)?.map(Arc::new),
+        rules: file.rules.take(),
+    };
+    Ok(Claim { name: name.to_owned(), file, input })
+}
+
+impl Claim {
+    /// The outer error is a fault of the input; the inner one lists the rules that the plan breaks.
+    pub fn judge(self) -> InputResult<Result<Dossier, Violations>> {
+        let Self { name, file, input } = self;
+        let Input { network: Some(network), demands: Some(demands), rules: Some(rules) } = input else {
+            refuse!("{name}: it lacks its network, demands or rules; verify it with --network, --demands and --rules");
+        };
+        let problem = Arc::new(Problem::new(network, demands, rules.clone()).at(&name)?);
+        let budget = Budget {
+            time: file.time,
+            iterations: file.iterations,
+            seed: file.seed.unwrap_or(1),
+            threads: file.threads.unwrap_or(1),
+        };
+        let settings =
+            file.algorithm.map(|algorithm| Settings { rules, algorithm, parameters: file.parameters, budget });
+        let record = PlanRecord { pipes: file.pipes, flows: file.flows, unserved: file.unserved };
+        Ok(record.resolve(&problem).and_then(|plan| audit::verify(problem, plan)).and_then(|plan| {
+            plan.check_claims(Some(file.cost), file.lower_bound)?;
+            Ok(Dossier {
+                plan,
+                bound: file.lower_bound,
+                settings,
+                program_version: file.program_version,
+                trace: file.trace,
+            })
+        }))
+    }
+}

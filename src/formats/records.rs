@@ -1,0 +1,261 @@
+//! Networks, demand sets and plans as JSON, by name. Plan files and the catalogue share these forms.
+
+use serde::{Deserialize, Serialize};
+
+use crate::audit::{Broken, Violations};
+use crate::domain::{
+    DemandRow, DemandSet, Flow, InputResult, Interval, Length, Link, LinkIx, Located, Network, Node, Pipe, PipeId,
+    Plan, Problem, Reason, Unserved, refuse,
+};
+
+#[derive(Debug, Serialize, Deserialize)]
+pub struct NetworkRecord {
+    nodes: Vec<Node>,
+    links: Vec<LinkRecord>,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+struct LinkRecord {
+    id: String,
+    a: String,
+    b: String,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    km: Option<Length>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    wavelengths: Option<u32>,
+}
+
+impl NetworkRecord {
+    pub fn of(network: &Network) -> Self {
+        let record = |link: &Link| LinkRecord {
+            id: link.id.clone(),
+            a: network[link.a].name.clone(),
+            b: network[link.b].name.clone(),
+            km: link.km,
+            wavelengths: link.wavelengths,
+        };
+        Self { nodes: network.nodes().to_vec(), links: network.links().iter().map(record).collect() }
+    }
+
+    pub fn resolve(self) -> InputResult<Network> {
+        let mut network = Network::default();
+        for node in self.nodes {
+            network.add_node(node)?;
+        }
+        for LinkRecord { id, a, b, km, wavelengths } in self.links {
+            network.add_link(Link { id, a: network.node(&a)?, b: network.node(&b)?, km, wavelengths })?;
+        }
+        Ok(network)
+    }
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+#[serde(transparent)]
+pub struct DemandsRecord(Vec<DemandRow>);
+
+impl DemandsRecord {
+    pub fn of(demands: &DemandSet) -> Self {
+        Self(demands.rows().to_vec())
+    }
+
+    pub fn resolve(self) -> InputResult<DemandSet> {
+        let mut demands = DemandSet::default();
+        for (number, row) in (1..).zip(self.0) {
+            demands.add(row).at(format_args!("demand {number}"))?;
+        }
+        Ok(demands)
+    }
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+pub struct PlanRecord {
+    pub pipes: Vec<PipeRecord>,
+    pub flows: Vec<FlowRecord>,
+    #[serde(default)]
+    pub unserved: Vec<UnservedRecord>,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+pub struct PipeRecord {
+    id: PipeId,
+    from: String,
+    links: Vec<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    wavelength: Option<i64>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    layer: Option<u32>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    within: Vec<PipeId>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    start: Option<i64>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    end: Option<i64>,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+pub struct FlowRecord {
+    demand: String,
+    count: i64,
+    pipes: Vec<PipeId>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    backup: Vec<PipeId>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    start: Option<i64>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    end: Option<i64>,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+pub struct UnservedRecord {
+    demand: String,
+    count: i64,
+    /// For people.
+    reason: String,
+    /// For programs.
+    #[serde(default)]
+    cause: Cause,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    links: Vec<String>,
+}
+
+#[derive(Debug, Default, Clone, Copy, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+enum Cause {
+    NoPath,
+    Reach,
+    Full,
+    Fragmented,
+    Stopped,
+    #[default]
+    #[serde(other)]
+    Other,
+}
+
+fn link_ids(network: &Network, links: &[LinkIx]) -> Vec<String> {
+    links.iter().map(|&link| network[link].id.clone()).collect()
+}
+
+fn links_named(network: &Network, ids: &[String]) -> InputResult<Vec<LinkIx>> {
+    ids.iter().map(|id| network.find_link(id).map_or_else(|| refuse!("link {id} is unknown"), Ok)).collect()
+}
+
+fn natural(value: i64, what: &str) -> InputResult<u32> {
+    value.try_into().or_else(|_| refuse!("{what} {value} is out of range"))
+}
+
+impl PipeRecord {
+    fn of(problem: &Problem, pipe: &Pipe) -> Self {
+        Self {
+            id: pipe.id,
+            from: problem.network()[pipe.from].name.clone(),
+            links: link_ids(problem.network(), &pipe.links),
+            wavelength: pipe.wavelength.map(i64::from),
+            layer: (!problem.rules().layers.is_empty()).then_some(pipe.layer),
+            within: pipe.within.clone(),
+            start: pipe.lit.map(|lit| lit.start),
+            end: pipe.lit.map(|lit| lit.end),
+        }
+    }
+
+    fn resolve(&self, problem: &Problem) -> InputResult<Pipe> {
+        Ok(Pipe {
+            id: self.id,
+            from: problem.network().node(&self.from)?,
+            links: links_named(problem.network(), &self.links)?,
+            wavelength: self.wavelength.map(|wavelength| natural(wavelength, "wavelength")).transpose()?,
+            layer: self.layer.unwrap_or(1),
+            within: self.within.clone(),
+            lit: Interval::from_ends(self.start, self.end)?,
+        })
+    }
+}
+
+impl FlowRecord {
+    fn of(problem: &Problem, flow: &Flow) -> Self {
+        Self {
+            demand: problem[flow.demand].id.clone(),
+            count: flow.count.into(),
+            pipes: flow.pipes.clone(),
+            backup: flow.backup.clone(),
+            start: flow.during.map(|during| during.start),
+            end: flow.during.map(|during| during.end),
+        }
+    }
+
+    fn resolve(&self, problem: &Problem) -> InputResult<Flow> {
+        let Some(demand) = problem.find_demand(&self.demand) else { refuse!("the demand is unknown") };
+        // A missing end is that of the demand's life.
+        let life = problem[demand].life.filter(|_| self.start.or(self.end).is_some());
+        let during = Interval::from_ends(self.start.or(life.map(|it| it.start)), self.end.or(life.map(|it| it.end)))?;
+        Ok(Flow {
+            demand,
+            count: natural(self.count, "count")?,
+            pipes: self.pipes.clone(),
+            backup: self.backup.clone(),
+            during,
+        })
+    }
+}
+
+impl UnservedRecord {
+    pub fn of(problem: &Problem, left: &Unserved) -> Self {
+        let (cause, links): (_, &[LinkIx]) = match &left.reason {
+            Reason::NoPath => (Cause::NoPath, &[]),
+            Reason::Reach => (Cause::Reach, &[]),
+            Reason::Full(links) => (Cause::Full, links),
+            Reason::Fragmented(links) => (Cause::Fragmented, links),
+            Reason::Stopped => (Cause::Stopped, &[]),
+            Reason::Other(_) => (Cause::Other, &[]),
+        };
+        let (demand, network) = (problem[left.demand].id.clone(), problem.network());
+        Self {
+            demand,
+            count: left.count.into(),
+            reason: left.reason.explain(network),
+            cause,
+            links: link_ids(network, links),
+        }
+    }
+
+    fn resolve(&self, problem: &Problem) -> InputResult<Unserved> {
+        let Some(demand) = problem.find_demand(&self.demand) else { refuse!("the demand is unknown") };
+        let links = links_named(problem.network(), &self.links)?;
+        let reason = match self.cause {
+            Cause::NoPath => Reason::NoPath,
+            Cause::Reach => Reason::Reach,
+            Cause::Full => Reason::Full(links),
+            Cause::Fragmented => Reason::Fragmented(links),
+            Cause::Stopped => Reason::Stopped,
+            Cause::Other => Reason::Other(self.reason.clone()),
+        };
+        Ok(Unserved { demand, count: natural(self.count, "count")?, reason })
+    }
+}
+
+impl PlanRecord {
+    pub fn of(problem: &Problem, plan: &Plan) -> Self {
+        Self {
+            pipes: plan.pipes.iter().map(|pipe| PipeRecord::of(problem, pipe)).collect(),
+            flows: plan.flows.iter().map(|flow| FlowRecord::of(problem, flow)).collect(),
+            unserved: plan.unserved.iter().map(|left| UnservedRecord::of(problem, left)).collect(),
+        }
+    }
+
+    /// A name that the problem lacks is a broken rule of the plan, not a fault of the file.
+    pub fn resolve(&self, problem: &Problem) -> Result<Plan, Violations> {
+        fn sound<T>(all: impl Iterator<Item = InputResult<T>>, found: &mut Violations) -> Vec<T> {
+            all.filter_map(|item| item.map_err(|fault| found.add(Broken::Form, fault.0)).ok()).collect()
+        }
+        let mut found = Violations::default();
+        let pipes = self.pipes.iter().map(|pipe| pipe.resolve(problem).at(format_args!("pipe {}", pipe.id)));
+        let flows = self.flows.iter().map(|flow| flow.resolve(problem).at(format_args!("a flow of {}", flow.demand)));
+        let unserved =
+            self.unserved.iter().map(|left| left.resolve(problem).at(format_args!("unserved {}", left.demand)));
+        let plan = Plan {
+            pipes: sound(pipes, &mut found),
+            flows: sound(flows, &mut found),
+            unserved: sound(unserved, &mut found),
+        };
+        found.into_result().map(|()| plan)
+    }
+}

@@ -1,0 +1,101 @@
+//! Rules in TOML: a rules file, or a preset of the config.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use serde::de::DeserializeOwned;
+use toml::{Spanned, Value};
+
+use super::{Warnings, read_text};
+use crate::domain::{InputError, InputResult, Located, Rules, refuse};
+
+/// A table whose keys know where they stand.
+pub(super) type Keys = BTreeMap<Spanned<String>, Value>;
+
+/// A TOML document, for errors that name the line.
+pub(super) struct Toml<'a> {
+    pub name: &'a str,
+    pub text: &'a str,
+}
+
+impl Toml<'_> {
+    pub fn place(&self, offset: usize) -> String {
+        format!("{}, line {}", self.name, 1 + self.text.bytes().take(offset).filter(|&byte| byte == b'\n').count())
+    }
+
+    pub fn parse<T: DeserializeOwned>(&self) -> InputResult<T> {
+        let place = |error: &toml::de::Error| self.place(error.span().map_or(0, |span| span.start));
+        toml::from_str(self.text).map_err(|error| InputError(format!("{}: {}", place(&error), error.message())))
+    }
+
+    /// The rules of the table that starts at `offset`.
+    pub fn rules(&self, keys: &Keys, offset: usize) -> InputResult<Rules> {
+        let mut rules = Rules::default();
+        for (key, value) in keys {
+            set(&mut rules, key.as_ref(), value).at(self.place(key.span().start))?;
+        }
+        if !keys.contains_key("model") {
+            refuse!("{}: the rules name no model; add one, as in model = \"ports\"", self.place(offset));
+        }
+        Ok(rules)
+    }
+}
+
+/// A value as the command line would give it.
+pub(super) fn spell(value: &Value) -> String {
+    value.as_str().map_or_else(|| value.to_string(), str::to_owned)
+}
+
+fn set(rules: &mut Rules, key: &str, value: &Value) -> InputResult<()> {
+    if key == "layers" && value.is_array() {
+        rules.layers = value.clone().try_into().map_err(|error: toml::de::Error| error.message().to_owned()).at(key)?;
+        return Ok(());
+    }
+    rules.set(key, &spell(value))
+}
+
+/// Applies `--set KEY=VALUE`, where the value may be plain or written as in TOML.
+pub fn apply(rules: &mut Rules, key: &str, value: &str) -> InputResult<()> {
+    match value.parse::<Value>() {
+        Ok(value @ (Value::String(_) | Value::Array(_))) => set(rules, key, &value),
+        _ => rules.set(key, value),
+    }
+}
+
+pub fn read(path: &Path, warnings: &mut Warnings) -> InputResult<Rules> {
+    parse(&path.display().to_string(), &read_text(path, warnings)?)
+}
+
+fn parse(name: &str, text: &str) -> InputResult<Rules> {
+    let toml = Toml { name, text };
+    toml.rules(&toml.parse()?, 0)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn layers_read_the_same_from_a_file_and_from_set() {
+        let from_file =
+            parse("r", "model = 'layers'\n[[layers]]\nname = 'band'\nsize = 8\nalpha = 100\nbeta = 0.5").unwrap();
+        for value in ["band:8:100:0.5", "[{name='band', size=8, alpha=100, beta=0.5}]"] {
+            let mut rules = Rules::default();
+            apply(&mut rules, "model", "\"layers\"").and(apply(&mut rules, "layers", value)).unwrap();
+            assert_eq!(rules, from_file);
+        }
+    }
+
+    #[test]
+    fn faults_name_their_line() {
+        for (text, expected) in [
+            ("model = 'ports'\n\nmax_hop = 2", "r, line 3: there is no rule \"max_hop\""),
+            ("model = 'ports'\nwavelengths = -4", "r, line 2: wavelengths: \"-4\" is not a whole number"),
+            ("model = 'ports'\ncapacity = = 1", "r, line 2: "),
+            ("capacity = 100", "r, line 1: the rules name no model"),
+        ] {
+            let error = parse("r", text).unwrap_err();
+            assert!(error.0.starts_with(expected), "{error}");
+        }
+    }
+}

@@ -1,0 +1,11 @@
+//! Routes over the fibre map, and the wavelengths they take.
+
+mod arcs;
+mod path;
+mod router;
+mod spectrum;
+
+pub use arcs::Arcs;
+pub use path::Path;
+pub use router::{Metric, Router};
+pub use spectrum::Spectrum;

@@ -1,0 +1,67 @@
+//! Tells a running run from one whose process has died.
+//!
+//! A run's process holds a lock on the run's log file. The system drops the lock when the process ends, however it
+//! ends, so no heartbeat or process number is needed.
+
+use std::fs::{self, File};
+use std::io;
+use std::path::PathBuf;
+
+use anyhow::{Context, Result};
+
+use crate::catalog::{Catalog, RunId, RunStatus};
+
+/// The right to work on a run.
+pub struct Lease {
+    pub id: RunId,
+    pub(super) log: File,
+}
+
+/// In a folder of its own, as closing any descriptor of the catalogue itself would drop SQLite's locks.
+pub fn log_path(catalog: &Catalog, id: RunId) -> PathBuf {
+    let mut folder = catalog.path().as_os_str().to_owned();
+    folder.push("-runs");
+    PathBuf::from(folder).join(format!("{}.log", id.0))
+}
+
+impl Lease {
+    /// Marks a queued run as running. Call it inside the write that chose the run.
+    pub(super) fn take(catalog: &Catalog, id: RunId) -> Result<Self> {
+        let path = log_path(catalog, id);
+        let lock = || -> io::Result<File> {
+            path.parent().map_or(Ok(()), fs::create_dir_all)?;
+            // One left by an earlier catalogue in this place may still be locked.
+            fs::remove_file(&path).ok();
+            let log = File::options().create_new(true).append(true).open(&path)?;
+            log.lock().map(|()| log)
+        };
+        let log =
+            lock().with_context(|| format!("cannot create {}; check the folder's permissions", path.display()))?;
+        catalog.advance(id, RunStatus::Queued, RunStatus::Running, None)?;
+        Ok(Self { id, log })
+    }
+}
+
+/// Removes the log of a run that has ended, if there is nothing in it.
+pub(super) fn drop_empty_log(catalog: &Catalog, id: RunId) {
+    let path = log_path(catalog, id);
+    if fs::metadata(&path).is_ok_and(|log| log.len() == 0) {
+        fs::remove_file(path).ok();
+    }
+}
+
+/// Marks the running runs that have lost their process.
+pub(super) fn mark_interrupted(catalog: &Catalog) -> Result<()> {
+    for id in catalog.runs_that_are(RunStatus::Running)? {
+        let is_dead = match File::open(log_path(catalog, id)) {
+            Ok(log) => log.try_lock_shared().is_ok(),
+            Err(error) => error.kind() == io::ErrorKind::NotFound,
+        };
+        if is_dead {
+            let reason = "its process ended without warning; rerun it";
+            catalog.advance(id, RunStatus::Running, RunStatus::Interrupted, Some(reason))?;
+            drop_empty_log(catalog, id);
+        }
+    }
+    Ok(())
+}

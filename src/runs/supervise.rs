@@ -1,0 +1,180 @@
+//! Runs a solver on a thread of its own, and looks after its progress, checkpoints, deadline and result.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::time::{Duration, Instant};
+
+use anyhow::{Result, anyhow, bail};
+
+use super::lease::drop_empty_log;
+use super::queue::{Pool, user};
+use crate::audit::{self, Audited};
+use crate::catalog::{Catalog, Run, RunId, RunStatus};
+use crate::domain::{Plan, Problem};
+use crate::formats::plan_file::{self, Dossier};
+use crate::formats::write_atomically;
+use crate::solve::{Monitor, Point, Progress, Solved};
+
+const TICK: Duration = Duration::from_millis(50);
+const RECORD_EVERY: Duration = Duration::from_millis(200);
+/// How long a solver may take to hand in its plan once time is up. After that its last checkpoint stands.
+const GRACE: Duration = Duration::from_millis(600);
+const GRACE_AFTER_STOP: Duration = Duration::from_secs(5);
+
+/// A run that this process holds the lease of.
+pub struct Job<'a> {
+    pub catalog: &'a Catalog,
+    pub id: RunId,
+    pub pool: Pool,
+    /// The problem, if it is at hand already.
+    pub problem: Option<Arc<Problem>>,
+    /// When the run's time began.
+    pub started: Instant,
+    /// Set from outside to stop the run and keep its best plan.
+    pub interrupt: &'a AtomicBool,
+}
+
+pub struct Ended {
+    pub run: Run,
+    pub dossier: Option<Dossier>,
+}
+
+struct Watch<'a> {
+    job: &'a Job<'a>,
+    problem: Arc<Problem>,
+    monitor: Arc<Monitor>,
+    /// Points that could not be written yet.
+    unwritten: Vec<Point>,
+    checkpoint: Option<Audited>,
+}
+
+impl Job<'_> {
+    /// Sees the run to its end, whatever that is, and then moves the queue on.
+    pub fn run(self, show: impl FnMut(&Run, &Progress)) -> Result<Ended> {
+        let outcome = self.solve(show);
+        if let Err(error) = &outcome {
+            self.catalog.advance(self.id, RunStatus::Running, RunStatus::Failed, Some(&format!("{error:#}")))?;
+        }
+        drop_empty_log(self.catalog, self.id);
+        self.pool.dispatch(self.catalog)?;
+        Ok(Ended { run: self.catalog.run(self.id)?, dossier: outcome.ok() })
+    }
+
+    fn solve(&self, show: impl FnMut(&Run, &Progress)) -> Result<Dossier> {
+        let run = self.catalog.run(self.id)?;
+        let problem = self.problem.clone().map_or_else(|| self.catalog.problem(&run), Ok)?;
+        let (algorithm, params) = run.settings.prepare(&problem)?;
+        let checkpoint_every = Duration::try_from_secs_f64(self.pool.checkpoint_seconds)?;
+        let monitor = Arc::new(Monitor::new(run.settings.budget, self.started, checkpoint_every));
+        let (sender, receiver) = mpsc::channel();
+        let mut watch = Watch {
+            job: self,
+            problem: problem.clone(),
+            monitor: monitor.clone(),
+            unwritten: Vec::new(),
+            checkpoint: None,
+        };
+        std::thread::Builder::new()
+            .name("solver".into())
+            .spawn(move || sender.send(algorithm.run(&problem, &params, &monitor)).ok())?;
+        let plan = watch.wait(&run, &receiver, show);
+        watch.conclude(&run, plan)
+    }
+}
+
+impl Watch<'_> {
+    fn wait(
+        &mut self,
+        run: &Run,
+        solver: &mpsc::Receiver<Solved>,
+        mut show: impl FnMut(&Run, &Progress),
+    ) -> Result<Audited> {
+        let (mut give_up, mut next_record) = (None, Instant::now());
+        loop {
+            match solver.recv_timeout(TICK) {
+                Ok(Ok(plan)) => return self.judge(plan),
+                Ok(Err(failure)) => return self.keep_checkpoint().and(Err(failure.into())),
+                Err(RecvTimeoutError::Disconnected) => {
+                    self.keep_checkpoint()?;
+                    bail!("the solver crashed, which is a bug; please report it with the run's log");
+                }
+                Err(RecvTimeoutError::Timeout) => {}
+            }
+            let (progress, points) = self.monitor.collect(false);
+            self.unwritten.extend(points);
+            show(run, &progress);
+            if self.job.interrupt.load(Ordering::Relaxed) || self.job.catalog.stop_requested(run.id).unwrap_or(false) {
+                self.monitor.stop();
+            }
+            let now = Instant::now();
+            if self.monitor.expired() {
+                let grace = if self.monitor.is_overdue() { GRACE } else { GRACE_AFTER_STOP };
+                let limit = *give_up.insert(give_up.map_or(now + grace, |limit: Instant| limit.min(now + grace)));
+                if now >= limit {
+                    self.keep_checkpoint()?;
+                    return self.checkpoint.take().ok_or_else(|| anyhow!("no plan was found in the time; allow more"));
+                }
+            } else if now >= next_record {
+                next_record = now + RECORD_EVERY;
+                // A catalogue that cannot be written just now is no reason to give up the run.
+                if self.job.catalog.record_progress(run.id, &progress, &self.unwritten).is_ok() {
+                    self.unwritten.clear();
+                }
+                self.keep_checkpoint()?;
+            }
+        }
+    }
+
+    fn judge(&self, plan: Plan) -> Result<Audited> {
+        audit::verify(self.problem.clone(), plan)
+            .map_err(|broken| anyhow!("{broken}; this is a bug in the solver, please report it"))
+    }
+
+    fn keep_checkpoint(&mut self) -> Result<()> {
+        if let Some(plan) = self.monitor.take_checkpoint() {
+            let plan = self.judge(plan)?;
+            self.job.catalog.store_plan(self.job.id, &plan, self.monitor.bound()).ok();
+            self.checkpoint = Some(plan);
+        }
+        Ok(())
+    }
+
+    fn conclude(mut self, run: &Run, plan: Result<Audited>) -> Result<Dossier> {
+        let catalog = self.job.catalog;
+        if let Some(complete) = plan.as_ref().ok().filter(|plan| plan.plan().is_complete()) {
+            self.monitor.improved(complete.cost());
+        }
+        let (progress, points) = self.monitor.collect(true);
+        self.unwritten.extend(points);
+        let plan = match plan {
+            Ok(plan) => plan,
+            Err(error) => return catalog.record_progress(run.id, &progress, &self.unwritten).and(Err(error)),
+        };
+        plan.check_claims(None, progress.bound)?;
+        let mut trace = catalog.trace(run.id)?;
+        trace.extend_from_slice(&self.unwritten);
+        let program_version = Some(env!("CARGO_PKG_VERSION").into());
+        let dossier = Dossier {
+            bound: plan.applicable(progress.bound),
+            plan,
+            settings: Some(run.settings.clone()),
+            program_version,
+            trace,
+        };
+        // The file comes first, so that whoever sees the run end finds it there.
+        let unsaved = run.out.as_deref().and_then(|out| match run.owner == user() {
+            true => write_atomically(out, |file| plan_file::write(&dossier, file)).err().map(|error| error.0),
+            false => {
+                Some(format!("{}: another user's worker ran this and did not write it; export the plan", out.display()))
+            }
+        });
+        let status = if self.monitor.was_stopped() { RunStatus::Stopped } else { RunStatus::Done };
+        catalog.write(|| {
+            catalog.record_progress(run.id, &progress, &self.unwritten)?;
+            catalog.store_plan(run.id, &dossier.plan, dossier.bound)?;
+            catalog.advance(run.id, RunStatus::Running, status, unsaved.as_deref())
+        })?;
+        Ok(dossier)
+    }
+}

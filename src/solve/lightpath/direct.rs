@@ -1,0 +1,95 @@
+//! The baseline without grooming: one hop for every request, and lightpaths shared only within a node pair.
+
+use std::cmp::Reverse;
+
+use super::blocked;
+use super::bundle::{self, Bundle};
+use crate::domain::{Demand, Model, Plan, Problem, Reason};
+use crate::routing::{Arcs, Metric, Path, Router, Spectrum};
+use crate::solve::{Algorithm, Monitor, Param, Params, Solved, Status};
+
+const PATHS: Param = Param::whole("paths", 3, (1, 100), "Shortest routes tried before a detour is sought.");
+
+pub const ALGORITHM: Algorithm = Algorithm {
+    name: "direct",
+    models: Model::LIGHTPATH,
+    summary: "No grooming: each node pair gets lightpaths of its own.",
+    params: &[PATHS],
+    protects: false,
+    accepts: |_, _| Ok(()),
+    solve,
+};
+
+struct Lighting<'a> {
+    problem: &'a Problem,
+    arcs: Arcs,
+    spectrum: Spectrum,
+    by_km: Router<'a>,
+}
+
+fn solve(problem: &Problem, params: &Params, monitor: &Monitor) -> Solved {
+    let router = Router::new(problem, Metric::Links);
+    let routes_of = |demand: &Demand| match monitor.expired() {
+        true => Err(Reason::Stopped),
+        false => router.routes(demand, Some(1), params.whole(&PATHS) as usize),
+    };
+    let mut pairs: Vec<_> =
+        bundle::pairs(problem, false).into_iter().map(|pair| (routes_of(&problem[pair[0]]), pair)).collect();
+    // Long routes are the hardest to fit.
+    pairs.sort_by_key(|(routes, _)| Reverse(routes.as_ref().map_or(0, |routes| routes[0].links.len())));
+
+    let arcs = Arcs::new(problem);
+    let mut lighting =
+        Lighting { problem, spectrum: Spectrum::new(&arcs), arcs, by_km: Router::new(problem, Metric::Kilometres) };
+    let (mut plan, mut placed, total) = (Plan::default(), 0, problem.requests());
+    for (mut routes, pair) in pairs {
+        for bundle in bundle::pack(problem, &pair) {
+            let found = routes
+                .as_ref()
+                .map_err(Clone::clone)
+                .and_then(|routes| lighting.find(&problem[pair[0]], routes, monitor));
+            match found {
+                Ok((path, wavelength)) => {
+                    lighting.light(path, wavelength, &bundle, &mut plan);
+                    placed += bundle.requests();
+                }
+                Err(reason) => {
+                    bundle.leave_out(&reason, &mut plan);
+                    routes = Err(reason);
+                }
+            }
+            monitor.report(|| Status::placing(placed, total));
+        }
+    }
+    monitor.announce(Status::placing(placed, total));
+    Ok(plan)
+}
+
+impl Lighting<'_> {
+    /// The lowest wavelength that any of the routes has free, or else a detour.
+    fn find(&self, demand: &Demand, routes: &[Path], monitor: &Monitor) -> Result<(Path, u32), Reason> {
+        if monitor.expired() {
+            return Err(Reason::Stopped);
+        }
+        let fits = routes.iter().filter_map(|path| Some((path, self.spectrum.first_fit(self.arcs.along(path))?)));
+        if let Some((path, wavelength)) = fits.min_by_key(|&(_, wavelength)| wavelength) {
+            return Ok((path.clone(), wavelength));
+        }
+        let detour = |wavelength| {
+            let path = self
+                .by_km
+                .detour(demand, |from, link| self.spectrum.is_free(self.arcs.leaving(from, link), wavelength))?;
+            self.problem.rules().within_reach(path.length(self.problem.network())).then_some((path, wavelength))
+        };
+        let is_full = |arc| self.spectrum.first_fit(arc..arc + 1).is_none();
+        let detours = (0..=self.spectrum.span()).filter_map(detour);
+        detours.min_by_key(|(path, _)| path.links.len()).ok_or_else(|| blocked(routes.iter(), &self.arcs, is_full))
+    }
+
+    fn light(&mut self, path: Path, wavelength: u32, bundle: &Bundle, plan: &mut Plan) {
+        self.spectrum.take(self.arcs.along(&path), wavelength);
+        let from = path.source();
+        let lightpath = plan.add_lightpath(from, path.links, wavelength);
+        bundle.ride(self.problem, from, &[lightpath], plan);
+    }
+}

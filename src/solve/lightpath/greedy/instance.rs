@@ -1,0 +1,135 @@
+//! The paper's preprocessing (section III): aggregation, candidate paths and the sort orders.
+
+use super::{AGGREGATION, ORDER, PATHS};
+use crate::domain::{InputResult, Length, LinkIx, NodeIx, Problem, Reason, refuse, text};
+use crate::routing::{Arcs, Metric, Path, Router};
+use crate::solve::choice;
+use crate::solve::lightpath::bundle::{self, Bundle};
+use crate::solve::{Monitor, Params, Status};
+
+/// The most requests that are placed one by one; each takes some two hundred bytes.
+const MAX_LOOSE_REQUESTS: u64 = 2_000_000;
+
+choice!(Aggregation { Maximal = "maximal", Partial = "partial", None = "none" });
+
+choice!(Order { ShortFirst = "l+d", LongFirst = "l-d", LargeThenShort = "dl+", LargeThenLong = "dl-" });
+
+/// One link of a candidate route.
+#[derive(Debug, Clone, Copy)]
+pub struct Span {
+    pub arc: usize,
+    /// The end of the link by which the route enters: 0 for `a`, 1 for `b`.
+    pub entry: usize,
+    pub length: Length,
+}
+
+impl Span {
+    pub fn exit(self) -> usize {
+        1 - self.entry
+    }
+}
+
+#[derive(Debug)]
+pub struct Route {
+    pub path: Path,
+    pub spans: Vec<Span>,
+}
+
+/// What the demands of one node pair, pin and hop limit share.
+#[derive(Debug)]
+pub struct Pair {
+    pub routes: Result<Vec<Route>, Reason>,
+    pub max_hops: u32,
+}
+
+/// What the paper calls a request once aggregation is done.
+#[derive(Debug, Clone)]
+pub struct Load {
+    pub pair: usize,
+    pub bundle: Bundle,
+    /// Fills a wavelength, so it is never groomed with others.
+    pub tunnel: bool,
+}
+
+pub struct Instance<'a> {
+    pub problem: &'a Problem,
+    pub arcs: Arcs,
+    pub capacity: u64,
+    pub pairs: Vec<Pair>,
+    pub order: Order,
+}
+
+pub fn accepts(problem: &Problem, params: &Params) -> InputResult<()> {
+    if params.choice::<Aggregation>(&AGGREGATION) != Aggregation::Maximal && problem.requests() > MAX_LOOSE_REQUESTS {
+        let most = text::grouped(MAX_LOOSE_REQUESTS);
+        refuse!("at most {most} requests can be placed one by one; set the parameter aggregation=maximal");
+    }
+    Ok(())
+}
+
+impl<'a> Instance<'a> {
+    /// Also returns the loads, in the order of placing.
+    pub fn new(problem: &'a Problem, params: &Params, monitor: &Monitor) -> (Self, Vec<Load>) {
+        let (arcs, capacity) = (Arcs::new(problem), problem.rules().capacity.bps());
+        let mut instance = Self { problem, arcs, capacity, pairs: Vec::new(), order: params.choice(&ORDER) };
+        let router = Router::new(problem, Metric::Links);
+        let (aggregation, paths) = (params.choice(&AGGREGATION), params.whole(&PATHS) as usize);
+        let mut loads = Vec::new();
+        for (pair, demands) in bundle::pairs(problem, true).into_iter().enumerate() {
+            monitor.report(|| Status::new("finding paths", 0));
+            let first = &problem[demands[0]];
+            let paths =
+                if monitor.expired() { Err(Reason::Stopped) } else { router.routes(first, first.max_hops, paths) };
+            let routes = paths.map(|paths| paths.into_iter().map(|path| instance.route(path)).collect());
+            instance.pairs.push(Pair { routes, max_hops: first.max_hops.unwrap_or(u32::MAX) });
+            // Where rates do not divide the capacity, full means that no request would fit beside it.
+            let smallest = demands.iter().map(|&demand| problem[demand].rate.bps()).min().unwrap_or(0);
+            let load = |bundle: Bundle| Load { pair, tunnel: bundle.load + smallest > capacity, bundle };
+            for packed in bundle::pack(problem, &demands).into_iter().map(load) {
+                match aggregation {
+                    Aggregation::Maximal => loads.push(packed),
+                    Aggregation::Partial if packed.tunnel => loads.push(packed),
+                    Aggregation::Partial | Aggregation::None => {
+                        for &(demand, count) in &packed.bundle.parts {
+                            loads.extend((0..count).map(|_| load(Bundle::single(problem, demand))));
+                        }
+                    }
+                }
+            }
+        }
+        loads.sort_by_key(|load| instance.rank(load));
+        (instance, loads)
+    }
+
+    fn route(&self, path: Path) -> Route {
+        let span = |(&node, &link): (&NodeIx, &LinkIx)| {
+            let fibre = &self.problem.network()[link];
+            Span { arc: self.arcs.leaving(node, link), entry: usize::from(fibre.a != node), length: fibre.length() }
+        };
+        Route { spans: path.nodes.iter().zip(&path.links).map(span).collect(), path }
+    }
+
+    /// A load's candidate routes; none if no plan can serve it.
+    pub fn routes(&self, load: &Load) -> &[Route] {
+        self.pairs[load.pair].routes.as_deref().unwrap_or_default()
+    }
+
+    /// Sorts by the chosen order, with tunnels first.
+    pub fn rank(&self, load: &Load) -> (bool, i64, i64) {
+        let length = self.routes(load).first().map_or(0, |route| route.spans.len() as i64);
+        let size = if load.tunnel { 0 } else { load.bundle.load as i64 };
+        let (major, minor) = match self.order {
+            Order::ShortFirst => (length, -size),
+            Order::LongFirst => (-length, -size),
+            Order::LargeThenShort => (-size, length),
+            Order::LargeThenLong => (-size, -length),
+        };
+        (!load.tunnel, major, minor)
+    }
+
+    /// The node at one end of an arc's link.
+    pub fn end(&self, arc: usize, side: usize) -> NodeIx {
+        let link = &self.problem.network()[self.arcs.link(arc)];
+        [link.a, link.b][side]
+    }
+}

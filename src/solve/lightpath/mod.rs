@@ -1,0 +1,26 @@
+//! The `ports` and `wavelengths` models.
+
+pub mod bound;
+mod bundle;
+pub mod direct;
+pub mod greedy;
+pub mod tabu;
+
+use crate::domain::{LinkIx, Reason};
+use crate::routing::{Arcs, Path};
+
+/// Says why none of `paths` had a wavelength, given which arcs have none left.
+fn blocked<'a>(paths: impl Iterator<Item = &'a Path>, arcs: &Arcs, is_full: impl Fn(usize) -> bool) -> Reason {
+    let tried: Vec<usize> = paths.flat_map(|path| arcs.along(path)).collect();
+    let links = |only_full: bool| {
+        let chosen = tried.iter().filter(|&&arc| !only_full || is_full(arc));
+        let mut links: Vec<LinkIx> = chosen.map(|&arc| arcs.link(arc)).collect();
+        links.sort_unstable();
+        links.dedup();
+        links
+    };
+    match links(true) {
+        full if full.is_empty() => Reason::Fragmented(links(false)),
+        full => Reason::Full(full),
+    }
+}

@@ -1,0 +1,70 @@
+//! The multiphase tabu search of Jaumard, Vanderbeck and Vignac, "Efficient Heuristics for GRWA", section V.
+
+mod memory;
+mod phases;
+mod port_move;
+mod search;
+
+use super::greedy::grooming::Grooming;
+use super::greedy::instance::{self, Instance};
+use super::greedy::{self, AGGREGATION, BETA, ORDER, PATHS};
+use crate::domain::{Model, Problem};
+use crate::solve::{Algorithm, Monitor, Param, Params, Solved};
+use port_move::{Rerouting, Selection};
+use search::Search;
+
+const MANY: u64 = 1_000_000_000;
+
+const SELECT: Param = Param::choice::<Selection>(
+    "select",
+    "The port to remove has the highest share of transit, by requests or by traffic.",
+);
+const REROUTE: Param = Param::choice::<Rerouting>(
+    "reroute",
+    "A port move reroutes all the port's requests, or the fewest that make a bypass.",
+);
+const NEIGHBOURS: Param = Param::whole("neighbours", 8, (1, 1000), "Moves of each kind weighed per iteration.");
+const TABU_PORTS: Param = Param::whole("tabu_ports", 10, (0, 1000), "TABU1: removed ports that may not come back.");
+const TABU_TUNNELS: Param = Param::whole("tabu_tunnels", 10, (0, 1000), "TABU2: moved tunnels that may not move back.");
+const TABU_REQUESTS: Param =
+    Param::whole("tabu_requests", 20, (0, 1000), "TABU3: moved requests that may not move back.");
+const ITER_PORTS: Param = Param::whole("iter_ports", 400, (1, MANY), "ITER1: the longest port phase.");
+const ITER_TUNNELS: Param = Param::whole("iter_tunnels", 20, (1, MANY), "ITER2: the longest tunnel phase.");
+const ITER_RECOVERY: Param = Param::whole("iter_recovery", 50, (1, MANY), "ITER3: the longest recovery phase.");
+const ITER_INFEASIBLE: Param =
+    Param::whole("iter_infeasible", 10, (1, MANY), "Overloaded iterations in a phase before recovery takes over.");
+const ITER_STALL: Param =
+    Param::whole("iter_stall", 100, (1, MANY), "ITERobj: iterations without fewer ports that end a phase.");
+
+pub const ALGORITHM: Algorithm = Algorithm {
+    name: "tabu",
+    models: &[Model::Ports],
+    summary: "Improves greedy's plan by removing ports and rerouting (Jaumard, Vanderbeck, Vignac).",
+    params: &[
+        AGGREGATION,
+        PATHS,
+        ORDER,
+        BETA,
+        SELECT,
+        REROUTE,
+        NEIGHBOURS,
+        TABU_PORTS,
+        TABU_TUNNELS,
+        TABU_REQUESTS,
+        ITER_PORTS,
+        ITER_TUNNELS,
+        ITER_RECOVERY,
+        ITER_INFEASIBLE,
+        ITER_STALL,
+    ],
+    protects: false,
+    accepts: instance::accepts,
+    solve,
+};
+
+fn solve(problem: &Problem, params: &Params, monitor: &Monitor) -> Solved {
+    let (instance, loads) = Instance::new(problem, params, monitor);
+    let mut grooming = Grooming::new(&instance, loads.into());
+    greedy::construct(&mut grooming, params.real(&BETA), monitor);
+    Ok(phases::run(Search::new(grooming, params, monitor), params, monitor))
+}

@@ -1,0 +1,50 @@
+//! The algorithms, and what they share: the registry, parameters, the budget and progress.
+
+mod algorithm;
+mod lightpath;
+mod monitor;
+mod params;
+mod settings;
+#[cfg(test)]
+mod tests;
+
+pub use algorithm::{Algorithm, Failure, Solved};
+pub use monitor::{Budget, Monitor, Point, Progress, Rng, Status};
+pub(crate) use params::choice;
+pub use params::{Choice, Param, ParamValue, Params};
+pub use settings::Settings;
+
+use crate::domain::{Cost, InputResult, Model, Problem, did_you_mean, refuse};
+
+/// Every algorithm. The first one of a model is its default.
+pub const ALGORITHMS: &[Algorithm] = &[
+    // ports and wavelengths
+    lightpath::tabu::ALGORITHM,
+    lightpath::greedy::ALGORITHM,
+    lightpath::direct::ALGORITHM,
+];
+
+pub fn algorithms_of(model: Model) -> impl Iterator<Item = &'static Algorithm> + Clone {
+    ALGORITHMS.iter().filter(move |algorithm| algorithm.models.contains(&model))
+}
+
+/// The named algorithm of a model, or its default.
+pub fn find(model: Model, name: Option<&str>) -> InputResult<&'static Algorithm> {
+    let mut known = algorithms_of(model);
+    let names: Vec<&str> = known.clone().map(|algorithm| algorithm.name).collect();
+    match (known.find(|algorithm| name.is_none_or(|name| name == algorithm.name)), name) {
+        (Some(algorithm), _) => Ok(algorithm),
+        (None, Some(name)) => refuse!("the {model} model has no algorithm \"{name}\"; {}", did_you_mean(name, names)),
+        (None, None) => refuse!("no algorithm solves the {model} model; choose another model"),
+    }
+}
+
+/// A lower bound that holds for every plan and takes no time to speak of.
+fn instant_bound(problem: &Problem) -> Option<Cost> {
+    match problem.rules().model {
+        Model::Ports => Some(Cost::whole(2 * lightpath::bound::fewest_lightpaths(problem))),
+        Model::Wavelengths => None,
+        Model::Layers => None,
+        Model::Scheduled => None,
+    }
+}
