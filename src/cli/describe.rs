@@ -5,7 +5,7 @@ use std::io::Write;
 use anyhow::Result;
 
 use crate::domain::Model;
-use crate::generate::RECIPES;
+use crate::generate;
 use crate::solve::{Param, algorithms_of};
 
 pub fn algorithms(out: &mut dyn Write) -> Result<()> {
@@ -19,7 +19,7 @@ pub fn algorithms(out: &mut dyn Write) -> Result<()> {
 }
 
 pub fn recipes(out: &mut dyn Write) -> Result<()> {
-    RECIPES.iter().try_for_each(|recipe| describe(recipe.name, recipe.summary, recipe.params, out))
+    generate::recipes().try_for_each(|recipe| describe(recipe.name, recipe.summary, recipe.params, out))
 }
 
 fn describe(name: &str, summary: &str, params: &[Param], out: &mut dyn Write) -> Result<()> {

@@ -197,7 +197,7 @@ mod tests {
             ("[runs]\nworker = 2", "c, line 2: unknown field `worker`"),
             ("[runs]\ntime = nan", "c, line 2: give a number of seconds"),
             ("[runs]\npreset = 'modem'", "c, line 2: there is no preset \"modem\"; did you mean \"modern\"?"),
-            ("[params.ports.tabu]\npaths = 0", "c, line 2: paths: \"0\" is not a whole number from 1"),
+            ("[params.ports.tabu]\npaths = 101", "c, line 2: paths: \"101\" is not a whole number from 0"),
             ("\n[params.ports.taboo]", "c, line 2: the ports model has no algorithm \"taboo\""),
             ("[presets.x]\nmodel = 'ports'\nkappa = 1", "c, line 1: the ports model cannot honour kappa"),
         ] {

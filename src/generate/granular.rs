@@ -22,18 +22,20 @@ const fn recipe(
     Recipe { name, summary, params: &[], preset: Some("grwa-paper"), make }
 }
 
-pub const LIGHT: Recipe =
+pub const RECIPES: &[Recipe] = &[LIGHT, HEAVY, COARSE, FINE, MIXED];
+
+const LIGHT: Recipe =
     recipe("oc-light", "OC-1/3/12/48, under one OC-192 per pair.", |network, _, rng| draw(network, 1..=191, EVEN, rng));
-pub const HEAVY: Recipe = recipe("oc-heavy", "OC-1/3/12/48, one to three OC-192 per pair.", |network, _, rng| {
+const HEAVY: Recipe = recipe("oc-heavy", "OC-1/3/12/48, one to three OC-192 per pair.", |network, _, rng| {
     draw(network, 193..=576, EVEN, rng)
 });
-pub const COARSE: Recipe = recipe("oc-coarse", "OC-1/3/12/48, with few small requests.", |network, _, rng| {
+const COARSE: Recipe = recipe("oc-coarse", "OC-1/3/12/48, with few small requests.", |network, _, rng| {
     draw(network, 1..=383, [12, 6, 1, 1], rng)
 });
-pub const FINE: Recipe = recipe("oc-fine", "OC-1/3/12/48, with many small requests.", |network, _, rng| {
+const FINE: Recipe = recipe("oc-fine", "OC-1/3/12/48, with many small requests.", |network, _, rng| {
     draw(network, 1..=383, [1, 6, 24, 36], rng)
 });
-pub const MIXED: Recipe =
+const MIXED: Recipe =
     recipe("oc-mixed", "OC-1/3/12/48, under two OC-192 per pair.", |network, _, rng| draw(network, 1..=383, EVEN, rng));
 
 /// Draws each ordered pair's total, in OC-1, and then requests that still fit until it is used up.

@@ -15,7 +15,9 @@ const TOTAL: Param = Param::rate("total", Rate::gbps(4000), "About how much traf
 const LEAST: Param = Param::whole("min", 1, (0, 1_000_000), "The fewest requests of a node pair.");
 const MOST: Param = Param::whole("max", 8, (1, 1_000_000), "The most requests of a node pair.");
 
-pub const GRAVITY: Recipe = Recipe {
+pub const RECIPES: &[Recipe] = &[GRAVITY, UNIFORM];
+
+const GRAVITY: Recipe = Recipe {
     name: "gravity",
     summary: "Traffic in proportion to the product of two nodes' weights, which grow with their links.",
     params: &[TOTAL, RATE, DIRECTIONS],
@@ -23,7 +25,7 @@ pub const GRAVITY: Recipe = Recipe {
     make: gravity,
 };
 
-pub const UNIFORM: Recipe = Recipe {
+const UNIFORM: Recipe = Recipe {
     name: "uniform",
     summary: "A number of requests per node pair, drawn evenly from a range.",
     params: &[LEAST, MOST, RATE, DIRECTIONS],

@@ -1,7 +1,10 @@
 //! Seeded demand sets.
 
 mod granular;
+mod layers;
 mod matrix;
+mod ring;
+mod scheduled;
 
 use rand::SeedableRng;
 
@@ -18,21 +21,15 @@ pub struct Recipe {
     make: fn(&Network, &Params, &mut Rng) -> InputResult<DemandSet>,
 }
 
-pub const RECIPES: &[Recipe] = &[
-    matrix::GRAVITY,
-    matrix::UNIFORM,
-    granular::LIGHT,
-    granular::HEAVY,
-    granular::COARSE,
-    granular::FINE,
-    granular::MIXED,
-];
+pub fn recipes() -> impl Iterator<Item = &'static Recipe> {
+    [matrix::RECIPES, granular::RECIPES, ring::RECIPES, layers::RECIPES, scheduled::RECIPES].into_iter().flatten()
+}
 
 pub fn find(name: &str) -> InputResult<&'static Recipe> {
-    match RECIPES.iter().find(|recipe| recipe.name == name) {
+    match recipes().find(|recipe| recipe.name == name) {
         Some(recipe) => Ok(recipe),
         None => {
-            refuse!("there is no recipe \"{name}\"; {}", did_you_mean(name, RECIPES.iter().map(|recipe| recipe.name)))
+            refuse!("there is no recipe \"{name}\"; {}", did_you_mean(name, recipes().map(|recipe| recipe.name)))
         }
     }
 }
@@ -70,7 +67,7 @@ mod tests {
     #[test]
     fn a_seed_decides_the_demand_set() {
         let network = network("A-B B-C C-D D-E E-A");
-        for recipe in RECIPES {
+        for recipe in recipes() {
             let [first, again, other] = [1, 1, 2].map(|seed| recipe.generate(&network, [], seed).unwrap().0);
             assert!(first == again && first != other, "{}", recipe.name);
         }

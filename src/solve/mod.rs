@@ -1,9 +1,12 @@
 //! The algorithms, and what they share: the registry, parameters, the budget and progress.
 
 mod algorithm;
+mod layers;
 mod lightpath;
+mod lp;
 mod monitor;
 mod params;
+mod scheduled;
 mod settings;
 #[cfg(test)]
 mod tests;
@@ -16,16 +19,10 @@ pub use settings::Settings;
 
 use crate::domain::{Cost, InputResult, Model, Problem, did_you_mean, refuse};
 
-/// Every algorithm. The first one of a model is its default.
-pub const ALGORITHMS: &[Algorithm] = &[
-    // ports and wavelengths
-    lightpath::tabu::ALGORITHM,
-    lightpath::greedy::ALGORITHM,
-    lightpath::direct::ALGORITHM,
-];
-
+/// A model's algorithms, with its default first.
 pub fn algorithms_of(model: Model) -> impl Iterator<Item = &'static Algorithm> + Clone {
-    ALGORITHMS.iter().filter(move |algorithm| algorithm.models.contains(&model))
+    let registry = [lightpath::ALGORITHMS, layers::ALGORITHMS, scheduled::ALGORITHMS];
+    registry.into_iter().flatten().filter(move |algorithm| algorithm.models.contains(&model))
 }
 
 /// The named algorithm of a model, or its default.
@@ -42,9 +39,8 @@ pub fn find(model: Model, name: Option<&str>) -> InputResult<&'static Algorithm>
 /// A lower bound that holds for every plan and takes no time to speak of.
 fn instant_bound(problem: &Problem) -> Option<Cost> {
     match problem.rules().model {
-        Model::Ports => Some(Cost::whole(2 * lightpath::bound::fewest_lightpaths(problem))),
-        Model::Wavelengths => None,
-        Model::Layers => None,
-        Model::Scheduled => None,
+        Model::Ports | Model::Wavelengths => lightpath::instant_bound(problem),
+        Model::Layers => layers::instant_bound(problem),
+        Model::Scheduled => scheduled::instant_bound(problem),
     }
 }

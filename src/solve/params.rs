@@ -19,6 +19,7 @@ enum Kind {
         least: f64,
         most: f64,
     },
+    Flag(bool),
     Rate(Rate),
     /// The first is the default.
     Choice(&'static [&'static str]),
@@ -40,6 +41,10 @@ impl Param {
         Self { name, help, kind: Kind::Real { default, least, most } }
     }
 
+    pub const fn flag(name: &'static str, default: bool, help: &'static str) -> Self {
+        Self { name, help, kind: Kind::Flag(default) }
+    }
+
     pub const fn rate(name: &'static str, default: Rate, help: &'static str) -> Self {
         Self { name, help, kind: Kind::Rate(default) }
     }
@@ -52,6 +57,7 @@ impl Param {
         match self.kind {
             Kind::Whole { default, .. } => ParamValue::Whole(default),
             Kind::Real { default, .. } => ParamValue::Real(default),
+            Kind::Flag(default) => ParamValue::Flag(default),
             Kind::Rate(default) => ParamValue::Word(default.to_string()),
             Kind::Choice(names) => ParamValue::Word(names[0].into()),
         }
@@ -61,6 +67,7 @@ impl Param {
     pub fn choices(&self) -> &'static [&'static str] {
         match self.kind {
             Kind::Choice(names) => names,
+            Kind::Flag(_) => &["true", "false"],
             Kind::Whole { .. } | Kind::Real { .. } | Kind::Rate(_) => &[],
         }
     }
@@ -70,6 +77,7 @@ impl Param {
         match self.kind {
             Kind::Whole { least, most, .. } => format!("a whole number from {least} to {most}"),
             Kind::Real { least, most, .. } => format!("a number from {least} to {most}"),
+            Kind::Flag(_) => "true or false".into(),
             Kind::Rate(_) => "a rate above 0, such as 10G".into(),
             Kind::Choice(names) => format!("one of {}", names.join(", ")),
         }
@@ -87,6 +95,7 @@ impl Param {
             Kind::Rate(_) => {
                 text.parse().is_ok_and(|rate: Rate| rate > Rate::ZERO).then(|| ParamValue::Word(text.into()))
             }
+            Kind::Flag(_) => text.parse().ok().map(ParamValue::Flag),
             Kind::Choice(names) => names.contains(&text).then(|| ParamValue::Word(text.into())),
         };
         value.ok_or_else(|| InputError(format!("\"{text}\" is not {}", self.range()))).at(self.name)
@@ -181,6 +190,10 @@ impl Params {
             ParamValue::Real(value) => value,
             other => unreachable!("{} = {other} is read as a real number", param.name),
         }
+    }
+
+    pub fn flag(&self, param: &Param) -> bool {
+        self.get(param) == ParamValue::Flag(true)
     }
 
     pub fn rate(&self, param: &Param) -> Rate {

@@ -6,8 +6,15 @@ pub mod direct;
 pub mod greedy;
 pub mod tabu;
 
-use crate::domain::{LinkIx, Reason};
+use super::Algorithm;
+use crate::domain::{Cost, LinkIx, Model, Problem, Reason};
 use crate::routing::{Arcs, Path};
+
+pub const ALGORITHMS: &[Algorithm] = &[tabu::ALGORITHM, greedy::ALGORITHM, direct::ALGORITHM];
+
+pub fn instant_bound(problem: &Problem) -> Option<Cost> {
+    (problem.rules().model == Model::Ports).then(|| Cost::whole(2 * bound::fewest_lightpaths(problem)))
+}
 
 /// Says why none of `paths` had a wavelength, given which arcs have none left.
 fn blocked<'a>(paths: impl Iterator<Item = &'a Path>, arcs: &Arcs, is_full: impl Fn(usize) -> bool) -> Reason {

@@ -142,6 +142,11 @@ impl<'a> Grooming<'a> {
         self.unplaced
     }
 
+    /// Bits per second that no route can serve.
+    pub fn hopeless(&self) -> u64 {
+        self.loads.iter().filter(|load| self.instance.routes(load).is_empty()).map(|load| load.bundle.load).sum()
+    }
+
     pub fn placement(&self, load: usize) -> Option<&Placement> {
         self.placements[load].as_ref()
     }

@@ -1,6 +1,6 @@
 //! The paper's preprocessing (section III): aggregation, candidate paths and the sort orders.
 
-use super::{AGGREGATION, ORDER, PATHS};
+use super::{AGGREGATION, ORDER};
 use crate::domain::{InputResult, Length, LinkIx, NodeIx, Problem, Reason, refuse, text};
 use crate::routing::{Arcs, Metric, Path, Router};
 use crate::solve::choice;
@@ -12,7 +12,7 @@ const MAX_LOOSE_REQUESTS: u64 = 2_000_000;
 
 choice!(Aggregation { Maximal = "maximal", Partial = "partial", None = "none" });
 
-choice!(Order { ShortFirst = "l+d", LongFirst = "l-d", LargeThenShort = "dl+", LargeThenLong = "dl-" });
+choice!(Order { LongFirst = "l-d", ShortFirst = "l+d", LargeThenShort = "dl+", LargeThenLong = "dl-" });
 
 /// One link of a candidate route.
 #[derive(Debug, Clone, Copy)]
@@ -69,11 +69,11 @@ pub fn accepts(problem: &Problem, params: &Params) -> InputResult<()> {
 
 impl<'a> Instance<'a> {
     /// Also returns the loads, in the order of placing.
-    pub fn new(problem: &'a Problem, params: &Params, monitor: &Monitor) -> (Self, Vec<Load>) {
+    pub fn new(problem: &'a Problem, params: &Params, paths: usize, monitor: &Monitor) -> (Self, Vec<Load>) {
         let (arcs, capacity) = (Arcs::new(problem), problem.rules().capacity.bps());
         let mut instance = Self { problem, arcs, capacity, pairs: Vec::new(), order: params.choice(&ORDER) };
         let router = Router::new(problem, Metric::Links);
-        let (aggregation, paths) = (params.choice(&AGGREGATION), params.whole(&PATHS) as usize);
+        let aggregation = params.choice(&AGGREGATION);
         let mut loads = Vec::new();
         for (pair, demands) in bundle::pairs(problem, true).into_iter().enumerate() {
             monitor.report(|| Status::new("finding paths", 0));

@@ -4,10 +4,12 @@ pub(super) mod grooming;
 pub(super) mod instance;
 pub(super) mod placer;
 pub(super) mod settle;
+#[cfg(test)]
+mod tests;
 
-use crate::domain::{Cost, Model, Problem};
+use crate::domain::{Model, Problem};
 use crate::solve::{Algorithm, Monitor, Param, Params, Solved, Status};
-use grooming::Grooming;
+use grooming::{Grooming, Snapshot};
 use instance::{Aggregation, Instance, Order};
 use placer::{NoTabu, Placer};
 
@@ -15,7 +17,12 @@ pub(super) const AGGREGATION: Param = Param::choice::<Aggregation>(
     "aggregation",
     "How a node pair's requests are tied together first: all of them, only whole wavelengths, or none.",
 );
-pub(super) const PATHS: Param = Param::whole("paths", 5, (1, 100), "P_max: shortest paths tried per node pair.");
+pub(super) const PATHS: Param = Param::whole(
+    "paths",
+    0,
+    (0, 100),
+    "P_max: shortest paths tried per node pair. 0 starts at 5, and doubles while that serves more.",
+);
 pub(super) const ORDER: Param = Param::choice::<Order>(
     "order",
     "The order of placing, by path length l (+ rising, - falling) and falling bandwidth d.",
@@ -33,25 +40,57 @@ pub const ALGORITHM: Algorithm = Algorithm {
     solve,
 };
 
-fn solve(problem: &Problem, params: &Params, monitor: &Monitor) -> Solved {
-    let (instance, loads) = Instance::new(problem, params, monitor);
-    let mut grooming = Grooming::new(&instance, loads.into());
-    construct(&mut grooming, params.real(&BETA), monitor);
-    settle::settle(&mut grooming, monitor);
-    Ok(grooming.plan())
+/// The paper leaves P_max to be fitted to the network. These are tried in turn.
+const AUTOMATIC_PATHS: [usize; 5] = [5, 10, 20, 40, 80];
+
+pub(super) struct Construction<'a> {
+    pub instance: Instance<'a>,
+    /// As the paper leaves it, perhaps overloaded.
+    pub placed: Snapshot,
+    pub settled: Snapshot,
+    /// Bits per second that have a route and found no room.
+    blocked: u64,
 }
 
-/// Places the loads in their order. The result may be overloaded.
-pub(super) fn construct(grooming: &mut Grooming, beta: f64, monitor: &Monitor) {
-    let (mut placer, mut placed, total) = (Placer::default(), 0, grooming.instance.problem.requests());
-    let status = |grooming: &Grooming, placed| Status::placing(placed, total).current(Cost::whole(grooming.ports()));
+fn solve(problem: &Problem, params: &Params, monitor: &Monitor) -> Solved {
+    let construction = construct(problem, params, monitor);
+    Ok(Grooming::restore(&construction.instance, &construction.settled).plan())
+}
+
+pub(super) fn construct<'a>(problem: &'a Problem, params: &Params, monitor: &Monitor) -> Construction<'a> {
+    let (first, wider): (usize, &[usize]) = match params.whole(&PATHS) {
+        0 => (AUTOMATIC_PATHS[0], &AUTOMATIC_PATHS[1..]),
+        paths => (paths as usize, &[]),
+    };
+    let mut best = place_all(problem, params, first, monitor);
+    for &paths in wider {
+        let attempt = (best.blocked > 0).then(|| place_all(problem, params, paths, monitor));
+        match attempt.filter(|attempt| attempt.blocked < best.blocked && !monitor.expired()) {
+            Some(better) => best = better,
+            None => break,
+        }
+    }
+    best
+}
+
+fn place_all<'a>(problem: &'a Problem, params: &Params, paths: usize, monitor: &Monitor) -> Construction<'a> {
+    let (instance, loads) = Instance::new(problem, params, paths, monitor);
+    let mut grooming = Grooming::new(&instance, loads.into());
+    let (mut placer, beta, mut placed, total) = (Placer::default(), params.real(&BETA), 0, problem.requests());
+    // The cost of a part of the traffic does not belong on the cost chart, so it is a detail.
+    let status = |grooming: &Grooming, placed| {
+        Status::placing(placed, total).detail("ports", grooming.ports()).detail("P_max", paths)
+    };
     for load in (0..grooming.loads.len()).take_while(|_| !monitor.expired()) {
-        if let Some(offer) = placer.best(grooming, load, beta, &NoTabu) {
+        if let Some(offer) = placer.best(&grooming, load, beta, &NoTabu) {
             grooming.accept(load, offer);
             placed += grooming.loads[load].bundle.requests();
         }
-        // The cost of a part of the traffic is not for the cost chart.
-        monitor.report(|| Status::placing(placed, total).detail("ports so far", grooming.ports()));
+        monitor.report(|| status(&grooming, placed));
     }
-    monitor.announce(status(grooming, placed));
+    monitor.announce(status(&grooming, placed));
+    let placed = grooming.snapshot();
+    settle::settle(&mut grooming, monitor);
+    let (settled, blocked) = (grooming.snapshot(), grooming.unplaced() - grooming.hopeless());
+    Construction { instance, placed, settled, blocked }
 }

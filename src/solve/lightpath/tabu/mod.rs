@@ -4,9 +4,10 @@ mod memory;
 mod phases;
 mod port_move;
 mod search;
+#[cfg(test)]
+mod tests;
 
-use super::greedy::grooming::Grooming;
-use super::greedy::instance::{self, Instance};
+use super::greedy::instance;
 use super::greedy::{self, AGGREGATION, BETA, ORDER, PATHS};
 use crate::domain::{Model, Problem};
 use crate::solve::{Algorithm, Monitor, Param, Params, Solved};
@@ -63,8 +64,6 @@ pub const ALGORITHM: Algorithm = Algorithm {
 };
 
 fn solve(problem: &Problem, params: &Params, monitor: &Monitor) -> Solved {
-    let (instance, loads) = Instance::new(problem, params, monitor);
-    let mut grooming = Grooming::new(&instance, loads.into());
-    greedy::construct(&mut grooming, params.real(&BETA), monitor);
-    Ok(phases::run(Search::new(grooming, params, monitor), params, monitor))
+    let start = greedy::construct(problem, params, monitor);
+    Ok(phases::run(Search::new(&start, params, monitor), params, monitor))
 }

@@ -6,6 +6,7 @@ use super::memory::{Bans, Left, Memory};
 use super::port_move::{self, Rerouting, Selection};
 use super::{BETA, NEIGHBOURS, REROUTE, SELECT};
 use crate::domain::{Cost, Plan};
+use crate::solve::lightpath::greedy::Construction;
 use crate::solve::lightpath::greedy::grooming::{End, Grooming, Placement, Snapshot};
 use crate::solve::lightpath::greedy::placer::{NoTabu, Placer};
 use crate::solve::lightpath::greedy::settle::settle;
@@ -54,10 +55,11 @@ pub struct Search<'a> {
 }
 
 impl<'a> Search<'a> {
-    pub fn new(grooming: Grooming<'a>, params: &Params, monitor: &'a Monitor) -> Self {
+    pub fn new(start: &'a Construction<'a>, params: &Params, monitor: &'a Monitor) -> Self {
+        let grooming = Grooming::restore(&start.instance, &start.placed);
         let routable = |&load: &usize| !grooming.instance.routes(&grooming.loads[load]).is_empty();
-        let (movable, stuck): (Vec<usize>, Vec<usize>) = (0..grooming.loads.len()).partition(routable);
-        let (tunnels, requests) = movable.into_iter().partition(|&load| grooming.loads[load].tunnel);
+        let movable = (0..grooming.loads.len()).filter(routable);
+        let (tunnels, requests) = movable.partition(|&load| grooming.loads[load].tunnel);
         let mut search = Self {
             beta: params.real(&BETA),
             monitor,
@@ -70,11 +72,11 @@ impl<'a> Search<'a> {
             ranked: Vec::new(),
             tunnels,
             requests,
-            hopeless: stuck.iter().map(|&load| grooming.loads[load].bundle.load).sum(),
+            hopeless: grooming.hopeless(),
             best: Best { score: (u64::MAX, u64::MAX), snapshot: grooming.snapshot() },
             grooming,
         };
-        search.salvage();
+        search.best.consider(&Grooming::restore(&start.instance, &start.settled), monitor);
         search
     }
 

@@ -1,0 +1,5 @@
+//! The traffic of the scheduled paper.
+
+use super::Recipe;
+
+pub const RECIPES: &[Recipe] = &[];

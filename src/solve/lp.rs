@@ -1,0 +1,1 @@
+//! Linear and mixed-integer programs, built with good_lp and solved by HiGHS.
