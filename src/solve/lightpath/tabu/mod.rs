@@ -32,8 +32,9 @@ const TABU_REQUESTS: Param =
 const ITER_PORTS: Param = Param::whole("iter_ports", 400, (1, MANY), "ITER1: the longest port phase.");
 const ITER_TUNNELS: Param = Param::whole("iter_tunnels", 20, (1, MANY), "ITER2: the longest tunnel phase.");
 const ITER_RECOVERY: Param = Param::whole("iter_recovery", 50, (1, MANY), "ITER3: the longest recovery phase.");
+// Above `iter_stall`, or a search that recovery cannot mend would never get to move its tunnels.
 const ITER_INFEASIBLE: Param =
-    Param::whole("iter_infeasible", 10, (1, MANY), "Overloaded iterations in a phase before recovery takes over.");
+    Param::whole("iter_infeasible", 150, (1, MANY), "Overloaded iterations in a phase before recovery takes over.");
 const ITER_STALL: Param =
     Param::whole("iter_stall", 100, (1, MANY), "ITERobj: iterations without fewer ports that end a phase.");
 
