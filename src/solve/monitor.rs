@@ -130,6 +130,15 @@ impl Monitor {
         Rng::seed_from_u64(self.budget.seed)
     }
 
+    pub fn budget(&self) -> Budget {
+        self.budget
+    }
+
+    /// The time that is left, if there is a limit.
+    pub fn remaining(&self) -> Option<Duration> {
+        self.deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()))
+    }
+
     /// Whether the time has run out or a stop was asked for.
     pub fn expired(&self) -> bool {
         self.was_stopped() || self.is_overdue()

@@ -1,1 +1,0 @@
-//! Linear and mixed-integer programs, built with good_lp and solved by HiGHS.

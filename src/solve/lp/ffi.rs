@@ -1,0 +1,71 @@
+//! The calls that the `highs` crate does not wrap. All of the solvers' `unsafe` code is here.
+
+use std::ffi::{c_char, c_int, c_void};
+
+use highs::{HighsStatus, Model, SolvedModel};
+use highs_sys::{
+    Highs_changeRowBounds, Highs_setCallback, Highs_startCallback, HighsCallbackDataIn, HighsCallbackDataOut,
+    kHighsCallbackIpmInterrupt, kHighsCallbackMipImprovingSolution, kHighsCallbackMipInterrupt,
+    kHighsCallbackSimplexInterrupt,
+};
+
+/// What HiGHS says while it works.
+pub enum Signal<'a> {
+    Pivot,
+    Branching { nodes: u64, bound: f64 },
+    Incumbent { objective: f64, columns: &'a [f64] },
+}
+
+/// Answers whether to stop. A panic in it ends the process, as it cannot unwind through HiGHS.
+type Listener<'a> = &'a mut dyn FnMut(Signal) -> bool;
+
+unsafe extern "C" fn relay(
+    kind: c_int,
+    _message: *const c_char,
+    output: *const HighsCallbackDataOut,
+    input: *mut HighsCallbackDataIn,
+    listener: *mut c_void,
+) {
+    // SAFETY: `listener` is the local of `solve`, which is still running, and HiGHS calls from that thread alone.
+    // HiGHS lends its two structures for the length of this call.
+    let (listener, output, input) = unsafe { (&mut *listener.cast::<Listener>(), output.as_ref(), input.as_mut()) };
+    let (Some(output), Some(input)) = (output, input) else { return };
+    let stop = if kind == kHighsCallbackMipInterrupt {
+        listener(Signal::Branching { nodes: output.mip_node_count.max(0) as u64, bound: output.mip_dual_bound })
+    } else if kind != kHighsCallbackMipImprovingSolution {
+        listener(Signal::Pivot)
+    } else {
+        if !output.mip_solution.is_null() {
+            // SAFETY: these are the start and the length of a vector that outlives this call.
+            let columns = unsafe { std::slice::from_raw_parts(output.mip_solution, output.mip_solution_size as usize) };
+            listener(Signal::Incumbent { objective: output.objective_function_value, columns });
+        }
+        // HiGHS forbids an interruption here.
+        false
+    };
+    input.user_interrupt = stop.into();
+}
+
+/// Solves the model, until `listener` says to stop. The model must be set to one thread.
+pub fn solve(mut model: Model, mut listener: Listener) -> Result<SolvedModel, HighsStatus> {
+    let kinds = [
+        kHighsCallbackSimplexInterrupt,
+        kHighsCallbackIpmInterrupt,
+        kHighsCallbackMipInterrupt,
+        kHighsCallbackMipImprovingSolution,
+    ];
+    // SAFETY: the model is alive. HiGHS calls back only while it solves, and every solve passes through here, so
+    // the pointer to `listener` is replaced before it could be used again.
+    unsafe {
+        Highs_setCallback(model.as_mut_ptr(), Some(relay), (&raw mut listener).cast());
+        for kind in kinds {
+            Highs_startCallback(model.as_mut_ptr(), kind);
+        }
+    }
+    model.try_solve()
+}
+
+pub fn set_row_bounds(model: &mut Model, row: usize, least: f64, most: f64) {
+    // SAFETY: the model is alive, and HiGHS checks the index.
+    unsafe { Highs_changeRowBounds(model.as_mut_ptr(), row as c_int, least, most) };
+}
