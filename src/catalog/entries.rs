@@ -31,7 +31,7 @@ impl fmt::Display for Kind {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct EntryId(i64);
+pub struct EntryId(pub(super) i64);
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct RevisionId(pub(super) i64);
@@ -40,6 +40,7 @@ pub struct RevisionId(pub(super) i64);
 #[derive(Debug, Clone, PartialEq)]
 pub struct Revision {
     pub id: RevisionId,
+    pub entry: EntryId,
     pub name: String,
     pub number: u32,
 }
@@ -76,7 +77,6 @@ impl fmt::Display for Size {
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Entry {
-    pub id: EntryId,
     pub kind: Kind,
     pub revision: Revision,
     pub size: Size,
@@ -118,9 +118,13 @@ const LATEST: &str = "(SELECT max(number) FROM revisions WHERE entry = e.id)";
 
 fn entry_from(kind: Kind, row: &Row) -> rusqlite::Result<Entry> {
     Ok(Entry {
-        id: EntryId(row.get("id")?),
         kind,
-        revision: Revision { id: RevisionId(row.get("revision")?), name: row.get("name")?, number: row.get("number")? },
+        revision: Revision {
+            id: RevisionId(row.get("revision")?),
+            entry: EntryId(row.get("id")?),
+            name: row.get("name")?,
+            number: row.get("number")?,
+        },
         size: from_json(row, "size")?,
         note: row.get("note")?,
         network: row.get("network")?,
@@ -216,7 +220,7 @@ impl Catalog {
             if let Some(unchanged) = known.as_ref().filter(|known| self.holds(known, body).unwrap_or(false)) {
                 return Ok(unchanged.clone());
             }
-            let network = network.map(|network| network.id.0);
+            let network = network.map(|network| network.revision.entry.0);
             let entry: i64 = self.db.query_row(
                 "INSERT INTO entries (kind, name, note, origin, network, preset) VALUES (?, ?, ?, ?, ?, ?)
                  ON CONFLICT (kind, name) WHERE NOT deleted DO UPDATE SET note = excluded.note, origin = excluded.origin,
@@ -249,7 +253,7 @@ impl Catalog {
         while let Some(taken) = self.find_entry(kind, &name)? {
             let same_origin = "SELECT coalesce(origin = ?, 0) FROM entries WHERE id = ?";
             if self.holds(&taken, body)?
-                || self.db.query_row(same_origin, params![origin, taken.id.0], |row| row.get(0))?
+                || self.db.query_row(same_origin, params![origin, taken.revision.entry.0], |row| row.get(0))?
             {
                 break;
             }
@@ -262,21 +266,21 @@ impl Catalog {
     pub fn rename(&self, entry: &Entry, name: &str) -> Result<()> {
         check_name(name)?;
         self.write(|| {
-            if self.find_entry(entry.kind, name)?.is_some_and(|other| other.id != entry.id) {
+            if self.find_entry(entry.kind, name)?.is_some_and(|other| other.revision.entry != entry.revision.entry) {
                 refuse!("there is already a {} \"{name}\"; choose another name", entry.kind);
             }
-            self.db.execute("UPDATE entries SET name = ? WHERE id = ?", params![name, entry.id.0])?;
+            self.db.execute("UPDATE entries SET name = ? WHERE id = ?", params![name, entry.revision.entry.0])?;
             Ok(())
         })
     }
 
     /// The runs made from any revision of an entry.
-    pub fn dependants(&self, entry: &Entry) -> Result<Vec<RunId>> {
+    fn dependants(&self, entry: &Entry) -> Result<Vec<RunId>> {
         let mut query = self.db.prepare_cached(
             "SELECT id FROM runs WHERE network IN (SELECT id FROM revisions WHERE entry = ?1)
                                     OR demands IN (SELECT id FROM revisions WHERE entry = ?1) ORDER BY id",
         )?;
-        Ok(query.query_map([entry.id.0], |row| row.get(0).map(RunId))?.collect::<Result<_, _>>()?)
+        Ok(query.query_map([entry.revision.entry.0], |row| row.get(0).map(RunId))?.collect::<Result<_, _>>()?)
     }
 
     /// Runs and plans keep the revisions that they were made from.
@@ -286,7 +290,7 @@ impl Catalog {
                 true => "DELETE FROM entries WHERE id = ?",
                 false => "UPDATE entries SET deleted = 1 WHERE id = ?",
             };
-            self.db.execute(statement, [entry.id.0])?;
+            self.db.execute(statement, [entry.revision.entry.0])?;
             Ok(())
         })
     }
@@ -309,7 +313,9 @@ pub fn entries_table(kind: Kind, entries: &[Entry]) -> Table {
                 ]
             }
         };
-        table.push([Figure::text(entry.name()), Figure::Id(entry.revision.number.into())].into_iter().chain(details));
+        let revision =
+            if entry.revision.number > 1 { Figure::Id(entry.revision.number.into()) } else { Figure::Missing };
+        table.push([Figure::text(entry.name()), revision].into_iter().chain(details));
     }
-    table
+    table.without_empty_columns()
 }

@@ -46,7 +46,8 @@ fn filing_for(files: &[PathBuf], name: Option<&str>) -> Filing {
     Filing { naming, note: format!("Read from {}.", some_of(&names, 3)), preset: None }
 }
 
-fn as_file(reference: &str) -> Option<PathBuf> {
+/// A reference is to a file if there is one of that name, and otherwise to an entry or a preset.
+pub fn as_file(reference: &str) -> Option<PathBuf> {
     Some(PathBuf::from(reference)).filter(|path| path.exists() && !path.is_dir())
 }
 
@@ -89,14 +90,22 @@ impl Catalog {
         })
     }
 
+    pub fn stored_network(&self, entry: Entry) -> Result<Loaded<Network>> {
+        Ok(Loaded { value: self.network(entry.revision.id)?.into(), home: Ok(entry) })
+    }
+
+    pub fn stored_demands(&self, entry: Entry) -> Result<Loaded<DemandSet>> {
+        Ok(Loaded { value: self.demands(entry.revision.id)?.into(), home: Ok(entry) })
+    }
+
     /// Reads a file, or else the entry of that name.
     pub fn load_network(&self, reference: &str, warnings: &mut Warnings) -> Result<Loaded<Network>> {
         let Some(file) = as_file(reference) else {
-            let entry = self.entry(Kind::Network, reference)?;
-            return Ok(Loaded { value: self.network(entry.revision.id)?.into(), home: Ok(entry) });
+            return self.stored_network(self.entry(Kind::Network, reference)?);
         };
         let network = read_network(&[Document::open(&file, warnings)?], warnings)?;
-        let network = network.ok_or("it holds no links; give a file with the columns id,a,b,km").at(reference)?;
+        let network =
+            network.ok_or("it holds no links; name a network, or a file with the columns id,a,b,km").at(reference)?;
         Ok(Loaded { value: network.into(), home: Err(filing_for(&[file], None)) })
     }
 
@@ -115,7 +124,7 @@ impl Catalog {
                     "--unit and --client-rate apply to files, and \"{reference}\" is already imported; leave them out"
                 );
             }
-            return Ok(Loaded { value: self.demands(entry.revision.id)?.into(), home: Ok(entry) });
+            return self.stored_demands(entry);
         };
         let demands = read_demands(&[Document::open(&file, warnings)?], Some(network), volumes, warnings)?;
         let demands =

@@ -15,8 +15,8 @@ use anyhow::{Context, Result};
 use rusqlite::{Connection, Row, Transaction, TransactionBehavior};
 use serde::de::DeserializeOwned;
 
-pub use entries::{Entry, Filing, Kind, Naming, Revision, RevisionId, Size, entries_table};
-pub use intake::{Import, Imported, Loaded};
+pub use entries::{Entry, Filing, Kind, Naming, Revision, RevisionId, entries_table};
+pub use intake::{Import, Imported, Loaded, as_file};
 pub use runs::{NewRun, PlanSummary, Run, RunId, RunStatus};
 
 pub struct Catalog {

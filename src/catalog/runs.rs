@@ -8,7 +8,8 @@ use rusqlite::types::{Assign, FromSql, FromSqlError, FromSqlResult, ValueRef};
 use rusqlite::{OptionalExtension, Row, ToSql, params};
 use serde::Serialize;
 
-use super::{Catalog, Revision, RevisionId, from_json, now};
+use super::entries::EntryId;
+use super::{Catalog, Entry, Revision, RevisionId, from_json, now};
 use crate::domain::{Cost, InputError, refuse};
 use crate::solve::{Point, Progress, Settings};
 
@@ -125,6 +126,10 @@ impl Run {
         format!("{} {}", self.id, self.settings.algorithm)
     }
 
+    pub fn uses(&self, entry: &Entry) -> bool {
+        [self.network.entry, self.demands.entry].contains(&entry.revision.entry)
+    }
+
     /// The inputs, by the names of their options.
     pub fn origin(&self) -> Vec<(String, String)> {
         vec![("network".into(), self.network.to_string()), ("demands".into(), self.demands.to_string())]
@@ -170,14 +175,18 @@ impl Run {
 
 const SELECT: &str = "
     SELECT runs.*, p.cost, p.bound, p.unserved, p.parent,
-           ne.name AS network_name, n.number AS network_number, de.name AS demands_name, d.number AS demands_number
+           n.entry AS network_entry, ne.name AS network_name, n.number AS network_number,
+           d.entry AS demands_entry, de.name AS demands_name, d.number AS demands_number
     FROM runs LEFT JOIN plans p ON p.id = runs.id
     JOIN revisions n ON n.id = runs.network JOIN entries ne ON ne.id = n.entry
     JOIN revisions d ON d.id = runs.demands JOIN entries de ON de.id = d.entry";
 
 fn run_from(row: &Row) -> rusqlite::Result<Run> {
-    let revision = |id: &str, name: &str, number: &str| -> rusqlite::Result<Revision> {
-        Ok(Revision { id: RevisionId(row.get(id)?), name: row.get(name)?, number: row.get(number)? })
+    let revision = |of: &str| -> rusqlite::Result<Revision> {
+        let column = |part: &str| format!("{of}_{part}");
+        let (entry, name, number) =
+            (row.get(&*column("entry"))?, row.get(&*column("name"))?, row.get(&*column("number"))?);
+        Ok(Revision { id: RevisionId(row.get(of)?), entry: EntryId(entry), name, number })
     };
     let plan = |cost| -> rusqlite::Result<PlanSummary> {
         let (unserved, parent): (i64, Option<u32>) = (row.get("unserved")?, row.get("parent")?);
@@ -185,8 +194,8 @@ fn run_from(row: &Row) -> rusqlite::Result<Run> {
     };
     Ok(Run {
         id: RunId(row.get("id")?),
-        network: revision("network", "network_name", "network_number")?,
-        demands: revision("demands", "demands_name", "demands_number")?,
+        network: revision("network")?,
+        demands: revision("demands")?,
         settings: from_json(row, "settings")?,
         status: row.get("status")?,
         stop_requested: row.get("stop")?,

@@ -17,7 +17,7 @@ use anyhow::Result;
 use clap::Parser;
 
 use crate::audit::Violations;
-use crate::catalog::Catalog;
+use crate::catalog::{Catalog, as_file};
 use crate::domain::Rules;
 use crate::domain::text::harmless;
 use crate::formats::config::{self, Config};
@@ -38,18 +38,22 @@ struct Shell {
 }
 
 impl Shell {
+    fn open(&self) -> Result<Catalog> {
+        Catalog::open(&self.db.clone().map_or_else(|| self.config.catalogue(), Ok)?)
+    }
+
     fn catalog(&self) -> Result<&Catalog> {
         if let Some(catalog) = self.catalog.get() {
             return Ok(catalog);
         }
-        let catalog = Catalog::open(&self.db.clone().map_or_else(|| self.config.catalogue(), Ok)?)?;
+        let catalog = self.open()?;
         Ok(self.catalog.get_or_init(|| catalog))
     }
 
     /// A rules file, or else the preset of that name.
     fn rules(&self, reference: &str, warnings: &mut Warnings) -> Result<Rules> {
         let path = Path::new(reference);
-        let is_file = path.exists() && !path.is_dir() || reference.ends_with(".toml");
+        let is_file = as_file(reference).is_some() || reference.ends_with(".toml");
         Ok(if is_file { rules_file::read(path, warnings)? } else { self.config.rules(reference)? })
     }
 
@@ -77,7 +81,7 @@ fn run(cli: Cli, started: Instant) -> Result<ExitCode> {
     };
     let shell = Shell { config, db: cli.db, catalog: OnceCell::new(), started };
     let Some(command) = cli.command else {
-        return crate::console::run(shell.catalog()?.path(), shell.config.clone());
+        return crate::console::run(shell.open()?, shell.config);
     };
     let out = &mut io::BufWriter::new(io::stdout().lock());
     let succeeded = |outcome: Result<()>| outcome.map(|()| ExitCode::SUCCESS);

@@ -5,7 +5,7 @@ use std::process::ExitCode;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 use indicatif::{ProgressBar, ProgressStyle};
 use serde_json::json;
 use signal_hook::consts::{SIGINT, SIGTERM};
@@ -13,7 +13,7 @@ use signal_hook::consts::{SIGINT, SIGTERM};
 use super::args::{RunOptions, Solve};
 use super::{BAD_INPUT, NO_SOUND_PLAN, Shell, list, plans, tell, warn, write_json, write_line};
 use crate::audit::Figure;
-use crate::catalog::{Kind, Run, RunId};
+use crate::catalog::{Kind, Run, RunId, as_file};
 use crate::domain::text::duration;
 use crate::domain::{Located, Rules};
 use crate::formats::{Warnings, report, rules_file};
@@ -22,15 +22,16 @@ use crate::solve::{self, Budget, Progress, Settings};
 
 pub fn solve(shell: &Shell, args: Solve, out: &mut dyn Write) -> Result<ExitCode> {
     let (catalog, warnings) = (shell.catalog()?, &mut Warnings::default());
-    let stored = catalog.find_entry(Kind::Demands, &args.demands)?;
-    // One file may hold both.
-    let network = args.network.or(stored.and_then(|entry| entry.network));
-    let network = match &network {
-        Some(named) => catalog.load_network(named, warnings)?,
-        None => {
-            catalog.load_network(&args.demands, warnings).map_err(|error| error.context("no --network is given"))?
-        }
+    let network = match args.network {
+        Some(named) => named,
+        // One file may hold both.
+        None if as_file(&args.demands).is_some() => args.demands.clone(),
+        None => catalog
+            .entry(Kind::Demands, &args.demands)?
+            .network
+            .context("the demands belong to no network; name one with --network")?,
     };
+    let network = catalog.load_network(&network, warnings)?;
     let demands = catalog.load_demands(&args.demands, &network.value, args.volumes.into(), warnings)?;
     let preset = demands.home.as_ref().ok().and_then(|entry| entry.preset.as_ref()).unwrap_or(&shell.config.preset);
     let rules = args.rules.map_or_else(|| Ok(shell.config.rules(preset)?), |named| shell.rules(&named, warnings))?;
@@ -54,8 +55,7 @@ fn settings(shell: &Shell, mut rules: Rules, earlier: Option<&Settings>, options
     let same_model = earlier.filter(|earlier| earlier.rules.model == rules.model);
     let name = options.algorithm.as_deref().or(same_model.map(|earlier| earlier.algorithm.as_str()));
     let algorithm = solve::find(rules.model, name)?;
-    let inherited = same_model.into_iter().flat_map(|earlier| earlier.parameters.spelt());
-    let inherited = inherited.filter(|(name, _)| algorithm.params.iter().any(|param| param.name == name));
+    let inherited = earlier.into_iter().flat_map(|earlier| earlier.handed_down(rules.model, algorithm));
     let parameters =
         shell.config.params(rules.model, algorithm, inherited.chain(options.param.clone())).at("--param")?;
     let usual = earlier.map_or_else(|| shell.config.budget(), |earlier| earlier.budget);

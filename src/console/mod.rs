@@ -1,3 +1,91 @@
-pub fn run(_: &std::path::Path, _: crate::formats::config::Config) -> anyhow::Result<std::process::ExitCode> {
-    anyhow::bail!("name a command; see --help")
+//! The full-screen console: a state, `update(state, event)` and `draw(state)`. All disk work is the backend's.
+
+mod action;
+mod backend;
+mod draw;
+mod forms;
+mod message;
+mod overlay;
+mod screens;
+mod state;
+mod terminal;
+#[cfg(test)]
+mod tests;
+mod theme;
+mod update;
+mod widgets;
+
+use std::process::ExitCode;
+use std::time::Duration;
+
+use anyhow::Result;
+use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGTSTP};
+use tokio::signal::unix::{SignalKind, signal};
+use tokio::sync::mpsc;
+
+use crate::catalog::Catalog;
+use crate::formats::config::Config;
+use crate::runs::Pool;
+use backend::Backend;
+use message::{Effect, Event};
+use state::State;
+use terminal::Screen;
+use theme::Theme;
+
+/// How long a write that is under way may hold up the exit.
+const LAST_WRITE: Duration = Duration::from_secs(2);
+
+pub fn run(catalog: Catalog, config: Config) -> Result<ExitCode> {
+    let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
+    let status = runtime.block_on(event_loop(catalog, config));
+    terminal::restore();
+    runtime.shutdown_timeout(LAST_WRITE);
+    status
+}
+
+async fn event_loop(catalog: Catalog, config: Config) -> Result<ExitCode> {
+    let listen = |number| signal(SignalKind::from_raw(number));
+    let (mut hang_up, mut terminate, mut interrupt, mut pause) =
+        (listen(SIGHUP)?, listen(SIGTERM)?, listen(SIGINT)?, listen(SIGTSTP)?);
+    let killed_by = |number: i32| Ok(ExitCode::from(128 + number as u8));
+    let mut screen = Screen::enter()?;
+    let (sender, mut events) = mpsc::unbounded_channel();
+    let (requests, inbox) = std::sync::mpsc::channel();
+    let mut backend = Backend::new(catalog, Pool::of(&config));
+    let mut state = State::new(config, Theme::from_environment());
+    // The first frame shows the catalogue, and a first key finds it there.
+    for event in backend.poll() {
+        update::update(&mut state, event);
+    }
+    requests.send(message::Request::Watch(state.watch.clone())).ok();
+    terminal::forward_input(sender.clone());
+    let mut backend = tokio::task::spawn_blocking(move || backend.serve(&inbox, &sender));
+    loop {
+        if screen.draw(|frame| draw::draw(&state, frame)).is_err() {
+            return killed_by(SIGHUP);
+        }
+        let mut next = tokio::select! {
+            event = events.recv() => event,
+            _ = hang_up.recv() => return killed_by(SIGHUP),
+            _ = terminate.recv() => return killed_by(SIGTERM),
+            _ = interrupt.recv() => return killed_by(SIGINT),
+            _ = pause.recv() => screen.suspend().map(|()| None)?,
+            crash = &mut backend => return crash.map(|()| ExitCode::FAILURE).map_err(Into::into),
+        };
+        // Whatever has piled up is handled before the next frame.
+        while let Some(event) = next {
+            if matches!(event, Event::TerminalGone) {
+                return killed_by(SIGHUP);
+            }
+            for effect in update::update(&mut state, event) {
+                match effect {
+                    Effect::Ask(request) => drop(requests.send(request)),
+                    Effect::Repaint => screen.repaint()?,
+                    Effect::Suspend => screen.suspend()?,
+                    Effect::Quit => return Ok(ExitCode::SUCCESS),
+                }
+            }
+            next = events.try_recv().ok();
+        }
+    }
 }

@@ -37,10 +37,6 @@ impl Model {
             Self::Layers | Self::Scheduled => "Cost",
         }
     }
-
-    pub fn pipe_name(self) -> &'static str {
-        if self == Self::Layers { "pipe" } else { "lightpath" }
-    }
 }
 
 impl fmt::Display for Model {

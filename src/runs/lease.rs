@@ -18,7 +18,7 @@ pub struct Lease {
 }
 
 /// In a folder of its own, as closing any descriptor of the catalogue itself would drop SQLite's locks.
-pub fn log_path(catalog: &Catalog, id: RunId) -> PathBuf {
+fn log_path(catalog: &Catalog, id: RunId) -> PathBuf {
     let mut folder = catalog.path().as_os_str().to_owned();
     folder.push("-runs");
     PathBuf::from(folder).join(format!("{}.log", id.0))
@@ -50,8 +50,16 @@ pub(super) fn drop_empty_log(catalog: &Catalog, id: RunId) {
     }
 }
 
-/// Marks the running runs that have lost their process.
-pub(super) fn mark_interrupted(catalog: &Catalog) -> Result<()> {
+/// Removes a run that has ended, with its plan and its log.
+pub fn delete(catalog: &Catalog, id: RunId) -> Result<()> {
+    catalog.delete_run(id)?;
+    fs::remove_file(log_path(catalog, id)).ok();
+    Ok(())
+}
+
+/// Marks the running runs that have lost their process, and says whether there were any.
+pub(super) fn mark_interrupted(catalog: &Catalog) -> Result<bool> {
+    let mut found = false;
     for id in catalog.runs_that_are(RunStatus::Running)? {
         let is_dead = match File::open(log_path(catalog, id)) {
             Ok(log) => log.try_lock_shared().is_ok(),
@@ -61,7 +69,8 @@ pub(super) fn mark_interrupted(catalog: &Catalog) -> Result<()> {
             let reason = "its process ended without warning; rerun it";
             catalog.advance(id, RunStatus::Running, RunStatus::Interrupted, Some(reason))?;
             drop_empty_log(catalog, id);
+            found = true;
         }
     }
-    Ok(())
+    Ok(found)
 }

@@ -4,6 +4,6 @@ mod lease;
 mod queue;
 mod supervise;
 
-pub use lease::log_path;
+pub use lease::delete;
 pub use queue::{Order, Pool};
 pub use supervise::{Ended, Job};

@@ -30,7 +30,10 @@ pub struct Order {
 pub(super) fn user() -> String {
     let named =
         ["USER", "LOGNAME"].into_iter().find_map(|name| std::env::var(name).ok().filter(|user| !user.is_empty()));
-    named.unwrap_or_else(|| format!("uid {}", rustix::process::getuid().as_raw()))
+    named.unwrap_or_else(|| match rustix::process::getuid() {
+        uid if uid.is_root() => "root".into(),
+        uid => format!("uid {}", uid.as_raw()),
+    })
 }
 
 impl Order {
@@ -97,9 +100,9 @@ impl Pool {
         Self { workers: config.workers(), checkpoint_seconds: config.checkpoint_seconds }
     }
 
-    /// Notices dead workers, and starts queued runs while there is room.
-    pub fn dispatch(self, catalog: &Catalog) -> Result<()> {
-        lease::mark_interrupted(catalog)?;
+    /// Notices dead workers, and starts queued runs while there is room. Says whether anything changed.
+    pub fn dispatch(self, catalog: &Catalog) -> Result<bool> {
+        let mut changed = lease::mark_interrupted(catalog)?;
         let next = || -> Result<Option<RunId>> {
             let has_room = catalog.runs_that_are(RunStatus::Running)?.len() < self.workers;
             Ok(if has_room { catalog.runs_that_are(RunStatus::Queued)?.first().copied() } else { None })
@@ -107,12 +110,13 @@ impl Pool {
         // Looking first keeps an idle console from taking the write lock.
         while next()?.is_some() {
             let Some(lease) = catalog.write(|| next()?.map(|id| Lease::take(catalog, id)).transpose())? else { break };
+            changed = true;
             if let Err(error) = self.spawn(catalog, &lease) {
                 let reason = format!("cannot start a worker: {error}; rerun it");
                 catalog.advance(lease.id, RunStatus::Running, RunStatus::Failed, Some(&reason))?;
             }
         }
-        Ok(())
+        Ok(changed)
     }
 
     /// The worker's standard error is the locked log, so the lease passes to it without a gap.

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::{Algorithm, Budget, Params, find};
-use crate::domain::{InputResult, Problem, Rules, refuse};
+use crate::domain::{InputResult, Model, Problem, Rules, refuse};
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Settings {
@@ -28,6 +28,14 @@ impl Settings {
         let params = Params::resolve(algorithm.name, algorithm.params, self.parameters.spelt())?;
         algorithm.check(problem, &params)?;
         Ok((algorithm, params))
+    }
+
+    /// The parameters that another algorithm of the same model has too.
+    pub fn handed_down(&self, model: Model, heir: &Algorithm) -> impl Iterator<Item = (String, String)> {
+        let same_model = self.rules.model == model;
+        self.parameters.spelt().filter(move |(name, value)| {
+            same_model && heir.params.iter().any(|param| param.name == name && param.parse(value).is_ok())
+        })
     }
 
     /// Each setting by the name that the command line knows it by.

@@ -1,0 +1,183 @@
+//! The one table of actions that feeds the key map, the bottom bar, the help and the palette.
+
+use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
+
+use super::state::Tab;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Motion {
+    Up,
+    Down,
+    Left,
+    Right,
+    PageUp,
+    PageDown,
+    Top,
+    Bottom,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Action {
+    Show(Tab),
+    Move(Motion),
+    NextPane,
+    PreviousPane,
+    Open,
+    Back,
+    Filter,
+    Sort,
+    Reverse,
+    Mark,
+    Unmark,
+    Compare,
+    Reference,
+    LogTime,
+    NewRun,
+    Rerun,
+    RerunChanged,
+    Stop,
+    Export,
+    Import,
+    Generate,
+    Rename,
+    Delete,
+    Palette,
+    Help,
+    Repaint,
+    Suspend,
+    Quit,
+}
+
+pub struct Binding {
+    pub action: Action,
+    /// What the palette knows it by.
+    pub name: &'static str,
+    pub keys: &'static [&'static str],
+    pub help: &'static str,
+    /// Where it works.
+    pub tabs: &'static [Tab],
+    /// Where the bottom bar offers it.
+    pub bar: &'static [Tab],
+}
+
+const ALL: &[Tab] = &Tab::ALL;
+const CATALOGUE: &[Tab] = &[Tab::Catalogue];
+const RUNS: &[Tab] = &[Tab::Runs];
+const PLANS: &[Tab] = &[Tab::Plans];
+const COMPARE: &[Tab] = &[Tab::Compare];
+const LISTS: &[Tab] = &[Tab::Runs, Tab::Plans];
+const NOT_COMPARE: &[Tab] = &[Tab::Catalogue, Tab::Runs, Tab::Plans];
+const NOWHERE: &[Tab] = &[];
+
+const fn bind(
+    action: Action,
+    name: &'static str,
+    keys: &'static [&'static str],
+    tabs: &'static [Tab],
+    bar: &'static [Tab],
+    help: &'static str,
+) -> Binding {
+    Binding { action, name, keys, help, tabs, bar }
+}
+
+#[rustfmt::skip]
+pub const BINDINGS: &[Binding] = &[
+    bind(Action::NewRun, "new", &["n"], ALL, &[Tab::Catalogue, Tab::Runs], "Start a new run"),
+    bind(Action::Import, "import", &["i"], ALL, CATALOGUE, "Import a network or demands from files"),
+    bind(Action::Generate, "generate", &["a"], ALL, CATALOGUE, "Add a demand set made from a recipe"),
+    bind(Action::Rename, "rename", &["m"], CATALOGUE, CATALOGUE, "Rename the entry"),
+    bind(Action::Rerun, "rerun", &["r"], LISTS, RUNS, "Repeat the run"),
+    bind(Action::RerunChanged, "vary", &["R"], LISTS, LISTS, "Repeat the run with changes"),
+    bind(Action::Stop, "stop", &["x"], LISTS, RUNS, "Stop the run and keep its best plan"),
+    bind(Action::Mark, "mark", &["space"], LISTS, LISTS, "Mark for the chart and for comparing"),
+    bind(Action::Unmark, "unmark", &["U"], ALL, NOWHERE, "Clear all marks"),
+    bind(Action::Compare, "compare", &["c"], ALL, LISTS, "Compare the two to four marked plans"),
+    bind(Action::Reference, "reference", &["b"], COMPARE, COMPARE, "Measure against the next plan instead"),
+    bind(Action::Export, "export", &["e"], LISTS, PLANS, "Write the plan to a file"),
+    bind(Action::Delete, "delete", &["d", "delete"], NOT_COMPARE, CATALOGUE, "Delete, after asking"),
+    bind(Action::LogTime, "log-time", &["L"], &[Tab::Runs, Tab::Compare], NOWHERE, "Switch the chart between linear and log time"),
+    bind(Action::Open, "open", &["enter"], NOT_COMPARE, RUNS, "Open what is selected"),
+    bind(Action::Back, "back", &["esc"], ALL, NOWHERE, "Clear the filter, or go back"),
+    bind(Action::NextPane, "pane", &["tab"], ALL, &[Tab::Catalogue, Tab::Plans, Tab::Compare], "Go to the next pane"),
+    bind(Action::PreviousPane, "previous-pane", &["backtab"], ALL, NOWHERE, "Go to the previous pane"),
+    bind(Action::Sort, "sort", &["s"], ALL, &[Tab::Plans, Tab::Compare], "Sort by the next column"),
+    bind(Action::Reverse, "reverse", &["S"], ALL, NOWHERE, "Reverse the order"),
+    bind(Action::Filter, "filter", &["/"], ALL, COMPARE, "Filter the rows"),
+    bind(Action::Show(Tab::Catalogue), "catalogue", &["1"], ALL, NOWHERE, "Show the catalogue"),
+    bind(Action::Show(Tab::Runs), "runs", &["2"], ALL, NOWHERE, "Show the runs"),
+    bind(Action::Show(Tab::Plans), "plans", &["3"], ALL, NOWHERE, "Show the plans"),
+    bind(Action::Show(Tab::Compare), "comparison", &["4"], ALL, NOWHERE, "Show the comparison"),
+    bind(Action::Move(Motion::Up), "up", &["up", "k"], ALL, NOWHERE, "Move up"),
+    bind(Action::Move(Motion::Down), "down", &["down", "j"], ALL, NOWHERE, "Move down"),
+    bind(Action::Move(Motion::Left), "left", &["left", "h"], ALL, NOWHERE, "Scroll the columns left"),
+    bind(Action::Move(Motion::Right), "right", &["right", "l"], ALL, NOWHERE, "Scroll the columns right"),
+    bind(Action::Move(Motion::PageUp), "page-up", &["pageup", "ctrl-u"], ALL, NOWHERE, "Move up a page"),
+    bind(Action::Move(Motion::PageDown), "page-down", &["pagedown", "ctrl-d"], ALL, NOWHERE, "Move down a page"),
+    bind(Action::Move(Motion::Top), "top", &["g", "home"], ALL, NOWHERE, "Go to the first row"),
+    bind(Action::Move(Motion::Bottom), "bottom", &["G", "end"], ALL, NOWHERE, "Go to the last row"),
+    bind(Action::Palette, "palette", &[":"], ALL, NOWHERE, "Choose an action by name"),
+    bind(Action::Repaint, "repaint", &["ctrl-l"], ALL, NOWHERE, "Draw the screen again"),
+    bind(Action::Suspend, "suspend", &["ctrl-z"], ALL, NOWHERE, "Go to the shell; fg comes back"),
+    bind(Action::Help, "help", &["?"], ALL, NOWHERE, "List the keys"),
+    bind(Action::Quit, "quit", &["q", "ctrl-c"], ALL, NOWHERE, "Quit; runs carry on"),
+];
+
+/// A key as the table spells it.
+pub fn spell(key: KeyEvent) -> String {
+    let name = match key.code {
+        KeyCode::Char(' ') => "space".into(),
+        KeyCode::Char(letter) => letter.to_string(),
+        KeyCode::F(number) => format!("f{number}"),
+        other => format!("{other:?}").to_lowercase(),
+    };
+    let held = [(KeyModifiers::CONTROL, "ctrl-"), (KeyModifiers::ALT, "alt-")];
+    held.into_iter()
+        .filter(|(modifier, _)| key.modifiers.contains(*modifier))
+        .map(|(_, prefix)| prefix)
+        .chain([name.as_str()])
+        .collect()
+}
+
+pub fn available(tab: Tab) -> impl Iterator<Item = &'static Binding> {
+    BINDINGS.iter().filter(move |binding| binding.tabs.contains(&tab))
+}
+
+pub fn for_key(tab: Tab, key: KeyEvent) -> Option<Action> {
+    let key = spell(key);
+    available(tab).find(|binding| binding.keys.contains(&key.as_str())).map(|binding| binding.action)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// `INSTA_UPDATE=always` rewrites the table, as it does the snapshots.
+    #[test]
+    fn the_manual_lists_every_key() {
+        let row = |binding: &Binding| {
+            let keys: Vec<_> = binding.keys.iter().map(|key| format!("`{key}`")).collect();
+            let tabs: Vec<_> = binding.tabs.iter().map(|tab| format!("{tab:?}")).collect();
+            let tabs = if binding.tabs == ALL { "all".into() } else { tabs.join(", ") };
+            format!("| {} | {} | {tabs} | {} |\n", binding.name, keys.join(" "), binding.help)
+        };
+        let path = concat!(env!("CARGO_MANIFEST_DIR"), "/docs/console.md");
+        let (manual, rule) = (std::fs::read_to_string(path).unwrap(), "|---|---|---|---|\n");
+        let expected =
+            format!("{}{rule}{}", manual.rsplit_once(rule).unwrap().0, BINDINGS.iter().map(row).collect::<String>());
+        match std::env::var("INSTA_UPDATE").as_deref() {
+            Ok("always") => std::fs::write(path, expected).unwrap(),
+            _ => assert_eq!(manual, expected),
+        }
+    }
+
+    #[test]
+    fn no_key_or_name_has_two_meanings() {
+        for tab in Tab::ALL {
+            let mut words: Vec<String> = available(tab)
+                .flat_map(|it| it.keys.iter().map(|key| format!("key {key}")).chain([it.name.into()]))
+                .collect();
+            words.sort();
+            assert!(words.windows(2).all(|pair| pair[0] != pair[1]), "{words:?}");
+        }
+    }
+}

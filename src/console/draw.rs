@@ -1,0 +1,91 @@
+//! The frame around every screen: the tabs above and the bar below.
+
+use ratatui::Frame;
+use ratatui::layout::{Constraint, Layout, Rect};
+use ratatui::text::{Line, Span, Text};
+use ratatui::widgets::Clear;
+
+use super::overlay::{self, Overlay};
+use super::screens::{catalogue, compare, plans, runs};
+use super::state::{State, Tab};
+use super::widgets::wrap;
+use super::{action, theme};
+use crate::catalog::RunStatus;
+
+const SMALLEST: (u16, u16) = (60, 16);
+
+pub fn draw(state: &State, frame: &mut Frame) {
+    let area = frame.area();
+    if area.width < SMALLEST.0 || area.height < SMALLEST.1 {
+        let plea = format!(
+            "Waveloom needs {}x{}, and this terminal is {}x{}. Enlarge it, or press q.",
+            SMALLEST.0, SMALLEST.1, area.width, area.height
+        );
+        return frame.render_widget(Text::from_iter(wrap(&plea, area.width)), area);
+    }
+    let [top, body, bar] =
+        Layout::vertical([Constraint::Length(1), Constraint::Fill(1), Constraint::Length(1)]).areas(area);
+    draw_tabs(state, frame, top);
+    match state.tab {
+        Tab::Catalogue => catalogue::draw(state, frame, body),
+        Tab::Runs => runs::draw(state, frame, body),
+        Tab::Plans => plans::draw(state, frame, body),
+        Tab::Compare => compare::draw(state, frame, body),
+    }
+    if !matches!(state.overlay, Some(Overlay::Filter(_))) {
+        draw_bar(state, frame, bar);
+    }
+    if let Some(overlay) = &state.overlay {
+        overlay::draw(overlay, state, frame, body, bar);
+    }
+    if state.theme.ascii {
+        theme::to_ascii(frame.buffer_mut());
+    }
+}
+
+fn draw_tabs(state: &State, frame: &mut Frame, area: Rect) {
+    let tabs = (1..).zip(Tab::ALL).map(|(key, tab)| match tab == state.tab {
+        true => Span::styled(format!("[{key} {tab:?}]"), state.theme.accent),
+        false => Span::raw(format!(" {key} {tab:?} ")),
+    });
+    let tabs = Line::from_iter(tabs);
+    let count = |status| state.listing.runs.iter().filter(|run| run.status == status).count();
+    let counts =
+        [(count(RunStatus::Running), "running"), (count(RunStatus::Queued), "queued"), (state.marks.len(), "marked")];
+    let counts: Vec<String> =
+        counts.iter().filter(|(count, _)| *count > 0).map(|(count, what)| format!("{count} {what}")).collect();
+    let [left, right] =
+        Layout::horizontal([Constraint::Length(tabs.width() as u16 + 1), Constraint::Fill(1)]).areas(area);
+    frame.render_widget(tabs, left);
+    frame.render_widget(Line::from(counts.join(" · ") + " ").right_aligned(), right);
+}
+
+fn draw_bar(state: &State, frame: &mut Frame, area: Rect) {
+    let theme = &state.theme;
+    if let Some(remark) = &state.remark {
+        // A long one grows upwards, so that its remedy is not cut off.
+        let lines = wrap(&remark.text, area.width - 2);
+        let height = lines.len().clamp(1, 6) as u16;
+        let area = Rect { y: area.bottom() - height, height, ..area };
+        let text = Text::from_iter(lines.into_iter().map(|line| format!(" {line}")));
+        frame.render_widget(Clear, area);
+        return frame.render_widget(text.style(if remark.is_error { theme.bad } else { theme.good }), area);
+    }
+    let offered = action::available(state.tab).filter(|binding| binding.bar.contains(&state.tab));
+    let mut hints: Vec<(&str, &str)> = match &state.overlay {
+        Some(overlay) => overlay.hints().to_vec(),
+        None => offered.map(|binding| (binding.keys[0], binding.name)).chain([("?", "help"), ("q", "quit")]).collect(),
+    };
+    let line = |hints: &[(&'static str, &'static str)]| {
+        Line::from_iter(
+            hints
+                .iter()
+                .flat_map(|(key, name)| [Span::styled(format!(" {key}"), theme.accent), format!(" {name} ").into()]),
+        )
+    };
+    // The help leads to all the rest, so it is the last to go.
+    while line(&hints).width() > area.width.into() && hints.len() > 1 {
+        hints.remove(hints.len() - if hints[hints.len() - 1].1 == "help" { 2 } else { 1 });
+    }
+    frame.render_widget(line(&hints), area);
+}

@@ -1,0 +1,75 @@
+//! The forms that add to the catalogue.
+
+use std::path::PathBuf;
+
+use super::Builder;
+use super::run::network_field;
+use crate::catalog::{Entry, Import, Kind};
+use crate::console::message::Request;
+use crate::console::state::State;
+use crate::formats::Volumes;
+use crate::generate;
+use crate::solve::Params;
+
+const NO_NETWORK: &str = "(in the files)";
+
+/// Paths as a shell would read them: parted by spaces unless quoted, and with `~` for the home folder.
+pub fn paths(text: &str) -> Option<Vec<PathBuf>> {
+    let expand = |word: String| {
+        let in_home = word.strip_prefix("~/").and_then(|rest| Some(etcetera::home_dir().ok()?.join(rest)));
+        in_home.unwrap_or_else(|| word.into())
+    };
+    shlex::split(text).map(|words| words.into_iter().map(expand).collect())
+}
+
+pub fn import(form: &mut Builder, state: &State) -> Option<Request> {
+    let files = form.text("files", "", "CSV files of nodes, links and demands, or an SNDlib text file. Put spaces between files, and quotes around a path with spaces.");
+    let files = form.check(paths(&files).ok_or("a quote is not closed"));
+    let name = form.optional(
+        "name",
+        None::<&str>,
+        "The name of what is imported; empty takes it from the file. A name in use gets a new revision.",
+        "",
+    );
+    let rate = "a rate, such as 10G or 1M";
+    let unit = form.optional(
+        "unit",
+        None::<&str>,
+        "What a bare 1 in the file means, such as 10G. Empty takes the file's own unit, or else 1G.",
+        rate,
+    );
+    let client_rate = form.optional(
+        "client rate",
+        None::<&str>,
+        "Cuts each volume into requests of this rate, rounding up. Empty makes it one request.",
+        rate,
+    );
+    let networks = [NO_NETWORK].into_iter().chain(state.listing.networks.iter().map(Entry::name));
+    let network = form.choice("network", NO_NETWORK, networks, "The stored network of demands that come without one.");
+    let network = (network != NO_NETWORK).then_some(network);
+    Some(Request::Import(Import { files: files?, name, network, volumes: Volumes { unit, client_rate } }))
+}
+
+pub fn generate(form: &mut Builder, state: &State) -> Option<Request> {
+    let selected = state.catalogue.selected(&state.listing);
+    let usual = selected
+        .and_then(|entry| if entry.kind == Kind::Network { Some(entry.name()) } else { entry.network.as_deref() });
+    let network = network_field(form, usual.unwrap_or_default(), state)?.name().to_owned();
+    let recipe = form.choice("recipe", "", generate::recipes().map(|recipe| recipe.name), "");
+    let recipe = form.check(generate::find(&recipe))?;
+    form.explain(recipe.summary);
+    let name = form.optional(
+        "name",
+        None::<&str>,
+        &format!("Empty is {network}/{}. A name in use gets a new revision.", recipe.name),
+        "",
+    );
+    let seed = form.optional("seed", Some(1), "The same seed gives the same demands.", "a whole number").unwrap_or(1);
+    Some(Request::Generate {
+        network,
+        recipe: recipe.name,
+        params: form.params(recipe.params, &Params::default()),
+        seed,
+        name,
+    })
+}

@@ -1,0 +1,84 @@
+//! Draws a form: its fields, and below them the help or the fault of the focused one.
+
+use ratatui::Frame;
+use ratatui::layout::{Constraint, Layout, Rect};
+use ratatui::style::Style;
+use ratatui::text::{Line, Span, Text};
+
+use super::{Field, Form};
+use crate::console::theme::Theme;
+use crate::console::widgets::{draw_input, pop_up, wrap};
+use crate::domain::text::harmless;
+
+const WIDTH: u16 = 72;
+const LABEL: usize = 18;
+const HELP_LINES: usize = 3;
+
+enum Row<'a> {
+    Section(&'a str),
+    Field(usize),
+}
+
+impl Field {
+    fn section_and_label(&self) -> (&str, &str) {
+        self.key.split_once('.').unwrap_or(("", &self.key))
+    }
+}
+
+impl Form {
+    fn rows(&self) -> Vec<Row<'_>> {
+        let (mut rows, mut current) = (Vec::new(), "");
+        for (index, field) in self.fields.iter().enumerate() {
+            let (section, _) = field.section_and_label();
+            rows.extend((std::mem::replace(&mut current, section) != section).then_some(Row::Section(section)));
+            rows.push(Row::Field(index));
+        }
+        rows
+    }
+
+    pub fn draw(&self, theme: &Theme, frame: &mut Frame, within: Rect) {
+        let (rows, focused) = (self.rows(), &self.fields[self.focus]);
+        let (message, style) = match (self.waiting, self.refusal.as_ref().or(focused.fault.as_ref())) {
+            (true, _) => ("Working…", Style::new()),
+            (false, Some(fault)) => (fault.as_str(), theme.bad),
+            (false, None) => (focused.help.as_str(), Style::new()),
+        };
+        let message = wrap(message, WIDTH.min(within.width) - 4);
+        let footer = message.len().clamp(HELP_LINES, 7) as u16;
+        let inside = pop_up(&self.title(), (WIDTH, rows.len() as u16 + footer + 3), theme, frame, within);
+        let [list, rule, below] =
+            Layout::vertical([Constraint::Fill(1), Constraint::Length(1), Constraint::Length(footer)]).areas(inside);
+
+        let page = usize::from(list.height);
+        let place = rows.iter().position(|row| matches!(row, Row::Field(index) if *index == self.focus)).unwrap_or(0);
+        let top = place.saturating_sub(page / 2).min(rows.len().saturating_sub(page));
+        for (line, row) in list.rows().zip(&rows[top..]) {
+            match *row {
+                Row::Section(name) => frame.render_widget(Line::styled(name, theme.heading), line),
+                Row::Field(index) => self.draw_field(index, theme, frame, line),
+            }
+        }
+        let more = rows.len().saturating_sub(top + page);
+        let more = if more > 0 { format!(" {more} more ↓") } else { String::new() };
+        frame.render_widget(Line::styled(format!("{more:─>0$}", rule.width.into()), theme.faint), rule);
+        frame.render_widget(Text::from_iter(message).style(style), below);
+    }
+
+    fn draw_field(&self, index: usize, theme: &Theme, frame: &mut Frame, line: Rect) {
+        let (field, focused) = (&self.fields[index], index == self.focus);
+        let sign = if field.fault.is_some() { '!' } else { ' ' };
+        let label = format!("{}{sign}{:<LABEL$}", if focused { '>' } else { ' ' }, field.section_and_label().1);
+        if let Some(input) = self.editing.as_ref().filter(|_| focused) {
+            return draw_input(&format!("{label}  "), input, frame, line);
+        }
+        let (open, close) = if focused && !field.choices.is_empty() { ("‹ ", " ›") } else { ("  ", "") };
+        let value = if field.value.is_empty() && focused { " ".into() } else { harmless(&field.value) };
+        let label_style = match (&field.fault, focused) {
+            (Some(_), _) => theme.bad,
+            (None, true) => theme.accent,
+            (None, false) => Style::new(),
+        };
+        let value = Span::styled(value, if focused { theme.selected } else { Style::new() });
+        frame.render_widget(Line::from(vec![Span::styled(label, label_style), open.into(), value, close.into()]), line);
+    }
+}

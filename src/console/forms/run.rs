@@ -1,0 +1,112 @@
+//! The run form, built from the rule keys and the algorithm registry.
+
+use super::{Builder, Values};
+use crate::catalog::{Entry, Kind, Run};
+use crate::console::message::Request;
+use crate::console::state::State;
+use crate::domain::{Model, RULE_KEYS, Rules};
+use crate::solve::{self, Budget, Params, Settings};
+
+/// Opens on the demands that the catalogue's cursor points to, with the last run's changes if it was on them too.
+pub fn starting_values(state: &State) -> Values {
+    let (demands, selected) = (&state.listing.demands, state.catalogue.selected(&state.listing));
+    let chosen = match selected {
+        Some(network) if network.kind == Kind::Network => {
+            demands.iter().find(|set| set.network.as_deref() == Some(network.name()))
+        }
+        other => other,
+    };
+    let (mut values, name) = (state.last_run.clone(), chosen.unwrap_or(&demands[0]).name().to_owned());
+    if values.get("demands") != Some(&name) {
+        forget_dependants("demands", &mut values);
+    }
+    values.insert("demands".into(), name);
+    values.extend(
+        selected.filter(|entry| entry.kind == Kind::Network).map(|network| ("network".into(), network.name().into())),
+    );
+    values
+}
+
+/// A changed choice brings its own defaults for the fields below it.
+pub fn forget_dependants(key: &str, values: &mut Values) {
+    let dependants: &[&str] = match key {
+        "demands" => &["network", "preset", "Rules."],
+        "preset" => &["Rules."],
+        "algorithm" | "Rules.model" | "recipe" => &["Parameters."],
+        _ => &[],
+    };
+    values.retain(|key, _| !dependants.iter().any(|dependant| key.starts_with(dependant)));
+}
+
+fn entry<'a>(form: &mut Builder, key: &str, default: &str, entries: &'a [Entry]) -> Option<&'a Entry> {
+    let name = form.choice(key, default, entries.iter().map(Entry::name), "");
+    let entry =
+        form.check(entries.iter().find(|entry| entry.name() == name).ok_or("there is none; import one first"))?;
+    form.explain(format!("{}. {}", entry.size, entry.note));
+    Some(entry)
+}
+
+pub fn network_field<'a>(form: &mut Builder, default: &str, state: &'a State) -> Option<&'a Entry> {
+    entry(form, "network", default, &state.listing.networks)
+}
+
+pub fn new_run(form: &mut Builder, state: &State) -> Option<Request> {
+    let demands = entry(form, "demands", "", &state.listing.demands)?;
+    let network = network_field(form, demands.network.as_deref().unwrap_or_default(), state)?;
+    let usual = demands.preset.as_ref().unwrap_or(&state.config.preset);
+    let preset =
+        form.choice("preset", usual, state.config.preset_names(), "A named set of rules, which can be changed below.");
+    let rules = form.check(state.config.rules(&preset))?;
+    let settings = settings(form, state, rules, None)?;
+    Some(Request::Start { network: network.name().into(), demands: demands.name().into(), settings })
+}
+
+pub fn rerun(form: &mut Builder, state: &State, earlier: &Run) -> Option<Request> {
+    settings(form, state, earlier.settings.rules.clone(), Some(&earlier.settings))
+        .map(|settings| Request::Rerun(earlier.id, settings))
+}
+
+fn settings(form: &mut Builder, state: &State, base: Rules, earlier: Option<&Settings>) -> Option<Settings> {
+    let model: Model = form.values.get("Rules.model").and_then(|name| name.parse().ok()).unwrap_or(base.model);
+    let names = solve::algorithms_of(model).map(|algorithm| algorithm.name);
+    let name = form.choice("algorithm", earlier.map_or("", |earlier| &earlier.algorithm), names, "");
+    let algorithm = form.check(solve::find(model, Some(&name)));
+    algorithm.into_iter().for_each(|algorithm| form.explain(algorithm.summary));
+    let budget = budget(form, earlier.map_or_else(|| state.config.budget(), |earlier| earlier.budget));
+
+    let mut rules = Rules::default();
+    for rule in RULE_KEYS.iter().filter(|rule| rule.models.contains(&model)) {
+        let value = form.choice(&format!("Rules.{}", rule.name), (rule.get)(&base), rule.choices, rule.help);
+        form.check(rules.set(rule.name, &value));
+    }
+    let algorithm = algorithm?;
+    let defaults = state
+        .config
+        .params(model, algorithm, earlier.into_iter().flat_map(|earlier| earlier.handed_down(model, algorithm)))
+        .ok()?;
+    let parameters =
+        Params::resolve(algorithm.name, algorithm.params, form.params(algorithm.params, &defaults)).ok()?;
+    Some(Settings { rules, algorithm: name, parameters, budget })
+}
+
+fn budget(form: &mut Builder, usual: Budget) -> Budget {
+    let time: Option<f64> = form.optional(
+        "time",
+        usual.time,
+        "The seconds that the run may take; empty is no limit.",
+        "seconds, such as 30",
+    );
+    let iterations = form.optional(
+        "iterations",
+        usual.iterations,
+        "The most iterations; empty is no limit. With a seed, they make a run repeatable.",
+        "a whole number",
+    );
+    if form.fields.iter().rev().take(2).all(|field| field.value.trim().is_empty()) {
+        form.check::<()>(Err("give a time or a number of iterations"));
+    }
+    let seed = form.optional("seed", Some(usual.seed), "The seed of all random choices.", "a whole number");
+    let threads =
+        form.optional("threads", Some(usual.threads), "The most threads that the run may use.", "a whole number");
+    Budget { time, iterations, seed: seed.unwrap_or(usual.seed), threads: threads.unwrap_or(usual.threads) }
+}

@@ -1,0 +1,83 @@
+//! What passes between the state, the terminal and the backend.
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+
+use crossterm::event::KeyEvent;
+
+use super::screens::compare::CompareView;
+use super::screens::plans::PlanView;
+use super::widgets::grid::Rows;
+use crate::catalog::{Entry, Import, RevisionId, Run, RunId};
+use crate::solve::{Point, Settings};
+
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Listing {
+    pub networks: Vec<Entry>,
+    pub demands: Vec<Entry>,
+    /// Newest first.
+    pub runs: Vec<Run>,
+}
+
+impl Listing {
+    pub fn run(&self, id: RunId) -> Option<&Run> {
+        self.runs.iter().find(|run| run.id == id)
+    }
+}
+
+/// What is on screen, and so must be loaded and kept fresh.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub enum Watch {
+    #[default]
+    Nothing,
+    Entry(Box<Entry>),
+    Traces(Vec<RunId>),
+    Plan(RunId),
+    Comparison(Vec<RunId>),
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub enum Request {
+    Watch(Watch),
+    Start { network: String, demands: String, settings: Settings },
+    Rerun(RunId, Settings),
+    Stop(RunId),
+    DeleteRun(RunId),
+    Export(RunId, PathBuf),
+    Import(Import),
+    Generate { network: String, recipe: &'static str, params: Vec<(String, String)>, seed: u64, name: Option<String> },
+    Rename(Entry, String),
+    Delete(Entry),
+}
+
+/// What came of a request.
+#[derive(Debug)]
+pub enum Done {
+    Started(RunId),
+    Stored { entries: Vec<Entry>, warnings: Vec<String> },
+    Said(String),
+}
+
+pub enum Event {
+    Key(KeyEvent),
+    Paste(String),
+    Resized,
+    TerminalGone,
+    Listing(Listing),
+    Contents(RevisionId, Rows),
+    Traces(BTreeMap<RunId, Vec<Point>>),
+    Plan(Box<PlanView>),
+    Comparison(Box<CompareView>),
+    Reply(Result<Done, String>),
+    /// Something on screen could not be loaded.
+    Trouble(String),
+}
+
+#[derive(Debug, PartialEq)]
+#[allow(clippy::large_enum_variant, reason = "a few are made per key press")]
+pub enum Effect {
+    Ask(Request),
+    Repaint,
+    Suspend,
+    Quit,
+}

@@ -1,0 +1,29 @@
+//! The four screens, each with its own state and drawing.
+
+pub mod catalogue;
+pub mod compare;
+pub mod plans;
+pub mod runs;
+
+use super::widgets::grid::Grid;
+
+/// What the keys that work everywhere need of a screen.
+pub trait Pane {
+    /// The table that has the focus.
+    fn grid(&mut self) -> Option<&mut Grid>;
+
+    /// Moves the focus on or back by one pane.
+    fn cycle(&mut self, _step: isize) {}
+
+    /// Goes into what is selected.
+    fn open(&mut self) {}
+
+    /// Comes out again, and says whether it was in.
+    fn close(&mut self) -> bool {
+        false
+    }
+}
+
+fn stepped(place: usize, step: isize, count: usize) -> usize {
+    (place as isize + step).rem_euclid(count.max(1) as isize) as usize
+}

@@ -1,0 +1,155 @@
+//! Screen 3: plans, and the tables of the selected one.
+
+use ratatui::Frame;
+use ratatui::layout::{Constraint, Layout, Margin, Rect};
+use ratatui::text::{Line, Span, Text};
+
+use super::{Pane, stepped};
+use crate::audit::{Figure, Table};
+use crate::catalog::{Run, RunId};
+use crate::console::message::Listing;
+use crate::console::state::State;
+use crate::console::widgets::grid::{Grid, Look, Rows};
+use crate::console::widgets::pages::{Page, Pages};
+use crate::console::widgets::{draw_hint, facts, panel, title};
+use crate::domain::Model;
+use crate::domain::text::harmless;
+use crate::formats::plan_file::Dossier;
+
+/// From this width, the totals stand beside the tables.
+const WIDE: u16 = 130;
+
+/// A plan made ready to show.
+pub struct PlanView {
+    id: RunId,
+    totals: Vec<(String, String)>,
+    pages: Vec<Page>,
+}
+
+impl PlanView {
+    pub fn of(run: &Run, dossier: &Dossier) -> Self {
+        let (plan, model) = (&dossier.plan, run.settings.rules.model);
+        let totals: Vec<(String, Figure)> = plan.totals(dossier.bound);
+        let (mut summary, mut settings) = (Table::new(["Figure", "Value"]), Table::new(["Setting", "Value"]));
+        totals.iter().for_each(|(name, figure)| summary.push([Figure::text(name), figure.clone()]));
+        run.origin()
+            .into_iter()
+            .chain(run.settings.spelt())
+            .for_each(|(key, value)| settings.push([key, value].map(Figure::Text)));
+        let unserved = (!plan.plan().is_complete()).then(|| Page::table("Unserved", plan.unserved_table()));
+        let pages = unserved.into_iter().chain([
+            Page::table("Ports", plan.port_table()),
+            Page::table(if model == Model::Layers { "Pipes" } else { "Lightpaths" }, plan.pipe_table()),
+            Page::table("Links", plan.link_table()),
+            Page::table("Summary", summary),
+            Page::table("Settings", settings),
+        ]);
+        Self {
+            id: run.id,
+            totals: totals.into_iter().map(|(name, figure)| (name, figure.to_string())).collect(),
+            pages: pages.collect(),
+        }
+    }
+}
+
+#[derive(Default)]
+pub struct PlansScreen {
+    pub list: Grid,
+    /// The plan that the totals and the pages belong to.
+    loaded: Option<RunId>,
+    totals: Vec<(String, String)>,
+    pages: Pages,
+    in_pages: bool,
+}
+
+impl PlansScreen {
+    pub fn relist(&mut self, listing: &Listing) {
+        let mut table = Table::new(["#", "Demands", "Model", "Algorithm", "Cost", "Bound", "Gap", "State"]);
+        for (run, plan) in listing.runs.iter().filter_map(|run| Some((run, run.plan?))) {
+            table.push([
+                Figure::Id(run.id.0.into()),
+                Figure::text(&run.demands),
+                Figure::text(run.settings.rules.model),
+                Figure::text(&run.settings.algorithm),
+                Figure::Cost(plan.cost),
+                Figure::cost(plan.bound),
+                Figure::gap(Some(plan.cost), plan.bound),
+                Figure::Text(if run.status.is_active() { "best so far".into() } else { run.state() }),
+            ]);
+        }
+        self.list.set_rows(Rows::new(table));
+    }
+
+    pub fn show(&mut self, view: PlanView) {
+        let had_pages = self.pages.count();
+        self.pages.replace(view.pages);
+        // What is left out matters more than whatever page was open.
+        if self.loaded != Some(view.id) && self.pages.count() > had_pages {
+            self.pages.current = 0;
+        }
+        (self.loaded, self.totals) = (Some(view.id), view.totals);
+    }
+}
+
+impl Pane for PlansScreen {
+    fn grid(&mut self) -> Option<&mut Grid> {
+        if self.in_pages { self.pages.grid() } else { Some(&mut self.list) }
+    }
+
+    /// The list comes between the last page and the first.
+    fn cycle(&mut self, step: isize) {
+        let place = stepped(if self.in_pages { self.pages.current + 1 } else { 0 }, step, self.pages.count() + 1);
+        (self.in_pages, self.pages.current) = (place > 0, place.saturating_sub(1));
+    }
+
+    fn open(&mut self) {
+        self.in_pages = self.list.selected().is_some();
+    }
+
+    fn close(&mut self) -> bool {
+        std::mem::take(&mut self.in_pages)
+    }
+}
+
+pub fn draw(state: &State, frame: &mut Frame, area: Rect) {
+    let (screen, theme, selected) = (&state.plans, &state.theme, state.selected_run());
+    let most = if screen.in_pages && area.height < 36 { 4 } else { (area.height / 3).max(4) };
+    let height = if selected.is_some() { (screen.list.height() + 2).min(most) } else { area.height };
+    let [top, mut below] = Layout::vertical([Constraint::Length(height), Constraint::Fill(1)]).areas(area);
+    let focused = !screen.in_pages;
+    let inside = panel(title("Plans", focused, theme), focused, theme, frame, top);
+    screen.list.draw(
+        &Look { focused, marks: &state.marks, empty: "No plans yet. Press n to start a run." },
+        theme,
+        frame,
+        inside,
+    );
+
+    let Some(run) = selected else { return };
+    if screen.loaded != Some(run.id) {
+        return draw_hint("Loading…", frame, below);
+    }
+    if area.width >= WIDE {
+        let side;
+        [below, side] = Layout::horizontal([Constraint::Fill(1), Constraint::Length(32)]).areas(below);
+        let inside = panel(title(&run.label(), false, theme), false, theme, frame, side).inner(Margin::new(1, 0));
+        frame.render_widget(Text::from(facts(&screen.totals, inside.width)), inside);
+    } else {
+        let line;
+        [line, below] = Layout::vertical([Constraint::Length(1), Constraint::Fill(1)]).areas(below);
+        let mut headline = Line::default();
+        // The list above already shows the bound and the gap.
+        for (name, value) in screen.totals.iter().take(1).chain(screen.totals.iter().skip(3)) {
+            let pair = Line::from(vec![
+                Span::raw(format!("  {} ", harmless(name))),
+                Span::styled(value.clone(), theme.heading),
+            ]);
+            if headline.width() + pair.width() > line.width.into() {
+                break;
+            }
+            headline.spans.extend(pair);
+        }
+        frame.render_widget(headline, line);
+    }
+    screen.pages.draw(screen.in_pages, false, theme, frame, below);
+}

@@ -1,0 +1,118 @@
+//! Screen 2: runs as they go, with their costs over time.
+
+use std::collections::BTreeMap;
+
+use ratatui::Frame;
+use ratatui::layout::{Constraint, Layout, Margin, Rect};
+use ratatui::text::{Line, Text};
+
+use super::Pane;
+use crate::audit::{Figure, Table};
+use crate::catalog::{Run, RunId, RunStatus};
+use crate::console::message::Listing;
+use crate::console::state::State;
+use crate::console::widgets::chart::Chart;
+use crate::console::widgets::grid::{Grid, Look, Rows};
+use crate::console::widgets::{facts, meter, panel, title, wrap};
+use crate::domain::text::{clip, counted, duration, grouped};
+use crate::solve::Point;
+
+#[derive(Default)]
+pub struct RunsScreen {
+    pub list: Grid,
+    pub traces: BTreeMap<RunId, Vec<Point>>,
+}
+
+impl RunsScreen {
+    pub fn relist(&mut self, listing: &Listing) {
+        let mut table = Table::new(["#", "Demands", "Algorithm", "State", "Best", "Bound", "Gap", "Time"]);
+        for run in &listing.runs {
+            table.push([
+                Figure::Id(run.id.0.into()),
+                Figure::text(&run.demands),
+                Figure::text(&run.settings.algorithm),
+                Figure::Text(live_state(run)),
+                Figure::cost(run.cost()),
+                Figure::cost(run.gap_bound()),
+                Figure::gap(run.cost(), run.gap_bound()),
+                if run.status == RunStatus::Queued { Figure::Missing } else { Figure::Seconds(run.progress.seconds) },
+            ]);
+        }
+        self.list.set_rows(Rows::new(table));
+    }
+}
+
+impl Pane for RunsScreen {
+    fn grid(&mut self) -> Option<&mut Grid> {
+        Some(&mut self.list)
+    }
+}
+
+/// Of a fixed width while it runs, so that the columns keep still.
+fn live_state(run: &Run) -> String {
+    if run.status != RunStatus::Running || run.stop_requested {
+        return run.state();
+    }
+    let phase = Some(run.progress.status.phase.as_str()).filter(|phase| !phase.is_empty()).unwrap_or("starting");
+    format!("{:<11} {}", clip(phase, 11), meter(Run::share_done(&run.settings, &run.progress), 8))
+}
+
+fn figures(run: &Run) -> Vec<(String, String)> {
+    let (progress, status) = (&run.progress, &run.progress.status);
+    let is_running = run.status == RunStatus::Running;
+    let mut pairs =
+        vec![("state", if is_running && !status.phase.is_empty() { status.phase.clone() } else { run.state() })];
+    if status.iteration > 0 {
+        pairs.push(("iteration", grouped(status.iteration)));
+        pairs.push(("per second", grouped((status.iteration as f64 / progress.seconds.max(1e-3)).round())));
+    }
+    pairs.extend(status.current.filter(|_| is_running).map(|current| ("current", grouped(current))));
+    pairs.extend(run.cost().map(|best| ("best", grouped(best))));
+    pairs.extend(status.details.iter().map(|(name, value)| (name.as_str(), value.clone())));
+    pairs.extend(progress.last_gain.map(|at| match is_running {
+        true => ("last gain", format!("{} ago", duration(progress.seconds - at))),
+        false => ("last gain", format!("at {}", duration(at))),
+    }));
+    pairs.extend([
+        ("network", run.network.to_string()),
+        ("model", run.settings.rules.model.to_string()),
+        ("owner", run.owner.clone()),
+    ]);
+    pairs.into_iter().map(|(name, value)| (name.to_owned(), value)).collect()
+}
+
+pub fn draw(state: &State, frame: &mut Frame, area: Rect) {
+    let (screen, theme, selected) = (&state.runs, &state.theme, state.selected_run());
+    let height = if selected.is_some() {
+        (screen.list.height() + 2).clamp(6, (area.height * 2 / 5).max(6))
+    } else {
+        area.height
+    };
+    let [top, below] = Layout::vertical([Constraint::Length(height), Constraint::Fill(1)]).areas(area);
+    let inside = panel(title("Runs", true, theme), true, theme, frame, top);
+    screen.list.draw(
+        &Look { focused: true, marks: &state.marks, empty: "No runs yet. Press n to start one." },
+        theme,
+        frame,
+        inside,
+    );
+
+    let Some(run) = selected else { return };
+    let [left, right] =
+        Layout::horizontal([Constraint::Fill(1), Constraint::Length((area.width / 4).clamp(28, 44))]).areas(below);
+    let charted =
+        state.charted().into_iter().filter_map(|id| Some((state.listing.run(id)?, screen.traces.get(&id)?.as_slice())));
+    let heading =
+        format!("{} over {}time", run.settings.rules.model.cost_name(), if state.log_time { "log " } else { "" });
+    let inside = panel(title(&heading, false, theme), false, theme, frame, left);
+    Chart::of_costs(&charted.collect::<Vec<_>>()).draw(state.log_time, theme, frame, inside);
+
+    let inside = panel(title(&run.label(), false, theme), false, theme, frame, right).inner(Margin::new(1, 0));
+    let unserved = run
+        .plan
+        .filter(|_| run.is_incomplete())
+        .map(|plan| format!("{} unserved; Enter shows why.", counted(plan.unserved, "request")));
+    let troubles = run.error.iter().chain(&unserved).flat_map(|trouble| wrap(trouble, inside.width));
+    let lines = troubles.map(|line| Line::styled(line, theme.bad)).chain(facts(&figures(run), inside.width));
+    frame.render_widget(Text::from_iter(lines), inside);
+}

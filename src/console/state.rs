@@ -1,0 +1,125 @@
+//! All that the console knows.
+
+use super::forms::Values;
+use super::message::{Listing, Watch};
+use super::overlay::Overlay;
+use super::screens::Pane;
+use super::screens::catalogue::CatalogueScreen;
+use super::screens::compare::CompareScreen;
+use super::screens::plans::PlansScreen;
+use super::screens::runs::RunsScreen;
+use super::theme::Theme;
+use crate::catalog::{Run, RunId};
+use crate::formats::config::Config;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Tab {
+    Catalogue,
+    Runs,
+    Plans,
+    Compare,
+}
+
+impl Tab {
+    pub const ALL: [Self; 4] = [Self::Catalogue, Self::Runs, Self::Plans, Self::Compare];
+}
+
+/// A line in place of the bottom bar, until the next key.
+pub struct Remark {
+    pub text: String,
+    pub is_error: bool,
+}
+
+pub struct State {
+    pub config: Config,
+    pub theme: Theme,
+    pub listing: Listing,
+    pub tab: Tab,
+    /// Where Esc leads after a jump.
+    pub came_from: Vec<Tab>,
+    pub catalogue: CatalogueScreen,
+    pub runs: RunsScreen,
+    pub plans: PlansScreen,
+    pub compare: CompareScreen,
+    /// In the order of marking.
+    pub marks: Vec<RunId>,
+    pub log_time: bool,
+    pub overlay: Option<Overlay>,
+    pub remark: Option<Remark>,
+    /// What was changed in the last run form.
+    pub last_run: Values,
+    /// What the backend was last told to watch.
+    pub watch: Watch,
+}
+
+impl State {
+    pub fn new(config: Config, theme: Theme) -> Self {
+        Self {
+            config,
+            theme,
+            listing: Listing::default(),
+            tab: Tab::Catalogue,
+            came_from: Vec::new(),
+            catalogue: CatalogueScreen::default(),
+            runs: RunsScreen::default(),
+            plans: PlansScreen::default(),
+            compare: CompareScreen::default(),
+            marks: Vec::new(),
+            log_time: false,
+            overlay: None,
+            remark: None,
+            last_run: Values::default(),
+            watch: Watch::Nothing,
+        }
+    }
+
+    pub fn screen(&mut self) -> &mut dyn Pane {
+        match self.tab {
+            Tab::Catalogue => &mut self.catalogue,
+            Tab::Runs => &mut self.runs,
+            Tab::Plans => &mut self.plans,
+            Tab::Compare => &mut self.compare,
+        }
+    }
+
+    /// The run under the cursor, on the screens that list runs.
+    pub fn selected_run(&self) -> Option<&Run> {
+        let list = match self.tab {
+            Tab::Runs => &self.runs.list,
+            Tab::Plans => &self.plans.list,
+            Tab::Catalogue | Tab::Compare => return None,
+        };
+        self.listing.run(list.selected_run()?)
+    }
+
+    /// The marked runs, and the selected one.
+    pub fn charted(&self) -> Vec<RunId> {
+        let selected = self.runs.list.selected_run().filter(|id| !self.marks.contains(id));
+        self.marks.iter().copied().chain(selected).collect()
+    }
+
+    pub fn wanted(&self) -> Watch {
+        match self.tab {
+            Tab::Catalogue => self.catalogue.selected(&self.listing).map(|entry| Watch::Entry(entry.clone().into())),
+            Tab::Runs => Some(Watch::Traces(self.charted())),
+            Tab::Plans => self.plans.list.selected_run().map(Watch::Plan),
+            Tab::Compare => (self.compare.plans.len() > 1).then(|| Watch::Comparison(self.compare.plans.clone())),
+        }
+        .unwrap_or_default()
+    }
+
+    pub fn jump(&mut self, tab: Tab) {
+        if tab != self.tab {
+            self.came_from.retain(|&earlier| earlier != tab);
+            self.came_from.push(std::mem::replace(&mut self.tab, tab));
+        }
+    }
+
+    pub fn say(&mut self, text: impl Into<String>) {
+        self.remark = Some(Remark { text: text.into(), is_error: false });
+    }
+
+    pub fn complain(&mut self, text: impl Into<String>) {
+        self.remark = Some(Remark { text: text.into(), is_error: true });
+    }
+}

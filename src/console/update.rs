@@ -1,0 +1,214 @@
+//! How events change the state.
+
+use crossterm::event::{KeyEvent, KeyModifiers};
+
+use super::action::{self, Action};
+use super::forms::{Form, Purpose};
+use super::message::{Done, Effect, Event, Listing, Request};
+use super::overlay::{self, Overlay};
+use super::screens::compare::MOST_PLANS;
+use super::state::{State, Tab};
+use crate::catalog::{Run, RunId};
+use crate::domain::text::some_of;
+
+pub fn update(state: &mut State, event: Event) -> Vec<Effect> {
+    let mut effects = Vec::new();
+    match event {
+        Event::Key(key) => effects.extend(press(state, key)),
+        Event::Paste(text) => overlay::paste(state, &text),
+        Event::Resized | Event::TerminalGone => {}
+        Event::Listing(listing) => relist(state, listing),
+        Event::Contents(revision, rows) => state.catalogue.show_contents(revision, rows),
+        Event::Traces(traces) => state.runs.traces = traces,
+        Event::Plan(view) => state.plans.show(*view),
+        Event::Comparison(view) => state.compare.show(*view),
+        Event::Reply(reply) => conclude(state, reply),
+        Event::Trouble(trouble) => state.complain(trouble),
+    }
+    let wanted = state.wanted();
+    if wanted != state.watch {
+        state.watch = wanted.clone();
+        effects.push(Effect::Ask(Request::Watch(wanted)));
+    }
+    effects
+}
+
+fn press(state: &mut State, key: KeyEvent) -> Option<Effect> {
+    state.remark = None;
+    let action = action::for_key(state.tab, key);
+    let works_anywhere = key.modifiers.contains(KeyModifiers::CONTROL)
+        && matches!(action, Some(Action::Quit | Action::Suspend | Action::Repaint));
+    match state.overlay.take_if(|_| !works_anywhere) {
+        Some(overlay) => overlay::press(state, overlay, key),
+        None => act(state, action?),
+    }
+}
+
+fn relist(state: &mut State, listing: Listing) {
+    state.marks.retain(|&id| listing.run(id).is_some());
+    state.compare.plans.retain(|&id| listing.run(id).is_some());
+    state.catalogue.relist(&listing);
+    state.runs.relist(&listing);
+    state.plans.relist(&listing);
+    state.listing = listing;
+}
+
+/// A form waits for its reply, so that an error loses nothing that was typed.
+fn conclude(state: &mut State, reply: Result<Done, String>) {
+    let waiting = state.overlay.take_if(|overlay| matches!(overlay, Overlay::Form(form) if form.is_waiting()));
+    match (reply, waiting) {
+        (Err(error), Some(Overlay::Form(mut form))) => {
+            form.refuse(error);
+            state.overlay = Some(Overlay::Form(form));
+        }
+        (Err(error), _) => state.complain(error),
+        (Ok(Done::Said(text)), _) => state.say(text),
+        (Ok(Done::Started(id)), _) => {
+            state.jump(Tab::Runs);
+            state.runs.list.select_run(id);
+        }
+        (Ok(Done::Stored { entries, warnings }), _) => {
+            state.jump(Tab::Catalogue);
+            entries.iter().for_each(|entry| state.catalogue.select(entry));
+            let stored =
+                entries.iter().map(|entry| format!("Stored {} {}: {}.", entry.kind, entry.revision, entry.size));
+            match warnings.is_empty() || state.overlay.is_some() {
+                true => state.say(stored.chain(warnings).collect::<Vec<_>>().join(" ")),
+                false => {
+                    state.overlay =
+                        Some(Overlay::notice("Imported", stored.chain(warnings.iter().map(|it| format!("Note: {it}")))))
+                }
+            }
+        }
+    }
+}
+
+pub fn act(state: &mut State, action: Action) -> Option<Effect> {
+    match action {
+        Action::Show(Tab::Compare) if state.marks.len() > 1 => compare(state),
+        Action::Show(tab) => {
+            if let Some(id) = state.selected_run().map(|run| run.id).filter(|_| tab == Tab::Plans) {
+                state.plans.list.select_run(id);
+            }
+            (state.tab, state.came_from) = (tab, Vec::new());
+        }
+        Action::Move(motion) => state.screen().grid()?.go(motion),
+        Action::NextPane => state.screen().cycle(1),
+        Action::PreviousPane => state.screen().cycle(-1),
+        Action::Open => open(state),
+        Action::Back => back(state),
+        Action::Filter => state.overlay = Some(Overlay::Filter(state.screen().grid()?.filter().into())),
+        Action::Sort => state.screen().grid()?.sort_by_next(),
+        Action::Reverse => state.screen().grid()?.reverse(),
+        Action::Mark => mark(state, state.selected_run()?.id),
+        Action::Unmark => state.marks.clear(),
+        Action::Compare => compare(state),
+        Action::Reference => state.compare.next_reference(),
+        Action::LogTime => state.log_time = !state.log_time,
+        Action::NewRun => ask(state, Purpose::Run),
+        Action::Rerun => {
+            return state.selected_run().map(|run| Effect::Ask(Request::Rerun(run.id, run.settings.clone())));
+        }
+        Action::RerunChanged => ask(state, Purpose::Rerun(state.selected_run()?.clone().into())),
+        Action::Stop => return Some(Effect::Ask(Request::Stop(state.selected_run()?.id))),
+        Action::Export => {
+            let id = with_plan(state)?;
+            ask(state, Purpose::Export(id));
+        }
+        Action::Import => ask(state, Purpose::Import),
+        Action::Generate => ask(state, Purpose::Generate),
+        Action::Rename => ask(state, Purpose::Rename(state.catalogue.selected(&state.listing)?.clone().into())),
+        Action::Delete => state.overlay = Some(confirm_deletion(state)?),
+        Action::Palette => state.overlay = Some(Overlay::palette(state.tab)),
+        Action::Help => state.overlay = Some(Overlay::help(state.tab)),
+        Action::Repaint => return Some(Effect::Repaint),
+        Action::Suspend => return Some(Effect::Suspend),
+        Action::Quit => return Some(Effect::Quit),
+    }
+    None
+}
+
+fn ask(state: &mut State, purpose: Purpose) {
+    match Form::new(purpose, state) {
+        Ok(form) => state.overlay = Some(Overlay::Form(form.into())),
+        Err(lack) => state.complain(lack),
+    }
+}
+
+fn no_plan(run: &Run) -> String {
+    format!("{} has no plan{}.", run.id, if run.status.is_active() { " yet" } else { "" })
+}
+
+/// The selected run, or a complaint if it has no plan.
+fn with_plan(state: &mut State) -> Option<RunId> {
+    let run = state.selected_run()?;
+    if run.plan.is_some() {
+        return Some(run.id);
+    }
+    state.complain(no_plan(run));
+    None
+}
+
+fn open(state: &mut State) {
+    if state.tab != Tab::Runs {
+        state.screen().open();
+    } else if let Some(id) = with_plan(state) {
+        state.jump(Tab::Plans);
+        state.plans.list.select_run(id);
+        state.screen().open();
+    }
+}
+
+fn back(state: &mut State) {
+    if let Some(grid) = state.screen().grid().filter(|grid| !grid.filter().is_empty()) {
+        grid.set_filter("");
+    } else if !state.screen().close() || state.tab == Tab::Plans {
+        state.tab = state.came_from.pop().unwrap_or(state.tab);
+    }
+}
+
+fn mark(state: &mut State, id: RunId) {
+    match state.marks.iter().position(|&marked| marked == id) {
+        Some(place) => drop(state.marks.remove(place)),
+        None => state.marks.push(id),
+    }
+}
+
+fn compare(state: &mut State) {
+    let mut chosen = state.marks.clone();
+    if chosen.len() == 1 {
+        chosen.extend(state.selected_run().map(|run| run.id).filter(|&id| id != state.marks[0]));
+    }
+    let planless = chosen.iter().filter_map(|&id| state.listing.run(id)).find(|run| run.plan.is_none());
+    match (chosen.len(), planless) {
+        (0 | 1, _) => state.complain("Mark two to four runs or plans with Space first."),
+        (count, _) if count > MOST_PLANS => {
+            state.complain(format!("{count} are marked, and four fit side by side. Space unmarks one, U all."))
+        }
+        (_, Some(run)) => state.complain(no_plan(run)),
+        (_, None) => {
+            // The oldest is the natural reference.
+            chosen.sort();
+            state.compare.plans = chosen;
+            state.jump(Tab::Compare);
+        }
+    }
+}
+
+fn confirm_deletion(state: &State) -> Option<Overlay> {
+    if let Some(run) = state.selected_run() {
+        let question = format!("Delete run {} on {}, and its plan? This cannot be undone.", run.label(), run.demands);
+        return Some(Overlay::confirm(question, Request::DeleteRun(run.id)));
+    }
+    let entry = state.catalogue.selected(&state.listing).filter(|_| state.tab == Tab::Catalogue)?;
+    let dependants: Vec<String> =
+        state.listing.runs.iter().rev().filter(|run| run.uses(entry)).map(|run| run.id.to_string()).collect();
+    let consequence = match dependants.is_empty() {
+        true => "No plan depends on it. This cannot be undone.".into(),
+        false => format!("These plans were made from it, and keep their copy: {}.", some_of(&dependants, 12)),
+    };
+    Some(Overlay::confirm(
+        format!("Delete {} {}? {consequence}", entry.kind, entry.name()),
+        Request::Delete(entry.clone()),
+    ))
+}

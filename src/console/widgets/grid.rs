@@ -1,0 +1,326 @@
+//! A table with a cursor, a filter and a sort order. Only the rows on screen are ever formatted while drawing.
+
+use std::cell::Cell;
+
+use ratatui::Frame;
+use ratatui::layout::Rect;
+use ratatui::style::Style;
+use ratatui::text::{Line, Span};
+use unicode_width::UnicodeWidthStr;
+
+use super::draw_hint;
+use crate::audit::{Figure, Table};
+use crate::catalog::RunId;
+use crate::console::action::Motion;
+use crate::console::theme::Theme;
+use crate::domain::text::{clip, grouped, harmless};
+
+/// The cursor and the mark.
+const GUTTER: usize = 2;
+/// Text columns are squeezed to this before any column is left out.
+const NARROWEST: usize = 14;
+const BAR: usize = 5;
+
+#[derive(Default)]
+struct Column {
+    width: usize,
+    numeric: bool,
+    /// The largest change in it, which gets the longest bar.
+    largest_change: f64,
+    /// The rows in rising order of this column.
+    order: Vec<u32>,
+}
+
+/// A table with the slow work done: measured, indexed for the filter, and sorted every way.
+#[derive(Default)]
+pub struct Rows {
+    table: Table,
+    columns: Vec<Column>,
+    searchable: Vec<String>,
+}
+
+impl Rows {
+    pub fn new(table: Table) -> Self {
+        let column = |index: usize| {
+            let mut order: Vec<u32> = (0..table.rows.len() as u32).collect();
+            order.sort_by(|&a, &b| table.rows[a as usize][index].order(&table.rows[b as usize][index]));
+            let changes =
+                table.rows.iter().map(|row| &row[index]).filter(|figure| matches!(figure, Figure::Change { .. }));
+            let largest_change =
+                changes.filter_map(Figure::number).fold(0.0, |largest, change| change.abs().max(largest));
+            Column {
+                width: harmless(&table.columns[index]).width(),
+                numeric: table.is_numeric(index),
+                largest_change,
+                order,
+            }
+        };
+        let mut columns: Vec<Column> = (0..table.columns.len()).map(column).collect();
+        let mut measure = |row: &Vec<Figure>| {
+            let cells = row.iter().zip(&mut columns).map(|(figure, column)| {
+                let text = figure.to_string();
+                column.width = column.width.max(harmless(&text).width());
+                text.to_lowercase() + " "
+            });
+            cells.collect()
+        };
+        Self { searchable: table.rows.iter().map(&mut measure).collect(), columns, table }
+    }
+}
+
+/// How a grid is drawn in its place.
+pub struct Look<'a> {
+    pub focused: bool,
+    pub marks: &'a [RunId],
+    /// What to say when there are no rows.
+    pub empty: &'a str,
+}
+
+#[derive(Default)]
+pub struct Grid {
+    rows: Rows,
+    /// The rows that pass the filter, in order.
+    shown: Vec<u32>,
+    cursor: usize,
+    filter: String,
+    sort: Option<usize>,
+    reversed: bool,
+    /// How many columns after the first are scrolled out of view.
+    skipped: usize,
+    /// Whether changes get a bar beside them.
+    pub bars: bool,
+    /// Whether it is only for reading, with no cursor and no notes.
+    pub plain: bool,
+    /// Found out while drawing: the first row in view, the rows in view, and whether columns lie further right.
+    viewport: Cell<(usize, usize, bool)>,
+}
+
+impl Grid {
+    pub fn new(rows: Rows) -> Self {
+        let mut grid = Self::default();
+        grid.set_rows(rows);
+        grid
+    }
+
+    /// Keeps the order, the filter and, going by the first column, the selected row.
+    pub fn set_rows(&mut self, rows: Rows) {
+        let key = self.selected().map(|row| self.rows.table.rows[row][0].clone());
+        if rows.table.columns != self.rows.table.columns {
+            (self.sort, self.reversed, self.skipped) = (None, false, 0);
+        }
+        self.rows = rows;
+        self.arrange(key.and_then(|key| self.find(&key)));
+    }
+
+    /// Takes over another grid's order, filter and selection.
+    pub fn inherit(&mut self, mut old: Self) {
+        old.set_rows(std::mem::take(&mut self.rows));
+        *self = old;
+    }
+
+    fn find(&self, key: &Figure) -> Option<usize> {
+        self.rows.table.rows.iter().position(|row| row[0] == *key)
+    }
+
+    fn arrange(&mut self, keep: Option<usize>) {
+        let (rows, filter) = (&self.rows, self.filter.to_lowercase());
+        let words: Vec<&str> = filter.split_whitespace().collect();
+        self.shown = self
+            .sort
+            .map_or_else(|| (0..rows.searchable.len() as u32).collect(), |column| rows.columns[column].order.clone());
+        self.shown.retain(|&row| words.iter().all(|word| rows.searchable[row as usize].contains(word)));
+        if self.reversed {
+            self.shown.reverse();
+        }
+        let kept = keep.and_then(|keep| self.shown.iter().position(|&row| row as usize == keep));
+        self.cursor = kept.unwrap_or(self.cursor).min(self.shown.len().saturating_sub(1));
+    }
+
+    /// The selected row's place in the table as it was given.
+    pub fn selected(&self) -> Option<usize> {
+        self.shown.get(self.cursor).map(|&row| row as usize)
+    }
+
+    /// Lifts the filter if it hides the row.
+    pub fn select(&mut self, row: usize) {
+        if !self.shown.contains(&(row as u32)) {
+            self.filter.clear();
+        }
+        self.arrange(Some(row));
+    }
+
+    pub fn select_key(&mut self, key: &Figure) {
+        self.find(key).into_iter().for_each(|row| self.select(row));
+    }
+
+    fn run_at(&self, row: usize) -> Option<RunId> {
+        if let Figure::Id(id) = self.rows.table.rows[row][0] { id.try_into().ok().map(RunId) } else { None }
+    }
+
+    /// For tables whose first column is a run's number.
+    pub fn selected_run(&self) -> Option<RunId> {
+        self.run_at(self.selected()?)
+    }
+
+    pub fn select_run(&mut self, id: RunId) {
+        self.select_key(&Figure::Id(id.0.into()));
+    }
+
+    /// The lines that would show it whole.
+    pub fn height(&self) -> u16 {
+        self.rows.searchable.len().min(1000) as u16 + 1
+    }
+
+    pub fn filter(&self) -> &str {
+        &self.filter
+    }
+
+    pub fn set_filter(&mut self, filter: &str) {
+        self.filter = filter.to_owned();
+        self.arrange(self.selected());
+    }
+
+    /// Numbers start with the largest, and text with A. After the last column comes the original order.
+    pub fn sort_by_next(&mut self) {
+        self.sort = Some(self.sort.map_or(0, |column| column + 1)).filter(|&column| column < self.rows.columns.len());
+        (self.reversed, self.cursor) = (self.sort.is_some_and(|column| self.rows.columns[column].numeric), 0);
+        self.arrange(None);
+    }
+
+    pub fn reverse(&mut self) {
+        (self.reversed, self.cursor) = (!self.reversed, 0);
+        self.arrange(None);
+    }
+
+    pub fn go(&mut self, motion: Motion) {
+        let (_, page, more_columns) = self.viewport.get();
+        match motion {
+            Motion::Up => self.cursor = self.cursor.saturating_sub(1),
+            Motion::Down => self.cursor += 1,
+            Motion::PageUp => self.cursor = self.cursor.saturating_sub(page),
+            Motion::PageDown => self.cursor += page,
+            Motion::Top => self.cursor = 0,
+            Motion::Bottom => self.cursor = usize::MAX,
+            Motion::Left => self.skipped = self.skipped.saturating_sub(1),
+            Motion::Right => self.skipped += usize::from(more_columns && self.skipped + 2 < self.rows.columns.len()),
+        }
+        self.cursor = self.cursor.min(self.shown.len().saturating_sub(1));
+    }
+
+    /// The columns in view with their widths, the gap between them, and whether anything is cut off.
+    fn fit(&self, room: usize) -> (Vec<(usize, usize)>, usize, bool) {
+        let columns = &self.rows.columns;
+        let natural = |index: usize| (index, columns[index].width + usize::from(self.sort == Some(index)));
+        let mut widths: Vec<(usize, usize)> =
+            (0..columns.len()).filter(|&index| index == 0 || index > self.skipped).map(natural).collect();
+        let total =
+            |widths: &[(usize, usize)], gap: usize| widths.iter().map(|(_, width)| width + gap).sum::<usize>() - gap;
+        let barred = widths.iter().filter(|(index, _)| self.bars && columns[*index].largest_change > 0.0).count();
+        if total(&widths, 2) + barred * (BAR + 1) <= room {
+            widths
+                .iter_mut()
+                .filter(|(index, _)| self.bars && columns[*index].largest_change > 0.0)
+                .for_each(|(_, width)| *width += BAR + 1);
+        }
+        let gap = if total(&widths, 2) <= room { 2 } else { 1 };
+        let is_cut = total(&widths, gap) > room;
+        while let Some(excess) = total(&widths, gap).checked_sub(room).filter(|&excess| excess > 0) {
+            let can_drop = widths.len() > 1;
+            let squeezable = widths.iter_mut().filter(|(index, width)| !columns[*index].numeric && *width > NARROWEST);
+            match squeezable.max_by_key(|(_, width)| *width) {
+                Some((_, width)) => *width -= excess.div_ceil(2).min(*width - NARROWEST),
+                None if can_drop => drop(widths.pop()),
+                None => break,
+            }
+        }
+        (widths, gap, is_cut)
+    }
+
+    fn cell(&self, text: &str, figure: Option<&Figure>, (index, width): (usize, usize)) -> String {
+        let column = &self.rows.columns[index];
+        let bar = (width > column.width + BAR).then(|| {
+            let share = figure.and_then(Figure::number).map_or(0.0, |change| change.abs() / column.largest_change);
+            format!(" {:<BAR$}", "▇".repeat((share * BAR as f64).ceil() as usize))
+        });
+        let width = if bar.is_some() { width - BAR - 1 } else { width };
+        let text = clip(&harmless(text), width).into_owned();
+        let padding = " ".repeat(width.saturating_sub(text.width()));
+        (if column.numeric { padding + &text } else { text + &padding }) + &bar.unwrap_or_default()
+    }
+
+    /// The position, the filter and hidden columns go in the border below `area`.
+    pub fn draw(&self, look: &Look, theme: &Theme, frame: &mut Frame, area: Rect) {
+        if self.rows.searchable.is_empty() || area.height < 2 {
+            return draw_hint(look.empty, frame, area);
+        }
+        let (widths, gap, is_cut) = self.fit(usize::from(area.width).saturating_sub(GUTTER));
+        let page = usize::from(area.height - 1);
+        let top = self
+            .viewport
+            .get()
+            .0
+            .clamp((self.cursor + 1).saturating_sub(page), self.cursor)
+            .min(self.shown.len().saturating_sub(page));
+        self.viewport.set((top, page, is_cut));
+        let spaced = |text: String| text + &" ".repeat(gap);
+
+        let heading = |&(index, width): &(usize, usize)| {
+            let arrow = if self.sort != Some(index) {
+                ""
+            } else if self.reversed {
+                "▼"
+            } else {
+                "▲"
+            };
+            spaced(self.cell(&format!("{}{arrow}", self.rows.table.columns[index]), None, (index, width)))
+        };
+        let header = " ".repeat(GUTTER) + &widths.iter().map(heading).collect::<String>();
+        frame.render_widget(Line::styled(header, theme.heading), Rect { height: 1, ..area });
+        for (line, (place, &row)) in area.rows().skip(1).zip(self.shown.iter().enumerate().skip(top)) {
+            let is_marked = self.run_at(row as usize).is_some_and(|id| look.marks.contains(&id));
+            let is_lit = place == self.cursor && look.focused;
+            let gutter = format!(
+                "{}{}",
+                if place == self.cursor && !self.plain { '>' } else { ' ' },
+                if is_marked { '*' } else { ' ' }
+            );
+            let cells = widths.iter().map(|&(index, width)| {
+                let figure = &self.rows.table.rows[row as usize][index];
+                Span::styled(
+                    spaced(self.cell(&figure.to_string(), Some(figure), (index, width))),
+                    if is_lit { Style::new() } else { tint(figure, theme) },
+                )
+            });
+            let spans =
+                [Span::styled(gutter, if is_lit { Style::new() } else { theme.accent })].into_iter().chain(cells);
+            frame.render_widget(Line::from_iter(spans).style(if is_lit { theme.selected } else { Style::new() }), line);
+        }
+        if self.plain {
+            return;
+        }
+        let hidden = self.rows.columns.len() - self.skipped - widths.len();
+        let notes = [
+            (!self.filter.is_empty()).then(|| format!("/{}", clip(&harmless(&self.filter), 20))),
+            (self.shown.len() > page || !self.filter.is_empty()).then(|| {
+                format!("{} of {}", grouped((self.cursor + 1).min(self.shown.len())), grouped(self.shown.len()))
+            }),
+            (self.skipped > 0).then(|| format!("‹ {}", self.skipped)),
+            (hidden > 0).then(|| format!("{hidden} more ›")),
+        ];
+        let notes: String = notes.into_iter().flatten().map(|note| format!(" {note} ")).collect();
+        frame.render_widget(
+            Line::from(Span::styled(notes, theme.plain_heading().not_bold())).right_aligned(),
+            Rect { y: area.bottom(), height: 1, ..area },
+        );
+    }
+}
+
+/// Less is better in nearly every figure, and the sign is there for the rest.
+fn tint(figure: &Figure, theme: &Theme) -> Style {
+    match (figure, figure.number()) {
+        (Figure::Missing, _) | (Figure::Change { .. }, Some(0.0)) => theme.faint,
+        (Figure::Change { falls: true, .. }, _) => theme.good,
+        (Figure::Change { falls: false, .. }, _) => theme.warning,
+        _ => Style::new(),
+    }
+}
