@@ -1,0 +1,117 @@
+//! The console as a planner meets it: the real program in a terminal.
+
+mod common;
+
+use common::terminal::Terminal;
+use common::{Home, wait_for};
+use rustix::process::Signal;
+
+const DOWN: &str = "\x1b[B";
+const CLEAR: &str = "\x15";
+
+fn console(home: &Home) -> Terminal {
+    let mut terminal = Terminal::open(home.command(""));
+    terminal.expect(&["[1 Catalogue]"]).expect(&["nsf/2027", "400"]);
+    terminal
+}
+
+/// Fills in the run form, with iterations in place of a time.
+fn start(terminal: &mut Terminal, algorithm: &str, iterations: &str) {
+    terminal
+        .type_in("n")
+        .expect(&["New run"])
+        .type_in(&format!("{DOWN}{DOWN}{DOWN}{}", &algorithm[..1]))
+        .expect(&[">", algorithm]);
+    terminal.type_in(&format!("{DOWN}{CLEAR}{DOWN}{iterations}\r"));
+}
+
+#[test]
+fn imports_solves_twice_and_compares() {
+    let home = Home::new();
+    home.write("links.csv", include_str!("../data/metro/links.csv"))
+        .write("city.csv", include_str!("../data/metro/services.csv"));
+    let mut terminal = console(&home);
+    terminal
+        .type_in("i")
+        .expect(&["Import"])
+        .type_in("city.csv links.csv\r")
+        .expect(&["Stored demand set city: 62 requests"]);
+    start(&mut terminal, "greedy", "1");
+    terminal.expect(&["1", "city", "greedy", "done"]).type_in(" ");
+    start(&mut terminal, "tabu", "500");
+    terminal.expect(&[">", "2", "city", "tabu"]);
+    home.wait_until(2, "done");
+    terminal.expect(&["iteration"]).expect(&["#1 greedy", "#2 tabu", "bound"]);
+    wait_for(|| "the run to end on screen".into(), || (!terminal.screen().contains("running")).then_some(()));
+
+    let ports = |run: u32| home.json(&format!("show {run}"))["nodes"][0]["ports"].to_string();
+    terminal.type_in(" \r").expect(&["Node", "Ports", "In", "Out", "Transit"]).expect(&["Centre", &ports(2)]);
+    terminal.type_in("c").expect(&["[4 Compare]"]).expect(&["Node", "#1 greedy", "#2 tabu"]).expect(&[
+        "Centre",
+        &ports(1),
+        &ports(2),
+    ]);
+    assert!(terminal.type_in("q").exit_status().success() && terminal.is_restored());
+}
+
+#[test]
+fn on_a_new_catalogue_n_and_enter_start_a_run_and_x_keeps_its_plan() {
+    let home = Home::new();
+    home.configure("runs.time = 1000");
+    let mut terminal = console(&home);
+    terminal.type_in("n\r").expect(&["[2 Runs]", "1 running"]).expect(&["iteration"]).expect(&["best"]);
+    terminal.type_in("x").expect(&["nsf/2027", "stopped"]);
+    assert_eq!(home.json("verify 1")["valid"], true);
+}
+
+#[test]
+fn runs_outlive_a_closed_terminal() {
+    let home = Home::new();
+    home.configure("runs.workers = 1");
+    let mut terminal = console(&home);
+    start(&mut terminal, "tabu", "1000000000000");
+    terminal.expect(&["1 running"]);
+    start(&mut terminal, "greedy", "1");
+    terminal.expect(&["1 running", "1 queued"]).hang_up().exit_status();
+
+    let iteration = || home.query::<i64>("SELECT live ->> '$.status.iteration' FROM runs WHERE id = 1");
+    let at_hang_up = iteration();
+    wait_for(|| "the run to go on".into(), || iteration().filter(|&now| Some(now) > at_hang_up));
+    home.query::<i64>("UPDATE runs SET stop = 1 WHERE id = 1 RETURNING id");
+    home.wait_until(2, "done");
+    console(&home).type_in("2").expect(&["1", "tabu", "stopped"]).expect(&["2", "greedy", "done"]);
+}
+
+#[test]
+fn a_run_finishes_by_itself_after_the_terminal_has_gone() {
+    let home = Home::new();
+    let mut terminal = console(&home);
+    start(&mut terminal, "tabu", "3000");
+    terminal.expect(&["[2 Runs]"]).hang_up().exit_status();
+    home.wait_until(1, "done");
+    console(&home).type_in("3").expect(&["nsf/2027", "tabu", "done"]).expect(&["Seattle"]);
+}
+
+#[test]
+fn sigterm_restores_the_terminal() {
+    let home = Home::new();
+    let mut terminal = console(&home);
+    assert!(!terminal.is_restored());
+    assert_eq!(terminal.signal(Signal::TERM).exit_status().code(), Some(143));
+    assert!(terminal.is_restored());
+}
+
+#[test]
+fn ctrl_z_gives_the_terminal_back_until_the_console_continues() {
+    let home = Home::new();
+    let mut terminal = console(&home);
+    let pid = rustix::process::Pid::from_child(&terminal.type_in("\x1a").child);
+    rustix::process::waitpid(Some(pid), rustix::process::WaitOptions::UNTRACED).unwrap();
+    assert!(terminal.is_restored());
+    terminal.signal(Signal::CONT).expect(&["[1 Catalogue]"]).type_in("2").expect(&["No runs yet"]);
+}
+
+#[test]
+fn without_a_terminal_it_says_what_to_do() {
+    assert!(Home::new().run(2, "").1.contains("ssh -t"));
+}
