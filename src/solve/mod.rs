@@ -7,6 +7,7 @@ mod lp;
 mod monitor;
 mod params;
 mod scheduled;
+mod search;
 mod settings;
 #[cfg(test)]
 mod tests;
@@ -14,7 +15,7 @@ mod tests;
 pub use algorithm::{Algorithm, Failure, Solved};
 pub use monitor::{Budget, Monitor, Point, Progress, Rng, Status};
 pub(crate) use params::choice;
-pub use params::{Choice, Param, ParamValue, Params};
+pub use params::{Choice, Param, Params};
 pub use settings::Settings;
 
 use crate::domain::{Cost, InputResult, Model, Problem, did_you_mean, refuse};

@@ -1,0 +1,75 @@
+//! What the searches of all models share: acceptance, cooling, stop rules, threads and progress.
+//!
+//! A model brings a working state that can take one step; [`run`] anneals it in a few rounds of growing length, so
+//! that a good plan comes early and the last round gets most of the budget.
+
+mod acceptance;
+mod exchange;
+mod schedule;
+mod walker;
+
+pub use acceptance::{Acceptance, geometric};
+
+use super::{Monitor, Rng};
+use crate::domain::{Cost, Plan};
+use exchange::Exchange;
+use walker::Walker;
+
+/// How good a state is as a plan. Less is better, field by field.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Score {
+    /// Traffic left out, in any unit; 0 exactly if the plan is complete.
+    pub unserved: u64,
+    pub cost: Cost,
+    /// What decides among plans of equal cost, such as wavelengths, hops and kilometres.
+    pub ties: [u64; 3],
+}
+
+/// One thread's working state. It is cloned once per thread.
+pub trait Search: Clone + Send {
+    /// A compact copy of a state, which `save` fills without allocating once it has grown.
+    type Solution: Default + Send;
+
+    /// Steps between looks at the clock. They should take well under 10 ms together.
+    const BATCH: u64 = 32;
+
+    /// Sets whatever depends on how far the round has come, from 0 to 1, and returns the temperature.
+    fn cool(&mut self, round: usize, progress: f64) -> f64;
+
+    /// One iteration: makes a move, and takes it back unless `acceptance` allows its change in energy.
+    fn step(&mut self, acceptance: Acceptance, rng: &mut Rng);
+
+    /// What the steps minimise. Threads compare it at the same point of a round.
+    fn energy(&self) -> f64;
+
+    /// Asked after every step, so it must be instant. `None` while the state breaks a rule.
+    fn score(&self) -> Option<Score>;
+
+    /// About how many steps take as long as one `save`. A new best is not saved sooner than that after the last.
+    fn steps_per_save(&self) -> u64;
+
+    fn save(&self, into: &mut Self::Solution);
+
+    fn load(&mut self, from: &Self::Solution);
+
+    /// Spells out a solution that had a score.
+    fn plan(&self, solution: &Self::Solution) -> Plan;
+}
+
+/// Improves `start`, which must have a score, until the budget is spent or the bound is reached.
+///
+/// `prove` is called once, with the best score after the first short round, to raise the monitor's bound. The time
+/// that it takes is lost to one thread's search.
+pub fn run<S: Search>(start: S, monitor: &Monitor, prove: impl FnOnce(Score)) -> Plan {
+    let exchange = Exchange::new(&start, monitor);
+    monitor.checkpoint(|| exchange.best_plan(&start));
+    let walker = |number, state| Walker::new(number, state, &exchange, monitor);
+    let finish = std::thread::scope(|threads| {
+        for number in 1..monitor.budget().threads {
+            let helper = walker(number, start.clone());
+            threads.spawn(move || drop(helper.walk(|_| {})));
+        }
+        walker(0, start).walk(prove)
+    });
+    exchange.best_plan(&finish)
+}

@@ -1,0 +1,45 @@
+//! Divides the budget into rounds, and says how far a round has come.
+
+use std::time::{Duration, Instant};
+
+use crate::solve::Monitor;
+
+/// The share of what is left of the budget that each round gets.
+pub const ROUNDS: [f64; 3] = [0.005, 0.04, 1.0];
+
+/// Where iterations are limited they alone set the pace, so that the clock cannot change the plan.
+pub enum Round {
+    Counted { from: u64, length: u64 },
+    Timed { from: Instant, length: Duration },
+}
+
+impl Round {
+    pub fn begin(share: f64, iterations: u64, monitor: &Monitor) -> Self {
+        match monitor.budget().iterations {
+            Some(most) => Self::Counted {
+                from: iterations,
+                length: (most.saturating_sub(iterations) as f64 * share).ceil() as u64,
+            },
+            None => {
+                Self::Timed { from: Instant::now(), length: monitor.remaining().unwrap_or_default().mul_f64(share) }
+            }
+        }
+    }
+
+    /// From 0 towards 1, and `None` once the round is over.
+    pub fn progress(&self, iterations: u64) -> Option<f64> {
+        let progress = match *self {
+            Self::Counted { from, length } => (iterations - from) as f64 / length as f64,
+            Self::Timed { from, length } => from.elapsed().div_duration_f64(length),
+        };
+        (progress < 1.0).then_some(progress)
+    }
+
+    /// At most `batch`.
+    pub fn steps_left(&self, iterations: u64, batch: u64) -> u64 {
+        match *self {
+            Self::Counted { from, length } => batch.min(length - (iterations - from)),
+            Self::Timed { .. } => batch,
+        }
+    }
+}

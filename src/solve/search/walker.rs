@@ -1,0 +1,123 @@
+//! One thread of a search.
+
+use std::sync::atomic::Ordering::Relaxed;
+
+use super::exchange::{Epoch, Exchange};
+use super::schedule::{ROUNDS, Round};
+use super::{Acceptance, Score, Search};
+use crate::solve::{Monitor, Rng, Status};
+
+/// How often in a round the threads all go on from the best working state among them.
+const EPOCHS: f64 = 400.0;
+/// They do so no more often than every so many saves' worth of steps.
+const SAVES_PER_EPOCH: u64 = 20;
+
+pub struct Walker<'a, S: Search> {
+    number: usize,
+    state: S,
+    exchange: &'a Exchange<S::Solution>,
+    monitor: &'a Monitor,
+    rng: Rng,
+    steps: u64,
+    /// The best score of any thread, as far as this one knows.
+    to_beat: Option<Score>,
+    next_save: u64,
+    epoch: Epoch,
+    next_nomination: u64,
+    entry_energy: f64,
+    leaders_seen: u64,
+}
+
+impl<'a, S: Search> Walker<'a, S> {
+    pub fn new(number: usize, state: S, exchange: &'a Exchange<S::Solution>, monitor: &'a Monitor) -> Self {
+        let mut rng = monitor.rng();
+        (0..number).for_each(|_| rng.jump());
+        let (to_beat, entry_energy) = (state.score(), f64::NEG_INFINITY);
+        Self {
+            number,
+            state,
+            exchange,
+            monitor,
+            rng,
+            steps: 0,
+            to_beat,
+            next_save: 0,
+            epoch: (0, 0),
+            next_nomination: 0,
+            entry_energy,
+            leaders_seen: 0,
+        }
+    }
+
+    fn iterations(&self) -> u64 {
+        self.exchange.iterations.load(Relaxed)
+    }
+
+    pub fn walk(mut self, prove: impl FnOnce(Score)) -> S {
+        let mut prove = Some(prove);
+        for (round, share) in ROUNDS.into_iter().enumerate() {
+            self.anneal(round, &Round::begin(share, self.iterations(), self.monitor));
+            self.to_beat = self.exchange.offer(&self.state, self.monitor);
+            if self.monitor.finished(self.iterations()) {
+                break;
+            }
+            if let (Some(prove), Some(best), 0) = (prove.take(), self.to_beat, self.number) {
+                self.monitor.keep(self.exchange.best_plan(&self.state));
+                self.monitor.announce(Status::new("bounding", self.iterations()));
+                prove(best);
+            }
+            self.exchange.load_best(&mut self.state);
+        }
+        if self.number == 0 {
+            self.monitor.announce(self.status());
+        }
+        self.state
+    }
+
+    fn anneal(&mut self, number: usize, round: &Round) {
+        loop {
+            let iterations = self.iterations();
+            let Some(progress) = round.progress(iterations).filter(|_| !self.monitor.finished(iterations)) else {
+                return;
+            };
+            let acceptance = Acceptance { temperature: self.state.cool(number, progress) };
+            if self.monitor.budget().threads > 1 {
+                self.compare_notes((number, (progress * EPOCHS) as u32));
+            }
+            let steps = round.steps_left(iterations, S::BATCH);
+            (0..steps).for_each(|_| self.step(acceptance));
+            self.exchange.iterations.fetch_add(steps, Relaxed);
+            if self.number == 0 {
+                self.monitor.report(|| self.status().detail("temperature", format!("{:.3}", acceptance.temperature)));
+                self.monitor.checkpoint(|| self.exchange.best_plan(&self.state));
+            }
+        }
+    }
+
+    fn step(&mut self, acceptance: Acceptance) {
+        self.state.step(acceptance, &mut self.rng);
+        self.steps += 1;
+        let is_better = |score| self.to_beat.is_none_or(|to_beat| score < to_beat);
+        if self.steps >= self.next_save && self.state.score().is_some_and(is_better) {
+            self.to_beat = self.exchange.offer(&self.state, self.monitor);
+            self.next_save = self.steps + self.state.steps_per_save();
+        }
+    }
+
+    fn compare_notes(&mut self, epoch: Epoch) {
+        if epoch != self.epoch {
+            (self.epoch, self.entry_energy) = (epoch, f64::NEG_INFINITY);
+            if self.steps >= self.next_nomination {
+                self.next_nomination = self.steps + SAVES_PER_EPOCH * self.state.steps_per_save();
+                (self.entry_energy, self.leaders_seen) = (self.state.energy(), 0);
+                self.exchange.nominate(&self.state, epoch);
+            }
+        }
+        self.exchange.follow(&mut self.state, epoch, &mut self.entry_energy, &mut self.leaders_seen);
+    }
+
+    fn status(&self) -> Status {
+        let current = self.state.score().filter(|score| score.unserved == 0).map(|score| score.cost);
+        Status { current, ..Status::new("improving", self.iterations()) }
+    }
+}
