@@ -1,6 +1,7 @@
 //! Recomputes feasibility, cost and ports from a plan alone. It shares no code with the solvers or their routing.
 
 mod compare;
+mod daily;
 mod flows;
 mod layers;
 mod lightpaths;
@@ -16,6 +17,7 @@ mod violation;
 use std::sync::Arc;
 
 pub use compare::{Comparison, Contender};
+pub use scheduled::LoadAt;
 pub use table::{Figure, Table};
 pub use violation::{Broken, Violations};
 
@@ -55,7 +57,7 @@ pub fn verify(problem: Arc<Problem>, plan: Plan) -> Result<Audited, Violations> 
     let mut found = Violations::default();
     let model = audit_of(problem.rules().model);
     let mut survey = Survey::trace(&problem, &plan, &mut found);
-    flows::board(&problem, &plan, &mut survey, &mut found);
+    flows::board(&problem, &daily::for_boarding(&problem, &plan), &mut survey, &mut found);
     model.check(&problem, &plan, &mut survey, &mut found);
     survey.weigh(&problem, &plan, &mut found);
     found.into_result()?;

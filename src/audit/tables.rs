@@ -1,6 +1,9 @@
 //! The tables that describe an audited plan.
 
-use super::{Audited, Figure, Table, audit_of};
+use std::collections::BTreeMap;
+
+use super::pipes::Fibre;
+use super::{Audited, Figure, Table, audit_of, scheduled};
 use crate::domain::{Cost, Model, Rate};
 
 impl Audited {
@@ -10,7 +13,7 @@ impl Audited {
         let flows = self.plan.flows.iter();
         let carried: f64 = flows.clone().map(|flow| f64::from(flow.count)).sum();
         let hops: f64 = flows.map(|flow| f64::from(flow.count) * flow.pipes.len() as f64).sum();
-        let busiest = self.survey.wavelengths_taken(&self.problem, &self.plan).into_values().max().unwrap_or(0);
+        let busiest = self.wavelengths_taken().into_values().max().unwrap_or(0);
         let mut totals = vec![
             (model.cost_name().into(), Figure::Cost(self.cost)),
             ("Lower bound".into(), Figure::cost(bound)),
@@ -40,6 +43,7 @@ impl Audited {
     pub fn pipe_table(&self) -> Table {
         let (network, rules) = (self.problem.network(), self.problem.rules());
         let has_lengths = network.has_lengths();
+        let time = |instant| Figure::Text(self.problem.demand_set().spell_time(instant));
         let columns = ["#", "Layer", "From", "To", "Wave", "Start", "End", "km", "Gb/s", "Used", "Riders", "Route"];
         let mut table = Table::new(columns);
         for (pipe, trace) in self.survey.sound(&self.plan) {
@@ -50,8 +54,8 @@ impl Audited {
                 Figure::text(&network[trace.first()].name),
                 Figure::text(&network[trace.last()].name),
                 pipe.wavelength.map_or(Figure::Missing, |wavelength| Figure::Id(wavelength.into())),
-                pipe.lit.map_or(Figure::Missing, |lit| Figure::text(lit.start)),
-                pipe.lit.map_or(Figure::Missing, |lit| Figure::text(lit.end)),
+                pipe.lit.map_or(Figure::Missing, |lit| time(lit.start)),
+                pipe.lit.map_or(Figure::Missing, |lit| time(lit.end)),
                 if has_lengths { Figure::Length(trace.km) } else { Figure::Missing },
                 if layer.is_none() { Figure::Rate(Rate::from_bps(trace.peak_load)) } else { Figure::Missing },
                 Figure::share(trace.peak_load as f64, trace.room as f64),
@@ -62,10 +66,17 @@ impl Audited {
         table.without_empty_columns()
     }
 
+    fn wavelengths_taken(&self) -> BTreeMap<Fibre, u64> {
+        match self.problem.rules().model {
+            Model::Scheduled => scheduled::fibre_peaks(&self.problem, &self.plan, &self.survey),
+            _ => self.survey.wavelengths_taken(&self.problem, &self.plan),
+        }
+    }
+
     /// One row per link. `Waves` is the wavelengths taken in the busier direction.
     pub fn link_table(&self) -> Table {
         let network = self.problem.network();
-        let taken = self.survey.wavelengths_taken(&self.problem, &self.plan);
+        let taken = self.wavelengths_taken();
         let mut table = Table::new(["Link", "A", "B", "km", "Waves", "A>B", "B>A", "Limit", "Used"]);
         for (index, link) in network.link_indices().zip(network.links()) {
             let [both, forth, back] =

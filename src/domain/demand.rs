@@ -4,35 +4,9 @@ use std::collections::{HashMap, HashSet};
 
 use serde::{Deserialize, Serialize};
 
-use super::{InputResult, Rate, refuse};
+use super::{InputResult, Interval, Rate, TimeKind, refuse};
 
 const MAX_ROWS: usize = 1_000_000;
-
-/// The half-open time interval `[start, end)`.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Interval {
-    pub start: i64,
-    pub end: i64,
-}
-
-impl Interval {
-    /// Both ends or neither.
-    pub fn from_ends(start: Option<i64>, end: Option<i64>) -> InputResult<Option<Self>> {
-        match (start, end) {
-            (Some(start), Some(end)) => Ok(Some(Self { start, end })),
-            (None, None) => Ok(None),
-            _ => refuse!("only one of start and end is given; give both or neither"),
-        }
-    }
-
-    pub fn is_empty(self) -> bool {
-        self.start >= self.end
-    }
-
-    pub fn covers(self, other: Self) -> bool {
-        self.start <= other.start && other.end <= self.end
-    }
-}
 
 /// `count` identical requests, as the planner gave them.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
@@ -55,6 +29,9 @@ pub struct DemandRow {
     pub start: Option<i64>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub end: Option<i64>,
+    /// What `start` and `end` count.
+    #[serde(default, skip_serializing_if = "TimeKind::is_slot")]
+    pub times: TimeKind,
 }
 
 impl DemandRow {
@@ -70,6 +47,7 @@ impl DemandRow {
             protected: false,
             start: None,
             end: None,
+            times: TimeKind::Slot,
         }
     }
 
@@ -83,7 +61,9 @@ impl DemandRow {
         let mut id = format!("{way}@{}", self.rate);
         id.extend(self.max_hops.map(|hops| format!("~{hops}hops")));
         id.extend(self.protected.then_some("+backup"));
-        id.extend(self.life().map(|life| format!("[{}..{})", life.start, life.end)));
+        id.extend(
+            self.life().map(|life| format!("[{}..{})", self.times.spell(life.start), self.times.spell(life.end))),
+        );
         id
     }
 
@@ -97,8 +77,8 @@ impl DemandRow {
         if self.rate == Rate::ZERO || self.count == 0 {
             refuse!("the demand holds no traffic; give a rate and a count above 0");
         }
-        if let Some(life) = Interval::from_ends(self.start, self.end)?.filter(|life| life.is_empty()) {
-            refuse!("the demand ends at {}, which is not after its start at {}", life.end, life.start);
+        if let Some(life) = Interval::from_ends(self.start, self.end)? {
+            self.check_life(life)?;
         }
         if let (Some(first), Some(last)) = (self.route.first(), self.route.last()) {
             let route = self.route.join(">");
@@ -111,6 +91,17 @@ impl DemandRow {
         }
         Ok(())
     }
+
+    fn check_life(&self, life: Interval) -> InputResult<()> {
+        let [start, end] = [life.start, life.end].map(|instant| self.times.spell(instant));
+        match self.times {
+            TimeKind::Clock if life.is_empty() || !life.fits_a_day() || start == end => {
+                refuse!("the demand lasts from {start} to {end}; for the whole day, write 00:00 and 24:00")
+            }
+            _ if life.is_empty() => refuse!("the demand ends at {end}, which is not after its start at {start}"),
+            _ => Ok(()),
+        }
+    }
 }
 
 /// Sound demands with distinct ids.
@@ -120,11 +111,15 @@ pub struct DemandSet {
     /// Each id in use, with the last number tried for a repeat of it.
     ids: HashMap<String, u32>,
     total: Rate,
+    /// The one kind of all its times, once it has any.
+    times: Option<TimeKind>,
 }
 
 impl DemandSet {
     pub fn add(&mut self, mut row: DemandRow) -> InputResult<()> {
         row.check()?;
+        let times = row.life().map(|_| row.times);
+        self.times.zip(times).map_or(Ok(()), |(known, new)| known.admit(new))?;
         if self.rows.len() == MAX_ROWS {
             refuse!("a demand set holds at most 1,000,000 rows; merge like requests with a count");
         }
@@ -141,6 +136,7 @@ impl DemandSet {
         self.ids.insert(row.id.clone(), 1);
         self.rows.push(row);
         self.total = total;
+        self.times = self.times.or(times);
         Ok(())
     }
 
@@ -164,6 +160,15 @@ impl DemandSet {
 
     pub fn total_rate(&self) -> Rate {
         self.total
+    }
+
+    pub fn times(&self) -> TimeKind {
+        self.times.unwrap_or_default()
+    }
+
+    /// An instant, in the way that the set's own times were written.
+    pub fn spell_time(&self, instant: i64) -> String {
+        self.times().spell(instant)
     }
 }
 

@@ -11,9 +11,10 @@ mod problem;
 mod rate;
 mod rules;
 pub mod text;
+mod time;
 
 pub use cost::Cost;
-pub use demand::{DemandRow, DemandSet, Interval};
+pub use demand::{DemandRow, DemandSet};
 pub(crate) use error::refuse;
 pub use error::{InputError, InputResult, Located, did_you_mean};
 pub use length::Length;
@@ -22,3 +23,4 @@ pub use plan::{Flow, Pipe, PipeId, Plan, Reason, Unserved};
 pub use problem::{Demand, DemandIx, Problem};
 pub use rate::Rate;
 pub use rules::{Continuity, Layer, Model, RULE_KEYS, Rules};
+pub use time::{DAY, Interval, TimeKind};

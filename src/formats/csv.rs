@@ -63,8 +63,8 @@ pub fn write_demands(demands: &DemandSet, out: &mut dyn Write) -> io::Result<()>
         ("max_hops", |row| optional(row.max_hops)),
         ("route", |row| row.route.join(">")),
         ("protected", |row| optional(row.protected.then_some("yes"))),
-        ("start", |row| optional(row.start)),
-        ("end", |row| optional(row.end)),
+        ("start", |row| optional(row.start.map(|start| row.times.spell(start)))),
+        ("end", |row| optional(row.end.map(|end| row.times.spell(end)))),
     ];
     let used: Vec<_> =
         columns.iter().filter(|(_, cell)| demands.rows().iter().any(|row| !cell(row).is_empty())).collect();

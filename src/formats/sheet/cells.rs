@@ -5,7 +5,7 @@ use std::str::FromStr;
 
 use super::Row;
 use super::header::{Column, Header};
-use crate::domain::{InputError, InputResult, Located, refuse};
+use crate::domain::{InputError, InputResult, Interval, Located, TimeKind, refuse};
 
 fn starts_formula(text: &str) -> bool {
     text.trim_start_matches('\'').starts_with(['=', '+', '-', '@', '\t', '\r']) && text.parse::<f64>().is_err()
@@ -111,6 +111,20 @@ impl<'a> Cells<'a> {
             whole.parse().map_err(|_| format!("\"{text}\" is not a whole number in range; write one such as 3"))
         };
         self.text(column).map(parse).transpose().at(self.heading(column))
+    }
+
+    /// The start and the end, with their kind.
+    pub fn life(self) -> InputResult<Option<(TimeKind, Interval)>> {
+        let time = |column| match self.whole(column) {
+            Ok(slot) => Ok(slot.map(|slot| (TimeKind::Slot, slot))),
+            Err(_) => self.text(column).map(TimeKind::parse).transpose().at(self.heading(column)),
+        };
+        match (time(Column::Start)?, time(Column::End)?) {
+            (Some((kind, start)), Some((other, end))) => {
+                kind.admit(other).map(|()| Some((kind, kind.between(start, end))))
+            }
+            (start, end) => Interval::from_ends(start.map(|it| it.1), end.map(|it| it.1)).map(|_| None),
+        }
     }
 
     pub fn point(self, first: Column, second: Column) -> InputResult<Option<(f64, f64)>> {

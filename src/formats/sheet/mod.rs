@@ -113,6 +113,7 @@ impl Sheet {
         self.each_row(|cells| {
             cells.required(Column::Rate)?;
             let route = cells.text(Column::Route).into_iter().flat_map(|route| route.split('>'));
+            let (times, life) = cells.life()?.unzip();
             intake.add(DemandRow {
                 id: cells.text(Column::Id).unwrap_or_default().to_owned(),
                 source: cells.required(Column::Source)?.to_owned(),
@@ -122,8 +123,9 @@ impl Sheet {
                 max_hops: cells.whole(Column::MaxHops)?,
                 route: route.map(|node| node.trim().to_owned()).collect(),
                 protected: cells.flag(Column::Protected)?,
-                start: cells.whole(Column::Start)?,
-                end: cells.whole(Column::End)?,
+                start: life.map(|life| life.start),
+                end: life.map(|life| life.end),
+                times: times.unwrap_or_default(),
             })
         })
     }

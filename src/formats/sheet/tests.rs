@@ -1,4 +1,5 @@
 use crate::domain::{DemandSet, InputResult, Length, Network, Rate};
+use crate::formats::records::DemandsRecord;
 use crate::formats::{Document, Volumes, Warnings, read_demands, read_network, write_demands};
 
 fn read(files: &[&str], volumes: Volumes) -> InputResult<(Option<Network>, Option<DemandSet>, Warnings)> {
@@ -73,6 +74,12 @@ fn each_fault_names_its_line_and_cause() {
         ),
         ("source,target,count\nBerlin,Paris,1", "line 1: the demands have no rate column"),
         ("id,source,target,rate\nd,Berlin,Paris,1\nd,Paris,Rome,1", "line 3: demand id \"d\" is used twice"),
+        ("a,b,rate,start,end\nRome,Paris,1,8,09:00", "line 2: clock times are mixed with slot numbers"),
+        ("a,b,rate,start,end\nRome,Paris,1,8:00,9:00\nRome,Paris,1,8,9", "line 3: slot numbers are mixed with clock"),
+        ("a,b,rate,start,end\nRome,Paris,1,2027-01-01,2027-01-02T00:00Z", "line 2: timestamps with a time zone are"),
+        ("a,b,rate,start,end\nRome,Paris,1,8:00,8:00", "line 2: the demand lasts from 08:00 to 08:00"),
+        ("a,b,rate,start,end\nRome,Paris,1,8:00,noon", "line 2: end: \"noon\" is not a time"),
+        ("a,b,rate,start,end\nRome,Paris,1,8:00,", "line 2: only one of start and end"),
         ("id,a,b\nL,Rome,Rome", "line 2: link \"L\" joins Rome to itself"),
         ("source,target,rate\n", "line 1: there is nothing below the header"),
         ("Berlin,Paris,1", "line 1: no header row was found"),
@@ -91,4 +98,21 @@ fn written_demands_read_back_and_hold_no_formula() {
     let text = String::from_utf8(written).unwrap();
     assert!(text.contains(",'=1+1,") && !text.contains(",="), "{text}");
     assert_eq!(demands(&text), set);
+}
+
+#[test]
+fn times_are_stored_and_written_in_their_own_kind() {
+    for times in [
+        "22:00,02:00",
+        "00:00,24:00",
+        "2027-03-01T22:00:00,2027-03-02T02:00:00",
+        "2027-03-01T22:00:00Z,2028-01-01T00:00:00Z",
+    ] {
+        let stored =
+            serde_json::to_string(&DemandsRecord::of(&demands(&format!("a,b,rate,start,end\nA,B,1,{times}")))).unwrap();
+        let mut written = Vec::new();
+        write_demands(&serde_json::from_str::<DemandsRecord>(&stored).unwrap().resolve().unwrap(), &mut written)
+            .unwrap();
+        assert!(written.ends_with(format!(",{times}\n").as_bytes()), "{times}");
+    }
 }

@@ -1,0 +1,47 @@
+//! Clock times describe a day that repeats, so what lasts beyond midnight meets the morning's traffic.
+
+use std::borrow::Cow;
+use std::collections::HashMap;
+
+use super::pipes::Survey;
+use super::{Broken, Violations};
+use crate::domain::{Interval, Plan, Problem, TimeKind};
+
+const CLOCK: TimeKind = TimeKind::Clock;
+
+/// The plan for flows to board. Boarding knows only straight time, so [`check`] judges when these pipes are dark.
+pub fn for_boarding<'a>(problem: &Problem, plan: &'a Plan) -> Cow<'a, Plan> {
+    let mut plan = Cow::Borrowed(plan);
+    if problem.demand_set().times() == CLOCK {
+        plan.to_mut().pipes.iter_mut().for_each(|pipe| pipe.lit = None);
+    }
+    plan
+}
+
+/// Checks that riders keep to lit times, and lays each pipe's load over one day.
+pub fn check(problem: &Problem, plan: &Plan, survey: &mut Survey, found: &mut Violations) {
+    let lit: HashMap<_, _> = plan.pipes.iter().filter_map(|pipe| Some((pipe.id, pipe.lit?))).collect();
+    for pipe in plan.pipes.iter().filter(|pipe| pipe.lit.is_some_and(|lit| !lit.fits_a_day())) {
+        found.add(Broken::Time, format!("pipe {} must start within the day, and last a day at most", pipe.id));
+    }
+    for flow in &plan.flows {
+        let demand = &problem[flow.demand];
+        let dark = |id: &_| lit.get(id).zip(flow.during.or(demand.life)).is_some_and(|(&lit, ride)| !covers(lit, ride));
+        for id in flow.pipes.iter().chain(&flow.backup).filter(|id| dark(*id)) {
+            found.add(Broken::Time, format!("demand {} rides pipe {id} while it is dark", demand.id));
+        }
+    }
+    for trace in &mut survey.traces {
+        let levels = std::mem::take(&mut trace.riding).levels();
+        for step in levels.windows(2) {
+            CLOCK
+                .fold(Interval { start: step[0].0, end: step[1].0 })
+                .for_each(|part| trace.riding.add(part, step[0].1));
+        }
+    }
+}
+
+fn covers(lit: Interval, ride: Interval) -> bool {
+    let shared = |a: Interval, b: Interval| (a.end.min(b.end) - a.start.max(b.start)).max(0);
+    CLOCK.fold(ride).all(|part| CLOCK.fold(lit).map(|lit| shared(lit, part)).sum::<i64>() == part.end - part.start)
+}
