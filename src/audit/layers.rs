@@ -89,3 +89,43 @@ impl ModelAudit for Layers {
         table
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::audit::verify;
+    use crate::domain::{DemandIx, Flow, LinkIx, PipeId, Plan};
+    use crate::testing::problem;
+
+    /// The grooming of figure 2 of Huiban, Pérennes and Syska, whose section II-A counts the ports of N2 and N3.
+    #[test]
+    fn the_papers_example_has_the_papers_ports() {
+        let problem = problem(
+            "N0-N2 N1-N2 N2-N3 N3-N4 N4-N5 N4-N6",
+            "source,target,rate\nN0,N5,100\nN0,N6,100\nN1,N6,100",
+            "model=layers layers=band:2:1:1,fibre:2:1:1 wavelengths=4",
+        );
+        let ids = |ids: &[u64]| ids.iter().copied().map(PipeId).collect();
+        let fibres: [(_, &[_], &[_]); 5] =
+            [("N0", &[0], &[]), ("N1", &[1], &[]), ("N2", &[2, 3], &[]), ("N4", &[4], &[]), ("N4", &[5], &[])];
+        let bands: [(_, &[_], &[_]); 4] =
+            [("N0", &[0, 2, 3], &[1, 3]), ("N1", &[1, 2, 3, 5], &[2, 3, 5]), ("N4", &[4], &[4]), ("N4", &[5], &[5])];
+        let mut plan = Plan::default();
+        for (from, links, within) in fibres.into_iter().chain(bands) {
+            let links = links.iter().copied().map(LinkIx::new).collect();
+            let pipe = plan.add_pipe(problem.network().node(from).unwrap(), links);
+            (pipe.layer, pipe.within) = (1 + u32::from(within.is_empty()), ids(within));
+        }
+        let chains: [&[_]; 3] = [&[6, 8], &[6, 9], &[7]];
+        plan.flows = (0..).zip(chains).map(|(demand, chain)| Flow::new(DemandIx::new(demand), 1, ids(chain))).collect();
+
+        let table = verify(problem, plan).unwrap().port_table();
+        let ports = |node: &str| {
+            let row = table.rows.iter().find(|row| row[0].to_string() == node).unwrap();
+            row[2..].iter().map(ToString::to_string).collect::<Vec<_>>().join(" ")
+        };
+        // Line in, line out, multiplexer in and multiplexer out: of bands, then of fibres.
+        assert_eq!(ports("N2"), "4 2 0 0 2 1 2 1");
+        assert_eq!(ports("N3"), "0 0 0 0 1 1 0 0");
+        assert_eq!(ports("N4"), "2 4 1 2 1 2 1 2");
+    }
+}
