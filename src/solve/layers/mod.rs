@@ -1,10 +1,23 @@
-//! The `layers` model.
+//! The `layers` model, after Huiban, Pérennes and Syska, "Traffic Grooming in WDM Networks with Multi-Layer Switches".
+
+mod bound;
+#[cfg(test)]
+mod brute;
+mod greedy;
+mod ilp;
+mod opaque;
+mod routes;
+mod spans;
+mod stack;
+mod stage;
+#[cfg(test)]
+mod tests;
 
 use super::Algorithm;
 use crate::domain::{Cost, Problem};
 
-pub const ALGORITHMS: &[Algorithm] = &[];
+pub const ALGORITHMS: &[Algorithm] = &[ilp::ALGORITHM, greedy::ALGORITHM, opaque::ALGORITHM];
 
-pub fn instant_bound(_: &Problem) -> Option<Cost> {
-    None
+pub fn instant_bound(problem: &Problem) -> Option<Cost> {
+    Some(bound::by_counting(problem).into_iter().map(|least| least.cost).sum())
 }

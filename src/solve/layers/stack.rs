@@ -1,0 +1,128 @@
+//! The rides of every layer, built from the bottom up, and the plan that they stand for.
+
+use std::collections::BTreeMap;
+
+use super::routes::{Routes, full_links, pipe_limits};
+use super::spans::{Span, Spans};
+use super::stage::{Ride, Rider, Stage};
+use crate::domain::{Cost, DemandIx, Flow, PipeId, Plan, Problem, Unserved};
+
+/// The spans that have pipes, and how many each has.
+pub fn pipes_of(rides: &[Ride], size: u32) -> BTreeMap<Span, u32> {
+    let mut loads = BTreeMap::<Span, u32>::new();
+    for ride in rides {
+        ride.chain.iter().for_each(|&span| *loads.entry(span).or_default() += ride.count);
+    }
+    loads.values_mut().for_each(|load| *load = load.div_ceil(size));
+    loads
+}
+
+#[derive(Clone)]
+pub struct Stack<'a> {
+    problem: &'a Problem,
+    spans: &'a Spans<'a>,
+    routes: &'a Routes<'a>,
+    /// Lowest layer first. The rides name their owners.
+    pub layers: Vec<Vec<Ride>>,
+    pub unserved: Vec<Unserved>,
+}
+
+impl<'a> Stack<'a> {
+    pub fn new(routes: &'a Routes<'a>) -> Self {
+        let Routes { problem, spans, unserved, .. } = routes;
+        Self { problem, spans, routes, layers: Vec::new(), unserved: unserved.clone() }
+    }
+
+    fn pipes(&self, level: usize) -> BTreeMap<Span, u32> {
+        pipes_of(&self.layers[level], self.problem.rules().layers[level].size)
+    }
+
+    /// The problem of the lowest layer that is still to be groomed.
+    pub fn next_stage(&self) -> Option<Stage<'a>> {
+        let level = Some(self.layers.len()).filter(|&level| level < self.problem.rules().layers.len())?;
+        let as_rider = |(span, count)| {
+            let way = self.spans.stretch(span);
+            Rider { owner: span, way, count, hops: way.links() }
+        };
+        let riders = match level {
+            0 => self.routes.riders.clone(),
+            _ => self.pipes(level - 1).into_iter().map(as_rider).collect(),
+        };
+        Some(Stage::new(self.problem, self.spans, level, riders))
+    }
+
+    /// Adds the solution of the next stage. Only requests with a hop limit can have crowded others out.
+    pub fn push(&mut self, stage: &Stage, mut rides: Vec<Ride>) {
+        let mut left: Vec<u32> = stage.riders.iter().map(|rider| rider.count).collect();
+        for ride in &mut rides {
+            left[ride.rider] -= ride.count;
+            ride.rider = stage.riders[ride.rider].owner;
+        }
+        self.layers.push(rides);
+        if left.iter().any(|&count| count > 0) {
+            let mut free = pipe_limits(self.problem, &self.spans.arcs, 1);
+            for (span, pipes) in self.pipes(0) {
+                self.spans.arcs_of(span).iter().for_each(|&arc| free[arc] -= u64::from(pipes));
+            }
+            for (rider, count) in stage.riders.iter().zip(left).filter(|&(_, count)| count > 0) {
+                let arcs = self.spans.arcs(rider.way).iter().copied();
+                let fewest = arcs.clone().map(|arc| free[arc]).min();
+                let reason = full_links(&self.spans.arcs, arcs, |arc| Some(free[arc]) == fewest);
+                self.unserved.push(Unserved { demand: DemandIx::new(rider.owner), count, reason });
+            }
+        }
+    }
+
+    /// Grooms all the layers that are left.
+    pub fn completed(mut self, mut groom: impl FnMut(&Stage) -> Vec<Ride>) -> Self {
+        while let Some(stage) = self.next_stage() {
+            self.push(&stage, groom(&stage));
+        }
+        self
+    }
+
+    /// The cost of the layers so far.
+    pub fn cost(&self) -> Cost {
+        let layers = self.problem.rules().layers.iter().take(self.layers.len()).enumerate();
+        let prices = layers.flat_map(|(level, layer)| {
+            self.pipes(level).into_iter().map(|(span, pipes)| layer.price(self.spans.links(span)) * pipes.into())
+        });
+        prices.sum()
+    }
+
+    /// Gives every pipe an id, and fills the pipes of each span in turn.
+    pub fn plan(&self) -> Plan {
+        let mut plan = Plan { unserved: self.unserved.clone(), ..Plan::default() };
+        // Per span of the layer below, the place in the plan of its first pipe that has no carriers yet.
+        let mut below = BTreeMap::<Span, usize>::new();
+        for (level, rides) in self.layers.iter().enumerate() {
+            let size = self.problem.rules().layers[level].size as usize;
+            let mut firsts = BTreeMap::new();
+            for (span, pipes) in self.pipes(level) {
+                firsts.insert(span, plan.pipes.len());
+                let (from, links) = self.spans.course(span);
+                (0..pipes).for_each(|_| plan.add_pipe(from, links.to_vec()).layer = level as u32 + 1);
+            }
+            let mut seated = vec![0; self.spans.count()];
+            for ride in rides {
+                let mut left = ride.count as usize;
+                while left > 0 {
+                    let count = ride.chain.iter().map(|&span| size - seated[span] % size).fold(left, usize::min);
+                    let pipe_of = |span: &Span| plan.pipes[firsts[span] + seated[*span] / size].id;
+                    let chain: Vec<PipeId> = ride.chain.iter().map(pipe_of).collect();
+                    ride.chain.iter().for_each(|&span| seated[span] += count);
+                    left -= count;
+                    match below.get_mut(&ride.rider) {
+                        Some(next) => {
+                            plan.pipes[*next..*next + count].iter_mut().for_each(|pipe| pipe.within = chain.clone());
+                            *next += count;
+                        }
+                        None => plan.flows.push(Flow::new(DemandIx::new(ride.rider), count as u32, chain)),
+                    }
+                }
+            }
+            below = firsts;
+        }
+        plan
+    }
+}
