@@ -1,10 +1,28 @@
 //! The `scheduled` model.
 
+mod axis;
+mod baselines;
+mod bound;
+mod draft;
+mod instance;
+mod level;
+mod lighting;
+mod pairwise;
+mod ports;
+mod routes;
+mod sequential;
+#[cfg(test)]
+mod tests;
+mod track;
+
 use super::Algorithm;
-use crate::domain::{Cost, Problem};
+pub use bound::instant_bound;
 
-pub const ALGORITHMS: &[Algorithm] = &[];
-
-pub fn instant_bound(_: &Problem) -> Option<Cost> {
-    None
-}
+pub const ALGORITHMS: &[Algorithm] = &[
+    pairwise::ITERATIVE_GREEDY,
+    pairwise::GREEDY1,
+    pairwise::GREEDY2,
+    sequential::ALGORITHM,
+    baselines::DIRECT,
+    baselines::OPAQUE,
+];

@@ -1,0 +1,103 @@
+//! A count per slot. It is kept in blocks, so that the work on a long span grows only slowly with the slots.
+
+use std::ops::Range;
+
+use super::axis::Span;
+
+pub const BLOCK: usize = 64;
+
+/// Each block that a span touches, with the slots that it touches there.
+pub fn blocks(span: Span) -> impl Iterator<Item = (usize, Range<usize>)> {
+    let (start, end) = (span.start as usize, span.end as usize);
+    let touched = start / BLOCK..if span.is_empty() { 0 } else { end.div_ceil(BLOCK) };
+    touched.map(move |block| (block, start.max(block * BLOCK)..end.min((block + 1) * BLOCK)))
+}
+
+#[derive(Debug, Clone, Copy, Default)]
+struct Block {
+    /// Adds to each of its counts.
+    lift: i32,
+    peak: i32,
+}
+
+#[derive(Debug, Clone)]
+pub struct Level {
+    counts: Vec<i32>,
+    blocks: Vec<Block>,
+    peak: i32,
+}
+
+fn highest(counts: &[i32]) -> i32 {
+    counts.iter().fold(i32::MIN, |most, &count| most.max(count))
+}
+
+impl Level {
+    pub fn new(slots: usize) -> Self {
+        Self { counts: vec![0; slots], blocks: vec![Block::default(); slots.div_ceil(BLOCK)], peak: 0 }
+    }
+
+    fn slots_of(&self, block: usize) -> Range<usize> {
+        block * BLOCK..self.counts.len().min((block + 1) * BLOCK)
+    }
+
+    pub fn add(&mut self, span: Span, change: i32) {
+        for (block, slots) in blocks(span) {
+            if slots.len() == BLOCK {
+                self.blocks[block].lift += change;
+                self.blocks[block].peak += change;
+            } else {
+                self.counts[slots].iter_mut().for_each(|count| *count += change);
+                self.blocks[block].peak = self.blocks[block].lift + highest(&self.counts[self.slots_of(block)]);
+            }
+        }
+        self.peak = self.blocks.iter().fold(0, |most, block| most.max(block.peak));
+    }
+
+    pub fn peak(&self) -> u32 {
+        self.peak as u32
+    }
+
+    pub fn peak_in(&self, span: Span) -> u32 {
+        let peak = |(block, slots): (usize, Range<usize>)| match slots.len() {
+            BLOCK => self.blocks[block].peak,
+            _ => self.blocks[block].lift + highest(&self.counts[slots]),
+        };
+        blocks(span).map(peak).max().unwrap_or(0) as u32
+    }
+
+    /// From the first slot at the peak to the last.
+    pub fn crest(&self) -> Span {
+        let high = self.blocks.iter().enumerate().filter(|(_, block)| block.peak == self.peak);
+        let mut slots = high.flat_map(|(place, block)| {
+            self.slots_of(place)
+                .filter(move |&slot| self.counts[slot] + block.lift == self.peak)
+                .map(|slot| slot as u32)
+        });
+        let first = slots.next().unwrap_or(0);
+        Span { start: first, end: slots.next_back().unwrap_or(first) + 1 }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    proptest! {
+        #![proptest_config(crate::testing::seeded(64))]
+        #[test]
+        fn agrees_with_plain_counts(ends in prop::collection::vec((0..300u32, 0..300u32), 1..30)) {
+            let spans: Vec<_> = ends.iter().map(|&(a, b)| Span { start: a.min(b), end: a.max(b) + 1 }).collect();
+            let (mut level, kept) = (Level::new(300), &spans[spans.len() / 3..]);
+            spans.iter().for_each(|&span| level.add(span, 1));
+            spans[..spans.len() / 3].iter().for_each(|&span| level.add(span, -1));
+            let count = |slot| kept.iter().filter(|span| (span.start..span.end).contains(&slot)).count() as u32;
+            for &span in &spans {
+                prop_assert_eq!(Some(level.peak_in(span)), (span.start..span.end).map(count).max());
+            }
+            let high: Vec<_> = (0..300).filter(|&slot| count(slot) >= level.peak()).collect();
+            prop_assert_eq!(level.crest(), Span { start: high[0], end: high[high.len() - 1] + 1 });
+        }
+    }
+}

@@ -1,0 +1,191 @@
+//! The heuristics that groom two demands at a time, from Doumith and Gagnaire, "Traffic Grooming in Multi-Layer WDM
+//! Networks: Meta-Heuristics versus Sequential Algorithms", section V-A.
+
+mod pairs;
+mod pieces;
+#[cfg(test)]
+mod tests;
+
+use rand::seq::IndexedRandom;
+
+use super::bound::FixedRouteBound;
+use super::instance::{self, Instance};
+use crate::domain::{InputResult, Model, Problem, Reason, refuse};
+use crate::routing::Path;
+use crate::solve::{Algorithm, Failure, Monitor, Param, Params, Solved, Status};
+use pairs::Pairs;
+use pieces::{Pair, Pieces};
+
+const L1: Param = Param::whole(
+    "l1",
+    100,
+    (1, 1_000_000_000),
+    "L1: the failures in a row after which step 1 goes on to the next CPL.",
+);
+const L2: Param = Param::whole("l2", 1000, (0, 1_000_000_000), "L2: the failures in a row that end step 2.");
+const N1: Param = Param::whole("n1", 1, (0, 1_000_000), "N1: how often step 1 is run.");
+const SAMPLE: Param = Param::whole(
+    "sample",
+    20,
+    (1, 10_000),
+    "Random pairs of one CPL, of which the one with the most ends and time in common is tried.",
+);
+const PATHS: Param =
+    Param::whole("paths", 1, (1, 100), "Each request takes one of so many shortest routes, at random.");
+
+pub const ITERATIVE_GREEDY: Algorithm = Algorithm {
+    name: "iterative-greedy",
+    models: &[Model::Scheduled],
+    summary: "Grooms pairs of demands, from the longest common path down (Doumith, Gagnaire).",
+    params: &[L1, L2, N1, SAMPLE, PATHS],
+    protects: false,
+    accepts,
+    solve: |problem, params, monitor| {
+        solve(problem, params, params.whole(&SAMPLE), monitor, |run| iterate(run, params))
+    },
+};
+
+pub const GREEDY1: Algorithm = Algorithm {
+    name: "greedy1",
+    summary: "Of all pairs that lower the cost, grooms one with the longest common path (Doumith, Gagnaire).",
+    params: &[PATHS],
+    solve: |problem, params, monitor| {
+        solve(problem, params, 1, monitor, |run| run.groom("grooming", u64::MAX, Pairs::draw_longest))
+    },
+    ..ITERATIVE_GREEDY
+};
+
+pub const GREEDY2: Algorithm = Algorithm {
+    name: "greedy2",
+    summary: "Grooms any pair that lowers the cost, in random order (Doumith, Gagnaire).",
+    solve: |problem, params, monitor| {
+        solve(problem, params, 1, monitor, |run| run.groom("grooming", u64::MAX, Pairs::draw_any))
+    },
+    ..GREEDY1
+};
+
+fn accepts(problem: &Problem, params: &Params) -> InputResult<()> {
+    if !problem.rules().rearrange {
+        refuse!("grooming in pairs moves live requests to other lightpaths; set rearrange=true, or choose sequential");
+    }
+    instance::accepts(problem, params)
+}
+
+fn iterate(run: &mut Run, params: &Params) -> Result<(), Failure> {
+    for round in (1..=params.whole(&N1)).take_while(|_| !run.monitor.expired()) {
+        for length in (1..=run.pairs.longest()).rev() {
+            let phase = format!("step 1 ({round}), CPL {length}");
+            run.groom(&phase, params.whole(&L1), |pairs, pieces| pairs.draw(pieces, length))?;
+        }
+    }
+    run.groom("step 2", params.whole(&L2), Pairs::draw_longest)
+}
+
+struct Run<'a> {
+    monitor: &'a Monitor,
+    pieces: Pieces<'a>,
+    pairs: Pairs,
+    /// The requests that have a route and no wavelengths on it yet.
+    waiting: Vec<(usize, Path)>,
+    bound: FixedRouteBound,
+    /// Pairs.
+    tried: u64,
+    groomed: u64,
+    complete: bool,
+}
+
+fn solve(
+    problem: &Problem,
+    params: &Params,
+    sample: u64,
+    monitor: &Monitor,
+    strategy: impl Fn(&mut Run) -> Result<(), Failure>,
+) -> Solved {
+    let instance = Instance::new(problem);
+    let mut run = Run::new(&instance, params.whole(&PATHS) as usize, sample, monitor);
+    // Grooming frees wavelengths, which may let in requests that found none.
+    while run.admit() {
+        run.pairs.update(&run.pieces, monitor)?;
+        strategy(&mut run)?;
+    }
+    monitor.announce(run.status("done"));
+    Ok(run.pieces.plan())
+}
+
+impl<'a> Run<'a> {
+    /// Gives each request its route.
+    fn new(instance: &'a Instance<'a>, paths: usize, sample: u64, monitor: &'a Monitor) -> Self {
+        let (mut pieces, mut rng, mut waiting) = (Pieces::new(instance), monitor.rng(), Vec::new());
+        let mut routes = vec![Vec::new(); instance.requests.len()];
+        for request in (0..routes.len()).take_while(|_| !monitor.expired()) {
+            let demand = instance.demand(request);
+            let found = instance.router.routes(demand, demand.max_hops, paths);
+            match found.and_then(|paths| paths.choose(&mut rng).cloned().ok_or(Reason::NoPath)) {
+                Ok(path) => {
+                    routes[request].clone_from(&path.nodes);
+                    waiting.push((request, path));
+                }
+                Err(reason) => pieces.left_out[request] = Some(reason),
+            }
+        }
+        let (pairs, bound) = (Pairs::new(instance.arcs.count(), sample, rng), FixedRouteBound::new(instance, &routes));
+        Self { monitor, pieces, pairs, waiting, bound, tried: 0, groomed: 0, complete: false }
+    }
+
+    /// Places the waiting requests that find wavelengths, without grooming, and says whether there were any.
+    fn admit(&mut self) -> bool {
+        let (before, pieces) = (self.waiting.len(), &mut self.pieces);
+        self.waiting.retain(|&(request, ref route)| {
+            if !self.monitor.expired() {
+                match pieces.ports.free_path(request, route, pieces.instance.demand(request).max_hops) {
+                    Ok(path) => pieces.place(request, &path),
+                    Err(reason) => pieces.left_out[request] = Some(reason),
+                }
+            }
+            pieces.left_out[request].is_some()
+        });
+        self.complete = pieces.left_out.iter().all(Option::is_none);
+        self.publish();
+        self.waiting.len() < before
+    }
+
+    fn publish(&self) {
+        if self.complete {
+            self.monitor.improved(self.pieces.ports.cost());
+        }
+        self.monitor.checkpoint(|| self.pieces.plan());
+    }
+
+    fn status(&self, phase: &str) -> Status {
+        let ports = &self.pieces.ports;
+        let status = Status { current: self.complete.then(|| ports.cost()), ..Status::new(phase, self.tried) };
+        self.bound.show(status.detail("pairs groomed", self.groomed).detail("congestion", ports.congestion()))
+    }
+
+    /// Grooms the drawn pairs that lower the cost, until the T_list is full or holds them all.
+    fn groom(
+        &mut self,
+        phase: &str,
+        t_list: u64,
+        draw: impl Fn(&mut Pairs, &Pieces) -> Option<Pair>,
+    ) -> Result<(), Failure> {
+        let mut failures = 0;
+        self.pairs.forget();
+        while failures < t_list && !self.monitor.finished(self.tried) {
+            let Some(pair) = draw(&mut self.pairs, &self.pieces) else { break };
+            self.tried += 1;
+            failures += 1;
+            if self.pieces.is_successful(pair) {
+                self.pieces.groom(pair);
+                self.pairs.update(&self.pieces, self.monitor)?;
+                self.pairs.forget();
+                (failures, self.groomed) = (0, self.groomed + 1);
+                self.publish();
+            }
+            if self.tried.is_multiple_of(64) {
+                self.monitor.report(|| self.status(phase));
+            }
+        }
+        Ok(())
+    }
+}

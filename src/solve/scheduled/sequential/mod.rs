@@ -1,0 +1,148 @@
+//! The sequential algorithm of Doumith and Gagnaire, "Traffic Grooming in Multi-Layer WDM Networks: Meta-Heuristics
+//! versus Sequential Algorithms", section V-B.
+
+mod graph;
+mod weights;
+
+use std::ops::Range;
+
+use super::bound::mean_link_peak;
+use super::instance::{Instance, accepts};
+use super::lighting::Lighting;
+use super::track::TrackIx;
+use crate::domain::{Model, Problem};
+use crate::routing::Path;
+use crate::solve::{Algorithm, Monitor, Param, Params, Solved};
+use graph::{Graph, Hop};
+use weights::Weights;
+
+const END_WEIGHT: Param =
+    Param::real("end_weight", 2.0, (0.0, 1e6), "The weight of the b and e edges, which begin and end a lightpath.");
+const CONGESTION: Param = Param::whole(
+    "congestion",
+    0,
+    (0, 1_000_000),
+    "The first limit on congestion. 0 is the links' mean peak load on shortest routes.",
+);
+
+pub const ALGORITHM: Algorithm = Algorithm {
+    name: "sequential",
+    models: &[Model::Scheduled],
+    summary: "Routes and grooms requests as they arrive, under a rising congestion limit (Doumith, Gagnaire).",
+    params: &[END_WEIGHT, CONGESTION],
+    protects: false,
+    accepts,
+    solve,
+};
+
+struct Sequence<'a> {
+    lighting: Lighting<'a>,
+    graph: Graph,
+    /// Per node, the tracks that start there.
+    leaving: Vec<Vec<TrackIx>>,
+    end_weight: f64,
+}
+
+fn solve(problem: &Problem, params: &Params, monitor: &Monitor) -> Solved {
+    let instance = Instance::new(problem);
+    let mut lighting = Lighting::new(&instance);
+    // Per demand: its requests that are not routed yet, and its shortest route.
+    let (mut waiting, mut first): (Vec<(Range<usize>, Path)>, _) = (Vec::new(), 0);
+    for demand in problem.demands().iter().take_while(|_| !monitor.expired()) {
+        let requests = first..first + demand.count as usize;
+        first = requests.end;
+        match instance.router.routes(demand, demand.max_hops, 1) {
+            Ok(mut routes) => waiting.push((requests, routes.swap_remove(0))),
+            Err(reason) => lighting.left_out[requests].fill(Some(reason)),
+        }
+    }
+    waiting.sort_by_key(|(requests, _)| instance.demand(requests.start).life.map(|life| life.start));
+
+    let leaving = vec![Vec::new(); instance.nodes()];
+    let mut sequence = Sequence { lighting, graph: Graph::default(), leaving, end_weight: params.real(&END_WEIGHT) };
+    let first_limit = match params.whole(&CONGESTION) {
+        0 => mean_link_peak(
+            problem,
+            waiting.iter().map(|(requests, route)| (instance.demand(requests.start), &route.nodes[..])),
+        )
+        .max(1),
+        given => given,
+    };
+    for congestion in first_limit as u32.. {
+        waiting.retain_mut(|(requests, _)| {
+            while requests.start < requests.end && !monitor.expired() && sequence.place(requests.start, congestion) {
+                requests.start += 1;
+            }
+            monitor.report(|| sequence.lighting.status());
+            requests.start < requests.end
+        });
+        // If the limit was not reached, raising it lets nothing more in.
+        if waiting.is_empty() || sequence.lighting.ports.congestion() < congestion || monitor.expired() {
+            break;
+        }
+        monitor.checkpoint(|| sequence.lighting.plan());
+    }
+    let mut lighting = sequence.lighting;
+    for (requests, route) in waiting.into_iter().take_while(|_| !monitor.expired()) {
+        let reason = lighting.ports.blocked(requests.start, &route);
+        lighting.left_out[requests].fill(Some(reason));
+    }
+    let status = lighting.status();
+    Ok(lighting.finish(status, monitor))
+}
+
+impl Sequence<'_> {
+    fn place(&mut self, request: usize, congestion: u32) -> bool {
+        let weights = Weights { lighting: &self.lighting, request, congestion, end: self.end_weight };
+        let mut chain = self.graph.chain(weights, |node| &self.leaving[node.index()]);
+        // Two hops on one arc might each count on its last wavelength.
+        if chain.as_ref().is_some_and(|chain| self.repeats_an_arc(chain)) {
+            chain = self.graph.chain(weights, |_| &[]).filter(|chain| !self.repeats_an_arc(chain));
+        }
+        let Some(chain) = chain else { return false };
+        for hop in chain {
+            match hop {
+                Hop::Lit(track) => self.join(request, track),
+                Hop::New(path) => {
+                    let track = self.open(path);
+                    self.lighting.ride_for_life(request, track);
+                }
+            }
+        }
+        true
+    }
+
+    fn path_of(&self, track: TrackIx) -> &Path {
+        &self.lighting.routes[self.lighting.tracks[track as usize].route].path
+    }
+
+    fn repeats_an_arc(&self, chain: &[Hop]) -> bool {
+        let paths = chain.iter().map(|hop| match hop {
+            Hop::Lit(track) => self.path_of(*track),
+            Hop::New(path) => path,
+        });
+        let mut arcs: Vec<usize> = paths.flat_map(|path| self.lighting.instance.arcs.along(path)).collect();
+        arcs.sort_unstable();
+        arcs.windows(2).any(|pair| pair[0] == pair[1])
+    }
+
+    fn open(&mut self, path: Path) -> TrackIx {
+        let (source, track) = (path.source(), self.lighting.open(path));
+        self.leaving[source.index()].push(track);
+        track
+    }
+
+    /// Rides a track while it has room, and a new one on the same route while it has none.
+    fn join(&mut self, request: usize, track: TrackIx) {
+        let instance = self.lighting.instance;
+        let (rider, mut overflow) = (&instance.requests[request], None);
+        let loads = rider.life.spans().iter().flat_map(|&span| self.lighting.tracks[track as usize].loads(span));
+        for (part, load) in loads.collect::<Vec<_>>() {
+            let carrier = match load + rider.rate <= instance.capacity {
+                true => track,
+                false => *overflow.get_or_insert_with(|| self.open(self.path_of(track).clone())),
+            };
+            self.lighting.ride(request, carrier, part);
+        }
+    }
+}

@@ -1,0 +1,88 @@
+//! The weights of the auxiliary graph's edges for one request (section V-B.1).
+
+use crate::solve::scheduled::axis::Span;
+use crate::solve::scheduled::lighting::Lighting;
+use crate::solve::scheduled::track::Track;
+
+#[derive(Clone, Copy)]
+pub struct Weights<'a> {
+    pub lighting: &'a Lighting<'a>,
+    pub request: usize,
+    /// The most lightpaths that an arc may have at once.
+    pub congestion: u32,
+    /// Of a b or an e edge.
+    pub end: f64,
+}
+
+impl Weights<'_> {
+    fn share(&self, rate: u64) -> f64 {
+        rate as f64 / self.lighting.instance.capacity as f64
+    }
+
+    /// An o edge, for some spans: C / F + (1 - x). `None` if the arc is full.
+    pub fn arc(&self, arc: usize, spans: &[Span]) -> Option<f64> {
+        let instance = self.lighting.instance;
+        let capacity = self.congestion.min(instance.arcs.wavelengths(arc));
+        let free = capacity - spans.iter().map(|&span| self.lighting.ports[arc].peak_in(span)).max().unwrap_or(0);
+        (free > 0)
+            .then(|| f64::from(capacity) / f64::from(free) + 1.0 - self.share(instance.requests[self.request].rate))
+    }
+
+    /// The i edge of a grooming lightpath: holding the request while it has room, and extending it otherwise.
+    /// `None` if it never has room, or cannot be extended.
+    pub fn lightpath(&self, track: &Track) -> Option<f64> {
+        let instance = self.lighting.instance;
+        let (rider, demand) = (&instance.requests[self.request], instance.demand(self.request));
+        let (mut fullest, mut extension) = (0, smallvec::SmallVec::<[Span; 8]>::new());
+        for (part, load) in rider.life.spans().iter().flat_map(|&span| track.loads(span)) {
+            match load {
+                0 => extension.push(part),
+                _ if load + rider.rate <= instance.capacity => fullest = fullest.max(load),
+                // Extending its capacity means a second lightpath for a while.
+                _ if instance.problem.rules().rearrange => extension.push(part),
+                _ => return None,
+            }
+        }
+        if fullest == 0 {
+            return None;
+        }
+        let arcs = self.lighting.routes[track.route].arcs();
+        let holding = (self.share(instance.capacity - fullest - rider.rate) + 1.0) * arcs.len() as f64;
+        if extension.is_empty() {
+            return Some(holding);
+        }
+        let extending = 2.0 * self.end + arcs.iter().map(|&arc| self.arc(arc, &extension)).sum::<Option<f64>>()?;
+        let length = |spans: &[Span]| {
+            let parts = spans.iter().map(|&span| instance.axis.during(demand, span));
+            parts.map(|part| part.end.abs_diff(part.start) as f64).sum::<f64>()
+        };
+        let extended = length(&extension) / length(rider.life.spans());
+        Some((1.0 - extended) * holding + extended * extending)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::solve::scheduled::instance::Instance;
+    use crate::testing::problem;
+
+    /// Figure 4: a lightpath of k = 2 links has room in four of the request's six hours, and 0.35 at the least.
+    #[test]
+    fn the_papers_worked_weights() {
+        let rows = "A,C,25,1,0,6\nA,C,65,1,0,1\nA,C,90,1,1,2\nA,C,40,1,2,5\nA,C,100,2,1,2\nA,C,100,1,5,6";
+        let problem = problem("A-B B-C", &format!("source,target,rate,count,start,end\n{rows}"), "model=scheduled");
+        let instance = Instance::new(&problem);
+        let (mut lighting, path) =
+            (Lighting::new(&instance), &instance.router.routes(instance.demand(0), None, 1).unwrap()[0]);
+        for riders in [1..4, 4..5, 5..7] {
+            let track = lighting.open(path.clone());
+            riders.for_each(|request| lighting.ride_for_life(request, track));
+        }
+        let weights = Weights { lighting: &lighting, request: 0, congestion: 4, end: 0.0 };
+        assert_eq!(weights.arc(0, instance.requests[0].life.spans()), Some(4.75));
+        let expected = 4.0 / 6.0 * 1.1 * 2.0 + 2.0 / 6.0 * 4.75 * 2.0;
+        assert!((weights.lightpath(&lighting.tracks[0]).unwrap() - expected).abs() < 1e-12);
+        assert_eq!(Weights { congestion: 3, ..weights }.lightpath(&lighting.tracks[0]), None);
+    }
+}
