@@ -169,6 +169,11 @@ impl Monitor {
         self.sample(&mut record, false);
     }
 
+    /// The iteration that was last published.
+    pub fn iteration(&self) -> u64 {
+        self.record().progress.status.iteration
+    }
+
     /// Notes the cost of a complete plan that the solver holds.
     pub fn improved(&self, cost: Cost) {
         let mut record = self.record();

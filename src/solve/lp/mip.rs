@@ -21,6 +21,8 @@ use crate::solve::{Failure, Monitor};
 const POLL: Duration = Duration::from_millis(20);
 /// How long HiGHS has to answer an interruption.
 const GRACE: Duration = Duration::from_millis(120);
+/// With this presolve rule, HiGHS 1.16 reduces some small ring programs wrongly and then fails.
+const PARALLEL_ROWS_AND_COLUMNS: i32 = 1 << 13;
 
 /// A minimisation. Fill in the fields, then [`solve`](Self::solve).
 #[derive(Default)]
@@ -81,6 +83,7 @@ impl Job {
         let mut model = self.problem.try_into_inner().map_err(broken)?;
         configure(&mut model, self.seed);
         model.set_option("mip_rel_gap", 0.0);
+        model.set_option("presolve_rule_off", PARALLEL_ROWS_AND_COLUMNS);
         if let Some(time) = self.time {
             model.set_option("time_limit", time.as_secs_f64());
         }

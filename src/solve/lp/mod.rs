@@ -6,7 +6,7 @@ mod mip;
 #[cfg(test)]
 mod tests;
 
-pub use linear::{Column, Lp, Optimum, Row};
+pub use linear::{Column, Lp, Row};
 pub use mip::{Event, Mip, Values};
 
 use highs::{HighsModelStatus, Model, SolvedModel};
