@@ -24,13 +24,21 @@ impl Path {
 
     /// The fewest pipes within reach that cover the path; `None` if a single link is too long.
     pub fn fewest_hops(&self, network: &Network, rules: &Rules) -> Option<usize> {
-        let (mut hops, mut run) = (1, Length::ZERO);
-        for length in self.links.iter().map(|&link| network[link].length()) {
-            if !rules.within_reach(length) {
-                return None;
+        let coverable = self.links.iter().all(|&link| rules.within_reach(network[link].length()));
+        coverable.then(|| self.stops(network, rules).len() - 1)
+    }
+
+    /// The places in `nodes`, from the first to the last, where pipes end if each goes as far as the reach allows.
+    pub fn stops(&self, network: &Network, rules: &Rules) -> Vec<usize> {
+        let (mut stops, mut run) = (vec![0], Length::ZERO);
+        for (place, &link) in self.links.iter().enumerate() {
+            run = run + network[link].length();
+            if !rules.within_reach(run) {
+                stops.push(place);
+                run = network[link].length();
             }
-            (hops, run) = if rules.within_reach(run + length) { (hops, run + length) } else { (hops + 1, length) };
         }
-        Some(hops)
+        stops.push(self.links.len());
+        stops
     }
 }

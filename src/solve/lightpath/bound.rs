@@ -11,7 +11,7 @@ pub fn fewest_lightpaths(problem: &Problem) -> u64 {
 }
 
 /// Loads are multiples of the rates' common divisor, so any capacity beyond the last multiple is lost.
-fn usable_capacity(problem: &Problem) -> u64 {
+pub fn usable_capacity(problem: &Problem) -> u64 {
     let divisor = problem.demands().iter().fold(0, |divisor, demand| gcd(divisor, demand.rate.bps())).max(1);
     problem.rules().capacity.bps() / divisor * divisor
 }

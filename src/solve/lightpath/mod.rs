@@ -2,18 +2,25 @@
 
 pub mod bound;
 mod bundle;
+pub mod colgen;
+mod congestion;
 pub mod direct;
 pub mod greedy;
+pub mod ring;
 pub mod tabu;
 
 use super::Algorithm;
 use crate::domain::{Cost, LinkIx, Model, Problem, Reason};
 use crate::routing::{Arcs, Path};
 
-pub const ALGORITHMS: &[Algorithm] = &[tabu::ALGORITHM, greedy::ALGORITHM, direct::ALGORITHM];
+pub const ALGORITHMS: &[Algorithm] =
+    &[tabu::ALGORITHM, greedy::ALGORITHM, colgen::ALGORITHM, direct::ALGORITHM, ring::HEURISTIC, ring::EXACT];
 
 pub fn instant_bound(problem: &Problem) -> Option<Cost> {
-    (problem.rules().model == Model::Ports).then(|| Cost::whole(2 * bound::fewest_lightpaths(problem)))
+    Some(Cost::whole(match problem.rules().model {
+        Model::Ports => 2 * bound::fewest_lightpaths(problem),
+        _ => congestion::fewest_wavelengths(problem),
+    }))
 }
 
 /// Says why none of `paths` had a wavelength, given which arcs have none left.

@@ -1,0 +1,146 @@
+//! Generates columns and rounds them off in turn, and backtracks from dead ends.
+
+use std::time::Duration;
+
+use super::master::{Master, Relaxation};
+use super::patterns::{Configuration, Instance};
+use super::rounding::Selection;
+use super::stack::{Draft, Stack};
+use super::{BACKTRACKS, PENALTY, ROUNDS, SELECTION};
+use crate::domain::{Cost, Plan};
+use crate::solve::{Failure, Monitor, Params, Rng, Solved, Status};
+
+/// The share of the time that is kept for completing the plan.
+const RESERVE: f64 = 0.1;
+pub const MAX_PENALTY: f64 = 1000.0;
+
+pub struct Dive<'a> {
+    stack: Stack<'a>,
+    params: &'a Params,
+    monitor: &'a Monitor,
+    rng: Rng,
+    reserve: Option<Duration>,
+    penalty: f64,
+    /// Solves of the master.
+    iteration: u64,
+    dead_ends: u64,
+    /// The value of the first master.
+    root: Option<f64>,
+}
+
+impl<'a> Dive<'a> {
+    pub fn new(instance: &'a Instance<'a>, params: &'a Params, monitor: &'a Monitor) -> Self {
+        // With a number of iterations, the clock must not steer.
+        let time = monitor.remaining().filter(|_| monitor.budget().iterations.is_none());
+        let reserve = time.map(|time| time.mul_f64(RESERVE));
+        let (stack, rng) = (Stack::new(instance), monitor.rng());
+        Self {
+            stack,
+            params,
+            monitor,
+            rng,
+            reserve,
+            penalty: params.real(&PENALTY),
+            iteration: 0,
+            dead_ends: 0,
+            root: None,
+        }
+    }
+
+    fn spent(&self) -> bool {
+        self.monitor.finished(self.iteration) || self.reserve.is_some() && self.monitor.remaining() < self.reserve
+    }
+
+    fn status(&self, phase: &str) -> Status {
+        let status = Status::new(phase, self.iteration)
+            .detail("wavelengths fixed", self.stack.configurations.len())
+            .detail("ports fixed", self.stack.ports())
+            .detail("dead ends", self.dead_ends);
+        self.root.into_iter().fold(status, |status, root| status.detail("first master", format!("{root:.1}")))
+    }
+
+    pub fn run(mut self) -> Solved {
+        // The first columns are a solution of the master, so there is a plan however soon the run ends.
+        let (mut best, mut origin) = (self.stack.draft(self.monitor), "first columns".to_owned());
+        let mut plan = self.publish(&best);
+        let stuck = loop {
+            self.descend()?;
+            let draft = self.stack.draft(self.monitor);
+            let stuck = draft.left > 0 && !self.spent();
+            if draft.rank() < best.rank() {
+                origin =
+                    format!("{} ports rounded off, {} added", self.stack.ports(), draft.ports() - self.stack.ports());
+                plan = self.publish(&draft);
+                best = draft;
+            }
+            self.dead_ends += u64::from(stuck);
+            if !stuck || self.dead_ends > self.params.whole(&BACKTRACKS) {
+                break stuck;
+            }
+            self.backtrack();
+        };
+        self.monitor.announce(self.status(if stuck { "dead end" } else { "rounding off" }).detail("plan", origin));
+        Ok(plan)
+    }
+
+    fn publish(&self, draft: &Draft) -> Plan {
+        let plan = draft.plan();
+        if plan.is_complete() {
+            self.monitor.improved(Cost::whole(draft.ports()));
+        }
+        self.monitor.keep(plan.clone());
+        plan
+    }
+
+    /// Undoes twice as many wavelengths as last time. A higher penalty then makes the master pack them tighter.
+    fn backtrack(&mut self) {
+        let fixed = std::mem::take(&mut self.stack.configurations);
+        self.stack = Stack::new(self.stack.instance);
+        for configuration in &fixed[..fixed.len().saturating_sub(2 << self.dead_ends.min(30))] {
+            self.stack.push(configuration);
+        }
+        self.penalty = (self.penalty * 2.0).min(MAX_PENALTY);
+    }
+
+    /// Rounds off until all traffic is carried, or the master has nothing more to offer.
+    fn descend(&mut self) -> Result<(), Failure> {
+        let mut pool = Vec::new();
+        while self.stack.left.volume() > 0 && !self.spent() {
+            let Some(Relaxation { chosen, .. }) = self.relax(&pool)? else { break };
+            let (selection, before) = (self.params.choice::<Selection>(&SELECTION), self.stack.configurations.len());
+            for (configuration, copies) in selection.round(self.stack.instance, &chosen, &mut self.rng) {
+                (0..copies).all(|_| !self.monitor.expired() && self.stack.push(configuration));
+            }
+            if self.stack.configurations.len() == before {
+                break;
+            }
+            pool = chosen.into_iter().map(|(configuration, _)| configuration).collect();
+        }
+        Ok(())
+    }
+
+    /// Solves the master of the traffic that is left, starting with what is still proper of the `pool`.
+    fn relax(&mut self, pool: &[Configuration]) -> Result<Option<Relaxation>, Failure> {
+        let mut master = Master::new(&self.stack, self.penalty, self.monitor);
+        for configuration in pool {
+            master.add(self.stack.proper_part(configuration).0);
+        }
+        master.generate(None, self.monitor);
+        let mut rounds = self.params.whole(&ROUNDS);
+        while let Some(relaxation) = master.solve(self.monitor)? {
+            self.iteration += 1;
+            let ports = self.stack.ports() as f64 + relaxation.value;
+            self.monitor.report(|| {
+                self.status("generating columns")
+                    .detail("master", format!("{ports:.1}"))
+                    .detail("columns", master.columns())
+            });
+            if rounds == 0 || self.spent() || !master.generate(Some(&relaxation), self.monitor) {
+                self.root.get_or_insert(ports);
+                return Ok(Some(relaxation));
+            }
+            rounds -= 1;
+        }
+        Ok(None)
+    }
+}

@@ -1,0 +1,115 @@
+//! Solves the exact program, with the heuristic's plan as its first incumbent.
+
+use std::collections::BTreeSet;
+
+use good_lp::Expression;
+
+use super::program::Program;
+use super::topology::Ring;
+use super::{PORTS, heuristic, most_lightpaths, publish, status, wavelengths};
+use crate::domain::{Cost, InputResult, Plan, Problem, Reason, refuse};
+use crate::solve::lp::{End, Event, Mip};
+use crate::solve::{Failure, Monitor, Params, Solved};
+
+/// About the most coefficients that can be handed to the solver without a noticeable pause.
+const MAX_SIZE: u64 = 400_000;
+/// More than the solver's own tolerance.
+const TOLERANCE: f64 = 1e-4;
+
+pub fn accepts(problem: &Problem, _: &Params) -> InputResult<()> {
+    super::accepts(problem)?;
+    let nodes = problem.network().nodes().len() as u64;
+    let layers = |limit: Option<u32>| limit.map(u64::from).filter(|&limit| limit < nodes - 1).unwrap_or(1);
+    let flows: u64 = problem.demands().iter().map(|demand| layers(demand.max_hops)).sum();
+    let rates = problem.demands().iter().map(|demand| demand.rate).collect::<BTreeSet<_>>().len() as u64;
+    if (flows + most_lightpaths(problem) * (rates + nodes / 2)).saturating_mul(nodes * nodes) > MAX_SIZE {
+        refuse!("the exact program for this ring is too large to solve; choose the algorithm ring");
+    }
+    Ok(())
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Goal {
+    Wavelengths,
+    Ports,
+}
+
+/// Whether it carries all that has a route.
+fn serves_all(plan: &Plan) -> bool {
+    plan.unserved.iter().all(|left| left.reason == Reason::Reach)
+}
+
+pub fn solve(problem: &Problem, params: &Params, monitor: &Monitor) -> Solved {
+    let ring = Ring::of_accepted(problem)?;
+    let mut best = heuristic(&ring, true, monitor);
+    let least = monitor.bound().filter(|_| best.unserved.iter().all(|left| left.reason != Reason::Reach));
+    let least = least.map_or(1, |bound| bound.as_f64() as u64);
+    let most = match serves_all(&best) {
+        true => wavelengths(&best).saturating_sub(1),
+        false => (0..ring.arcs.count())
+            .map(|arc| ring.arcs.wavelengths(arc).into())
+            .fold(0, u64::max)
+            .min(most_lightpaths(problem)),
+    };
+    let mut proven = most < least || improve(&ring, Goal::Wavelengths, least..=most, &mut best, monitor)?;
+    if params.flag(&PORTS) && proven && serves_all(&best) && !best.pipes.is_empty() {
+        proven = improve(&ring, Goal::Ports, 0..=wavelengths(&best), &mut best, monitor)?;
+    }
+    let verdict = match (proven, serves_all(&best)) {
+        (true, true) => "optimal".to_owned(),
+        (true, false) => format!("no plan serves all on up to {most} wavelengths"),
+        (false, _) => "not proven".to_owned(),
+    };
+    monitor.announce(status(&ring, &best, "branching", monitor.iteration()).detail("result", verdict));
+    Ok(best)
+}
+
+/// Looks for a better plan than `best` on so many wavelengths, and returns whether the search was exhaustive.
+fn improve(
+    ring: &Ring,
+    goal: Goal,
+    range: std::ops::RangeInclusive<u64>,
+    best: &mut Plan,
+    monitor: &Monitor,
+) -> Result<bool, Failure> {
+    if monitor.expired() {
+        return Ok(false);
+    }
+    let (mut mip, beyond) = (Mip::default(), range.end() + 1);
+    let program = Program::new(ring, *range.end() as u32, &mut mip);
+    let (objective, phase, cut) = match goal {
+        Goal::Wavelengths => {
+            let used: Expression = program.used.iter().sum();
+            (used.clone(), "branching", used.geq(*range.start() as f64))
+        }
+        Goal::Ports => (program.lightpaths(), "fewer ports", program.lightpaths().leq(best.pipes.len() as f64 - 1.0)),
+    };
+    mip.objective = objective;
+    mip.constraints.push(cut);
+    // A plan that the program leaves out has more wavelengths than any in it.
+    let raise = |bound: u64| {
+        if goal == Goal::Wavelengths {
+            monitor.raise_bound(Cost::whole(bound.min(beyond)));
+        }
+    };
+    let rank = |plan: &Plan| (!serves_all(plan), wavelengths(plan), plan.pipes.len());
+    let mut exact = true;
+    let outcome = mip.solve(monitor, 1.0, |event| match event {
+        Event::Incumbent(values) => {
+            let plan = program.plan(values);
+            exact = plan.is_some();
+            if let Some(plan) = plan.filter(|plan| rank(plan) < rank(best)) {
+                publish(&plan, monitor);
+                *best = plan;
+            }
+        }
+        Event::Bound { bound, nodes } => {
+            raise((bound - TOLERANCE).ceil() as u64);
+            monitor.report(|| status(ring, best, phase, nodes));
+        }
+    })?;
+    if outcome.end == End::Infeasible {
+        raise(beyond);
+    }
+    Ok(exact && outcome.end != End::Limit)
+}
