@@ -12,6 +12,8 @@ use crate::solve::{Failure, Monitor, Params, Rng, Solved, Status};
 
 /// The share of the time that is kept for completing the plan.
 const RESERVE: f64 = 0.1;
+/// What a dead end adds to the urgency of each pair that it leaves out.
+const URGE: f64 = 0.25;
 pub const MAX_PENALTY: f64 = 1000.0;
 
 pub struct Dive<'a> {
@@ -66,7 +68,8 @@ impl<'a> Dive<'a> {
         let stuck = loop {
             self.descend()?;
             let draft = self.stack.draft(self.monitor);
-            let stuck = draft.left > 0 && !self.spent();
+            let left_out: Vec<usize> = (0..draft.left.len()).filter(|&pair| draft.left[pair] > 0).collect();
+            let stuck = !left_out.is_empty() && !self.spent();
             if draft.rank() < best.rank() {
                 origin =
                     format!("{} ports rounded off, {} added", self.stack.ports(), draft.ports() - self.stack.ports());
@@ -74,10 +77,11 @@ impl<'a> Dive<'a> {
                 best = draft;
             }
             self.dead_ends += u64::from(stuck);
-            if !stuck || self.dead_ends > self.params.whole(&BACKTRACKS) {
+            // Backtracking trades ports for completeness, so it has nothing to add to a complete plan.
+            if !stuck || best.rank().0 == 0 || self.dead_ends > self.params.whole(&BACKTRACKS) {
                 break stuck;
             }
-            self.backtrack();
+            self.backtrack(&left_out);
         };
         self.monitor.announce(self.status(if stuck { "dead end" } else { "rounding off" }).detail("plan", origin));
         Ok(plan)
@@ -92,10 +96,14 @@ impl<'a> Dive<'a> {
         plan
     }
 
-    /// Undoes twice as many wavelengths as last time. A higher penalty then makes the master pack them tighter.
-    fn backtrack(&mut self) {
+    /// Undoes twice as many wavelengths as last time. A higher penalty then makes the master pack them tighter, and
+    /// the pairs that were left out are priced higher, so that they come earlier.
+    fn backtrack(&mut self, left_out: &[usize]) {
+        let mut urgency = std::mem::take(&mut self.stack.left.urgency);
+        left_out.iter().for_each(|&pair| urgency[pair] += URGE);
         let fixed = std::mem::take(&mut self.stack.configurations);
         self.stack = Stack::new(self.stack.instance);
+        self.stack.left.urgency = urgency;
         for configuration in &fixed[..fixed.len().saturating_sub(2 << self.dead_ends.min(30))] {
             self.stack.push(configuration);
         }

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::patterns::Configuration;
-use super::pricing::{EPSILON, Pricer, Prices, direct_price};
+use super::pricing::{EPSILON, Pricer, Prices};
 use super::stack::Stack;
 use crate::solve::lp::{Column, Lp, Row};
 use crate::solve::{Failure, Monitor};
@@ -47,7 +47,7 @@ impl<'a> Master<'a> {
         let limited = stack.vacancies.0.iter().filter(|&(&ceiling, _)| ceiling < u32::MAX);
         let limits = limited.map(|(&ceiling, &left)| (ceiling, lp.add_row(f64::NEG_INFINITY..=left.into()))).collect();
         for ladder in traffic.ladders.iter().filter(|ladder| stack.left.volumes[ladder.pair] > 0) {
-            let price = penalty * direct_price(capacity, stack.left.volumes[ladder.pair]).min(1e6);
+            let price = penalty * stack.left.direct_price(ladder.pair, capacity).min(1e6);
             lp.add_column(price, ANY, cover[ladder.rungs.clone()].iter().flatten().map(|&row| (row, 1.0)));
         }
         Self { stack, lp, cover, limits, columns: BTreeMap::new() }

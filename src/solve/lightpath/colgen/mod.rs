@@ -22,7 +22,7 @@ use traffic::Traffic;
 const SELECTION: Param = Param::choice::<Selection>("selection", "Which fractional column is rounded off.");
 const PATHS: Param = Param::whole("paths", 5, (1, 100), "P_max: shortest paths tried per node pair.");
 const ROUNDS: Param =
-    Param::whole("rounds", 4, (1, 1_000_000), "The most rounds of pricing before a column is rounded off.");
+    Param::whole("rounds", 3, (1, 1_000_000), "The most rounds of pricing before a column is rounded off.");
 const PENALTY: Param = Param::real(
     "penalty",
     1.1,
@@ -30,7 +30,7 @@ const PENALTY: Param = Param::real(
     "The master's price for traffic that no column carries, as a multiple of its cost on lightpaths of its own.",
 );
 const BACKTRACKS: Param =
-    Param::whole("backtracks", 8, (0, 1_000_000), "How often decisions are undone after a dead end.");
+    Param::whole("backtracks", 100, (0, 1_000_000), "How often decisions are undone after a dead end.");
 
 pub const ALGORITHM: Algorithm = Algorithm {
     name: "colgen",

@@ -22,11 +22,6 @@ pub enum Prices<'a> {
     Direct,
 }
 
-/// The ports that a whole wavelength's worth of a pair's traffic costs on lightpaths of its own.
-pub fn direct_price(capacity: u64, volume: u64) -> f64 {
-    2.0 * capacity as f64 / volume.clamp(1, capacity) as f64
-}
-
 /// The best traffic for a shape.
 #[derive(Clone)]
 struct Offer {
@@ -57,7 +52,7 @@ impl<'a> Pricer<'a> {
         let (traffic, capacity) = (self.instance.traffic, self.instance.capacity);
         let worth: f64 = match self.prices {
             Prices::Duals(duals) => traffic.cover(ladder, volume).map(|(rung, part)| duals[rung] * part as f64).sum(),
-            Prices::Direct => direct_price(capacity, self.left.volumes[traffic.ladders[ladder].pair]) * volume as f64,
+            Prices::Direct => self.left.direct_price(traffic.ladders[ladder].pair, capacity) * volume as f64,
         };
         worth / capacity as f64
     }

@@ -76,16 +76,15 @@ impl<'a> Stack<'a> {
         order.sort_by_cached_key(|&place| instance.ceiling(&self.configurations[place]));
         let mut wavelengths = vec![0; order.len()];
         order.into_iter().zip(0..).for_each(|(place, wavelength)| wavelengths[place] = wavelength);
-        let mut draft =
-            Draft { instance, lit: Vec::new(), spectrum: Spectrum::new(&instance.arcs), left: 0, stopped: false };
+        let spectrum = Spectrum::new(&instance.arcs);
+        let mut draft = Draft { instance, lit: Vec::new(), spectrum, left: Vec::new(), stopped: false };
         for (configuration, wavelength) in self.configurations.iter().zip(wavelengths) {
             draft.light(configuration.clone(), wavelength);
         }
         let mut pricer = Pricer::new(instance, Prices::Direct, self.left.clone());
         for wavelength in 0.. {
-            draft.left = pricer.left.volume();
             draft.stopped = monitor.expired();
-            if draft.left == 0 || draft.stopped {
+            if pricer.left.volume() == 0 || draft.stopped {
                 break;
             }
             let free = (0..instance.arcs.count()).map(|arc| draft.spectrum.is_free(arc, wavelength)).collect();
@@ -95,7 +94,7 @@ impl<'a> Stack<'a> {
             }
             draft.light(extra, wavelength);
         }
-        draft
+        Draft { left: pricer.left.volumes, ..draft }
     }
 }
 
@@ -104,8 +103,8 @@ pub struct Draft<'a> {
     instance: &'a Instance<'a>,
     lit: Vec<(Pattern, u32)>,
     spectrum: Spectrum,
-    /// The volume that has a route and is not carried.
-    pub left: u64,
+    /// Per pair, the volume that has a route and is not carried.
+    pub left: Vec<u64>,
     stopped: bool,
 }
 
@@ -123,7 +122,7 @@ impl Draft<'_> {
 
     /// Lower is better.
     pub fn rank(&self) -> (u64, u64) {
-        (self.left, self.ports())
+        (self.left.iter().sum(), self.ports())
     }
 
     pub fn plan(&self) -> Plan {

@@ -69,6 +69,8 @@ pub struct Residual<'a> {
     pub requests: Vec<u64>,
     /// Per pair.
     pub volumes: Vec<u64>,
+    /// Per pair, a factor on its price, which rises each time that it is left out.
+    pub urgency: Vec<f64>,
 }
 
 impl<'a> Residual<'a> {
@@ -81,11 +83,16 @@ impl<'a> Residual<'a> {
                 volumes[ladder.pair] += requests[rung] * traffic.rungs[rung].rate;
             }
         }
-        Self { traffic, requests, volumes }
+        Self { traffic, requests, urgency: vec![1.0; volumes.len()], volumes }
     }
 
     pub fn volume(&self) -> u64 {
         self.volumes.iter().sum()
+    }
+
+    /// The ports that a wavelength's worth of a pair's traffic costs on lightpaths of its own, times its urgency.
+    pub fn direct_price(&self, pair: usize, capacity: u64) -> f64 {
+        2.0 * self.urgency[pair] * capacity as f64 / self.volumes[pair].clamp(1, capacity) as f64
     }
 
     /// The requests per rung that fill `room` best: largest first.

@@ -41,7 +41,7 @@ fn serves_all(plan: &Plan) -> bool {
 
 pub fn solve(problem: &Problem, params: &Params, monitor: &Monitor) -> Solved {
     let ring = Ring::of_accepted(problem)?;
-    let mut best = heuristic(&ring, true, monitor);
+    let mut best = heuristic(&ring, monitor);
     let least = monitor.bound().filter(|_| best.unserved.iter().all(|left| left.reason != Reason::Reach));
     let least = least.map_or(1, |bound| bound.as_f64() as u64);
     let most = match serves_all(&best) {

@@ -15,7 +15,7 @@ pub struct Lightpath {
     pub load: u64,
     /// The parcels that ride it, or once did.
     riders: Vec<usize>,
-    /// Whether detours may use it.
+    /// Whether detours may use it: until it has been examined.
     open: bool,
 }
 
@@ -77,7 +77,7 @@ impl<'a> Grooming<'a> {
     }
 
     /// Steps 2 to 4. Returns the number of lightpaths that were examined.
-    pub fn dissolve(&mut self, refill: bool, monitor: &Monitor) -> u64 {
+    pub fn dissolve(&mut self, monitor: &Monitor) -> u64 {
         let (total, mut examined, mut left) = (self.waiting.len(), 0, self.lightpaths.len());
         while let Some((_, least)) = self.waiting.pop_first().filter(|_| !monitor.finished(examined)) {
             self.lightpaths[least].open = false;
@@ -85,7 +85,6 @@ impl<'a> Grooming<'a> {
                 while !monitor.expired() && self.divert(parcel, least) {}
             }
             let essential = self.lightpaths[least].load > 0;
-            self.lightpaths[least].open = essential && refill;
             (examined, left) = (examined + 1, left - usize::from(!essential));
             let done = Some(examined as f64 / total as f64);
             monitor.report(|| Status { done, ..Status::new("grooming", examined) }.detail("lightpaths", left));

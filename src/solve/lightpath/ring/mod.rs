@@ -17,15 +17,13 @@ use crate::solve::{Algorithm, Monitor, Param, Params, Solved, Status};
 use grooming::Grooming;
 use topology::Ring;
 
-const REFILL: Param =
-    Param::flag("refill", true, "Whether a lightpath that could not be dissolved may take other traffic afterwards.");
 const PORTS: Param = Param::flag("ports", false, "Whether to go on to the fewest ports on the fewest wavelengths.");
 
 pub const HEURISTIC: Algorithm = Algorithm {
     name: "ring",
     models: &[Model::Wavelengths],
     summary: "On a ring: dissolves the least used lightpaths, then balances the two directions (Yoon, Ishii).",
-    params: &[REFILL],
+    params: &[],
     protects: false,
     accepts: |problem, _| accepts(problem),
     solve,
@@ -64,13 +62,13 @@ fn accepts(problem: &Problem) -> InputResult<()> {
     Ok(())
 }
 
-fn solve(problem: &Problem, params: &Params, monitor: &Monitor) -> Solved {
-    Ok(heuristic(&Ring::of_accepted(problem)?, params.flag(&REFILL), monitor))
+fn solve(problem: &Problem, _: &Params, monitor: &Monitor) -> Solved {
+    Ok(heuristic(&Ring::of_accepted(problem)?, monitor))
 }
 
-fn heuristic(ring: &Ring, refill: bool, monitor: &Monitor) -> Plan {
+fn heuristic(ring: &Ring, monitor: &Monitor) -> Plan {
     let mut grooming = Grooming::new(ring);
-    let examined = grooming.dissolve(refill, monitor);
+    let examined = grooming.dissolve(monitor);
     let plan = lighting::light(ring, grooming, monitor);
     monitor.announce(status(ring, &plan, "routing", examined));
     publish(&plan, monitor);

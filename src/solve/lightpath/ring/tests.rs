@@ -196,8 +196,8 @@ proptest! {
 
     /// `solved` audits the plan. Few of the networks in the registry's own test are rings.
     #[test]
-    fn the_heuristic_keeps_every_rule(problem in any_ring(9, 40, 0), refill in any::<bool>()) {
-        let plan = solved(&problem, "ring", &format!("refill={refill}"));
+    fn the_heuristic_keeps_every_rule(problem in any_ring(9, 40, 0)) {
+        let plan = solved(&problem, "ring", "");
         let limited = problem.network().links().iter().any(|link| link.wavelengths.is_some());
         prop_assert!(limited || plan.plan().unserved.iter().all(|left| left.reason == crate::domain::Reason::Reach));
     }
