@@ -8,12 +8,16 @@ use crate::solve::lightpath::bound::gcd;
 
 /// What one layer has at least, in every plan and over all routes.
 pub struct Least {
+    pub pipes: u64,
+    /// The links of all its pipes together.
+    pub links: u64,
     pub cost: Cost,
 }
 
-type Pair = (NodeIx, NodeIx);
+pub type Pair = (NodeIx, NodeIx);
 
-fn pair(problem: &Problem, a: NodeIx, b: NodeIx) -> Pair {
+/// Under `duplex` the lesser node comes first.
+pub fn pair(problem: &Problem, a: NodeIx, b: NodeIx) -> Pair {
     if problem.rules().duplex { (a.min(b), a.max(b)) } else { (a, b) }
 }
 
@@ -32,7 +36,7 @@ pub fn by_counting(problem: &Problem) -> Vec<Least> {
         let pipes = by_pairs(problem, width, level == 0).max(by_nodes(problem, width));
         let pinned: u64 = steps.values().map(|load| load.div_ceil(width)).sum();
         let links = pinned.max(link_uses.div_ceil(width)).max(pipes);
-        Least { cost: layer.alpha * pipes + layer.beta * links }
+        Least { pipes, links, cost: layer.alpha * pipes + layer.beta * links }
     };
     rules.layers.iter().enumerate().map(least).collect()
 }

@@ -7,6 +7,7 @@ mod greedy;
 mod ilp;
 mod opaque;
 mod routes;
+mod search;
 mod spans;
 mod stack;
 mod stage;
@@ -16,7 +17,7 @@ mod tests;
 use super::Algorithm;
 use crate::domain::{Cost, Problem};
 
-pub const ALGORITHMS: &[Algorithm] = &[ilp::ALGORITHM, greedy::ALGORITHM, opaque::ALGORITHM];
+pub const ALGORITHMS: &[Algorithm] = &[search::ALGORITHM, ilp::ALGORITHM, greedy::ALGORITHM, opaque::ALGORITHM];
 
 pub fn instant_bound(problem: &Problem) -> Option<Cost> {
     Some(bound::by_counting(problem).into_iter().map(|least| least.cost).sum())

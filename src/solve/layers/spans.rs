@@ -121,8 +121,8 @@ impl<'a> Spans<'a> {
         self.homes.len()
     }
 
-    pub fn stretch(&self, span: Span) -> Stretch {
-        self.homes[span]
+    pub fn stretch(&self, span: Span) -> &Stretch {
+        &self.homes[span]
     }
 
     pub fn links(&self, span: Span) -> usize {
@@ -153,7 +153,9 @@ impl<'a> Spans<'a> {
     }
 
     pub fn between(&self, stretch: Stretch, from: usize, to: usize) -> Option<Span> {
-        self.leaving(stretch, from).nth(to - from - 1).map(|(_, span)| span)
+        let route = &self.routes[stretch.route as usize];
+        let entry = (stretch.start as usize + from) * route.stride + to - from - 1;
+        (to - from <= route.stride).then(|| route.table[entry]).filter(|&span| span != NONE).map(|span| span as Span)
     }
 
     /// Every span of a stretch, with the numbers of its ends.

@@ -1,9 +1,10 @@
 //! The rides of every layer, built from the bottom up, and the plan that they stand for.
 
 use std::collections::BTreeMap;
+use std::slice::from_ref;
 
 use super::routes::{Routes, full_links, pipe_limits};
-use super::spans::{Span, Spans};
+use super::spans::{Span, Spans, Stretch};
 use super::stage::{Ride, Rider, Stage};
 use crate::domain::{Cost, DemandIx, Flow, PipeId, Plan, Problem, Unserved};
 
@@ -41,7 +42,7 @@ impl<'a> Stack<'a> {
     pub fn next_stage(&self) -> Option<Stage<'a>> {
         let level = Some(self.layers.len()).filter(|&level| level < self.problem.rules().layers.len())?;
         let as_rider = |(span, count)| {
-            let way = self.spans.stretch(span);
+            let way = *self.spans.stretch(span);
             Rider { owner: span, way, count, hops: way.links() }
         };
         let riders = match level {
@@ -59,17 +60,21 @@ impl<'a> Stack<'a> {
             ride.rider = stage.riders[ride.rider].owner;
         }
         self.layers.push(rides);
-        if left.iter().any(|&count| count > 0) {
-            let mut free = pipe_limits(self.problem, &self.spans.arcs, 1);
-            for (span, pipes) in self.pipes(0) {
-                self.spans.arcs_of(span).iter().for_each(|&arc| free[arc] -= u64::from(pipes));
-            }
-            for (rider, count) in stage.riders.iter().zip(left).filter(|&(_, count)| count > 0) {
-                let arcs = self.spans.arcs(rider.way).iter().copied();
-                let fewest = arcs.clone().map(|arc| free[arc]).min();
-                let reason = full_links(&self.spans.arcs, arcs, |arc| Some(free[arc]) == fewest);
-                self.unserved.push(Unserved { demand: DemandIx::new(rider.owner), count, reason });
-            }
+        let blocked = stage.riders.iter().zip(left).filter(|&(_, count)| count > 0);
+        self.leave_out(blocked.map(|(rider, count)| (DemandIx::new(rider.owner), count, from_ref(&rider.way))));
+    }
+
+    /// Lists requests as unserved, and blames the links of their routes that have the least room in the last layer.
+    pub fn leave_out<'w>(&mut self, blocked: impl IntoIterator<Item = (DemandIx, u32, &'w [Stretch])>) {
+        let mut free = pipe_limits(self.problem, &self.spans.arcs, self.layers.len());
+        for (span, pipes) in self.pipes(self.layers.len() - 1) {
+            self.spans.arcs_of(span).iter().for_each(|&arc| free[arc] -= u64::from(pipes));
+        }
+        for (demand, count, ways) in blocked {
+            let arcs = ways.iter().flat_map(|&way| self.spans.arcs(way)).copied();
+            let fewest = arcs.clone().map(|arc| free[arc]).min();
+            let reason = full_links(&self.spans.arcs, arcs, |arc| Some(free[arc]) == fewest);
+            self.unserved.push(Unserved { demand, count, reason });
         }
     }
 

@@ -5,7 +5,7 @@ use super::spans::{Span, Spans, Stretch};
 use crate::domain::{Cost, Layer, Problem};
 
 /// Like requests or, above layer 1, like pipes of the layer below.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Copy)]
 pub struct Rider {
     /// A demand's index, or the span of the pipes.
     pub owner: usize,

@@ -50,7 +50,11 @@ fn the_pipes_of_example_2_suffice_only_if_a_demand_is_split() {
     stage.limits.fill(2);
     let is_direct = |span| stage.riders[..4].iter().any(|r| stage.spans.between(r.way, 0, r.way.links()) == Some(span));
     let carried = [1, 2].map(|splits| {
-        let form = Form { kept: (0..stage.spans.count()).map(is_direct).collect(), splits: Some(splits) };
+        let form = Form {
+            kept: (0..stage.spans.count()).map(is_direct).collect(),
+            splits: Some(splits),
+            ..Form::exact(&stage)
+        };
         let (program, mip) = Program::new(&stage, &form, &[]).unwrap();
         let best = mip.solve(&monitor, 1.0, |_| {}).unwrap().best.unwrap();
         program.rides(&best).iter().map(|ride| ride.count).sum::<u32>()
@@ -93,7 +97,7 @@ fn greedy_discards_a_pipe_that_would_leave_no_room_for_the_rest() {
 
 #[test]
 fn a_link_holds_only_whole_pipes_of_the_top_layer() {
-    for algorithm in ["opaque", "greedy", "ilp"] {
+    for algorithm in ["opaque", "greedy", "ilp", "search"] {
         let audited = solved(&line("AC20", "layers=band:4:1:1,fibre:4:1:1 wavelengths=31"), algorithm, "");
         let left = &audited.plan().unserved[0];
         assert_eq!((left.count, &left.reason), (4, &Reason::Full(vec![LinkIx::new(0), LinkIx::new(1)])));

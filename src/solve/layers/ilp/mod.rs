@@ -65,7 +65,7 @@ impl Run<'_> {
         let (kept, filtered) = filter::kept(&stage, params.whole(&MIN_GRADE), params.real(&KEEP));
         let splits = Some(params.whole(&SPLITS) as u32).filter(|&splits| splits > 0);
         let is_exact = splits.is_none() && !filtered && best.direct.is_empty();
-        let Some((program, mip)) = Program::new(&stage, &Form { kept, splits }, &start) else {
+        let Some((program, mip)) = Program::new(&stage, &Form { kept, splits, ..Form::exact(&stage) }, &start) else {
             let advice = "set keep or min_grade to filter its pipes, or use search";
             return Err(Failure(format!(
                 "layer \"{}\" is too large for an integer program; {advice}",

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use good_lp::{Expression, Variable, variable};
+use good_lp::{Constraint, Expression, Variable, VariableDefinition, variable};
 
 use crate::solve::layers::bound::Scale;
 use crate::solve::layers::spans::Span;
@@ -10,14 +10,34 @@ use crate::solve::layers::stack::pipes_of;
 use crate::solve::layers::stage::{Ride, Rider, Stage};
 use crate::solve::lp::{Mip, Values};
 
-/// Beyond this the solver needs gigabytes, and finds nothing.
-const MAX_STEPS: usize = 400_000;
-
 pub struct Form {
     /// Per span, whether it is a candidate.
     pub kept: Vec<bool>,
     /// The most chains per rider.
     pub splits: Option<u32>,
+    /// If not, it is the linear relaxation.
+    pub integer: bool,
+    /// Whether it has our cuts: whole pipes per link, and the rounding of each rider's use of a span.
+    pub cuts: bool,
+    /// The most flow variables.
+    pub most_steps: usize,
+}
+
+impl Form {
+    pub fn exact(stage: &Stage) -> Self {
+        // With more steps the solver needs gigabytes, and finds nothing.
+        Self { kept: vec![true; stage.spans.count()], splits: None, integer: true, cuts: false, most_steps: 400_000 }
+    }
+
+    fn count(&self, most: impl Into<f64>) -> VariableDefinition {
+        if self.integer { variable().integer() } else { variable() }.min(0).max(most)
+    }
+}
+
+/// Of `units` riders, those beyond the full pipes can ride only if there is one more. `None` if there are none such.
+pub fn rounding(riding: Expression, units: u32, pipes: Variable, size: u32) -> Option<Constraint> {
+    let (full, rest) = (units / size, units % size);
+    (rest > 0).then(|| (riding - pipes * rest).leq(full * (size - rest)))
 }
 
 /// A node of the route, and the hops taken to reach it if they are limited.
@@ -69,8 +89,8 @@ impl Program {
             let splits = form.splits.filter(|&splits| splits < rider.count);
             let mut sent = Expression::default();
             for copy in 0..splits.unwrap_or(1) {
-                let part = Part { rider: index, steps: flow(stage, rider, &form.kept, splits.is_some(), &mut mip)? };
-                steps = Some(steps + part.steps.len()).filter(|&steps| steps <= MAX_STEPS)?;
+                let part = Part { rider: index, steps: flow(stage, rider, form, splits.is_some(), &mut mip)? };
+                steps = Some(steps + part.steps.len()).filter(|&steps| steps <= form.most_steps)?;
                 part.leaving(SOURCE).for_each(|(_, step)| sent += step.units);
                 if let Some(ride) = carried[index].filter(|_| copy == 0) {
                     let mut at = SOURCE;
@@ -84,22 +104,25 @@ impl Program {
                 program.parts.push(part);
             }
             if may_not_fit {
-                let left_out = mip.variables.add(variable().integer().min(0));
+                let left_out = mip.variables.add(form.count(rider.count));
                 mip.objective += left_out * penalty;
                 values.push((left_out, (rider.count - count_of(carried[index])).into()));
                 sent += left_out;
             }
             mip.constraints.push(sent.eq(rider.count));
         }
-        program.add_pipes(stage, &mut mip);
+        program.add_pipes(stage, form, &mut mip);
+        if form.cuts {
+            program.add_cuts(stage, &mut mip);
+        }
         let pipes = pipes_of(start, stage.layer.size);
         values.extend(pipes.into_iter().map(|(span, count)| (program.pipes[&span], f64::from(count))));
-        mip.start = Some(values);
+        mip.start = form.integer.then_some(values);
         Some((program, mip))
     }
 
     /// The objective, and the capacities of pipes and links: constraints (2) and (3).
-    fn add_pipes(&mut self, stage: &Stage, mip: &mut Mip) {
+    fn add_pipes(&mut self, stage: &Stage, form: &Form, mip: &mut Mip) {
         let (scale, traffic) = (Scale::of(stage.layer), stage.potential());
         let mut loads = BTreeMap::<Span, Expression>::new();
         for step in self.parts.iter().flat_map(|part| &part.steps) {
@@ -108,7 +131,7 @@ impl Program {
         let mut on_arcs = BTreeMap::<usize, (Expression, u64)>::new();
         for (span, load) in loads {
             let most = traffic[span].div_ceil(stage.size());
-            let pipes = mip.variables.add(variable().integer().min(0).max(most as f64));
+            let pipes = mip.variables.add(form.count(most as f64));
             mip.objective += pipes * scale.number(stage.price(span));
             mip.constraints.push(load.leq(pipes * stage.layer.size));
             for &arc in stage.spans.arcs_of(span) {
@@ -120,6 +143,24 @@ impl Program {
         }
         for (arc, (pipes, _)) in on_arcs.into_iter().filter(|(arc, (_, at_most))| *at_most > stage.limits[*arc]) {
             mip.constraints.push(pipes.leq(stage.limits[arc] as f64));
+        }
+    }
+
+    /// They hold for solutions that leave nothing out.
+    fn add_cuts(&self, stage: &Stage, mip: &mut Mip) {
+        let mut on_arcs = vec![Expression::default(); stage.limits.len()];
+        for (&span, &pipes) in &self.pipes {
+            stage.spans.arcs_of(span).iter().for_each(|&arc| on_arcs[arc] += pipes);
+        }
+        for (pipes, load) in on_arcs.into_iter().zip(stage.crossing()).filter(|&(_, load)| load > 0) {
+            mip.constraints.push(pipes.geq(load.div_ceil(stage.size()) as f64));
+        }
+        for part in &self.parts {
+            let mut riding = BTreeMap::<Span, Expression>::new();
+            part.steps.iter().for_each(|step| *riding.entry(step.span).or_default() += step.units);
+            let units = stage.riders[part.rider].count;
+            let cut = |(span, riding)| rounding(riding, units, self.pipes[&span], stage.layer.size);
+            mip.constraints.extend(riding.into_iter().filter_map(cut));
         }
     }
 
@@ -151,15 +192,15 @@ impl Program {
 }
 
 /// The variables of one flow, and its conservation, which stands for constraint (1). `None` if they are too many.
-fn flow(stage: &Stage, rider: &Rider, kept: &[bool], one_chain: bool, mip: &mut Mip) -> Option<Vec<Step>> {
+fn flow(stage: &Stage, rider: &Rider, form: &Form, one_chain: bool, mip: &mut Mip) -> Option<Vec<Step>> {
     let (links, mut steps) = (rider.way.links(), Vec::new());
     let hops_from: Vec<usize> = (0..=links).map(|node| stage.spans.fewest_hops(rider.way, node, links)).collect();
     let mut arriving = BTreeMap::from([(SOURCE, Expression::default())]);
     while let Some((from, mut balance)) = arriving.pop_first().filter(|((node, _), _)| *node < links) {
         let (hops, mut choices) = (from.1 + usize::from(rider.is_limited()), Expression::default());
         for (node, span) in stage.spans.leaving(rider.way, from.0) {
-            if kept[span] && hops + hops_from[node] <= rider.hops {
-                let units = mip.variables.add(variable().integer().min(0).max(rider.count));
+            if form.kept[span] && hops + hops_from[node] <= rider.hops {
+                let units = mip.variables.add(form.count(rider.count));
                 let chosen = one_chain.then(|| mip.variables.add(variable().binary()));
                 if let Some(chosen) = chosen {
                     mip.constraints.push((units - chosen * rider.count).leq(0));
@@ -172,7 +213,7 @@ fn flow(stage: &Stage, rider: &Rider, kept: &[bool], one_chain: bool, mip: &mut 
         }
         mip.constraints.extend((from != SOURCE).then(|| balance.eq(0)));
         mip.constraints.extend(one_chain.then(|| choices.leq(1)));
-        if steps.len() > MAX_STEPS {
+        if steps.len() > form.most_steps {
             return None;
         }
     }

@@ -1,0 +1,162 @@
+//! Ruin and recreate as the shared annealer runs it.
+
+use rand::RngExt;
+
+use super::chain::{Bias, Chain, Chainer};
+use super::instance::Instance;
+use super::level::Parcel;
+use super::state::State;
+use crate::domain::{Cost, DemandIx, Plan, Unserved};
+use crate::solve::layers::stack::Stack;
+use crate::solve::layers::stage::Ride;
+use crate::solve::search::{Acceptance, Score, Search, geometric};
+use crate::solve::{Monitor, Rng};
+
+/// Temperatures, as shares of the price of a pipe: in the dearest layer at first, and in the cheapest at last.
+const HOT: f64 = 0.12;
+const COLD: f64 = 0.03;
+/// A round with fewer steps per parcel than this could not repair what heat breaks, and stays cooler.
+const FULL_EFFORT: f64 = 20.0;
+const NOISE: f64 = 0.3;
+/// Beyond so many links, finding one chain takes long enough to watch the clock.
+const LONG_ROUTE: usize = 40;
+
+/// Riders that a move has taken off their chains.
+#[derive(Debug, Clone, Copy)]
+pub struct Waiting {
+    pub level: usize,
+    pub owner: u32,
+    pub count: u32,
+    /// The highest is put back first.
+    pub rank: f64,
+}
+
+#[derive(Clone)]
+pub struct Annealer<'a> {
+    pub state: State<'a>,
+    pub waiting: Vec<Waiting>,
+    pub chainer: Chainer,
+    pub spare_chain: Chain,
+    monitor: &'a Monitor,
+    /// The requests of demands that have no route.
+    hopeless: Vec<Unserved>,
+    /// The least and the greatest of the layers' typical prices.
+    prices: (f64, f64),
+    round: usize,
+    /// In this round.
+    steps: u64,
+}
+
+/// Each level's parcels.
+type Solution = Vec<Vec<Parcel>>;
+
+fn in_use(solution: &Solution) -> impl Iterator<Item = (usize, &Parcel)> {
+    let all = solution.iter().enumerate().flat_map(|(level, parcels)| parcels.iter().map(move |it| (level, it)));
+    all.filter(|(_, parcel)| parcel.count > 0)
+}
+
+impl<'a> Annealer<'a> {
+    pub fn new(
+        instance: &'a Instance<'a>,
+        layers: &[Vec<Ride>],
+        unserved: Vec<Unserved>,
+        monitor: &'a Monitor,
+    ) -> Self {
+        let parcel = |ride: &Ride| Parcel::new(ride.rider, ride.count, &ride.chain);
+        let mut start: Solution = layers.iter().map(|rides| rides.iter().map(parcel).collect()).collect();
+        let (hopeless, blocked): (Vec<_>, Vec<_>) =
+            unserved.into_iter().partition(|left| instance.ways[left.demand.index()].is_empty());
+        start[0].extend(blocked.iter().map(|left| Parcel::new(left.demand.index(), left.count, &[])));
+
+        let state = State::empty(instance);
+        let prices = state.levels.iter().map(|level| level.price(2)).filter(|&price| price > 0.0);
+        let prices = prices.clone().reduce(f64::min).zip(prices.reduce(f64::max)).unwrap_or((1.0, 1.0));
+        let (waiting, spare_chain) = (Vec::new(), Chain::default());
+        let mut annealer = Self {
+            state,
+            waiting,
+            chainer: Chainer::default(),
+            spare_chain,
+            monitor,
+            hopeless,
+            prices,
+            round: 0,
+            steps: 0,
+        };
+        annealer.load(&start);
+        annealer
+    }
+
+    pub fn is_late(&self) -> bool {
+        self.state.instance.most_links > LONG_ROUTE && self.monitor.expired()
+    }
+}
+
+impl Search for Annealer<'_> {
+    type Solution = Solution;
+
+    fn cool(&mut self, round: usize, progress: f64) -> f64 {
+        if std::mem::replace(&mut self.round, round) != round {
+            self.steps = 0;
+        }
+        let steps_in_all = self.steps as f64 / progress.max(f64::EPSILON);
+        let effort = steps_in_all / (FULL_EFFORT * self.state.levels[0].parcels.len().max(1) as f64);
+        effort.min(1.0) * geometric(HOT * self.prices.1, COLD * self.prices.0, progress)
+    }
+
+    fn step(&mut self, acceptance: Acceptance, rng: &mut Rng) {
+        let limit = self.state.energy() + acceptance.allowance(rng);
+        self.chainer.bias = Bias { noise: NOISE * rng.random::<f64>(), ..Bias::default() };
+        self.steps += 1;
+        self.waiting.clear();
+        self.ruin(rng);
+        if self.recreate(limit, rng) { self.state.commit() } else { self.state.roll_back() }
+    }
+
+    fn energy(&self) -> f64 {
+        self.state.energy()
+    }
+
+    fn score(&self) -> Option<Score> {
+        let totals = &self.state.totals;
+        Some(Score {
+            unserved: totals.unserved as u64 + u64::from(!self.hopeless.is_empty()),
+            cost: Cost::from_millionths(totals.cost.try_into().unwrap_or(u64::MAX)),
+            ties: totals.ties.map(|tie| tie as u64),
+        })
+    }
+
+    fn steps_per_save(&self) -> u64 {
+        self.state.levels.iter().map(|level| level.parcels.len() as u64).sum::<u64>() / 200
+    }
+
+    fn save(&self, into: &mut Solution) {
+        into.resize(self.state.levels.len(), Vec::new());
+        into.iter_mut().zip(&self.state.levels).for_each(|(saved, level)| saved.clone_from(&level.parcels));
+    }
+
+    fn load(&mut self, from: &Solution) {
+        self.state.clear();
+        for (level, parcel) in in_use(from) {
+            let id = self.state.levels[level].parcel_for(parcel.owner, &parcel.chain, parcel.way);
+            self.state.shift(level, id, parcel.count as i32);
+        }
+        self.state.commit();
+    }
+
+    fn plan(&self, solution: &Solution) -> Plan {
+        let instance = self.state.instance;
+        let mut stack = Stack::new(instance.routes);
+        (stack.layers, stack.unserved) = (vec![Vec::new(); self.state.levels.len()], self.hopeless.clone());
+        let mut blocked = Vec::new();
+        for (level, &Parcel { owner, count, ref chain, .. }) in in_use(solution) {
+            let (rider, chain) = (owner as usize, chain.iter().map(|&span| span as usize).collect::<Vec<_>>());
+            match chain.is_empty() {
+                true => blocked.push((DemandIx::new(rider), count, &instance.ways[rider][..])),
+                false => stack.layers[level].push(Ride { rider, count, chain }),
+            }
+        }
+        stack.leave_out(blocked);
+        stack.plan()
+    }
+}

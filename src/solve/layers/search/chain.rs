@@ -1,0 +1,153 @@
+//! Finds the chain that adds the least energy, counting what a new pipe needs in all the layers above.
+
+use rand::RngExt;
+
+use super::state::{CREDIT, State};
+use crate::solve::Rng;
+use crate::solve::layers::spans::Stretch;
+
+const NEVER: f64 = f64::INFINITY;
+/// On longer routes, a new pipe's carriers are reckoned only from chains whose later pipes have so few links.
+const LOOK_BACK: usize = 16;
+
+/// Factors on the price of a new pipe.
+const INVITED: f64 = 0.01;
+const BARRED: f64 = 4.0;
+/// How many routes are tried at random, besides the shortest and those that the owner's riders are on.
+const OTHER_WAYS: f64 = 4.0;
+
+/// How a move bends the prices, so that it rebuilds differently each time.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Bias {
+    /// The most by which the price of a new pipe is lowered at random, as a share.
+    pub noise: f64,
+    /// A level and a span on which a new pipe seems free, and one on which it seems dear.
+    pub invited: Option<(usize, u32)>,
+    pub barred: Option<(usize, u32)>,
+}
+
+#[derive(Clone, Default)]
+pub struct Chain {
+    pub spans: Vec<u32>,
+    /// Which of the owner's routes it follows.
+    pub way: u8,
+}
+
+/// The tables have a row for each node of a route, and a column for each later one.
+#[derive(Clone, Default)]
+pub struct Chainer {
+    pub bias: Bias,
+    pub found: Chain,
+    /// The energy of one hop, and that of carrying a new pipe in the layers above.
+    hop: Vec<f64>,
+    above: Vec<f64>,
+    /// Per number of hops and node: the least energy so far, and the node before.
+    reached: Vec<(f64, usize)>,
+}
+
+impl Chainer {
+    /// Leaves the best chain for `count` riders, at most a pipe's worth, in `found`. False if the links allow none.
+    pub fn find(&mut self, state: &State, level: usize, owner: u32, count: u32, rng: &mut Rng) -> bool {
+        let (ways, hops) = state.instance.choices(level, owner);
+        let (mut least, this) = (NEVER, &state.levels[level]);
+        let fluid = CREDIT * f64::from(count) / f64::from(this.size);
+        let parcels = this.owned[owner as usize].iter().map(|&id| &this.parcels[id as usize]);
+        let known = parcels.fold(1u128, |known, parcel| known | 1 << parcel.way);
+        let odds = OTHER_WAYS / ways.len() as f64;
+        for (number, &way) in ways.iter().enumerate() {
+            if fluid * this.price(way.links()) >= least {
+                break;
+            }
+            if known >> number & 1 == 0 && least < NEVER && rng.random::<f64>() >= odds {
+                continue;
+            }
+            let nodes = way.links() + 1;
+            if self.hop.len() < nodes * nodes {
+                self.hop.resize(nodes * nodes, NEVER);
+                self.above.resize(nodes * nodes, NEVER);
+                self.reached.resize(nodes * nodes, (NEVER, 0));
+            }
+            for upper in (level + 1..state.levels.len()).rev() {
+                self.price_hops(state, upper, way, 1, rng);
+                self.join_hops(nodes);
+            }
+            self.price_hops(state, level, way, count, rng);
+            let (energy, mut row) = if hops < way.links() { self.within(nodes, hops) } else { self.unlimited(nodes) };
+            if energy < least {
+                (least, self.found.way) = (energy, number as u8);
+                self.found.spans.clear();
+                let mut to = way.links();
+                while to > 0 {
+                    let from = self.reached[row * nodes + to].1;
+                    self.found.spans.extend(state.instance.routes.spans.between(way, from, to).map(|span| span as u32));
+                    (to, row) = (from, row.saturating_sub(1));
+                }
+                self.found.spans.reverse();
+            }
+        }
+        least < NEVER
+    }
+
+    fn price_hops(&mut self, state: &State, level: usize, way: Stretch, count: u32, rng: &mut Rng) {
+        let (spans, this, nodes) = (&state.instance.routes.spans, &state.levels[level], way.links() + 1);
+        let (is_top, arcs) = (level + 1 == state.levels.len(), spans.arcs(way));
+        let seats = CREDIT * f64::from(count) / f64::from(this.size);
+        let on_level = |chosen: Option<(usize, u32)>| chosen.filter(|it| it.0 == level).map_or(u32::MAX, |it| it.1);
+        let (invited, barred) = (on_level(self.bias.invited), on_level(self.bias.barred));
+        for from in 0..way.links() {
+            let (row, mut is_full, mut last) = (from * nodes, false, from);
+            for (to, span) in spans.leaving(way, from) {
+                let (room, price) = (this.seats[span].room, this.price(to - from));
+                is_full = is_full || state.full_arcs > 0 && state.free[arcs[to - 1]] == 0;
+                self.hop[row + to] = if count <= room {
+                    price * seats
+                } else if is_top && is_full {
+                    NEVER
+                } else {
+                    let factor = match span as u32 {
+                        span if span == invited => INVITED,
+                        span if span == barred => BARRED,
+                        _ => 1.0 - self.bias.noise * rng.random::<f64>(),
+                    };
+                    let own = price * (1.0 - CREDIT + seats);
+                    factor * (own + if is_top { 0.0 } else { self.above[row + to] })
+                };
+                last = to;
+            }
+            self.hop[row + last + 1..row + nodes].fill(NEVER);
+        }
+    }
+
+    /// Turns the energies of hops into those of the best chains between all nodes.
+    fn join_hops(&mut self, nodes: usize) {
+        for from in 0..nodes {
+            for to in from + 1..nodes {
+                let via = |node: usize| self.above[from * nodes + node] + self.hop[node * nodes + to];
+                let vias = to.saturating_sub(LOOK_BACK).max(from + 1)..to;
+                self.above[from * nodes + to] = vias.map(via).fold(self.hop[from * nodes + to], f64::min);
+            }
+        }
+    }
+
+    /// The best way into node `to` from the row of `reached` that starts at `row`.
+    fn best_into(&self, nodes: usize, row: usize, to: usize) -> (f64, usize) {
+        let arrivals = (0..to).map(|from| (self.reached[row + from].0 + self.hop[from * nodes + to], from));
+        arrivals.fold((NEVER, 0), |best, arrival| if arrival.0 < best.0 { arrival } else { best })
+    }
+
+    /// The least energy, and the row of `reached` in which its chain ends.
+    fn unlimited(&mut self, nodes: usize) -> (f64, usize) {
+        self.reached[0] = (0.0, 0);
+        (1..nodes).for_each(|to| self.reached[to] = self.best_into(nodes, 0, to));
+        (self.reached[nodes - 1].0, 0)
+    }
+
+    fn within(&mut self, nodes: usize, hops: usize) -> (f64, usize) {
+        self.reached[..nodes].fill((NEVER, 0));
+        for row in 1..=hops {
+            self.reached[(row - 1) * nodes] = (0.0, 0);
+            (1..nodes).for_each(|to| self.reached[row * nodes + to] = self.best_into(nodes, (row - 1) * nodes, to));
+        }
+        (self.reached[hops * nodes + nodes - 1].0, hops)
+    }
+}

@@ -1,0 +1,140 @@
+//! The working state of all layers. One operation changes it, and a log of those takes a move back.
+
+use super::instance::Instance;
+use super::level::Level;
+use crate::solve::layers::routes::pipe_limits;
+
+/// What a free seat is worth, as a share of its part of the pipe's price. It steers riders to chains that leave room.
+pub const CREDIT: f64 = 0.2;
+
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Totals {
+    pub unserved: i64,
+    /// In millionths.
+    pub cost: i128,
+    /// Links of top-layer pipes, hops of requests, and metres of pipes.
+    pub ties: [i64; 3],
+    /// The cost, less the credit for free seats.
+    energy: f64,
+}
+
+#[derive(Clone, Copy)]
+struct Change {
+    level: usize,
+    parcel: u32,
+    by: i32,
+}
+
+#[derive(Clone)]
+pub struct State<'a> {
+    pub instance: &'a Instance<'a>,
+    pub levels: Vec<Level>,
+    /// Per arc, the top-layer pipes that can still be added, and how many arcs have none.
+    pub free: Vec<i64>,
+    pub full_arcs: usize,
+    pub totals: Totals,
+    settled: Totals,
+    log: Vec<Change>,
+    /// Spans whose pipes have changed in number, which the layer above has yet to follow.
+    pub knock_ons: Vec<(u32, i32)>,
+}
+
+impl<'a> State<'a> {
+    pub fn empty(instance: &'a Instance<'a>) -> Self {
+        let (problem, spans) = (instance.routes.problem, &instance.routes.spans);
+        let layers = &problem.rules().layers;
+        let owners = |level| if level == 0 { problem.demands().len() } else { spans.count() };
+        let free: Vec<i64> = pipe_limits(problem, &spans.arcs, layers.len()).into_iter().map(|n| n as i64).collect();
+        Self {
+            instance,
+            levels: layers.iter().enumerate().map(|(level, layer)| Level::new(layer, owners(level), spans)).collect(),
+            full_arcs: free.iter().filter(|&&pipes| pipes == 0).count(),
+            free,
+            totals: Totals::default(),
+            settled: Totals::default(),
+            log: Vec::new(),
+            knock_ons: Vec::new(),
+        }
+    }
+
+    pub fn energy(&self) -> f64 {
+        self.totals.energy + self.instance.penalty * self.totals.unserved as f64
+    }
+
+    /// Adds riders to a parcel, or takes some off.
+    pub fn shift(&mut self, level: usize, parcel: u32, by: i32) {
+        self.log.push(Change { level, parcel, by });
+        self.apply(Change { level, parcel, by });
+    }
+
+    fn apply(&mut self, Change { level, parcel, by }: Change) {
+        let (routes, is_top) = (self.instance.routes, level + 1 == self.levels.len());
+        let (Level { size, alpha, beta, seats, parcels, .. }, totals) = (&mut self.levels[level], &mut self.totals);
+        let (parcel, size) = (&mut parcels[parcel as usize], *size as i32);
+        parcel.count = parcel.count.wrapping_add_signed(by);
+        if level == 0 {
+            totals.ties[1] += i64::from(by) * parcel.chain.len() as i64;
+            totals.unserved += if parcel.chain.is_empty() { by.into() } else { 0 };
+        }
+        let seat = CREDIT / f64::from(size);
+        for &span in &parcel.chain {
+            let (seats, links) = (&mut seats[span as usize], routes.spans.links(span as usize));
+            let mut room = seats.room as i32 - by;
+            let price = *alpha + *beta * links as f64;
+            if !(0..size).contains(&room) {
+                let opened = -room.div_euclid(size);
+                room += opened * size;
+                seats.pipes = seats.pipes.wrapping_add_signed(opened);
+                let exact = routes.problem.rules().layers[level].price(links).millionths();
+                totals.cost += i128::from(opened) * i128::from(exact);
+                totals.energy += f64::from(opened) * price;
+                totals.ties[2] += i64::from(opened) * self.instance.metres[span as usize];
+                if is_top {
+                    totals.ties[0] += i64::from(opened) * links as i64;
+                    for &arc in routes.spans.arcs_of(span as usize) {
+                        self.full_arcs -= usize::from(self.free[arc] == 0);
+                        self.free[arc] -= i64::from(opened);
+                        self.full_arcs += usize::from(self.free[arc] == 0);
+                    }
+                } else {
+                    self.knock_ons.push((span, opened));
+                }
+            }
+            totals.energy -= price * seat * f64::from(room - seats.room as i32);
+            seats.room = room as u32;
+        }
+    }
+
+    /// One of the knock-ons that came after the first `earlier`.
+    pub fn next_knock_on(&mut self, earlier: usize) -> Option<(u32, i32)> {
+        if self.knock_ons.len() > earlier { self.knock_ons.pop() } else { None }
+    }
+
+    pub fn commit(&mut self) {
+        for Change { level, parcel, .. } in self.log.drain(..) {
+            self.levels[level].settle(parcel, &self.instance.routes.spans);
+        }
+        self.knock_ons.clear();
+        self.settled = self.totals;
+    }
+
+    pub fn roll_back(&mut self) {
+        for place in (0..self.log.len()).rev() {
+            let change = self.log[place];
+            self.apply(Change { by: -change.by, ..change });
+        }
+        self.totals = self.settled;
+        self.commit();
+    }
+
+    /// Takes every rider off, in time that does not grow with the number of spans.
+    pub fn clear(&mut self) {
+        for level in 0..self.levels.len() {
+            for parcel in 0..self.levels[level].parcels.len() {
+                self.shift(level, parcel as u32, -(self.levels[level].parcels[parcel].count as i32));
+            }
+        }
+        self.totals = Totals::default();
+        self.commit();
+    }
+}

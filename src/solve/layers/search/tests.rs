@@ -1,0 +1,69 @@
+use std::time::{Duration, Instant};
+
+use proptest::prelude::*;
+
+use crate::domain::{Cost, Model};
+use crate::solve::layers::brute;
+use crate::solve::layers::tests::{EXAMPLE_2, line, pipes};
+use crate::solve::{Budget, Monitor};
+use crate::testing::{any_problem, monitor, problem, seeded, solve_with, solved};
+
+#[test]
+fn it_stops_once_it_has_proven_its_plan() {
+    let (plan, progress) = solve_with(&line(EXAMPLE_2, ""), "search", "", &monitor(1_000_000, 1));
+    assert_eq!((plan.cost(), progress.bound), (Cost::whole(406), Some(Cost::whole(406))));
+    assert!(progress.status.iteration < 100_000);
+}
+
+#[test]
+fn it_reroutes_a_request_into_pipes_that_have_room() {
+    let demands = "source,target,rate\nA,B,1\nB,C,1\nC,D,1\nA,D,1";
+    let square = problem("A-B B-C C-D D-A", demands, "model=layers layers=band:8:9:1");
+    assert_eq!(pipes(&solved(&square, "search", "")), "A+1 B+1 C+1");
+    assert_eq!(solved(&square, "search", "paths=1").cost(), Cost::whole(40));
+}
+
+#[test]
+fn it_pays_more_for_bands_to_save_on_fibres() {
+    let problem = line("AD1 BC1", "layers=band:2:10:1,fibre:1:0:100");
+    assert_eq!(solved(&problem, "ilp", "").cost(), Cost::whole(24 + 400));
+    assert_eq!(solved(&problem, "search", "").cost(), Cost::whole(33 + 300));
+}
+
+#[test]
+fn it_makes_room_for_a_request_that_the_first_routes_shut_out() {
+    let demands = "source,target,rate,count\nA,C,100,8\nB,C,100,8\nB,A,100,8";
+    let problem = problem("A-B B-C A-D D-E E-C", demands, "model=layers layers=band:8:9:1 wavelengths=8");
+    assert!(!solved(&problem, "greedy", "").plan().is_complete());
+    assert_eq!(pipes(&solved(&problem, "search", "")), "A+3 B+1 B+1");
+}
+
+proptest! {
+    #![proptest_config(seeded(100))]
+    #[test]
+    fn it_finds_the_optimum_of_pinned_routes(problem in prop_oneof![brute::tiny(1, true), brute::tiny(2, true)]) {
+        let (plan, progress) = solve_with(&problem, "search", "", &monitor(3000, 1));
+        let optimum = brute::optimum(&problem);
+        prop_assert_eq!(plan.plan().is_complete().then(|| plan.cost()), optimum);
+        prop_assert!(plan.applicable(progress.bound) <= optimum);
+    }
+
+    #[test]
+    fn the_optimum_of_free_routes_lies_between_bound_and_cost(
+        problem in prop_oneof![brute::tiny(1, false), brute::tiny(2, false)],
+    ) {
+        let (plan, progress) = solve_with(&problem, "search", "", &monitor(1000, 1));
+        match brute::optimum(&problem) {
+            Some(optimum) => prop_assert!(plan.plan().is_complete() && progress.bound <= Some(optimum) && optimum <= plan.cost()),
+            None => prop_assert!(!plan.plan().is_complete()),
+        }
+    }
+
+    #[test]
+    fn on_any_threads_it_is_never_worse_than_greedy(problem in any_problem(Model::Layers), threads in 1..4usize) {
+        let budget = Budget { time: None, iterations: Some(1500), seed: 1, threads };
+        let (searched, _) = solve_with(&problem, "search", "", &Monitor::new(budget, Instant::now(), Duration::ZERO));
+        let [searched, greedy] = [searched, solved(&problem, "greedy", "")].map(|it| (it.plan().unserved_requests(), it.cost()));
+        prop_assert!(searched <= greedy);
+    }
+}
