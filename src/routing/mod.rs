@@ -1,6 +1,7 @@
 //! Routes over the fibre map, and the wavelengths they take.
 
 mod arcs;
+mod disjoint;
 mod path;
 mod router;
 mod spectrum;

@@ -36,7 +36,7 @@ const UNREACHED: u64 = u64::MAX;
 
 /// Finds routes for one problem. Links beyond the reach are of no use to any pipe, and are left out.
 pub struct Router<'a> {
-    problem: &'a Problem,
+    pub(super) problem: &'a Problem,
     metric: Metric,
     graph: UnGraph<(), LinkIx>,
     /// The nodes that fibre of any length joins.
@@ -139,14 +139,25 @@ impl<'a> Router<'a> {
     /// Up to `most` shortest routes that keep a demand's pin and can be covered by `max_hops` pipes within reach.
     /// There is at least one unless no plan can serve the demand in so few hops.
     pub fn routes(&self, demand: &Demand, max_hops: Option<u32>, most: usize) -> Result<Vec<Path>, Reason> {
+        self.routes_avoiding(demand, max_hops, most, &[])
+    }
+
+    pub(super) fn routes_avoiding(
+        &self,
+        demand: &Demand,
+        max_hops: Option<u32>,
+        most: usize,
+        avoid: &[LinkIx],
+    ) -> Result<Vec<Path>, Reason> {
+        let open = |from, link, to| keeps_pin(demand, from, to) && !avoid.contains(&link);
         let (network, rules) = (self.problem.network(), self.problem.rules());
         let coverable = |path: &Path| {
             path.fewest_hops(network, rules).is_some_and(|hops| max_hops.is_none_or(|limit| hops <= limit as usize))
         };
-        let mut paths = self.k_shortest(demand.source, demand.target, most, |from, _, to| keeps_pin(demand, from, to));
+        let mut paths = self.k_shortest(demand.source, demand.target, most, open);
         paths.retain(coverable);
         if paths.is_empty() {
-            paths.extend(self.fewest_regenerations(demand).filter(coverable));
+            paths.extend(self.fewest_regenerations(demand, open).filter(coverable));
         }
         match paths.is_empty() {
             false => Ok(paths),
@@ -156,7 +167,7 @@ impl<'a> Router<'a> {
     }
 
     /// The route that reach cuts into the fewest pipes.
-    fn fewest_regenerations(&self, demand: &Demand) -> Option<Path> {
+    fn fewest_regenerations(&self, demand: &Demand, open: impl Fn(NodeIx, LinkIx, NodeIx) -> bool) -> Option<Path> {
         let (network, rules) = (self.problem.network(), self.problem.rules());
         // A label is the pipes so far and the length of the last; a smaller one is never worse later on.
         let mut best = vec![None; network.nodes().len()];
@@ -167,7 +178,7 @@ impl<'a> Router<'a> {
             if node == demand.target {
                 return Some(trace_back(node, &came_by));
             }
-            for (link, next) in self.neighbours(node).filter(|&(_, next)| keeps_pin(demand, node, next)) {
+            for (link, next) in self.neighbours(node).filter(|&(link, next)| open(node, link, next)) {
                 let length = network[link].length();
                 let label = if rules.within_reach(run + length) { (hops, run + length) } else { (hops + 1, length) };
                 if best[next.index()].is_none_or(|known| label < known) {

@@ -7,14 +7,22 @@ mod congestion;
 pub mod direct;
 pub mod greedy;
 pub mod ring;
+mod search;
 pub mod tabu;
 
 use super::Algorithm;
 use crate::domain::{Cost, LinkIx, Model, Problem, Reason};
 use crate::routing::{Arcs, Path};
 
-pub const ALGORITHMS: &[Algorithm] =
-    &[tabu::ALGORITHM, greedy::ALGORITHM, colgen::ALGORITHM, direct::ALGORITHM, ring::HEURISTIC, ring::EXACT];
+pub const ALGORITHMS: &[Algorithm] = &[
+    search::ALGORITHM,
+    tabu::ALGORITHM,
+    greedy::ALGORITHM,
+    colgen::ALGORITHM,
+    direct::ALGORITHM,
+    ring::HEURISTIC,
+    ring::EXACT,
+];
 
 pub fn instant_bound(problem: &Problem) -> Option<Cost> {
     Some(Cost::whole(match problem.rules().model {

@@ -9,6 +9,7 @@ mod schedule;
 mod walker;
 
 pub use acceptance::{Acceptance, geometric};
+pub use schedule::POLISH;
 
 use super::{Monitor, Rng};
 use crate::domain::{Cost, Plan};
@@ -52,13 +53,19 @@ pub trait Search: Clone + Send {
 
     fn load(&mut self, from: &Self::Solution);
 
+    /// The most steps for a last round, [`POLISH`], that starts from the best state and works on its ties. It is held even
+    /// when the bound has been reached.
+    fn steps_to_polish(&self) -> u64 {
+        0
+    }
+
     /// Spells out a solution that had a score.
     fn plan(&self, solution: &Self::Solution) -> Plan;
 }
 
 /// Improves `start`, which must have a score, until the budget is spent or the bound is reached.
 ///
-/// `prove` is called once, with the best score after the first short round, to raise the monitor's bound. The time
+/// `prove` is called once, with the best score after a short round or two, to raise the monitor's bound. The time
 /// that it takes is lost to one thread's search.
 pub fn run<S: Search>(start: S, monitor: &Monitor, prove: impl FnOnce(Score)) -> Plan {
     let exchange = Exchange::new(&start, monitor);

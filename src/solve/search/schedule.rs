@@ -7,6 +7,11 @@ use crate::solve::Monitor;
 /// The share of what is left of the budget that each round gets.
 pub const ROUNDS: [f64; 3] = [0.005, 0.04, 1.0];
 
+/// The number of the round that polishes.
+pub const POLISH: usize = ROUNDS.len();
+/// The share of the last round that is kept for it.
+pub const KEPT_TO_POLISH: f64 = 0.04;
+
 /// Where iterations are limited they alone set the pace, so that the clock cannot change the plan.
 pub enum Round {
     Counted { from: u64, length: u64 },

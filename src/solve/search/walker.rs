@@ -1,9 +1,10 @@
 //! One thread of a search.
 
 use std::sync::atomic::Ordering::Relaxed;
+use std::time::{Duration, Instant};
 
 use super::exchange::{Epoch, Exchange};
-use super::schedule::{ROUNDS, Round};
+use super::schedule::{KEPT_TO_POLISH, POLISH, ROUNDS, Round};
 use super::{Acceptance, Score, Search};
 use crate::solve::{Monitor, Rng, Status};
 
@@ -11,6 +12,9 @@ use crate::solve::{Monitor, Rng, Status};
 const EPOCHS: f64 = 400.0;
 /// They do so no more often than every so many saves' worth of steps.
 const SAVES_PER_EPOCH: u64 = 20;
+
+/// The steep first gains come before any work on the bound.
+const HEAD_START: Duration = Duration::from_millis(200);
 
 pub struct Walker<'a, S: Search> {
     number: usize,
@@ -54,14 +58,16 @@ impl<'a, S: Search> Walker<'a, S> {
     }
 
     pub fn walk(mut self, prove: impl FnOnce(Score)) -> S {
-        let mut prove = Some(prove);
+        let (mut prove, began) = (Some(prove), Instant::now());
+        let most = if self.state.steps_to_polish() > 0 { 1.0 - KEPT_TO_POLISH } else { 1.0 };
         for (round, share) in ROUNDS.into_iter().enumerate() {
-            self.anneal(round, &Round::begin(share, self.iterations(), self.monitor));
+            self.anneal(round, &Round::begin(share.min(most), self.iterations(), self.monitor));
             self.to_beat = self.exchange.offer(&self.state, self.monitor);
             if self.monitor.finished(self.iterations()) {
                 break;
             }
-            if let (Some(prove), Some(best), 0) = (prove.take(), self.to_beat, self.number) {
+            let has_a_start = round > 0 || self.monitor.budget().iterations.is_some() || began.elapsed() >= HEAD_START;
+            if let (Some(prove), Some(best), 0) = (prove.take_if(|_| has_a_start), self.to_beat, self.number) {
                 self.monitor.keep(self.exchange.best_plan(&self.state));
                 self.monitor.announce(Status::new("bounding", self.iterations()));
                 prove(best);
@@ -69,9 +75,25 @@ impl<'a, S: Search> Walker<'a, S> {
             self.exchange.load_best(&mut self.state);
         }
         if self.number == 0 {
+            self.polish();
             self.monitor.announce(self.status());
         }
         self.state
+    }
+
+    fn polish(&mut self) {
+        let left = self.monitor.budget().iterations.map_or(u64::MAX, |most| most.saturating_sub(self.iterations()));
+        let steps = self.state.steps_to_polish().min(left);
+        if steps == 0 || self.monitor.expired() {
+            return;
+        }
+        self.monitor.announce(Status { phase: "polishing".into(), ..self.status() });
+        self.exchange.load_best(&mut self.state);
+        let acceptance = Acceptance { temperature: self.state.cool(POLISH, 1.0) };
+        let monitor = self.monitor;
+        let taken = (0..steps).take_while(|_| !monitor.expired()).map(|_| self.step(acceptance)).count();
+        self.exchange.iterations.fetch_add(taken as u64, Relaxed);
+        self.exchange.offer(&self.state, monitor);
     }
 
     fn anneal(&mut self, number: usize, round: &Round) {
@@ -97,8 +119,14 @@ impl<'a, S: Search> Walker<'a, S> {
     fn step(&mut self, acceptance: Acceptance) {
         self.state.step(acceptance, &mut self.rng);
         self.steps += 1;
-        let is_better = |score| self.to_beat.is_none_or(|to_beat| score < to_beat);
-        if self.steps >= self.next_save && self.state.score().is_some_and(is_better) {
+        // The first complete plan is never passed over.
+        let is_due =
+            |score: Score, to_beat: Score| self.steps >= self.next_save || score.unserved == 0 && to_beat.unserved > 0;
+        if self
+            .state
+            .score()
+            .is_some_and(|score| self.to_beat.is_none_or(|to_beat| score < to_beat && is_due(score, to_beat)))
+        {
             self.to_beat = self.exchange.offer(&self.state, self.monitor);
             self.next_save = self.steps + self.state.steps_per_save();
         }

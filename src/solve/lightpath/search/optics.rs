@@ -1,0 +1,125 @@
+//! Which lightpath holds each wavelength of each arc.
+
+use super::bits::ones;
+use crate::routing::Arcs;
+
+const DARK: u32 = u32::MAX;
+
+/// Grows by 64 wavelengths at a time, so that a free one is at hand wherever the links allow.
+#[derive(Clone)]
+pub struct Optics {
+    limits: Vec<u32>,
+    /// Per word and arc: the wavelengths that are lit, or that the link lacks.
+    taken: Vec<u64>,
+    /// Per word: the wavelengths that the search denies itself.
+    pub banned: Vec<u64>,
+    /// Per wavelength and arc.
+    holders: Vec<u32>,
+    /// Per wavelength, the arcs that it is lit on.
+    usage: Vec<usize>,
+    /// No wavelength from this one up has ever been lit.
+    untouched: usize,
+    pub distinct: usize,
+    pub lit_arcs: usize,
+}
+
+impl Optics {
+    pub fn new(arcs: &Arcs) -> Self {
+        let limits = (0..arcs.count()).map(|arc| arcs.wavelengths(arc)).collect();
+        let (taken, banned, holders, usage) = Default::default();
+        let mut optics = Self { limits, taken, banned, holders, usage, untouched: 0, distinct: 0, lit_arcs: 0 };
+        optics.grow();
+        optics
+    }
+
+    fn grow(&mut self) {
+        let first = self.usage.len() as u32;
+        self.taken
+            .extend(self.limits.iter().map(|limit| u64::MAX.checked_shl(limit.saturating_sub(first)).unwrap_or(0)));
+        self.banned.push(if self.is_rationed() { u64::MAX } else { 0 });
+        self.usage.resize(self.usage.len() + 64, 0);
+        self.holders.resize(self.usage.len() * self.limits.len(), DARK);
+    }
+
+    /// Makes room for a wavelength, and for a dark one above it.
+    pub fn provide(&mut self, wavelength: usize) {
+        while wavelength + 1 >= self.usage.len() {
+            self.grow();
+        }
+    }
+
+    pub fn is_rationed(&self) -> bool {
+        self.banned.iter().any(|&word| word != 0)
+    }
+
+    pub fn ban(&mut self, wavelength: usize) {
+        self.banned[wavelength / 64] |= 1 << (wavelength % 64);
+    }
+
+    /// Bans exactly the wavelengths that are dark everywhere.
+    pub fn ban_unused(&mut self) {
+        self.banned.fill(0);
+        for wavelength in 0..self.usage.len() {
+            if self.usage[wavelength] == 0 {
+                self.ban(wavelength);
+            }
+        }
+    }
+
+    pub fn usage(&self, wavelength: usize) -> usize {
+        self.usage[wavelength]
+    }
+
+    /// The wavelengths worth trying, from the lowest.
+    pub fn allowed(&self) -> impl Iterator<Item = usize> {
+        ones(self.banned.iter().map(|word| !word)).take_while(|&wavelength| wavelength <= self.untouched)
+    }
+
+    pub fn exists(&self, arc: usize, wavelength: usize) -> bool {
+        wavelength < self.limits[arc] as usize
+    }
+
+    pub fn holder(&self, arc: usize, wavelength: usize) -> Option<usize> {
+        Some(self.holders[wavelength * self.limits.len() + arc])
+            .filter(|&holder| holder != DARK)
+            .map(|holder| holder as usize)
+    }
+
+    pub fn is_free(&self, arcs: &[usize], wavelength: usize) -> bool {
+        self.free_word(arcs, wavelength / 64) >> (wavelength % 64) & 1 == 1
+    }
+
+    fn free_word(&self, arcs: &[usize], word: usize) -> u64 {
+        let taken = &self.taken[word * self.limits.len()..];
+        !arcs.iter().fold(self.banned[word], |busy, &arc| busy | taken[arc])
+    }
+
+    pub fn first_fit(&self, arcs: &[usize]) -> Option<usize> {
+        ones((0..self.banned.len()).map(|word| self.free_word(arcs, word))).next()
+    }
+
+    pub fn take(&mut self, arcs: &[usize], wavelength: usize, lightpath: usize) {
+        self.provide(wavelength);
+        self.mark(arcs, wavelength, lightpath as u32);
+        self.distinct += usize::from(self.usage[wavelength] == 0);
+        self.usage[wavelength] += arcs.len();
+        self.lit_arcs += arcs.len();
+        self.untouched = self.untouched.max(wavelength + 1);
+    }
+
+    pub fn release(&mut self, arcs: &[usize], wavelength: usize) {
+        self.mark(arcs, wavelength, DARK);
+        self.usage[wavelength] -= arcs.len();
+        self.lit_arcs -= arcs.len();
+        self.distinct -= usize::from(self.usage[wavelength] == 0);
+    }
+
+    fn mark(&mut self, arcs: &[usize], wavelength: usize, holder: u32) {
+        let count = self.limits.len();
+        for &arc in arcs {
+            let old = std::mem::replace(&mut self.holders[wavelength * count + arc], holder);
+            debug_assert!((old == DARK) != (holder == DARK) && self.exists(arc, wavelength));
+            self.taken[wavelength / 64 * count + arc] ^= 1 << (wavelength % 64);
+        }
+    }
+}

@@ -1,0 +1,116 @@
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use proptest::prelude::*;
+
+use super::brute_force::optimum;
+use crate::domain::{Cost, DemandRow, DemandSet, Model, Problem, Reason, Rules};
+use crate::solve::{Budget, Monitor};
+use crate::testing::{any_problem, monitor, network, problem, seeded, solve_with, solved};
+
+fn with_rows(problem: &Problem, rows: impl IntoIterator<Item = DemandRow>) -> Arc<Problem> {
+    let mut demands = DemandSet::default();
+    rows.into_iter().for_each(|row| demands.add(row).unwrap());
+    Arc::new(Problem::new(problem.network().clone().into(), demands.into(), problem.rules().clone()).unwrap())
+}
+
+/// Up to four requests on up to four nodes, with one wavelength limit for all links.
+fn tiny(model: Model) -> impl Strategy<Value = Arc<Problem>> {
+    let is_tiny = |problem: &Arc<Problem>| {
+        let links = problem.network().links();
+        problem.network().nodes().len() <= 4 && links.len() <= 4 && links.iter().all(|link| link.wavelengths.is_none())
+    };
+    any_problem(model).prop_filter("too large", is_tiny).prop_map(|problem| {
+        let rows = problem.demand_set().rows().iter().take(4);
+        with_rows(
+            &problem,
+            rows.map(|row| DemandRow { count: 1, rate: row.rate.min(problem.rules().capacity), ..row.clone() }),
+        )
+    })
+}
+
+fn meets_the_optimum(problem: &Arc<Problem>) -> Result<(), TestCaseError> {
+    let (plan, progress) = solve_with(problem, "search", "", &monitor(3000, 1));
+    let (optimum, cost) = (optimum(problem).map(Cost::whole), plan.plan().is_complete().then(|| plan.cost()));
+    prop_assert_eq!(cost, optimum);
+    prop_assert!(optimum.is_none() || progress.bound <= optimum, "bound {:?}", progress.bound);
+    Ok(())
+}
+
+proptest! {
+    #![proptest_config(seeded(150))]
+    #[test]
+    fn ports_meet_the_optimum_and_the_bound_keeps_below_it(problem in tiny(Model::Ports)) {
+        meets_the_optimum(&problem)?;
+    }
+
+    #[test]
+    fn wavelengths_meet_the_optimum_and_the_bound_keeps_below_it(problem in tiny(Model::Wavelengths)) {
+        meets_the_optimum(&problem)?;
+    }
+
+    #[test]
+    fn long_searches_with_backups_pass_the_audit(
+        problem in prop_oneof![any_problem(Model::Ports), any_problem(Model::Wavelengths)],
+        protected in any::<u16>(),
+    ) {
+        let rows = problem.demand_set().rows().iter().enumerate();
+        let problem = with_rows(&problem, rows.map(|(bit, row)| DemandRow { protected: protected >> bit & 3 == 0, ..row.clone() }));
+        let (plan, progress) = solve_with(&problem, "search", "", &monitor(1500, 1));
+        prop_assert_eq!(progress.best, plan.plan().is_complete().then(|| plan.cost()));
+    }
+}
+
+fn mesh(recipe: &str, continuity: &str) -> Arc<Problem> {
+    let network = network("A-B B-C C-D D-E E-F F-G G-H H-A A-E C-G B-F");
+    let (demands, _) = crate::generate::find(recipe).unwrap().generate(&network, [], 5).unwrap();
+    let mut rules = Rules { capacity: "OC-192".parse().unwrap(), max_hops: 2, ..Rules::default() };
+    rules.set("continuity", continuity).unwrap();
+    Arc::new(Problem::new(network.into(), demands.into(), rules).unwrap())
+}
+
+#[test]
+fn beats_tabu_under_both_continuities() {
+    for continuity in ["lightpath", "request"] {
+        let problem = mesh("oc-light", continuity);
+        let [search, tabu] = [("search", 5000), ("tabu", 1000)]
+            .map(|(name, steps)| solve_with(&problem, name, "", &monitor(steps, 1)).0.cost());
+        assert!(search < tabu, "{continuity}: {search} against {tabu}");
+    }
+}
+
+#[test]
+fn threads_share_one_best_plan() {
+    let budget = Budget { time: None, iterations: Some(6000), seed: 1, threads: 3 };
+    let (plan, progress) =
+        solve_with(&mesh("oc-mixed", "lightpath"), "search", "", &Monitor::new(budget, Instant::now(), Duration::ZERO));
+    assert_eq!(progress.best, Some(plan.cost()));
+}
+
+#[test]
+fn stops_at_its_bound_with_the_fewest_wavelengths_and_kilometres() {
+    let problem = problem("A-B:100 A-C:10 C-B:10 C-D:10", "source,target,rate\nA,B,100\nD,C,100", "");
+    let (plan, progress) = solve_with(&problem, "search", "", &monitor(1_000_000, 1));
+    let totals = plan.totals(None);
+    let total = |name: &str| totals.iter().find(|(known, _)| known == name).unwrap().1.to_string();
+    assert_eq!([total("Ports"), total("Wavelengths"), total("Total km")], ["4", "1", "30"]);
+    assert!(progress.status.iteration < 1000);
+}
+
+#[test]
+fn backups_are_groomed_and_a_bridge_is_named() {
+    let demands = "source,target,rate,protected\nA,B,10,yes\nB,C,10,yes\nA,C,10,yes\nA,D,10,yes";
+    let plan = solve_with(&problem("A-B B-C C-A C-D", demands, "duplex=true"), "search", "", &monitor(3000, 1)).0;
+    assert_eq!(plan.cost(), Cost::whole(6));
+    assert!(
+        matches!(&plan.plan().unserved[..], [left] if matches!(&left.reason, Reason::Other(cause) if cause.contains("link L4")))
+    );
+}
+
+#[test]
+fn a_full_link_is_named() {
+    let plan =
+        solved(&problem("A-B B-C", "source,target,rate,count\nA,C,10,7\nA,B,10,6", "wavelengths=1"), "search", "");
+    assert_eq!(plan.plan().unserved_requests(), 3);
+    assert!(plan.unserved_table().rows[0][5].to_string().starts_with("links full: L1"));
+}
