@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::{Audited, Figure, Table};
+use super::{Audited, Figure, Table, WorkOrder};
 use crate::domain::Cost;
 
 /// One of the plans to compare.
@@ -24,6 +24,12 @@ pub struct Line {
     pub changes: Vec<Figure>,
 }
 
+impl Line {
+    pub fn differs(&self) -> bool {
+        self.values.iter().any(|value| *value != self.values[0])
+    }
+}
+
 #[derive(Debug, Clone, PartialEq, serde::Serialize)]
 pub struct Comparison {
     pub plans: Vec<String>,
@@ -32,10 +38,14 @@ pub struct Comparison {
     pub totals: Vec<Line>,
     /// Ports per node.
     pub nodes: Vec<Line>,
+    /// Ports per node and kind.
+    pub kinds: Vec<Line>,
     /// Wavelengths per link.
     pub links: Vec<Line>,
     /// Only those that differ.
     pub settings: Vec<Line>,
+    /// From the first plan to each of the others; none between models whose pipes differ in kind.
+    pub work_orders: Vec<Option<WorkOrder>>,
 }
 
 impl Comparison {
@@ -43,20 +53,67 @@ impl Comparison {
         let lines = |figures: &dyn Fn(&Contender) -> Vec<(String, Figure)>| line_up(contenders.iter().map(figures));
         let mut settings =
             lines(&|it| it.settings.iter().map(|(key, value)| (key.clone(), Figure::text(value))).collect());
-        settings.retain(|line| line.values.iter().any(|value| *value != line.values[0]));
+        settings.retain(Line::differs);
+        let reference = contenders[0].plan;
+        let work = |it: &Contender| {
+            it.plan
+                .problem
+                .rules()
+                .check_base(reference.problem.rules())
+                .ok()
+                .map(|()| WorkOrder::between(reference, it.plan))
+        };
+        let work_orders: Vec<_> = contenders[1..].iter().map(work).collect();
+        let work_totals =
+            [None].iter().chain(&work_orders).map(|order| order.as_ref().map(WorkOrder::totals).unwrap_or_default());
+        let totals =
+            contenders.iter().zip(work_totals.collect::<Vec<_>>()).map(|(it, work)| [totals(it), work].concat());
         Self {
             plans: contenders.iter().map(|it| it.label.clone()).collect(),
             notes: notes(contenders),
-            totals: lines(&|it| {
-                [it.plan.totals(it.bound), vec![("Time".into(), it.seconds.map_or(Figure::Missing, Figure::Seconds))]]
-                    .concat()
-            }),
+            totals: line_up(totals),
             nodes: lines(&|it| column(&it.plan.port_table(), "Ports", |row| row[0].to_string())),
             links: lines(&|it| {
                 column(&it.plan.link_table(), "Waves", |row| format!("{} {}–{}", row[0], row[1], row[2]))
             }),
+            kinds: lines(&|it| it.plan.ports_by_kind()),
             settings,
+            work_orders,
         }
+    }
+
+    pub fn keep_differences(&mut self) {
+        for lines in [&mut self.totals, &mut self.nodes, &mut self.kinds, &mut self.links] {
+            lines.retain(Line::differs);
+        }
+    }
+
+    /// Every table with its name. A column of changes is named for its plan, so that no two columns have one name.
+    pub fn tables(&self, spell_time: impl Fn(i64) -> String) -> Vec<(String, Table)> {
+        let lines = [
+            ("Totals", "Figure", &self.totals),
+            ("Ports per node", "Node", &self.nodes),
+            ("Ports per node and kind", "Node and kind", &self.kinds),
+            ("Waves per link", "Link", &self.links),
+            ("Settings that differ", "Setting", &self.settings),
+        ];
+        let orders = self.plans[1..].iter().zip(&self.work_orders).filter_map(|(plan, order)| {
+            Some((format!("Work order from {} to {plan}", self.plans[0]), order.as_ref()?.table(&spell_time)))
+        });
+        let mut tables: Vec<_> = lines
+            .into_iter()
+            .map(|(name, heading, lines)| (name.to_owned(), self.table(heading, lines)))
+            .chain(orders)
+            .collect();
+        for (_, table) in &mut tables {
+            for column in 1..table.columns.len() {
+                if table.columns[column] == "±" {
+                    table.columns[column] = format!("± {}", table.columns[column - 1]);
+                }
+            }
+        }
+        tables.retain(|(_, table)| !table.rows.is_empty());
+        tables
     }
 
     /// Lays lines out with a column per plan, and a column of changes after each but the first.
@@ -75,6 +132,16 @@ impl Comparison {
         }
         table
     }
+}
+
+fn totals(contender: &Contender) -> Vec<(String, Figure)> {
+    let (mut totals, failures) = (contender.plan.totals(contender.bound), contender.plan.failures());
+    for kind in ["link", "node"] {
+        let worst = failures.iter().find(|failure| failure.kind == kind);
+        totals.extend(worst.map(|worst| (format!("Worst {kind} failure Gb/s"), Figure::Rate(worst.lost))));
+    }
+    totals.push(("Time".into(), contender.seconds.map_or(Figure::Missing, Figure::Seconds)));
+    totals
 }
 
 fn column(table: &Table, heading: &str, name: impl Fn(&[Figure]) -> String) -> Vec<(String, Figure)> {
@@ -106,7 +173,8 @@ fn notes(contenders: &[Contender]) -> Vec<String> {
         |same: fn(&Audited, &Audited) -> bool| contenders.windows(2).any(|pair| !same(pair[0].plan, pair[1].plan));
     let mut notes = Vec::new();
     if differ(|a, b| a.problem.rules().model == b.problem.rules().model) {
-        notes.push("The models differ, so the costs measure different things.".into());
+        notes
+            .push("The models differ, so the costs measure different things; only what they share is compared.".into());
     }
     if differ(|a, b| a.problem.network() == b.problem.network()) {
         notes.push("The networks differ; nodes and links are matched by name.".into());

@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::collections::HashMap;
 
 use super::pipes::Survey;
+use super::violation::Subject;
 use super::{Broken, Violations};
 use crate::domain::{Interval, Plan, Problem, TimeKind};
 
@@ -22,9 +23,12 @@ pub fn for_boarding<'a>(problem: &Problem, plan: &'a Plan) -> Cow<'a, Plan> {
 pub fn check(problem: &Problem, plan: &Plan, survey: &mut Survey, found: &mut Violations) {
     let lit: HashMap<_, _> = plan.pipes.iter().filter_map(|pipe| Some((pipe.id, pipe.lit?))).collect();
     for pipe in plan.pipes.iter().filter(|pipe| pipe.lit.is_some_and(|lit| !lit.fits_a_day())) {
-        found.add(Broken::Time, format!("pipe {} must start within the day, and last a day at most", pipe.id));
+        found
+            .about(Subject::Pipe(pipe.id))
+            .add(Broken::Time, format!("pipe {} must start within the day, and last a day at most", pipe.id));
     }
-    for flow in &plan.flows {
+    for (place, flow) in plan.flows.iter().enumerate() {
+        found.about(Subject::Flow(place));
         let demand = &problem[flow.demand];
         let dark = |id: &_| lit.get(id).zip(flow.during.or(demand.life)).is_some_and(|(&lit, ride)| !covers(lit, ride));
         for id in flow.pipes.iter().chain(&flow.backup).filter(|id| dark(*id)) {

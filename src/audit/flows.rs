@@ -2,6 +2,7 @@
 
 use super::pipes::{Journey, Survey};
 use super::timeline::{ALWAYS, Timeline};
+use super::violation::Subject;
 use super::{Broken, Violations};
 use crate::domain::{Continuity, Demand, Flow, Interval, Model, PipeId, Plan, Problem};
 
@@ -15,12 +16,14 @@ struct Boarding<'a> {
 pub fn board(problem: &Problem, plan: &Plan, survey: &mut Survey, found: &mut Violations) {
     let mut accounted = vec![Timeline::default(); problem.demands().len()];
     let mut boarding = Boarding { problem, plan, survey, found };
-    for flow in &plan.flows {
+    for (place, flow) in plan.flows.iter().enumerate() {
+        boarding.found.about(Subject::Flow(place));
         if let Some(during) = boarding.time_of(flow) {
             boarding.board(flow, during);
             accounted[flow.demand.index()].add(during, flow.count.into());
         }
     }
+    boarding.found.about(Subject::Plan);
     for left in &plan.unserved {
         let demand = &problem[left.demand];
         if left.count == 0 {

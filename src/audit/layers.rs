@@ -2,6 +2,7 @@
 
 use super::pipes::Survey;
 use super::timeline::ALWAYS;
+use super::violation::Subject;
 use super::{Audited, Broken, Figure, ModelAudit, Table, Violations};
 use crate::domain::{Cost, Plan, Problem};
 
@@ -40,6 +41,7 @@ impl ModelAudit for Layers {
         let mut boarded = Vec::new();
         for (pipe, trace) in survey.sound(plan).filter(|(pipe, _)| (pipe.layer as usize) < problem.rules().layers.len())
         {
+            found.about(Subject::Pipe(pipe.id));
             match survey.follow((problem, plan), &pipe.within, (trace.first(), trace.last()), pipe.layer + 1) {
                 Ok(journey) if journey.links == pipe.links => boarded.extend(journey.pipes),
                 Ok(_) => found.add(Broken::Nesting, format!("pipe {} and its carriers take different routes", pipe.id)),

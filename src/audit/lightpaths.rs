@@ -3,6 +3,7 @@
 use std::collections::{HashMap, HashSet};
 
 use super::pipes::Survey;
+use super::violation::Subject;
 use super::{Audited, Broken, Figure, ModelAudit, Table, Violations};
 use crate::domain::{Cost, Model, Plan, Problem, Rate};
 
@@ -30,6 +31,7 @@ impl ModelAudit for Lightpaths {
     fn check(&self, problem: &Problem, plan: &Plan, survey: &mut Survey, found: &mut Violations) {
         let mut holders = HashMap::new();
         for (pipe, trace) in survey.sound(plan) {
+            found.about(Subject::Pipe(pipe.id));
             let Some(wavelength) = pipe.wavelength else {
                 found.add(Broken::Wavelength, format!("pipe {} has no wavelength", pipe.id));
                 continue;
@@ -40,6 +42,12 @@ impl ModelAudit for Lightpaths {
                     found.add(
                         Broken::Wavelength,
                         format!("pipe {id} takes wavelength {wavelength}, which link {link} lacks"),
+                    );
+                }
+                if problem.network()[fibre.0].reserved.contains(wavelength) {
+                    found.add(
+                        Broken::Wavelength,
+                        format!("pipe {id} takes wavelength {wavelength}, which is reserved on link {link}"),
                     );
                 }
                 if let Some(other) = holders.insert((fibre, wavelength), id) {

@@ -1,7 +1,9 @@
 //! Recomputes feasibility, cost and ports from a plan alone. It shares no code with the solvers or their routing.
 
+mod base;
 mod compare;
 mod daily;
+mod failures;
 mod flows;
 mod layers;
 mod lightpaths;
@@ -13,13 +15,16 @@ mod tables;
 mod tests;
 mod timeline;
 mod violation;
+mod work_order;
 
 use std::sync::Arc;
 
-pub use compare::{Comparison, Contender};
+pub use base::build_on;
+pub use compare::{Comparison, Contender, Line};
 pub use scheduled::LoadAt;
 pub use table::{Figure, Table};
 pub use violation::{Broken, Violations};
+pub use work_order::WorkOrder;
 
 use crate::domain::{Cost, Model, Plan, Problem};
 use pipes::Survey;
@@ -52,16 +57,21 @@ fn audit_of(model: Model) -> &'static dyn ModelAudit {
     }
 }
 
+fn inspect(problem: &Problem, plan: &Plan) -> (Survey, Violations) {
+    let mut found = Violations::default();
+    let mut survey = Survey::trace(problem, plan, &mut found);
+    flows::board(problem, &daily::for_boarding(problem, plan), &mut survey, &mut found);
+    audit_of(problem.rules().model).check(problem, plan, &mut survey, &mut found);
+    survey.weigh(problem, plan, &mut found);
+    (survey, found)
+}
+
 /// Judges a plan, and lists each rule that it breaks.
 pub fn verify(problem: Arc<Problem>, plan: Plan) -> Result<Audited, Violations> {
-    let mut found = Violations::default();
-    let model = audit_of(problem.rules().model);
-    let mut survey = Survey::trace(&problem, &plan, &mut found);
-    flows::board(&problem, &daily::for_boarding(&problem, &plan), &mut survey, &mut found);
-    model.check(&problem, &plan, &mut survey, &mut found);
-    survey.weigh(&problem, &plan, &mut found);
+    let (survey, mut found) = inspect(&problem, &plan);
+    problem.base().into_iter().for_each(|base| base::check(base, &plan, &mut found));
     found.into_result()?;
-    let cost = model.cost(&problem, &plan, &survey);
+    let cost = audit_of(problem.rules().model).cost(&problem, &plan, &survey);
     if i64::try_from(cost.millionths()).is_err() {
         let mut found = Violations::default();
         found.add(Broken::Cost, "the cost is too large to count; give the prices in a larger unit".into());

@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, HashMap, HashSet};
 
 use super::timeline::{ALWAYS, Timeline};
+use super::violation::Subject;
 use super::{Broken, Violations};
 use crate::domain::{Length, LinkIx, Model, NodeIx, Pipe, PipeId, Plan, Problem, Rate};
 
@@ -57,12 +58,17 @@ impl Survey {
     pub fn trace(problem: &Problem, plan: &Plan, found: &mut Violations) -> Self {
         let mut places = HashMap::new();
         for (place, pipe) in plan.pipes.iter().enumerate() {
+            found.about(Subject::Pipe(pipe.id));
             if places.insert(pipe.id, place).is_some() {
                 found.add(Broken::Form, format!("two pipes have id {}", pipe.id));
             }
             check_fields(problem, pipe, found);
         }
-        let traces = plan.pipes.iter().map(|pipe| trace(problem, pipe, found).unwrap_or_default()).collect();
+        let traces = plan
+            .pipes
+            .iter()
+            .map(|pipe| trace(problem, pipe, found.about(Subject::Pipe(pipe.id))).unwrap_or_default())
+            .collect();
         Self { traces, transit: vec![0; problem.network().nodes().len()], places }
     }
 
@@ -136,7 +142,9 @@ impl Survey {
         for ((link, _), taken) in self.wavelengths_taken(problem, plan) {
             if let Some(limit) = problem.wavelengths(link).filter(|&limit| taken > u64::from(limit)) {
                 let id = &problem.network()[link].id;
-                found.add(Broken::LinkCapacity, format!("link {id} needs {taken} wavelengths, and has {limit}"));
+                found
+                    .about(Subject::Link(link))
+                    .add(Broken::LinkCapacity, format!("link {id} needs {taken} wavelengths, and has {limit}"));
             }
         }
     }
@@ -149,6 +157,7 @@ impl Survey {
             trace.room = layer.map_or(rules.capacity.bps(), |layer| layer.size.into());
             trace.peak_load = u64::try_from(trace.riding.peak()).unwrap_or(u64::MAX);
             let amount = |load: u64| if layer.is_some() { load.to_string() } else { Rate::from_bps(load).to_string() };
+            found.about(Subject::Pipe(pipe.id));
             if trace.riders == 0 {
                 found.add(Broken::Empty, format!("pipe {} carries nothing", pipe.id));
             } else if trace.peak_load > trace.room {

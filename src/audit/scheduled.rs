@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use super::pipes::{Fibre, Survey};
 use super::timeline::{ALWAYS, Timeline};
+use super::violation::Subject;
 use super::{Audited, Broken, Figure, ModelAudit, Table, Violations, daily};
 use crate::domain::{Cost, DAY, Interval, Model, Plan, Problem, Rate, TimeKind};
 
@@ -150,7 +151,7 @@ fn ports_per_node(problem: &Problem, plan: &Plan, survey: &Survey) -> Vec<Ports>
 impl ModelAudit for Scheduled {
     fn check(&self, problem: &Problem, plan: &Plan, survey: &mut Survey, found: &mut Violations) {
         for pipe in plan.pipes.iter().filter(|pipe| pipe.lit.is_none_or(|lit| lit.is_empty())) {
-            found.add(Broken::Time, format!("pipe {} is never lit", pipe.id));
+            found.about(Subject::Pipe(pipe.id)).add(Broken::Time, format!("pipe {} is never lit", pipe.id));
         }
         if problem.demand_set().times() == TimeKind::Clock {
             daily::check(problem, plan, survey, found);
@@ -158,7 +159,9 @@ impl ModelAudit for Scheduled {
         for ((link, _), lit) in fibre_peaks(problem, plan, survey) {
             if let Some(limit) = problem.wavelengths(link).filter(|&limit| lit > u64::from(limit)) {
                 let id = &problem.network()[link].id;
-                found.add(Broken::LinkCapacity, format!("link {id} has {lit} wavelengths lit at once, of {limit}"));
+                found
+                    .about(Subject::Link(link))
+                    .add(Broken::LinkCapacity, format!("link {id} has {lit} wavelengths lit at once, of {limit}"));
             }
         }
     }

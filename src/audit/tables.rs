@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::pipes::Fibre;
-use super::{Audited, Figure, Table, audit_of, scheduled};
+use super::{Audited, Figure, Table, audit_of, base, scheduled};
 use crate::domain::{Cost, Model, Rate};
 
 impl Audited {
@@ -31,6 +31,7 @@ impl Audited {
             totals.push(("Total km".into(), Figure::Length(self.survey.traces.iter().map(|trace| trace.km).sum())));
         }
         totals.push(("Requests".into(), Figure::Count(self.problem.requests())));
+        totals.extend(self.problem.base().map(|base| ("Moved".into(), Figure::Count(base::moves(base, &self.plan)))));
         totals.push(("Unserved".into(), Figure::Count(self.plan.unserved_requests())));
         totals
     }
@@ -77,7 +78,7 @@ impl Audited {
     pub fn link_table(&self) -> Table {
         let network = self.problem.network();
         let taken = self.wavelengths_taken();
-        let mut table = Table::new(["Link", "A", "B", "km", "Waves", "A>B", "B>A", "Limit", "Used"]);
+        let mut table = Table::new(["Link", "A", "B", "km", "Waves", "A>B", "B>A", "Limit", "Reserved", "Used"]);
         for (index, link) in network.link_indices().zip(network.links()) {
             let [both, forth, back] =
                 [None, Some(link.a), Some(link.b)].map(|tail| *taken.get(&(index, tail)).unwrap_or(&0));
@@ -92,6 +93,7 @@ impl Audited {
                 one_way(forth),
                 one_way(back),
                 limit.map_or(Figure::Missing, |limit| Figure::Count(limit.into())),
+                if link.reserved.is_empty() { Figure::Missing } else { Figure::text(&link.reserved) },
                 Figure::share(waves as f64, limit.unwrap_or(0).into()),
             ]);
         }

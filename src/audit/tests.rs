@@ -201,6 +201,17 @@ fn scheduled_ports_are_peaks_and_riders_keep_to_lit_times() {
 }
 
 #[test]
+fn a_failure_loses_what_has_no_backup_around_it() {
+    let problem = problem("A-B B-C A-C", "id,source,target,rate,protected\nsafe,A,C,10,yes\nbare,A,B,3,", "");
+    let plan = "{'pipes': [{'id': 1, 'from': 'A', 'links': ['L1', 'L2'], 'wavelength': 0}, {'id': 2, 'from': 'A', 'links': ['L3'], 'wavelength': 0},
+                           {'id': 3, 'from': 'A', 'links': ['L1'], 'wavelength': 1}],
+                 'flows': [{'demand': 'safe', 'count': 1, 'pipes': [1], 'backup': [2]}, {'demand': 'bare', 'count': 1, 'pipes': [3]}]}";
+    let failures = judged(&problem, plan).unwrap().failures();
+    let spelt: Vec<_> = failures.iter().map(|it| format!("{} {} {}", it.name, it.lost, it.saved)).collect();
+    assert_eq!(spelt, ["A 13G 0G", "C 10G 0G", "L1 A–B 3G 10G", "B 3G 10G", "L2 B–C 0G 10G", "L3 A–C 0G 0G"]);
+}
+
+#[test]
 fn a_comparison_matches_nodes_by_name_and_warns_of_unlike_input() {
     let plans = [
         solved(&problem("A-B B-C", TWO_DEMANDS, ""), "direct", ""),

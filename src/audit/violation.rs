@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::domain::text;
+use crate::domain::{LinkIx, PipeId, text};
 
 /// The rule that a violation breaks.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -26,6 +26,9 @@ pub enum Broken {
     Time,
     Cost,
     Bound,
+    /// An installed pipe is altered.
+    Base,
+    Moves,
 }
 
 impl fmt::Display for Broken {
@@ -37,20 +40,44 @@ impl fmt::Display for Broken {
     }
 }
 
+/// The part of a plan that a violation is about.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub enum Subject {
+    #[default]
+    Plan,
+    Pipe(PipeId),
+    /// By its place in the plan.
+    Flow(usize),
+    Link(LinkIx),
+}
+
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
-pub struct Violations(Vec<(Broken, String)>);
+pub struct Violations {
+    found: Vec<(Broken, Subject, String)>,
+    subject: Subject,
+}
 
 impl Violations {
+    /// Sets the subject of those that are added next.
+    pub(super) fn about(&mut self, subject: Subject) -> &mut Self {
+        self.subject = subject;
+        self
+    }
+
     pub fn add(&mut self, rule: Broken, detail: String) {
-        self.0.push((rule, detail));
+        self.found.push((rule, self.subject, detail));
     }
 
     pub fn iter(&self) -> impl Iterator<Item = (Broken, &str)> {
-        self.0.iter().map(|(rule, detail)| (*rule, detail.as_str()))
+        self.with_subjects().map(|(rule, _, detail)| (rule, detail))
+    }
+
+    pub(super) fn with_subjects(&self) -> impl Iterator<Item = (Broken, Subject, &str)> {
+        self.found.iter().map(|(rule, subject, detail)| (*rule, *subject, detail.as_str()))
     }
 
     pub fn into_result(self) -> Result<(), Self> {
-        if self.0.is_empty() { Ok(()) } else { Err(self) }
+        if self.found.is_empty() { Ok(()) } else { Err(self) }
     }
 }
 

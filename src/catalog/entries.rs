@@ -110,6 +110,12 @@ pub struct Filing {
     pub preset: Option<String>,
 }
 
+impl Filing {
+    pub fn revising(entry: &Entry) -> Self {
+        Self { naming: Naming::Chosen(entry.name().into()), note: entry.note.clone(), preset: entry.preset.clone() }
+    }
+}
+
 const SELECT: &str = "
     SELECT e.id, e.name, e.note, e.preset, n.name AS network, r.id AS revision, r.number, r.created, r.size
     FROM entries e JOIN revisions r ON r.entry = e.id LEFT JOIN entries n ON n.id = e.network AND NOT n.deleted
@@ -200,7 +206,7 @@ impl Catalog {
         self.store(Kind::Network, filing, None, size, &serde_json::to_string(&NetworkRecord::of(network))?)
     }
 
-    pub fn store_demands(&self, filing: &Filing, network: Option<&Entry>, demands: &DemandSet) -> Result<Entry> {
+    pub fn store_demands(&self, filing: &Filing, network: Option<&Revision>, demands: &DemandSet) -> Result<Entry> {
         let size = Size::Demands {
             demands: demands.rows().len() as u64,
             requests: demands.requests(),
@@ -209,7 +215,7 @@ impl Catalog {
         self.store(Kind::Demands, filing, network, size, &serde_json::to_string(&DemandsRecord::of(demands))?)
     }
 
-    fn store(&self, kind: Kind, filing: &Filing, network: Option<&Entry>, size: Size, body: &str) -> Result<Entry> {
+    fn store(&self, kind: Kind, filing: &Filing, network: Option<&Revision>, size: Size, body: &str) -> Result<Entry> {
         self.write(|| {
             let (name, origin) = match &filing.naming {
                 Naming::Chosen(name) => (name.clone(), None),
@@ -220,7 +226,7 @@ impl Catalog {
             if let Some(unchanged) = known.as_ref().filter(|known| self.holds(known, body).unwrap_or(false)) {
                 return Ok(unchanged.clone());
             }
-            let network = network.map(|network| network.revision.entry.0);
+            let network = network.map(|network| network.entry.0);
             let entry: i64 = self.db.query_row(
                 "INSERT INTO entries (kind, name, note, origin, network, preset) VALUES (?, ?, ?, ?, ?, ?)
                  ON CONFLICT (kind, name) WHERE NOT deleted DO UPDATE SET note = excluded.note, origin = excluded.origin,

@@ -5,9 +5,9 @@ use std::sync::Arc;
 
 use anyhow::Result;
 
-use super::{Catalog, Entry, Filing, Kind, Naming};
+use super::{Catalog, Entry, Filing, Kind, Naming, Revision, RevisionId, Run};
 use crate::domain::text::some_of;
-use crate::domain::{DemandSet, Located, Network, refuse};
+use crate::domain::{DemandSet, Located, Network, Reserved, refuse};
 use crate::formats::{Document, Volumes, Warnings, read_demands, read_network};
 use crate::generate::Recipe;
 
@@ -27,14 +27,35 @@ pub struct Imported {
     pub warnings: Warnings,
 }
 
-/// A network or demand set, from the catalogue or from a file that is not yet in it.
+/// Where a network or demand set is in the catalogue, or will be.
+#[derive(Clone)]
+pub enum Home {
+    Entry(Entry),
+    /// As an earlier run had it, whatever has become of its entry.
+    Revision(Revision),
+    New(Filing),
+}
+
+impl Home {
+    pub fn of_file(path: &Path) -> Self {
+        Self::New(filing_for(&[path.to_owned()], None))
+    }
+}
+
+#[derive(Clone)]
 pub struct Loaded<T> {
     pub value: Arc<T>,
-    pub home: Result<Entry, Filing>,
+    pub home: Home,
+}
+
+impl<T> Loaded<T> {
+    pub fn entry(&self) -> Option<&Entry> {
+        if let Home::Entry(entry) = &self.home { Some(entry) } else { None }
+    }
 }
 
 /// Files with names like `links.csv` are known by their folder.
-fn filing_for(files: &[PathBuf], name: Option<&str>) -> Filing {
+pub(super) fn filing_for(files: &[PathBuf], name: Option<&str>) -> Filing {
     let path = files[0].canonicalize().unwrap_or_else(|_| files[0].clone());
     let stem = path.file_stem().unwrap_or_default().to_string_lossy();
     let is_generic = ["links", "nodes", "demands", "network"].contains(&stem.to_lowercase().as_str());
@@ -84,18 +105,18 @@ impl Catalog {
         let filing = filing_for(&import.files, import.name.as_deref());
         self.write(|| {
             let network = network.map(|network| self.store_network(&filing, &network)).transpose()?;
-            let home = network.as_ref().or(stored.as_ref());
+            let home = network.as_ref().or(stored.as_ref()).map(|entry| &entry.revision);
             let demands = demands.map(|demands| self.store_demands(&filing, home, &demands)).transpose()?;
             Ok(Imported { network, demands, warnings })
         })
     }
 
     pub fn stored_network(&self, entry: Entry) -> Result<Loaded<Network>> {
-        Ok(Loaded { value: self.network(entry.revision.id)?.into(), home: Ok(entry) })
+        Ok(Loaded { value: self.network(entry.revision.id)?.into(), home: Home::Entry(entry) })
     }
 
     pub fn stored_demands(&self, entry: Entry) -> Result<Loaded<DemandSet>> {
-        Ok(Loaded { value: self.demands(entry.revision.id)?.into(), home: Ok(entry) })
+        Ok(Loaded { value: self.demands(entry.revision.id)?.into(), home: Home::Entry(entry) })
     }
 
     /// Reads a file, or else the entry of that name.
@@ -106,7 +127,7 @@ impl Catalog {
         let network = read_network(&[Document::open(&file, warnings)?], warnings)?;
         let network =
             network.ok_or("it holds no links; name a network, or a file with the columns id,a,b,km").at(reference)?;
-        Ok(Loaded { value: network.into(), home: Err(filing_for(&[file], None)) })
+        Ok(Loaded { value: network.into(), home: Home::New(filing_for(&[file], None)) })
     }
 
     /// Reads a file, or else the entry of that name.
@@ -129,12 +150,47 @@ impl Catalog {
         let demands = read_demands(&[Document::open(&file, warnings)?], Some(network), volumes, warnings)?;
         let demands =
             demands.ok_or("it holds no demands; give a file with the columns source,target,rate").at(reference)?;
-        Ok(Loaded { value: demands.into(), home: Err(filing_for(&[file], None)) })
+        Ok(Loaded { value: demands.into(), home: Home::New(filing_for(&[file], None)) })
     }
 
-    /// The network's entry, which is made if it came from a file.
-    pub fn keep_network(&self, network: &Loaded<Network>) -> Result<Entry> {
-        network.home.clone().or_else(|filing| self.store_network(&filing, &network.value))
+    pub fn inputs_of(&self, run: &Run) -> Result<(Loaded<Network>, Loaded<DemandSet>)> {
+        let network = Loaded { value: self.network(run.network.id)?.into(), home: Home::Revision(run.network.clone()) };
+        Ok((network, Loaded { value: self.demands(run.demands.id)?.into(), home: Home::Revision(run.demands.clone()) }))
+    }
+
+    /// A later revision of a run's network is what has been built since.
+    pub fn latest_network_of(&self, run: &Run) -> Result<Loaded<Network>> {
+        match self.find_entry(Kind::Network, &run.network.name)?.filter(|entry| run.uses(entry)) {
+            Some(latest) => self.stored_network(latest),
+            None => Ok(self.inputs_of(run)?.0),
+        }
+    }
+
+    fn keep(home: &Home, store: impl FnOnce(&Filing) -> Result<Entry>) -> Result<Revision> {
+        match home {
+            Home::Entry(Entry { revision, .. }) | Home::Revision(revision) => Ok(revision.clone()),
+            Home::New(filing) => Ok(store(filing)?.revision),
+        }
+    }
+
+    /// Stores whichever of the two came from a file.
+    pub fn keep_inputs(
+        &self,
+        network: &Loaded<Network>,
+        demands: &Loaded<DemandSet>,
+    ) -> Result<(RevisionId, RevisionId)> {
+        let home = Self::keep(&network.home, |filing| self.store_network(filing, &network.value))?;
+        Ok((home.id, Self::keep(&demands.home, |filing| self.store_demands(filing, Some(&home), &demands.value))?.id))
+    }
+
+    /// A new revision of a network, in which these wavelengths of a link are reserved and no others.
+    pub fn reserve(&self, network: &str, link: &str, reserved: Reserved) -> Result<Entry> {
+        self.write(|| {
+            let entry = self.entry(Kind::Network, network)?;
+            let mut network = self.network(entry.revision.id)?;
+            network.reserve(network.link(link)?, reserved);
+            self.store_network(&Filing::revising(&entry), &network)
+        })
     }
 
     pub fn generate(
@@ -147,8 +203,8 @@ impl Catalog {
     ) -> Result<Entry> {
         let (demands, note) = recipe.generate(&network.value, params, seed)?;
         self.write(|| {
-            let network = self.keep_network(network)?;
-            let derived = || Naming::Derived { name: format!("{}/{}", network.name(), recipe.name), origin: None };
+            let network = Self::keep(&network.home, |filing| self.store_network(filing, &network.value))?;
+            let derived = || Naming::Derived { name: format!("{}/{}", network.name, recipe.name), origin: None };
             let filing = Filing {
                 naming: name.map_or_else(derived, Naming::Chosen),
                 note,

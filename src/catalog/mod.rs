@@ -1,9 +1,11 @@
 //! The SQLite catalogue: networks, demand sets, runs, progress and plans.
 
 mod entries;
+mod installed;
 mod intake;
 mod open;
 mod plans;
+mod run;
 mod runs;
 mod samples;
 #[cfg(test)]
@@ -16,8 +18,9 @@ use rusqlite::{Connection, Row, Transaction, TransactionBehavior};
 use serde::de::DeserializeOwned;
 
 pub use entries::{Entry, Filing, Kind, Naming, Revision, RevisionId, entries_table};
-pub use intake::{Import, Imported, Loaded, as_file};
-pub use runs::{NewRun, PlanSummary, Run, RunId, RunStatus};
+pub use installed::Survey;
+pub use intake::{Home, Import, Imported, Loaded, as_file};
+pub use run::{Basis, NewRun, PlanSummary, Run, RunId, RunStatus};
 
 pub struct Catalog {
     db: Connection,
@@ -58,6 +61,16 @@ impl Catalog {
 fn from_json<T: DeserializeOwned>(row: &Row, column: &str) -> rusqlite::Result<T> {
     let text = row.get_ref(column)?.as_str_or_null()?.unwrap_or("null");
     serde_json::from_str(text).map_err(|error| rusqlite::types::FromSqlError::Other(error.into()).into())
+}
+
+/// The owner of what this process stores.
+pub fn user() -> String {
+    let named =
+        ["USER", "LOGNAME"].into_iter().find_map(|name| std::env::var(name).ok().filter(|user| !user.is_empty()));
+    named.unwrap_or_else(|| match rustix::process::getuid() {
+        uid if uid.is_root() => "root".into(),
+        uid => format!("uid {}", uid.as_raw()),
+    })
 }
 
 fn now() -> i64 {

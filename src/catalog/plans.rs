@@ -5,7 +5,7 @@ use std::sync::Arc;
 use anyhow::{Context, Result};
 use rusqlite::{OptionalExtension, params};
 
-use super::{Catalog, Run, RunId, from_json};
+use super::{Basis, Catalog, Run, RunId, from_json};
 use crate::audit::{self, Audited};
 use crate::domain::{Cost, Problem, refuse};
 use crate::formats::plan_file::Dossier;
@@ -14,7 +14,24 @@ use crate::formats::records::PlanRecord;
 impl Catalog {
     pub fn problem(&self, run: &Run) -> Result<Arc<Problem>> {
         let (network, demands) = (self.network(run.network.id)?, self.demands(run.demands.id)?);
-        Ok(Problem::new(network.into(), demands.into(), run.settings.rules.clone())?.into())
+        Ok(self.lay_base(Problem::new(network.into(), demands.into(), run.settings.rules.clone())?, run.basis)?.into())
+    }
+
+    pub fn lay_base(&self, problem: Problem, basis: Option<Basis>) -> Result<Problem> {
+        let Some(Basis { plan, max_moves }) = basis else { return Ok(problem) };
+        let parent = self.run(plan)?;
+        problem.rules().check_base(&parent.settings.rules)?;
+        let body = self
+            .db
+            .query_row("SELECT body FROM plans WHERE id = ?", [plan.0], |row| from_json::<PlanRecord>(row, "body"));
+        let Some(record) = body.optional()?.filter(|_| !parent.status.is_active()) else {
+            refuse!(
+                "run {plan} has no finished plan to build on, as it is {}; choose another base",
+                parent.status.name()
+            );
+        };
+        let installed = record.installed_in(&problem);
+        Ok(audit::build_on(problem, installed, max_moves)?)
     }
 
     /// Makes this the run's plan, in place of any checkpoint.

@@ -1,63 +1,15 @@
-//! Runs, their states and their progress.
+//! Queries on runs and their progress.
 
 use std::path::PathBuf;
-use std::{fmt, str::FromStr};
 
 use anyhow::Result;
 use rusqlite::types::{Assign, FromSql, FromSqlError, FromSqlResult, ValueRef};
 use rusqlite::{OptionalExtension, Row, ToSql, params};
-use serde::Serialize;
 
 use super::entries::EntryId;
-use super::{Catalog, Entry, Revision, RevisionId, from_json, now};
-use crate::domain::{Cost, InputError, refuse};
-use crate::solve::{Point, Progress, Settings};
-
-/// The number of a run, and of its plan.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize)]
-pub struct RunId(pub u32);
-
-impl fmt::Display for RunId {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        write!(f, "#{}", self.0)
-    }
-}
-
-impl FromStr for RunId {
-    type Err = InputError;
-
-    fn from_str(text: &str) -> Result<Self, InputError> {
-        let number = text.strip_prefix('#').unwrap_or(text).parse();
-        number.map(Self).or_else(|_| refuse!("\"{text}\" is not the number of a run; `waveloom list runs` shows them"))
-    }
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum RunStatus {
-    Queued,
-    Running,
-    Done,
-    Stopped,
-    Failed,
-    Interrupted,
-}
-
-impl RunStatus {
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Queued => "queued",
-            Self::Running => "running",
-            Self::Done => "done",
-            Self::Stopped => "stopped",
-            Self::Failed => "failed",
-            Self::Interrupted => "interrupted",
-        }
-    }
-
-    pub fn is_active(self) -> bool {
-        matches!(self, Self::Queued | Self::Running)
-    }
-}
+use super::{Basis, Catalog, NewRun, PlanSummary, Revision, RevisionId, Run, RunId, RunStatus, from_json, now};
+use crate::domain::{Cost, MaxMoves, refuse};
+use crate::solve::{Point, Progress};
 
 impl ToSql for RunStatus {
     fn to_sql(&self, parameter: Assign) -> rusqlite::Result<()> {
@@ -87,94 +39,8 @@ impl FromSql for Cost {
     }
 }
 
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub struct PlanSummary {
-    pub cost: Cost,
-    pub bound: Option<Cost>,
-    pub unserved: u64,
-    pub parent: Option<RunId>,
-}
-
-pub struct NewRun {
-    pub network: RevisionId,
-    pub demands: RevisionId,
-    pub settings: Settings,
-    pub owner: String,
-    pub out: Option<PathBuf>,
-}
-
-#[derive(Debug, Clone, PartialEq)]
-pub struct Run {
-    pub id: RunId,
-    pub network: Revision,
-    pub demands: Revision,
-    pub settings: Settings,
-    pub status: RunStatus,
-    pub stop_requested: bool,
-    pub owner: String,
-    pub created: i64,
-    pub out: Option<PathBuf>,
-    pub error: Option<String>,
-    pub progress: Progress,
-    /// The stored plan: a checkpoint while the run lasts.
-    pub plan: Option<PlanSummary>,
-}
-
-impl Run {
-    /// `#7 tabu`.
-    pub fn label(&self) -> String {
-        format!("{} {}", self.id, self.settings.algorithm)
-    }
-
-    pub fn uses(&self, entry: &Entry) -> bool {
-        [self.network.entry, self.demands.entry].contains(&entry.revision.entry)
-    }
-
-    /// The inputs, by the names of their options.
-    pub fn origin(&self) -> Vec<(String, String)> {
-        vec![("network".into(), self.network.to_string()), ("demands".into(), self.demands.to_string())]
-    }
-
-    /// The best cost: as the solver reports it while it runs, and as audited afterwards.
-    pub fn cost(&self) -> Option<Cost> {
-        self.progress.best.filter(|_| self.status.is_active()).or(self.plan.map(|plan| plan.cost))
-    }
-
-    pub fn bound(&self) -> Option<Cost> {
-        self.plan.filter(|_| !self.status.is_active()).map_or(self.progress.bound, |plan| plan.bound)
-    }
-
-    pub fn is_incomplete(&self) -> bool {
-        self.plan.is_some_and(|plan| plan.unserved > 0) && (self.progress.best.is_none() || !self.status.is_active())
-    }
-
-    /// The status, and what must be known beside it.
-    pub fn state(&self) -> String {
-        match self.status {
-            RunStatus::Running if self.stop_requested => "stopping".into(),
-            RunStatus::Done if self.is_incomplete() => "incomplete".into(),
-            RunStatus::Done if self.cost().is_some() && self.cost() == self.bound() => "optimal".into(),
-            status if self.is_incomplete() => format!("{}, incomplete", status.name()),
-            status => status.name().into(),
-        }
-    }
-
-    /// The bound, where a gap to it means something.
-    pub fn gap_bound(&self) -> Option<Cost> {
-        self.bound().filter(|_| !self.is_incomplete())
-    }
-
-    /// The share of its budget, or of its work, that a running solver has got through.
-    pub fn share_done(settings: &Settings, progress: &Progress) -> f64 {
-        let by_time = settings.budget.time.map(|time| progress.seconds / time);
-        let by_iterations =
-            settings.budget.iterations.map(|most| progress.status.iteration as f64 / most.max(1) as f64);
-        [by_time, by_iterations, progress.status.done].into_iter().flatten().fold(0.0, f64::max).min(1.0)
-    }
-}
-
 const SELECT: &str = "
-    SELECT runs.*, p.cost, p.bound, p.unserved, p.parent,
+    SELECT runs.*, p.cost, p.bound, p.unserved,
            n.entry AS network_entry, ne.name AS network_name, n.number AS network_number,
            d.entry AS demands_entry, de.name AS demands_name, d.number AS demands_number
     FROM runs LEFT JOIN plans p ON p.id = runs.id
@@ -189,13 +55,15 @@ fn run_from(row: &Row) -> rusqlite::Result<Run> {
         Ok(Revision { id: RevisionId(row.get(of)?), entry: EntryId(entry), name, number })
     };
     let plan = |cost| -> rusqlite::Result<PlanSummary> {
-        let (unserved, parent): (i64, Option<u32>) = (row.get("unserved")?, row.get("parent")?);
-        Ok(PlanSummary { cost, bound: row.get("bound")?, unserved: unserved.unsigned_abs(), parent: parent.map(RunId) })
+        let unserved: i64 = row.get("unserved")?;
+        Ok(PlanSummary { cost, bound: row.get("bound")?, unserved: unserved.unsigned_abs() })
     };
+    let max_moves = MaxMoves(row.get("moves")?);
     Ok(Run {
         id: RunId(row.get("id")?),
         network: revision("network")?,
         demands: revision("demands")?,
+        basis: row.get::<_, Option<u32>>("parent")?.map(|plan| Basis { plan: RunId(plan), max_moves }),
         settings: from_json(row, "settings")?,
         status: row.get("status")?,
         stop_requested: row.get("stop")?,
@@ -231,6 +99,15 @@ impl Catalog {
         Ok(query.query_map([status], |row| row.get(0).map(RunId))?.collect::<Result<_, _>>()?)
     }
 
+    /// The oldest queued run that does not wait for the plan that it builds on.
+    pub fn next_in_queue(&self) -> Result<Option<RunId>> {
+        let mut query = self.db.prepare_cached(
+            "SELECT min(r.id) FROM runs r LEFT JOIN runs p ON p.id = r.parent
+             WHERE r.status = 'queued' AND coalesce(p.status, 'done') NOT IN ('queued', 'running')",
+        )?;
+        Ok(query.query_row([], |row| row.get::<_, Option<u32>>(0))?.map(RunId))
+    }
+
     pub fn enqueue(&self, run: &NewRun) -> Result<RunId> {
         let out = match run.out.as_deref().map(|out| out.to_str().ok_or(out)).transpose() {
             Ok(out) => out,
@@ -238,9 +115,18 @@ impl Catalog {
         };
         self.write(|| {
             Ok(self.db.query_row(
-                "INSERT INTO runs (network, demands, status, owner, created, out, settings)
-                 VALUES (?, ?, 'queued', ?, ?, ?, ?) RETURNING id",
-                params![run.network.0, run.demands.0, run.owner, now(), out, serde_json::to_string(&run.settings)?],
+                "INSERT INTO runs (network, demands, parent, moves, status, owner, created, out, settings)
+                 VALUES (?, ?, ?, ?, 'queued', ?, ?, ?, ?) RETURNING id",
+                params![
+                    run.network.0,
+                    run.demands.0,
+                    run.basis.map(|it| it.plan.0),
+                    run.basis.and_then(|it| it.max_moves.0),
+                    run.owner,
+                    now(),
+                    out,
+                    serde_json::to_string(&run.settings)?
+                ],
                 |row| row.get(0).map(RunId),
             )?)
         })
@@ -300,6 +186,12 @@ impl Catalog {
         self.write(|| {
             if self.run(id)?.status.is_active() {
                 refuse!("run {id} has not ended; stop it first");
+            }
+            let child = self
+                .db
+                .query_row("SELECT min(id) FROM runs WHERE parent = ?", [id.0], |row| row.get::<_, Option<u32>>(0))?;
+            if let Some(child) = child.map(RunId) {
+                refuse!("run {child} is built on {id}; delete that first");
             }
             Ok(self.db.execute("DELETE FROM runs WHERE id = ?", [id.0]).map(drop)?)
         })

@@ -75,7 +75,11 @@ impl Catalog {
                 }
             };
             let preset = sample.preset.or(recipe.and_then(|recipe| recipe.preset).map(str::to_owned));
-            self.store_demands(&Filing { naming: Naming::Chosen(sample.name), note, preset }, Some(entry), &demands)?;
+            self.store_demands(
+                &Filing { naming: Naming::Chosen(sample.name), note, preset },
+                Some(&entry.revision),
+                &demands,
+            )?;
         }
         Ok(())
     }

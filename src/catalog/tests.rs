@@ -27,6 +27,7 @@ fn enqueue_sample(catalog: &Catalog, name: &str) -> super::Run {
         network: network.revision.id,
         demands: demands.revision.id,
         settings,
+        basis: None,
         owner: "planner".into(),
         out: None,
     };

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
 use crate::catalog::RunId;
-use crate::domain::Rate;
+use crate::domain::{MaxMoves, Rate, Reserved};
 use crate::formats::Volumes;
 
 /// Plans traffic grooming in WDM optical networks. Without a command, opens the console.
@@ -35,6 +35,8 @@ pub enum Command {
         #[command(flatten)]
         options: RunOptions,
     },
+    /// Plan several forecasts in turn, each on the plan before it, and each from scratch too
+    Series(Series),
     /// Stop runs, and keep their best plans
     Stop {
         #[arg(required = true)]
@@ -46,17 +48,22 @@ pub enum Command {
     Show {
         /// A plan file, or the number of a stored plan
         plan: String,
-        /// Also print the pipes and the links
+        /// Also print the pipes, the links, and what each failure would cost
         #[arg(long)]
         all: bool,
         #[command(flatten)]
         output: Output,
     },
-    /// Print plans side by side, each against the first
+    /// Print plans side by side, and the work that leads from the first to each
     Compare {
         /// Plan files, or numbers of stored plans
         #[arg(num_args = 2.., required = true, value_name = "PLAN")]
         plans: Vec<String>,
+        /// Leave out the rows in which all plans agree
+        #[arg(long)]
+        differences: bool,
+        #[arg(long, value_enum, default_value_t, conflicts_with = "json")]
+        format: Format,
         #[command(flatten)]
         output: Output,
     },
@@ -69,6 +76,15 @@ pub enum Command {
     },
     /// Read networks and demands from CSV or SNDlib files into the catalogue
     Import(Import),
+    /// Audit the lightpaths and services that are installed, and store them as a plan to build on
+    Adopt(Adopt),
+    /// Keep plans off some wavelengths of a link, in a new revision of a stored network
+    Reserve {
+        network: String,
+        link: String,
+        /// Numbers and ranges, as in 0-3,7. They replace the link's earlier ones; "" frees all
+        wavelengths: Reserved,
+    },
     /// Make a seeded demand set
     Generate(Generate),
     /// List what the catalogue holds
@@ -96,6 +112,52 @@ pub enum Listing {
     Plans,
 }
 
+#[derive(Clone, Copy, Default, PartialEq, ValueEnum)]
+pub enum Format {
+    #[default]
+    Table,
+    Markdown,
+    Csv,
+    Json,
+}
+
+#[derive(Args)]
+pub struct Series {
+    #[command(flatten)]
+    pub first: Solve,
+    /// The later forecasts, in turn: files, or names of stored demand sets
+    #[arg(value_name = "LATER", required_unless_present = "growth", conflicts_with = "growth")]
+    pub later: Vec<String>,
+    /// Make the later forecasts by this growth per period
+    #[arg(long, value_name = "PERCENT", requires = "periods", allow_negative_numbers = true)]
+    pub growth: Option<f64>,
+    /// How many periods of growth follow the first
+    #[arg(long, value_name = "K", requires = "growth")]
+    pub periods: Option<u32>,
+}
+
+#[derive(Args)]
+pub struct Adopt {
+    /// CSV with the columns id,route,wavelength
+    pub lightpaths: PathBuf,
+    /// CSV with the columns id,source,target,rate,count,lightpaths,backup
+    pub services: PathBuf,
+    /// A file, or the name of a stored network
+    #[arg(long, value_name = "N")]
+    pub network: String,
+    /// A rules file, or the name of a preset [default: that of the config]
+    #[arg(long, value_name = "R")]
+    pub rules: Option<String>,
+    /// Change a rule
+    #[arg(long, value_name = "KEY=VALUE", value_parser = key_value)]
+    pub set: Vec<(String, String)>,
+    /// The name of the demand set that the services become [default: from the file]
+    #[arg(long)]
+    pub name: Option<String>,
+    #[command(flatten)]
+    pub output: Output,
+}
+
 #[derive(Args, Clone, Copy)]
 pub struct Output {
     /// Print JSON
@@ -105,13 +167,13 @@ pub struct Output {
 
 #[derive(Args)]
 pub struct Solve {
-    /// A file, or the name of a stored network [default: that of the demands]
+    /// A file, or the name of a stored network [default: that of the base, or of the demands]
     #[arg(long, value_name = "N")]
     pub network: Option<String>,
     /// A file, or the name of a stored demand set
     #[arg(long, value_name = "D")]
     pub demands: String,
-    /// A rules file, or the name of a preset [default: that of the demands, or of the config]
+    /// A rules file, or the name of a preset [default: those of the base, of the demands, or of the config]
     #[arg(long, value_name = "R")]
     pub rules: Option<String>,
     #[command(flatten)]
@@ -143,6 +205,12 @@ pub struct RunOptions {
     /// The most threads to use
     #[arg(long, value_name = "T")]
     pub threads: Option<usize>,
+    /// Build on this plan: a plan file, or the number of a stored one
+    #[arg(long, value_name = "PLAN")]
+    pub base: Option<String>,
+    /// How many of the base's live requests may change their chain [default: 0]
+    #[arg(long, value_name = "N|all")]
+    pub max_moves: Option<MaxMoves>,
     /// Also write the plan to this file
     #[arg(long, value_name = "FILE")]
     pub out: Option<PathBuf>,

@@ -1,13 +1,14 @@
-//! `import` and `generate`.
+//! `import`, `generate`, `adopt` and `reserve`.
 
 use std::io::Write;
 
 use anyhow::Result;
 use serde_json::{Value, json};
 
-use super::args::{Generate, Import, Output};
-use super::{Shell, warn, write_json, write_line};
-use crate::catalog::{self, Imported};
+use super::args::{Adopt, Generate, Import, Output};
+use super::{Shell, list, order, plans, warn, write_json, write_line};
+use crate::catalog::{self, Imported, Survey};
+use crate::domain::Reserved;
 use crate::formats::{Warnings, check_writable, write_atomically, write_demands};
 use crate::generate;
 
@@ -27,6 +28,32 @@ pub fn generate(shell: &Shell, args: Generate, out: &mut dyn Write) -> Result<()
         write_atomically(file, |out| write_demands(&demands, out))?;
     }
     report(&Imported { network: None, demands: Some(entry), warnings }, args.output, out)
+}
+
+pub fn adopt(shell: &Shell, args: Adopt, out: &mut dyn Write) -> Result<()> {
+    let (catalog, warnings) = (shell.catalog()?, &mut Warnings::default());
+    let rules =
+        order::change_rules(shell.rules(args.rules.as_ref().unwrap_or(&shell.config.preset), warnings)?, &args.set)?;
+    let survey = Survey { lightpaths: args.lightpaths, services: args.services, rules, name: args.name };
+    let run = catalog.run(catalog.adopt(&catalog.load_network(&args.network, warnings)?, &survey, warnings)?)?;
+    warn(warnings);
+    if args.output.json {
+        return write_json(&list::run_json(&run), out);
+    }
+    write_line(
+        &format!("Stored plan {}, with the demand set {}. Build on it with --base {}.", run.id, run.demands, run.id.0),
+        out,
+    )?;
+    plans::write_totals(&catalog.dossier(&run)?, out)
+}
+
+pub fn reserve(shell: &Shell, network: &str, link: &str, wavelengths: Reserved, out: &mut dyn Write) -> Result<()> {
+    let entry = shell.catalog()?.reserve(network, link, wavelengths)?;
+    report(
+        &Imported { network: Some(entry), demands: None, warnings: Warnings::default() },
+        Output { json: false },
+        out,
+    )
 }
 
 fn report(imported: &Imported, output: Output, out: &mut dyn Write) -> Result<()> {

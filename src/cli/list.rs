@@ -62,7 +62,8 @@ pub fn run_json(run: &Run) -> Value {
         "network_revision": run.network.number,
         "demands": run.demands.name,
         "demands_revision": run.demands.number,
-        "parent": run.plan.and_then(|plan| plan.parent),
+        "parent": run.basis.map(|basis| basis.plan),
+        "max_moves": run.basis.map(|basis| basis.max_moves.0.map_or(json!("all"), |most| json!(most))),
         "seed": run.settings.budget.seed,
         "seconds": run.progress.seconds,
         "iteration": run.progress.status.iteration,
@@ -74,7 +75,7 @@ pub fn run_json(run: &Run) -> Value {
 
 fn runs_table(runs: &[Run]) -> Table {
     let mut table =
-        Table::new(["#", "Network", "Demands", "Model", "Algorithm", "Status", "Cost", "Bound", "Gap", "Time"]);
+        Table::new(["#", "Network", "Demands", "Model", "Algorithm", "Base", "Status", "Cost", "Bound", "Gap", "Time"]);
     for run in runs {
         table.push([
             Figure::Id(run.id.0.into()),
@@ -82,6 +83,7 @@ fn runs_table(runs: &[Run]) -> Table {
             Figure::text(&run.demands),
             Figure::text(run.settings.rules.model),
             Figure::text(&run.settings.algorithm),
+            run.basis.map_or(Figure::Missing, |basis| Figure::Id(basis.plan.0.into())),
             Figure::Text(run.state()),
             Figure::cost(run.cost()),
             Figure::cost(run.gap_bound()),
@@ -89,5 +91,5 @@ fn runs_table(runs: &[Run]) -> Table {
             Figure::Seconds(run.progress.seconds),
         ]);
     }
-    table
+    table.without_empty_columns()
 }

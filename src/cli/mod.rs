@@ -4,7 +4,9 @@ mod args;
 mod describe;
 mod intake;
 mod list;
+mod order;
 mod plans;
+mod series;
 mod solve;
 
 use std::cell::OnceCell;
@@ -23,7 +25,7 @@ use crate::domain::text::harmless;
 use crate::formats::config::{self, Config};
 use crate::formats::{Warnings, rules_file};
 use crate::runs::Pool;
-use args::{Cli, Command};
+use args::{Cli, Command, Format};
 
 const NO_SOUND_PLAN: u8 = 1;
 const BAD_INPUT: u8 = 2;
@@ -88,13 +90,20 @@ fn run(cli: Cli, started: Instant) -> Result<ExitCode> {
     let status = match command {
         Command::Solve(args) => solve::solve(&shell, args, out),
         Command::Rerun { run, options } => solve::rerun(&shell, run, options, out),
+        Command::Series(args) => series::series(&shell, args, out),
+        Command::Adopt(args) => succeeded(intake::adopt(&shell, args, out)),
+        Command::Reserve { network, link, wavelengths } => {
+            succeeded(intake::reserve(&shell, &network, &link, wavelengths, out))
+        }
         Command::Stop { runs } => succeeded(solve::stop(&shell, &runs)),
         Command::Worker { run, workers, checkpoint_seconds } => {
             succeeded(solve::work(&shell, run, Pool { workers, checkpoint_seconds }))
         }
         Command::Verify(args) => plans::verify(&shell, args, out),
         Command::Show { plan, all, output } => succeeded(plans::show(&shell, &plan, all, output, out)),
-        Command::Compare { plans, output } => succeeded(plans::compare(&shell, &plans, output, out)),
+        Command::Compare { plans, differences, format, output } => {
+            succeeded(plans::compare(&shell, &plans, differences, if output.json { Format::Json } else { format }, out))
+        }
         Command::Export { plan, out: file } => succeeded(plans::export(&shell, &plan, file, out)),
         Command::Import(args) => succeeded(intake::import(&shell, args, out)),
         Command::Generate(args) => succeeded(intake::generate(&shell, args, out)),

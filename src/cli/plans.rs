@@ -7,7 +7,7 @@ use std::process::ExitCode;
 use anyhow::Result;
 use serde_json::json;
 
-use super::args::{Output, Verify};
+use super::args::{Format, Output, Verify};
 use super::{NO_SOUND_PLAN, Shell, tell, warn, write_json, write_line};
 use crate::audit::{Comparison, Figure, Table, Violations};
 use crate::catalog::{Run, RunId};
@@ -18,7 +18,7 @@ use crate::formats::report::{self, write_table};
 use crate::formats::{Volumes, Warnings, write_atomically};
 
 /// The stored run that a reference names, unless it is a file.
-fn stored(shell: &Shell, reference: &str) -> Result<Option<Run>> {
+pub fn stored(shell: &Shell, reference: &str) -> Result<Option<Run>> {
     let id = reference.parse::<RunId>().ok().filter(|_| !Path::new(reference).is_file());
     id.map(|id| shell.catalog()?.run(id)).transpose()
 }
@@ -129,7 +129,11 @@ pub fn show(shell: &Shell, reference: &str, all: bool, output: Output, out: &mut
     let (dossier, _) = load(shell, reference)?;
     let mut tables = vec![("nodes", dossier.plan.port_table())];
     if all {
-        tables.extend([("pipes", dossier.plan.pipe_table()), ("links", dossier.plan.link_table())]);
+        tables.extend([
+            ("pipes", dossier.plan.pipe_table()),
+            ("links", dossier.plan.link_table()),
+            ("failures", dossier.plan.failure_table()),
+        ]);
     }
     if !output.json {
         write_totals(&dossier, out)?;
@@ -142,24 +146,45 @@ pub fn show(shell: &Shell, reference: &str, all: bool, output: Output, out: &mut
     write_json(&json, out)
 }
 
-pub fn compare(shell: &Shell, references: &[String], output: Output, out: &mut dyn Write) -> Result<()> {
+pub fn compare(
+    shell: &Shell,
+    references: &[String],
+    differences: bool,
+    format: Format,
+    out: &mut dyn Write,
+) -> Result<()> {
     let plans = references.iter().map(|reference| load(shell, reference)).collect::<Result<Vec<_>>>()?;
     let contenders = plans.iter().zip(references).map(|((dossier, run), reference)| match run {
         Some(run) => dossier.contender(run.label(), run.origin()),
         None => dossier.contender(reference.clone(), Vec::new()),
     });
-    let comparison = Comparison::of(&contenders.collect::<Vec<_>>());
-    if output.json {
-        return write_json(&comparison, out);
+    let mut comparison = Comparison::of(&contenders.collect::<Vec<_>>());
+    if differences {
+        comparison.keep_differences();
     }
-    comparison.notes.iter().try_for_each(|note| write_line(&format!("Note: {note}"), out))?;
-    write_table(&comparison.table("Totals", &comparison.totals), out)?;
-    let sections = [
-        ("Ports per node", &comparison.nodes),
-        ("Waves per link", &comparison.links),
-        ("Settings that differ", &comparison.settings),
-    ];
-    sections.into_iter().try_for_each(|(heading, lines)| write_section(&comparison.table(heading, lines), out))
+    let mut tables = comparison.tables(|instant| plans[0].0.plan.problem().demand_set().spell_time(instant));
+    let notes = Table {
+        columns: vec!["Note".into()],
+        rows: comparison.notes.iter().map(|note| vec![Figure::text(note)]).collect(),
+    };
+    tables.splice(..0, (!notes.rows.is_empty()).then(|| ("Before you compare".to_owned(), notes)));
+    match format {
+        Format::Json => write_json(&comparison, out)?,
+        Format::Csv => report::write_csv(&tables, out)?,
+        Format::Table | Format::Markdown => {
+            for (place, (name, table)) in tables.iter().enumerate() {
+                write!(out, "{}", if place > 0 { "\n" } else { "" })?;
+                if format == Format::Markdown {
+                    writeln!(out, "## {}\n", report::markdown_text(name))?;
+                    report::write_markdown(table, out)?;
+                } else {
+                    write_line(name, out)?;
+                    write_table(table, out)?;
+                }
+            }
+        }
+    }
+    Ok(())
 }
 
 pub fn export(shell: &Shell, reference: &str, file: Option<PathBuf>, out: &mut dyn Write) -> Result<()> {

@@ -5,75 +5,34 @@ use std::process::ExitCode;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 use indicatif::{ProgressBar, ProgressStyle};
 use serde_json::json;
 use signal_hook::consts::{SIGINT, SIGTERM};
 
 use super::args::{RunOptions, Solve};
-use super::{BAD_INPUT, NO_SOUND_PLAN, Shell, list, plans, tell, warn, write_json, write_line};
+use super::{BAD_INPUT, NO_SOUND_PLAN, Shell, list, order, plans, tell, warn, write_json, write_line};
 use crate::audit::Figure;
-use crate::catalog::{Kind, Run, RunId, as_file};
+use crate::catalog::{Run, RunId};
+use crate::domain::refuse;
 use crate::domain::text::duration;
-use crate::domain::{Located, Rules};
-use crate::formats::{Warnings, report, rules_file};
+use crate::formats::{Warnings, report};
 use crate::runs::{Ended, Job, Order, Pool};
-use crate::solve::{self, Budget, Progress, Settings};
+use crate::solve::Progress;
 
 pub fn solve(shell: &Shell, args: Solve, out: &mut dyn Write) -> Result<ExitCode> {
-    let (catalog, warnings) = (shell.catalog()?, &mut Warnings::default());
-    let network = match args.network {
-        Some(named) => named,
-        // One file may hold both.
-        None if as_file(&args.demands).is_some() => args.demands.clone(),
-        None => catalog
-            .entry(Kind::Demands, &args.demands)?
-            .network
-            .context("the demands belong to no network; name one with --network")?,
-    };
-    let network = catalog.load_network(&network, warnings)?;
-    let demands = catalog.load_demands(&args.demands, &network.value, args.volumes.into(), warnings)?;
-    let preset = demands.home.as_ref().ok().and_then(|entry| entry.preset.as_ref()).unwrap_or(&shell.config.preset);
-    let rules = args.rules.map_or_else(|| Ok(shell.config.rules(preset)?), |named| shell.rules(&named, warnings))?;
-    let settings = settings(shell, rules, None, &args.options)?;
-    let order = Order::new(network, demands, settings)?;
-    warn(warnings);
+    let mut warnings = Warnings::default();
+    let order = order::new(shell, &args, &mut warnings)?;
+    warn(&warnings);
     carry_out(shell, order, args.options, out)
 }
 
 pub fn rerun(shell: &Shell, id: RunId, options: RunOptions, out: &mut dyn Write) -> Result<ExitCode> {
-    let run = shell.catalog()?.run(id)?;
-    let settings = settings(shell, run.settings.rules.clone(), Some(&run.settings), &options)?;
-    carry_out(shell, Order::repeat(shell.catalog()?, &run, settings)?, options, out)
-}
-
-/// Lays the options over an earlier run's settings, or over the config's.
-fn settings(shell: &Shell, mut rules: Rules, earlier: Option<&Settings>, options: &RunOptions) -> Result<Settings> {
-    for (key, value) in &options.set {
-        rules_file::apply(&mut rules, key, value).at("--set")?;
-    }
-    let same_model = earlier.filter(|earlier| earlier.rules.model == rules.model);
-    let name = options.algorithm.as_deref().or(same_model.map(|earlier| earlier.algorithm.as_str()));
-    let algorithm = solve::find(rules.model, name)?;
-    let inherited = earlier.into_iter().flat_map(|earlier| earlier.handed_down(rules.model, algorithm));
-    let parameters =
-        shell.config.params(rules.model, algorithm, inherited.chain(options.param.clone())).at("--param")?;
-    let usual = earlier.map_or_else(|| shell.config.budget(), |earlier| earlier.budget);
-    let (time, iterations) = match (options.time, options.iterations) {
-        (None, None) => (usual.time, usual.iterations),
-        given => given,
-    };
-    let budget = Budget {
-        time,
-        iterations,
-        seed: options.seed.unwrap_or(usual.seed),
-        threads: options.threads.unwrap_or(usual.threads),
-    };
-    Ok(Settings { rules, algorithm: algorithm.name.into(), parameters, budget })
+    carry_out(shell, order::again(shell, id, &options)?, options, out)
 }
 
 /// The first signal stops the run and keeps its best plan; a second ends the process at once.
-fn interrupt_flag() -> Result<Arc<AtomicBool>> {
+pub fn interrupt_flag() -> Result<Arc<AtomicBool>> {
     let flag = Arc::new(AtomicBool::new(false));
     for signal in [SIGINT, SIGTERM] {
         signal_hook::flag::register_conditional_default(signal, flag.clone())?;
@@ -83,7 +42,11 @@ fn interrupt_flag() -> Result<Arc<AtomicBool>> {
 }
 
 fn carry_out(shell: &Shell, order: Order, options: RunOptions, out: &mut dyn Write) -> Result<ExitCode> {
-    let (catalog, order) = (shell.catalog()?, order.with_out(options.out)?);
+    if order.base.is_none() && options.max_moves.is_some() {
+        refuse!("--max-moves limits changes to a base; name one with --base");
+    }
+    let catalog = shell.catalog()?;
+    let order = order.check(catalog)?;
     if options.detach {
         let id = order.enqueue(catalog)?;
         shell.pool().dispatch(catalog)?;
@@ -99,7 +62,7 @@ fn carry_out(shell: &Shell, order: Order, options: RunOptions, out: &mut dyn Wri
         catalog,
         id: lease.id,
         pool: shell.pool(),
-        problem: Some(order.problem),
+        problem: order.problem,
         started: shell.started,
         interrupt: &interrupt,
     };
@@ -118,7 +81,7 @@ fn carry_out(shell: &Shell, order: Order, options: RunOptions, out: &mut dyn Wri
         write_json(&json, out)?;
     } else if let Some(dossier) = &dossier {
         let (status, time) = (run.status.name(), duration(run.progress.seconds));
-        write_line(&format!("Plan {} on {}: {status} after {time}", run.label(), run.demands), out)?;
+        write_line(&format!("Plan {}, for {}: {status} after {time}", run.label(), run.demands), out)?;
         plans::write_totals(dossier, out)?;
     }
     if let Some(error) = &run.error {

@@ -6,15 +6,15 @@ use std::time::Duration;
 use anyhow::Result;
 use tokio::sync::mpsc::UnboundedSender;
 
-use super::message::{Done, Event, Listing, Request, Watch};
+use super::message::{Done, Event, Forecasts, Listing, Request, Watch};
 use super::screens::catalogue;
 use super::screens::compare::CompareView;
 use super::screens::plans::PlanView;
 use crate::catalog::{Catalog, Kind, PlanSummary, RunId, RunStatus};
 
-use crate::formats::{plan_file, write_atomically};
+use crate::formats::{Warnings, plan_file, write_atomically};
 use crate::generate;
-use crate::runs::{Order, Pool};
+use crate::runs::{Foundation, Order, Pool, series};
 
 const POLL_EVERY: Duration = Duration::from_millis(200);
 
@@ -25,8 +25,8 @@ pub struct Backend {
     version: Option<i64>,
     listing: Listing,
     watch: Watch,
-    /// What was last loaded, and the state of its runs then.
-    loaded: (Watch, Vec<Stamp>),
+    /// What was last loaded, with the count of ended runs that mattered to it and the state of its own runs.
+    loaded: (usize, Watch, Vec<Stamp>),
     trouble: Option<String>,
 }
 
@@ -95,11 +95,18 @@ impl Backend {
         let ids: &[RunId] = match &self.watch {
             Watch::Nothing | Watch::Entry(_) => &[],
             Watch::Plan(id) => std::slice::from_ref(id),
-            Watch::Traces(ids) | Watch::Comparison(ids) => ids,
+            Watch::Traces(ids) | Watch::Comparison { plans: ids, .. } => ids,
         };
         let runs: Vec<_> = ids.iter().filter_map(|&id| listing.run(id)).collect();
         let is_live = matches!(self.watch, Watch::Traces(_));
+        // A plan's series shows the plans from scratch that end later.
+        let ended = listing
+            .runs
+            .iter()
+            .filter(|run| !run.status.is_active() && runs.iter().any(|it| it.basis.is_some()))
+            .count();
         let now = (
+            ended,
             self.watch.clone(),
             runs.iter().map(|run| (run.status, run.plan, is_live.then_some(run.progress.seconds))).collect(),
         );
@@ -113,10 +120,10 @@ impl Backend {
             Watch::Traces(ids) => {
                 Some(Event::Traces(ids.iter().map(|&id| Ok((id, catalog.trace(id)?))).collect::<Result<_>>()?))
             }
-            Watch::Plan(_) => Some(Event::Plan(PlanView::of(runs[0], &catalog.dossier(runs[0])?).into())),
-            Watch::Comparison(_) => {
+            Watch::Plan(_) => Some(Event::Plan(PlanView::of(catalog, listing, runs[0])?.into())),
+            Watch::Comparison { only_differences, .. } => {
                 let plans = runs.into_iter().map(|run| Ok((run, catalog.dossier(run)?))).collect::<Result<Vec<_>>>()?;
-                Some(Event::Comparison(CompareView::of(&plans).into()))
+                Some(Event::Comparison(CompareView::of(&plans, *only_differences).into()))
             }
         });
         Ok(())
@@ -125,17 +132,53 @@ impl Backend {
     fn carry_out(&mut self, request: Request) -> Result<Option<Done>> {
         let catalog = &self.catalog;
         let network = |name: &str| catalog.stored_network(catalog.entry(Kind::Network, name)?);
+        let demands = |name: &str| catalog.stored_demands(catalog.entry(Kind::Demands, name)?);
         Ok(Some(match request {
             Request::Watch(watch) => {
                 self.watch = watch;
                 return Ok(None);
             }
-            Request::Start { network: name, demands, settings } => {
-                let demands = catalog.stored_demands(catalog.entry(Kind::Demands, &demands)?)?;
-                Done::Started(Order::new(network(&name)?, demands, settings)?.enqueue(catalog)?)
+            Request::Start { network: name, demands: set, settings } => {
+                let demands = demands(&set)?;
+                Done::Started(
+                    Order { network: network(&name)?, demands, settings, base: None, out: None }
+                        .check(catalog)?
+                        .enqueue(catalog)?,
+                )
             }
-            Request::Rerun(id, settings) => {
-                Done::Started(Order::repeat(catalog, &catalog.run(id)?, settings)?.enqueue(catalog)?)
+            Request::Rerun(id, settings, max_moves) => {
+                let earlier = Order::like(catalog, &catalog.run(id)?)?;
+                let base = earlier.base.clone().map(|(foundation, moves)| (foundation, max_moves.unwrap_or(moves)));
+                Done::Started(Order { settings, base, ..earlier }.check(catalog)?.enqueue(catalog)?)
+            }
+            Request::Build { base, network: name, forecasts, settings } => {
+                let foundation = Some((Foundation::Stored(base.plan), base.max_moves));
+                let order = Order {
+                    network: network(&name)?,
+                    settings,
+                    base: foundation,
+                    ..Order::like(catalog, &catalog.run(base.plan)?)?
+                };
+                let later = match forecasts {
+                    Forecasts::One(name) => {
+                        return Ok(Some(Done::Started(
+                            Order { demands: demands(&name)?, ..order }.check(catalog)?.enqueue(catalog)?,
+                        )));
+                    }
+                    Forecasts::Series(names) => names.iter().map(|name| demands(name)).collect::<Result<_>>()?,
+                    Forecasts::Growth { percent, periods } => series::grown(&order.demands, percent, periods)?,
+                };
+                Done::Started(series::enqueue(catalog, order, later, base.max_moves)?.pop().unwrap_or(base.plan))
+            }
+            Request::Adopt { network: name, survey } => {
+                let mut warnings = Warnings::default();
+                Done::Adopted(
+                    catalog.adopt(&network(&name)?, &survey, &mut warnings)?,
+                    warnings.iter().map(str::to_owned).collect(),
+                )
+            }
+            Request::Reserve { network, link, wavelengths } => {
+                Done::Stored { entries: vec![catalog.reserve(&network, &link, wavelengths)?], warnings: Vec::new() }
             }
             Request::Stop(id) => {
                 catalog.request_stop(id).map(|()| Done::Said(format!("Stopping {id}; its best plan is kept.")))?

@@ -8,7 +8,8 @@ use crossterm::event::KeyEvent;
 use super::screens::compare::CompareView;
 use super::screens::plans::PlanView;
 use super::widgets::grid::Rows;
-use crate::catalog::{Entry, Import, RevisionId, Run, RunId};
+use crate::catalog::{Basis, Entry, Import, RevisionId, Run, RunId, Survey};
+use crate::domain::{MaxMoves, Reserved};
 use crate::solve::{Point, Settings};
 
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -33,19 +34,62 @@ pub enum Watch {
     Entry(Box<Entry>),
     Traces(Vec<RunId>),
     Plan(RunId),
-    Comparison(Vec<RunId>),
+    /// The first plan is the reference.
+    Comparison {
+        plans: Vec<RunId>,
+        only_differences: bool,
+    },
+}
+
+/// What is planned on a base.
+#[derive(Debug, Clone, PartialEq)]
+pub enum Forecasts {
+    One(String),
+    /// Each of these in turn, and each from scratch too.
+    Series(Vec<String>),
+    /// Of the base's own demands.
+    Growth {
+        percent: f64,
+        periods: u32,
+    },
 }
 
 #[derive(Debug, Clone, PartialEq)]
 pub enum Request {
     Watch(Watch),
-    Start { network: String, demands: String, settings: Settings },
-    Rerun(RunId, Settings),
+    Start {
+        network: String,
+        demands: String,
+        settings: Settings,
+    },
+    /// With the limit on moves, if the run has a base.
+    Rerun(RunId, Settings, Option<MaxMoves>),
+    Build {
+        base: Basis,
+        network: String,
+        forecasts: Forecasts,
+        settings: Settings,
+    },
+    Adopt {
+        network: String,
+        survey: Survey,
+    },
+    Reserve {
+        network: String,
+        link: String,
+        wavelengths: Reserved,
+    },
     Stop(RunId),
     DeleteRun(RunId),
     Export(RunId, PathBuf),
     Import(Import),
-    Generate { network: String, recipe: &'static str, params: Vec<(String, String)>, seed: u64, name: Option<String> },
+    Generate {
+        network: String,
+        recipe: &'static str,
+        params: Vec<(String, String)>,
+        seed: u64,
+        name: Option<String>,
+    },
     Rename(Entry, String),
     Delete(Entry),
 }
@@ -54,6 +98,7 @@ pub enum Request {
 #[derive(Debug)]
 pub enum Done {
     Started(RunId),
+    Adopted(RunId, Vec<String>),
     Stored { entries: Vec<Entry>, warnings: Vec<String> },
     Said(String),
 }

@@ -103,7 +103,10 @@ impl State {
             Tab::Catalogue => self.catalogue.selected(&self.listing).map(|entry| Watch::Entry(entry.clone().into())),
             Tab::Runs => Some(Watch::Traces(self.charted())),
             Tab::Plans => self.plans.list.selected_run().map(Watch::Plan),
-            Tab::Compare => (self.compare.plans.len() > 1).then(|| Watch::Comparison(self.compare.plans.clone())),
+            Tab::Compare => (self.compare.plans.len() > 1).then(|| Watch::Comparison {
+                plans: self.compare.plans.clone(),
+                only_differences: self.compare.only_differences,
+            }),
         }
         .unwrap_or_default()
     }

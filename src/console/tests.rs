@@ -119,7 +119,9 @@ impl Console {
         rules.iter().for_each(|(key, value)| settings.rules.set(key, value).unwrap());
         let [network, demands] = [(Kind::Network, "nsf"), (Kind::Demands, "nsf/2027")]
             .map(|(kind, name)| catalog.entry(kind, name).unwrap().revision.id);
-        let id = catalog.enqueue(&NewRun { network, demands, settings, owner: "planner".into(), out: None }).unwrap();
+        let id = catalog
+            .enqueue(&NewRun { network, demands, settings, basis: None, owner: "planner".into(), out: None })
+            .unwrap();
         let (plan, progress) =
             solve_with(&catalog.problem(&catalog.run(id).unwrap()).unwrap(), algorithm, "", &monitor(100, 1));
         let point = |(seconds, above): (f64, u64)| {

@@ -67,6 +67,11 @@ fn conclude(state: &mut State, reply: Result<Done, String>) {
             state.jump(Tab::Runs);
             state.runs.list.select_run(id);
         }
+        (Ok(Done::Adopted(id, warnings)), _) => {
+            state.jump(Tab::Plans);
+            state.plans.list.select_run(id);
+            state.say(format!("Stored plan {id}. Press b to build on it. {}", warnings.join(". ")));
+        }
         (Ok(Done::Stored { entries, warnings }), _) => {
             state.jump(Tab::Catalogue);
             entries.iter().for_each(|entry| state.catalogue.select(entry));
@@ -104,10 +109,15 @@ pub fn act(state: &mut State, action: Action) -> Option<Effect> {
         Action::Unmark => state.marks.clear(),
         Action::Compare => compare(state),
         Action::Reference => state.compare.next_reference(),
+        Action::Differences => state.compare.only_differences = !state.compare.only_differences,
+        Action::Build => ask(state, Purpose::Build(state.selected_run()?.clone().into())),
+        Action::Series => ask(state, Purpose::Series(state.selected_run()?.clone().into())),
+        Action::Adopt => ask(state, Purpose::Adopt),
+        Action::Reserve => ask(state, Purpose::Reserve),
         Action::LogTime => state.log_time = !state.log_time,
         Action::NewRun => ask(state, Purpose::Run),
         Action::Rerun => {
-            return state.selected_run().map(|run| Effect::Ask(Request::Rerun(run.id, run.settings.clone())));
+            return state.selected_run().map(|run| Effect::Ask(Request::Rerun(run.id, run.settings.clone(), None)));
         }
         Action::RerunChanged => ask(state, Purpose::Rerun(state.selected_run()?.clone().into())),
         Action::Stop => return Some(Effect::Ask(Request::Stop(state.selected_run()?.id))),

@@ -56,7 +56,7 @@ impl DemandRow {
     }
 
     /// Leaves out the count, so that a later forecast of the same service gets the same id.
-    fn id_from_contents(&self) -> String {
+    pub fn id_from_contents(&self) -> String {
         let way = if self.route.is_empty() { format!("{}>{}", self.source, self.target) } else { self.route.join(">") };
         let mut id = format!("{way}@{}", self.rate);
         id.extend(self.max_hops.map(|hops| format!("~{hops}hops")));
@@ -148,6 +148,26 @@ impl DemandSet {
             id = format!("{stem}#{repeats}");
         }
         id
+    }
+
+    /// The same services, with `factor` times the requests in all. A larger factor never gives a demand fewer.
+    pub fn scaled(&self, factor: f64) -> InputResult<Self> {
+        // Steps of the golden ratio spread the rounding evenly, so that the total is right although small counts cannot be.
+        const STEP: f64 = 0.618_033_988_749_895;
+        let mut scaled = Self::default();
+        for (number, row) in self.rows.iter().enumerate() {
+            let count = (f64::from(row.count) * factor + (0.5 + number as f64 * STEP).fract()).floor();
+            if !(0.0..=f64::from(u32::MAX)).contains(&count) {
+                refuse!("demand \"{}\" would have {count} requests; use a smaller factor", row.id);
+            }
+            if count > 0.0 {
+                scaled.add(DemandRow { count: count as u32, ..row.clone() })?;
+            }
+        }
+        if scaled.rows.is_empty() {
+            refuse!("no request would be left; use a larger factor");
+        }
+        Ok(scaled)
     }
 
     pub fn rows(&self) -> &[DemandRow] {

@@ -1,5 +1,6 @@
 //! Plain data, valid by construction, with no I/O.
 
+mod base;
 mod cost;
 mod decimal;
 mod demand;
@@ -9,10 +10,12 @@ mod network;
 mod plan;
 mod problem;
 mod rate;
+mod reserved;
 mod rules;
 pub mod text;
 mod time;
 
+pub use base::{Base, Forced, Installed, MaxMoves};
 pub use cost::Cost;
 pub use demand::{DemandRow, DemandSet};
 pub(crate) use error::refuse;
@@ -22,5 +25,6 @@ pub use network::{Link, LinkIx, Network, Node, NodeIx, Position};
 pub use plan::{Flow, Pipe, PipeId, Plan, Reason, Unserved};
 pub use problem::{Demand, DemandIx, Problem};
 pub use rate::Rate;
+pub use reserved::Reserved;
 pub use rules::{Continuity, Layer, Model, RULE_KEYS, Rules};
 pub use time::{DAY, Interval, TimeKind};

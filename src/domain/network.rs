@@ -5,7 +5,7 @@ use std::ops::Index;
 
 use serde::{Deserialize, Serialize};
 
-use super::{InputError, InputResult, Length, did_you_mean, refuse};
+use super::{InputError, InputResult, Length, Reserved, did_you_mean, refuse};
 
 const MAX_NODES: usize = 2_000;
 const MAX_LINKS: usize = 20_000;
@@ -80,9 +80,15 @@ pub struct Link {
     pub km: Option<Length>,
     /// The link's own figure, which wins over the rule; 0 is no limit.
     pub wavelengths: Option<u32>,
+    pub reserved: Reserved,
 }
 
 impl Link {
+    /// With no limit of its own, and nothing reserved.
+    pub fn new(id: String, a: NodeIx, b: NodeIx, km: Option<Length>) -> Self {
+        Self { id, a, b, km, wavelengths: None, reserved: Reserved::default() }
+    }
+
     /// The end opposite `node`, if the link touches it.
     pub fn across(&self, node: NodeIx) -> Option<NodeIx> {
         if node == self.a { Some(self.b) } else { (node == self.b).then_some(self.a) }
@@ -148,6 +154,14 @@ impl Network {
         Ok(index)
     }
 
+    pub fn reserve(&mut self, link: LinkIx, reserved: Reserved) {
+        self.links[link.index()].reserved = reserved;
+    }
+
+    pub fn has_reservations(&self) -> bool {
+        self.links.iter().any(|link| !link.reserved.is_empty())
+    }
+
     pub fn nodes(&self) -> &[Node] {
         &self.nodes
     }
@@ -178,6 +192,12 @@ impl Network {
             let hint = did_you_mean(name, self.nodes.iter().map(|node| &node.name));
             InputError(format!("the network has no node \"{name}\"; {hint}"))
         })
+    }
+
+    /// The link of this id, or an error that suggests one.
+    pub fn link(&self, id: &str) -> InputResult<LinkIx> {
+        let hint = || did_you_mean(id, self.links.iter().map(|link| &link.id));
+        self.find_link(id).ok_or_else(|| InputError(format!("the network has no link \"{id}\"; {}", hint())))
     }
 
     /// The nodes of a route, each joined to the next by a link.

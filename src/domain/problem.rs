@@ -6,7 +6,8 @@ use std::sync::Arc;
 
 use super::network::index_type;
 use super::{
-    DemandRow, DemandSet, InputResult, Interval, LinkIx, Located, Model, Network, NodeIx, Rate, Rules, refuse, text,
+    Base, DemandRow, DemandSet, InputResult, Interval, LinkIx, Located, Model, Network, NodeIx, Rate, Rules, refuse,
+    text,
 };
 
 const MAX_WAVELENGTHS_OF_TRAFFIC: u64 = 1_000_000;
@@ -47,6 +48,7 @@ pub struct Problem {
     rules: Rules,
     demands: Vec<Demand>,
     demand_named: HashMap<String, DemandIx>,
+    base: Option<Base>,
 }
 
 impl Problem {
@@ -69,8 +71,14 @@ impl Problem {
                 "the traffic is worth {worth} wavelengths of {capacity}, over the limit of 1,000,000; check the unit"
             );
         }
-        let mut problem =
-            Self { network, demand_set: demand_set.clone(), rules, demands: Vec::new(), demand_named: HashMap::new() };
+        let mut problem = Self {
+            network,
+            demand_set: demand_set.clone(),
+            rules,
+            demands: Vec::new(),
+            demand_named: HashMap::new(),
+            base: None,
+        };
         for row in demand_set.rows() {
             problem.admit(row).at(format_args!("demand \"{}\"", row.id))?;
         }
@@ -120,6 +128,19 @@ impl Problem {
         Ok(())
     }
 
+    pub fn with_base(self, base: Base) -> Self {
+        Self { base: Some(base), ..self }
+    }
+
+    pub fn base(&self) -> Option<&Base> {
+        self.base.as_ref()
+    }
+
+    /// The requests of a demand that a base does not already serve.
+    pub fn unplaced(&self, demand: DemandIx) -> u32 {
+        self[demand].count - self.base.as_ref().map_or(0, |base| base.kept_requests[demand.index()])
+    }
+
     pub fn network(&self) -> &Network {
         &self.network
     }
@@ -148,9 +169,16 @@ impl Problem {
         self.demands.iter().map(|demand| u64::from(demand.count)).sum()
     }
 
-    /// The wavelengths that a link has in each direction, if they are limited.
+    /// The wavelengths that a link has in each direction, if they are limited. Where they are counted and not
+    /// assigned, the reserved ones are taken off.
     pub fn wavelengths(&self, link: LinkIx) -> Option<u32> {
-        Some(self.network[link].wavelengths.unwrap_or(self.rules.wavelengths)).filter(|&limit| limit > 0)
+        let link = &self.network[link];
+        let limit = Some(link.wavelengths.unwrap_or(self.rules.wavelengths)).filter(|&limit| limit > 0)?;
+        let reserved = link
+            .reserved
+            .iter()
+            .filter(|&wavelength| wavelength < limit && !Model::LIGHTPATH.contains(&self.rules.model));
+        Some(limit - reserved.count() as u32)
     }
 }
 

@@ -298,6 +298,22 @@ impl Rules {
         Ok(())
     }
 
+    /// Refuses to build on a plan whose pipes would mean something else under these rules.
+    pub fn check_base(&self, base: &Rules) -> InputResult<()> {
+        let family = |rules: &Rules| if rules.model == Model::Wavelengths { Model::Ports } else { rules.model };
+        if family(self) != family(base) {
+            refuse!(
+                "the base is a plan of the {} model, not of {}; choose another base or model",
+                base.model,
+                self.model
+            );
+        }
+        if (self.duplex, self.layers.len()) != (base.duplex, base.layers.len()) {
+            refuse!("the base differs in duplex or in its number of layers; keep those as the base has them");
+        }
+        Ok(())
+    }
+
     /// The wavelengths that one pipe of `layer` (from 1) holds.
     pub fn width(&self, layer: usize) -> u64 {
         self.layers.iter().take(layer).fold(1, |width, layer| width.saturating_mul(layer.size.into()))

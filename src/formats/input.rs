@@ -66,7 +66,7 @@ pub fn read_network(documents: &[Document], warnings: &mut Warnings) -> InputRes
         for document in documents {
             match &document.content {
                 Content::Sheet(sheet) if sheet.holds != holds => {}
-                Content::Sheet(sheet) if holds == Holds::Nodes => sheet.add_nodes(&mut network)?,
+                Content::Sheet(sheet) if holds == Holds::Nodes => sheet.add_nodes(&mut network, warnings)?,
                 Content::Sheet(sheet) => {
                     let has_nodes =
                         |other: &Document| matches!(&other.content, Content::Sheet(it) if it.holds == Holds::Nodes);
@@ -97,7 +97,10 @@ pub fn read_demands(
     let mut intake = Intake { demands: DemandSet::default(), network, volumes, empty_rows: 0 };
     for document in documents {
         match &document.content {
-            Content::Sheet(sheet) if sheet.holds == Holds::Demands => sheet.add_demands(&mut intake)?,
+            Content::Sheet(sheet) if sheet.holds == Holds::Demands => sheet.add_demands(&mut intake, warnings)?,
+            Content::Sheet(sheet) if matches!(sheet.holds, Holds::Lightpaths | Holds::Services) => {
+                refuse!("{}: it lists what is installed; bring that in with the command adopt", document.name)
+            }
             Content::Sheet(_) => {}
             Content::Sndlib(file) => file.add_demands(&mut intake, warnings)?,
         }

@@ -4,6 +4,7 @@ pub mod config;
 mod csv;
 mod file;
 mod input;
+pub mod installed;
 pub mod plan_file;
 pub mod records;
 pub mod report;

@@ -9,7 +9,9 @@ use serde::{Deserialize, Serialize};
 use super::records::{DemandsRecord, FlowRecord, NetworkRecord, PipeRecord, PlanRecord, UnservedRecord};
 use super::{Warnings, read_text};
 use crate::audit::{self, Audited, Contender, Violations};
-use crate::domain::{Cost, DemandSet, InputResult, Located, Network, Problem, Rules, refuse};
+use crate::domain::{
+    Base, Cost, DemandSet, InputResult, Located, MaxMoves, Network, PipeId, Plan, Problem, Rules, refuse,
+};
 use crate::solve::{Budget, Params, Point, Settings};
 
 const FORMAT: &str = "waveloom-plan";
@@ -71,8 +73,36 @@ struct PlanFile {
     unserved: Vec<UnservedRecord>,
     network: Option<NetworkRecord>,
     demands: Option<DemandsRecord>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    base: Option<BaseRecord>,
     #[serde(default)]
     trace: Vec<Point>,
+}
+
+/// What a plan was built on, as far as that is needed to verify it.
+#[derive(Serialize, Deserialize)]
+struct BaseRecord {
+    max_moves: MaxMoves,
+    pipes: Vec<PipeRecord>,
+    /// The ids of its pipes on links that are gone.
+    lost: Vec<PipeId>,
+    flows: Vec<FlowRecord>,
+}
+
+impl BaseRecord {
+    fn of(problem: &Problem) -> Option<Self> {
+        let Base { installed, max_moves, .. } = problem.base()?;
+        let plan = Plan { pipes: installed.pipes.clone(), flows: installed.flows.clone(), unserved: Vec::new() };
+        let PlanRecord { pipes, flows, .. } = PlanRecord::of(problem, &plan);
+        Some(Self { max_moves: *max_moves, pipes, lost: installed.lost.iter().map(|(id, _)| *id).collect(), flows })
+    }
+
+    fn lay_under(self, problem: Problem) -> InputResult<Problem> {
+        let mut installed =
+            PlanRecord { pipes: self.pipes, flows: self.flows, unserved: Vec::new() }.installed_in(&problem);
+        installed.lost.extend(self.lost.into_iter().map(|id| (id, "one of its links is gone".into())));
+        audit::build_on(problem, installed, self.max_moves)
+    }
 }
 
 /// The input that a plan is judged against.
@@ -111,6 +141,7 @@ pub fn write(dossier: &Dossier, out: &mut dyn Write) -> io::Result<()> {
         unserved,
         network: Some(NetworkRecord::of(problem.network())),
         demands: Some(DemandsRecord::of(problem.demand_set())),
+        base: BaseRecord::of(problem),
         trace: dossier.trace.clone(),
     };
     serde_json::to_writer_pretty(&mut *out, &file)?;
@@ -149,7 +180,14 @@ impl Claim {
         let Input { network: Some(network), demands: Some(demands), rules: Some(rules) } = input else {
             refuse!("{name}: it lacks its network, demands or rules; verify it with --network, --demands and --rules");
         };
-        let problem = Arc::new(Problem::new(network, demands, rules.clone()).at(&name)?);
+        let problem = Problem::new(network, demands, rules.clone());
+        let problem = Arc::new(
+            match file.base {
+                Some(base) => problem.and_then(|problem| base.lay_under(problem)),
+                None => problem,
+            }
+            .at(&name)?,
+        );
         let budget = Budget {
             time: file.time,
             iterations: file.iterations,

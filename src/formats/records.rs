@@ -4,8 +4,8 @@ use serde::{Deserialize, Serialize};
 
 use crate::audit::{Broken, Violations};
 use crate::domain::{
-    DemandRow, DemandSet, Flow, InputResult, Interval, Length, Link, LinkIx, Located, Network, Node, Pipe, PipeId,
-    Plan, Problem, Reason, Unserved, refuse,
+    DemandRow, DemandSet, Flow, InputResult, Installed, Interval, Length, Link, LinkIx, Located, Network, Node, Pipe,
+    PipeId, Plan, Problem, Reason, Reserved, Unserved, refuse,
 };
 
 #[derive(Debug, Serialize, Deserialize)]
@@ -23,6 +23,8 @@ struct LinkRecord {
     km: Option<Length>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     wavelengths: Option<u32>,
+    #[serde(default, skip_serializing_if = "Reserved::is_empty")]
+    reserved: Reserved,
 }
 
 impl NetworkRecord {
@@ -33,6 +35,7 @@ impl NetworkRecord {
             b: network[link.b].name.clone(),
             km: link.km,
             wavelengths: link.wavelengths,
+            reserved: link.reserved.clone(),
         };
         Self { nodes: network.nodes().to_vec(), links: network.links().iter().map(record).collect() }
     }
@@ -42,8 +45,8 @@ impl NetworkRecord {
         for node in self.nodes {
             network.add_node(node)?;
         }
-        for LinkRecord { id, a, b, km, wavelengths } in self.links {
-            network.add_link(Link { id, a: network.node(&a)?, b: network.node(&b)?, km, wavelengths })?;
+        for LinkRecord { id, a, b, km, wavelengths, reserved } in self.links {
+            network.add_link(Link { id, a: network.node(&a)?, b: network.node(&b)?, km, wavelengths, reserved })?;
         }
         Ok(network)
     }
@@ -136,7 +139,7 @@ fn link_ids(network: &Network, links: &[LinkIx]) -> Vec<String> {
 }
 
 fn links_named(network: &Network, ids: &[String]) -> InputResult<Vec<LinkIx>> {
-    ids.iter().map(|id| network.find_link(id).map_or_else(|| refuse!("link {id} is unknown"), Ok)).collect()
+    ids.iter().map(|id| network.find_link(id).map_or_else(|| refuse!("link {id} is not in the network"), Ok)).collect()
 }
 
 fn natural(value: i64, what: &str) -> InputResult<u32> {
@@ -160,8 +163,8 @@ impl PipeRecord {
     fn resolve(&self, problem: &Problem) -> InputResult<Pipe> {
         Ok(Pipe {
             id: self.id,
-            from: problem.network().node(&self.from)?,
             links: links_named(problem.network(), &self.links)?,
+            from: problem.network().node(&self.from)?,
             wavelength: self.wavelength.map(|wavelength| natural(wavelength, "wavelength")).transpose()?,
             layer: self.layer.unwrap_or(1),
             within: self.within.clone(),
@@ -239,6 +242,21 @@ impl PlanRecord {
             flows: plan.flows.iter().map(|flow| FlowRecord::of(problem, flow)).collect(),
             unserved: plan.unserved.iter().map(|left| UnservedRecord::of(problem, left)).collect(),
         }
+    }
+
+    /// As a base for another problem, which may have lost links and demands.
+    pub fn installed_in(&self, problem: &Problem) -> Installed {
+        let mut installed = Installed {
+            flows: self.flows.iter().filter_map(|flow| flow.resolve(problem).ok()).collect(),
+            ..Installed::default()
+        };
+        for pipe in &self.pipes {
+            match pipe.resolve(problem) {
+                Ok(pipe) => installed.pipes.push(pipe),
+                Err(fault) => installed.lost.push((pipe.id, fault.0)),
+            }
+        }
+        installed
     }
 
     /// A name that the problem lacks is a broken rule of the plan, not a fault of the file.

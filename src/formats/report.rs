@@ -1,10 +1,11 @@
-//! Tables as plain text and as JSON.
+//! Tables as plain text, Markdown, CSV and JSON.
 
 use std::io::{self, Write};
 
 use serde_json::{Map, Value};
 use unicode_width::UnicodeWidthStr;
 
+use super::sheet::inert;
 use crate::audit::{Figure, Table};
 use crate::domain::text::harmless;
 
@@ -25,6 +26,41 @@ pub fn write_table(table: &Table, out: &mut dyn Write) -> io::Result<()> {
         writeln!(out, "{}", line.iter().zip(&layouts).map(pad).collect::<Vec<_>>().join("  ").trim_end())?;
     }
     Ok(())
+}
+
+/// Users' text, made to stay text.
+pub fn markdown_text(text: &str) -> String {
+    harmless(text)
+        .chars()
+        .flat_map(|c| "\\`*_[]<>|&!~$".contains(c).then_some('\\').into_iter().chain([c]))
+        .collect::<String>()
+}
+
+pub fn write_markdown(table: &Table, out: &mut dyn Write) -> io::Result<()> {
+    let header = table.columns.iter().map(|column| markdown_text(column)).collect::<Vec<_>>();
+    let rule = (0..table.columns.len())
+        .map(|column| if table.is_numeric(column) { "---:" } else { "---" }.to_owned())
+        .collect();
+    let rows = table.rows.iter().map(|row| row.iter().map(|figure| markdown_text(&figure.to_string())).collect());
+    [header, rule].into_iter().chain(rows).try_for_each(|cells| writeln!(out, "| {} |", cells.join(" | ")))
+}
+
+/// One figure to a row, so that tables of any shape go in one file: `table,row,column,value`.
+pub fn write_csv(tables: &[(String, Table)], out: &mut dyn Write) -> io::Result<()> {
+    let mut writer = csv::Writer::from_writer(out);
+    writer.write_record(["table", "row", "column", "value"])?;
+    for (name, table) in tables {
+        for (number, row) in (1..).zip(&table.rows) {
+            for (column, figure) in table.columns.iter().zip(row).filter(|(_, figure)| **figure != Figure::Missing) {
+                let value = figure.number().map_or_else(|| figure.to_string(), |number| number.to_string());
+                writer.write_record(
+                    [name.clone(), format!("{number}"), column.clone(), value]
+                        .map(|cell| inert(harmless(&cell).into_owned())),
+                )?;
+            }
+        }
+    }
+    writer.flush()
 }
 
 /// A heading as a JSON key: `Add Gb/s` becomes `add_gbps`.

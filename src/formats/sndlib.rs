@@ -146,7 +146,7 @@ impl Sndlib {
             let mut add = || {
                 let (a, b) = (network.node(&link.ends[0])?, network.node(&link.ends[1])?);
                 let km = network[a].position.zip(network[b].position).and_then(|(here, there)| here.distance(there));
-                network.add_link(Link { id: link.id.clone(), a, b, km, wavelengths: None })
+                network.add_link(Link::new(link.id.clone(), a, b, km))
             };
             add().at(self.place(link.line))?;
         }

@@ -1,6 +1,6 @@
 //! A loop-free walk over links.
 
-use crate::domain::{Length, LinkIx, Network, NodeIx, Rules};
+use crate::domain::{Length, LinkIx, Network, NodeIx, Pipe, Rules};
 
 /// `links[i]` joins `nodes[i]` to `nodes[i + 1]`.
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -10,6 +10,19 @@ pub struct Path {
 }
 
 impl Path {
+    /// The route of a pipe that has passed the audit.
+    pub fn of(pipe: &Pipe, network: &Network) -> Self {
+        let onward = pipe.links.iter().scan(pipe.from, |at, &link| {
+            *at = network[link].across(*at)?;
+            Some(*at)
+        });
+        Self { nodes: [pipe.from].into_iter().chain(onward).collect(), links: pipe.links.clone() }
+    }
+
+    pub fn reversed(&self) -> Self {
+        Self { nodes: self.nodes.iter().rev().copied().collect(), links: self.links.iter().rev().copied().collect() }
+    }
+
     pub fn source(&self) -> NodeIx {
         self.nodes[0]
     }

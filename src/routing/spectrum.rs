@@ -15,7 +15,14 @@ pub struct Spectrum {
 impl Spectrum {
     pub fn new(arcs: &Arcs) -> Self {
         let limits = (0..arcs.count()).map(|arc| arcs.wavelengths(arc)).collect();
-        Self { taken: vec![Vec::new(); arcs.count()], full_words: vec![0; arcs.count()], limits }
+        let mut spectrum = Self { taken: vec![Vec::new(); arcs.count()], full_words: vec![0; arcs.count()], limits };
+        for arc in 0..arcs.count() {
+            arcs.reserved(arc)
+                .iter()
+                .filter(|&wavelength| wavelength < arcs.wavelengths(arc))
+                .for_each(|wavelength| spectrum.take(arc..arc + 1, wavelength));
+        }
+        spectrum
     }
 
     fn word(&self, arc: usize, word: usize) -> u64 {

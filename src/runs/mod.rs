@@ -1,9 +1,12 @@
 //! A run is a process: the queue, the workers, and the watch over a solver.
 
 mod lease;
+mod order;
 mod queue;
+pub mod series;
 mod supervise;
 
 pub use lease::delete;
-pub use queue::{Order, Pool};
+pub use order::{Foundation, Order};
+pub use queue::Pool;
 pub use supervise::{Ended, Job};

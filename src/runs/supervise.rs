@@ -8,9 +8,9 @@ use std::time::{Duration, Instant};
 use anyhow::{Result, anyhow, bail};
 
 use super::lease::drop_empty_log;
-use super::queue::{Pool, user};
+use super::queue::Pool;
 use crate::audit::{self, Audited};
-use crate::catalog::{Catalog, Run, RunId, RunStatus};
+use crate::catalog::{Catalog, Run, RunId, RunStatus, user};
 use crate::domain::{Plan, Problem};
 use crate::formats::plan_file::{self, Dossier};
 use crate::formats::write_atomically;

@@ -1,6 +1,8 @@
 //! What an algorithm registers. The run form, `--param`, the checks on the config and the help all read this.
 
-use super::{Monitor, Param, Params, instant_bound};
+use std::fmt::Display;
+
+use super::{Monitor, Param, Params, algorithms_of, instant_bound};
 use crate::domain::{InputResult, Model, Plan, Problem, refuse};
 
 /// Why an algorithm has no plan to give, not even an incomplete one.
@@ -10,6 +12,17 @@ pub struct Failure(pub String);
 
 pub type Solved = Result<Plan, Failure>;
 
+/// What only some algorithms can do. The others refuse a problem that needs it.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Extra {
+    /// Giving protected demands their backups.
+    Backups,
+    /// Building on an installed plan.
+    Base,
+    /// Keeping off reserved wavelengths, where wavelengths are assigned.
+    Reserved,
+}
+
 #[derive(Debug)]
 pub struct Algorithm {
     pub name: &'static str,
@@ -17,8 +30,7 @@ pub struct Algorithm {
     /// One line for the help and the run form.
     pub summary: &'static str,
     pub params: &'static [Param],
-    /// Whether it gives protected demands their backups.
-    pub protects: bool,
+    pub extras: &'static [Extra],
     /// Refuses the rules and inputs that it cannot honour.
     pub accepts: fn(&Problem, &Params) -> InputResult<()>,
     /// Returns its best plan soon after the monitor says that time is up.
@@ -26,13 +38,27 @@ pub struct Algorithm {
 }
 
 impl Algorithm {
+    /// Refuses to `task` without `extra`, and says which algorithms of the model would.
+    pub fn require(&self, extra: Extra, model: Model, task: impl Display) -> InputResult<()> {
+        let able: Vec<&str> =
+            algorithms_of(model).filter(|other| other.extras.contains(&extra)).map(|other| other.name).collect();
+        match able[..] {
+            _ if self.extras.contains(&extra) => Ok(()),
+            [] => refuse!("{} cannot {task}, and no algorithm of the {model} model can; leave that out", self.name),
+            _ => refuse!("{} cannot {task}; use {}", self.name, able.join(" or ")),
+        }
+    }
+
     pub fn check(&self, problem: &Problem, params: &Params) -> InputResult<()> {
-        if let Some(demand) = problem.demands().iter().find(|demand| demand.protected && !self.protects) {
-            refuse!(
-                "{} cannot give protected demand \"{}\" a backup; clear its protected column",
-                self.name,
-                demand.id
-            );
+        let model = problem.rules().model;
+        if let Some(demand) = problem.demands().iter().find(|demand| demand.protected) {
+            self.require(Extra::Backups, model, format_args!("give protected demand \"{}\" a backup", demand.id))?;
+        }
+        if problem.base().is_some() {
+            self.require(Extra::Base, model, "build on a plan")?;
+        }
+        if Model::LIGHTPATH.contains(&model) && problem.network().has_reservations() {
+            self.require(Extra::Reserved, model, "keep off reserved wavelengths")?;
         }
         (self.accepts)(problem, params)
     }

@@ -1,6 +1,8 @@
 //! The algorithms, and what they share: the registry, parameters, the budget and progress.
 
 mod algorithm;
+#[cfg(test)]
+mod base_tests;
 mod layers;
 mod lightpath;
 mod lp;
@@ -12,7 +14,7 @@ mod settings;
 #[cfg(test)]
 mod tests;
 
-pub use algorithm::{Algorithm, Failure, Solved};
+pub use algorithm::{Algorithm, Extra, Failure, Solved};
 pub use monitor::{Budget, Monitor, Point, Progress, Rng, Status};
 pub(crate) use params::choice;
 pub use params::{Choice, Param, Params};

@@ -28,6 +28,8 @@ CREATE TABLE runs (
     id       INTEGER PRIMARY KEY AUTOINCREMENT,
     network  INTEGER NOT NULL REFERENCES revisions (id),
     demands  INTEGER NOT NULL REFERENCES revisions (id),
+    parent   INTEGER REFERENCES runs (id), -- whose plan it builds on
+    moves    INTEGER, -- the most requests of that plan that may move; NULL is all
     status   TEXT NOT NULL CHECK (status IN ('queued', 'running', 'done', 'stopped', 'failed', 'interrupted')),
     stop     INTEGER NOT NULL DEFAULT 0, -- set to ask the worker to stop
     owner    TEXT NOT NULL,
@@ -39,6 +41,8 @@ CREATE TABLE runs (
 ) STRICT;
 -- Finds the next queued run, and the running ones.
 CREATE INDEX runs_by_status ON runs (status, id);
+-- Finds the runs that build on a plan.
+CREATE INDEX runs_by_parent ON runs (parent) WHERE parent IS NOT NULL;
 
 CREATE TABLE progress (
     run       INTEGER NOT NULL REFERENCES runs (id) ON DELETE CASCADE,
@@ -55,7 +59,6 @@ CREATE INDEX progress_by_run ON progress (run);
 -- A run's best plan, under the run's number: a checkpoint while it runs, its result afterwards.
 CREATE TABLE plans (
     id       INTEGER PRIMARY KEY REFERENCES runs (id) ON DELETE CASCADE,
-    parent   INTEGER REFERENCES plans (id), -- the plan it was built on
     cost     INTEGER NOT NULL,
     bound    INTEGER,
     unserved INTEGER NOT NULL,

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use super::Builder;
 use super::run::network_field;
-use crate::catalog::{Entry, Import, Kind};
+use crate::catalog::{Entry, Import, Kind, Survey};
 use crate::console::message::Request;
 use crate::console::state::State;
 use crate::formats::Volumes;
@@ -14,12 +14,61 @@ use crate::solve::Params;
 const NO_NETWORK: &str = "(in the files)";
 
 /// Paths as a shell would read them: parted by spaces unless quoted, and with `~` for the home folder.
-pub fn paths(text: &str) -> Option<Vec<PathBuf>> {
+fn paths(text: &str) -> Option<Vec<PathBuf>> {
     let expand = |word: String| {
         let in_home = word.strip_prefix("~/").and_then(|rest| Some(etcetera::home_dir().ok()?.join(rest)));
         in_home.unwrap_or_else(|| word.into())
     };
     shlex::split(text).map(|words| words.into_iter().map(expand).collect())
+}
+
+pub fn file(form: &mut Builder, key: &str, default: &str, help: &str) -> Option<PathBuf> {
+    let text = form.text(key, default, help);
+    form.check(
+        paths(&text)
+            .filter(|paths| paths.len() == 1)
+            .ok_or(format!("{help} Name one file, in quotes if it has spaces.")),
+    )?
+    .pop()
+}
+
+/// The network that the catalogue's cursor points to.
+fn network<'a>(form: &mut Builder, state: &'a State) -> Option<&'a Entry> {
+    let selected = state.catalogue.selected(&state.listing);
+    let usual = selected
+        .and_then(|entry| if entry.kind == Kind::Network { Some(entry.name()) } else { entry.network.as_deref() });
+    network_field(form, usual.unwrap_or_default(), state)
+}
+
+pub fn adopt(form: &mut Builder, state: &State) -> Option<Request> {
+    let lightpaths = file(form, "lightpaths", "", "CSV with the columns id,route,wavelength.");
+    let services = file(form, "services", "", "CSV with the columns id,source,target,rate,count,lightpaths,backup.");
+    let network = network(form, state)?.name().to_owned();
+    let preset = form.choice(
+        "preset",
+        &state.config.preset,
+        state.config.preset_names(),
+        "The rules that what is installed must keep.",
+    );
+    let rules = form.check(state.config.rules(&preset))?;
+    let name = form.optional(
+        "name",
+        None::<&str>,
+        "The name of the demand set that the services become; empty takes it from the file.",
+        "",
+    );
+    Some(Request::Adopt { network, survey: Survey { lightpaths: lightpaths?, services: services?, rules, name } })
+}
+
+pub fn reserve(form: &mut Builder, state: &State) -> Option<Request> {
+    let network = network(form, state)?.name().to_owned();
+    let link = form.text("link", state.catalogue.selected_link().unwrap_or_default(), "The id of the link.");
+    let wavelengths = form.text(
+        "wavelengths",
+        "",
+        "Numbers and ranges, as in 0-3 7. They replace the link's earlier ones; empty frees all.",
+    );
+    Some(Request::Reserve { network, link, wavelengths: form.check(wavelengths.parse())? })
 }
 
 pub fn import(form: &mut Builder, state: &State) -> Option<Request> {
@@ -51,10 +100,7 @@ pub fn import(form: &mut Builder, state: &State) -> Option<Request> {
 }
 
 pub fn generate(form: &mut Builder, state: &State) -> Option<Request> {
-    let selected = state.catalogue.selected(&state.listing);
-    let usual = selected
-        .and_then(|entry| if entry.kind == Kind::Network { Some(entry.name()) } else { entry.network.as_deref() });
-    let network = network_field(form, usual.unwrap_or_default(), state)?.name().to_owned();
+    let network = network(form, state)?.name().to_owned();
     let recipe = form.choice("recipe", "", generate::recipes().map(|recipe| recipe.name), "");
     let recipe = form.check(generate::find(&recipe))?;
     form.explain(recipe.summary);

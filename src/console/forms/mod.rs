@@ -21,7 +21,11 @@ pub type Values = BTreeMap<String, String>;
 pub enum Purpose {
     Run,
     Rerun(Box<Run>),
+    Build(Box<Run>),
+    Series(Box<Run>),
     Import,
+    Adopt,
+    Reserve,
     Generate,
     Rename(Box<Entry>),
     Export(RunId),
@@ -130,10 +134,17 @@ impl Form {
     /// The error says what the catalogue lacks.
     pub fn new(purpose: Purpose, state: &State) -> Result<Self, &'static str> {
         let values = match purpose {
-            Purpose::Run | Purpose::Generate if state.listing.networks.is_empty() => {
+            Purpose::Run
+            | Purpose::Generate
+            | Purpose::Adopt
+            | Purpose::Reserve
+            | Purpose::Build(_)
+            | Purpose::Series(_)
+                if state.listing.networks.is_empty() =>
+            {
                 return Err("There is no network yet. Press i to import one.");
             }
-            Purpose::Run if state.listing.demands.is_empty() => {
+            Purpose::Run | Purpose::Build(_) if state.listing.demands.is_empty() => {
                 return Err("There are no demands yet. Press i to import some, or a to generate them.");
             }
             Purpose::Run => run::starting_values(state),
@@ -158,26 +169,23 @@ impl Form {
         let request = match &self.purpose {
             Purpose::Run => run::new_run(builder, state),
             Purpose::Rerun(earlier) => run::rerun(builder, state, earlier),
+            Purpose::Build(base) => run::build(builder, state, base, false),
+            Purpose::Series(base) => run::build(builder, state, base, true),
             Purpose::Import => catalogue::import(builder, state),
+            Purpose::Adopt => catalogue::adopt(builder, state),
+            Purpose::Reserve => catalogue::reserve(builder, state),
             Purpose::Generate => catalogue::generate(builder, state),
             Purpose::Rename(entry) => Some(Request::Rename(
                 (**entry).clone(),
                 builder.text("name", entry.name(), "Plans made from it follow the new name."),
             )),
-            Purpose::Export(id) => {
-                let file = builder.text(
-                    "file",
-                    format!("plan-{}.json", id.0),
-                    "The plan file to write. One that is there is replaced.",
-                );
-                builder
-                    .check(
-                        catalogue::paths(&file)
-                            .filter(|paths| paths.len() == 1)
-                            .ok_or("name one file, in quotes if it has spaces"),
-                    )
-                    .map(|mut paths| Request::Export(*id, paths.remove(0)))
-            }
+            Purpose::Export(id) => catalogue::file(
+                builder,
+                "file",
+                &format!("plan-{}.json", id.0),
+                "The plan file to write. One that is there is replaced.",
+            )
+            .map(|file| Request::Export(*id, file)),
         };
         self.fields = std::mem::take(&mut builder.fields);
         self.request = request.filter(|_| self.fields.iter().all(|field| field.fault.is_none()));
@@ -188,7 +196,11 @@ impl Form {
         match &self.purpose {
             Purpose::Run => "New run".into(),
             Purpose::Rerun(run) => format!("Rerun {} on {}", run.id, run.demands),
+            Purpose::Build(base) => format!("Build on {}, of {}", base.id, base.demands),
+            Purpose::Series(base) => format!("Series on {}, of {}", base.id, base.demands),
             Purpose::Import => "Import".into(),
+            Purpose::Adopt => "Import what is installed".into(),
+            Purpose::Reserve => "Reserve wavelengths".into(),
             Purpose::Generate => "Generate demands".into(),
             Purpose::Rename(entry) => format!("Rename {}", entry.kind),
             Purpose::Export(id) => format!("Export plan {id}"),

@@ -1,11 +1,11 @@
 //! The run form, built from the rule keys and the algorithm registry.
 
 use super::{Builder, Values};
-use crate::catalog::{Entry, Kind, Run};
-use crate::console::message::Request;
+use crate::catalog::{Basis, Entry, Kind, Run};
+use crate::console::message::{Forecasts, Request};
 use crate::console::state::State;
-use crate::domain::{Model, RULE_KEYS, Rules};
-use crate::solve::{self, Budget, Params, Settings};
+use crate::domain::{MaxMoves, Model, RULE_KEYS, Rules};
+use crate::solve::{self, Budget, Extra, Params, Settings};
 
 /// Opens on the demands that the catalogue's cursor points to, with the last run's changes if it was on them too.
 pub fn starting_values(state: &State) -> Values {
@@ -57,18 +57,73 @@ pub fn new_run(form: &mut Builder, state: &State) -> Option<Request> {
     let preset =
         form.choice("preset", usual, state.config.preset_names(), "A named set of rules, which can be changed below.");
     let rules = form.check(state.config.rules(&preset))?;
-    let settings = settings(form, state, rules, None)?;
+    let settings = settings(form, state, rules, None, false)?;
     Some(Request::Start { network: network.name().into(), demands: demands.name().into(), settings })
 }
 
-pub fn rerun(form: &mut Builder, state: &State, earlier: &Run) -> Option<Request> {
-    settings(form, state, earlier.settings.rules.clone(), Some(&earlier.settings))
-        .map(|settings| Request::Rerun(earlier.id, settings))
+fn moves(form: &mut Builder, usual: MaxMoves) -> Option<MaxMoves> {
+    let text = form.text("max moves", usual, "How many live requests may change their chain: a number, or all.");
+    form.check(text.parse())
 }
 
-fn settings(form: &mut Builder, state: &State, base: Rules, earlier: Option<&Settings>) -> Option<Settings> {
+pub fn rerun(form: &mut Builder, state: &State, earlier: &Run) -> Option<Request> {
+    let max_moves = earlier.basis.and_then(|basis| moves(form, basis.max_moves));
+    settings(form, state, earlier.settings.rules.clone(), Some(&earlier.settings), earlier.basis.is_some())
+        .map(|settings| Request::Rerun(earlier.id, settings, max_moves))
+}
+
+pub fn build(form: &mut Builder, state: &State, base: &Run, is_series: bool) -> Option<Request> {
+    // The sets that follow the base's own on its network are most likely the next forecasts.
+    let later = state.listing.demands.iter().skip_while(|set| !base.uses(set)).skip(1);
+    let next = later.filter(|set| set.network.as_ref() == Some(&base.network.name)).map(Entry::name).next();
+    let forecasts = match is_series {
+        false => entry(form, "demands", next.unwrap_or(&base.demands.name), &state.listing.demands)
+            .map(|set| Forecasts::One(set.name().into())),
+        true => series(form),
+    };
+    let network = network_field(form, &base.network.name, state)?.name().to_owned();
+    let max_moves = moves(form, base.basis.map_or(MaxMoves::NONE, |basis| basis.max_moves));
+    // What was imported has no budget to go by.
+    let earlier =
+        Some(&base.settings).filter(|earlier| earlier.budget.time.is_some() || earlier.budget.iterations.is_some());
+    let settings = settings(form, state, base.settings.rules.clone(), earlier, true)?;
+    Some(Request::Build {
+        base: Basis { plan: base.id, max_moves: max_moves? },
+        network,
+        forecasts: forecasts?,
+        settings,
+    })
+}
+
+fn series(form: &mut Builder) -> Option<Forecasts> {
+    let names = form.text(
+        "forecasts",
+        "",
+        "The demand sets to plan in turn, with spaces between them. Empty makes them by growth.",
+    );
+    let names = form.check(shlex::split(&names).ok_or("a quote is not closed"))?;
+    if !names.is_empty() {
+        return Some(Forecasts::Series(names));
+    }
+    let percent =
+        form.optional("growth %", Some(25), "The growth of this plan's demands per period.", "a number").unwrap_or(0.0);
+    Some(Forecasts::Growth {
+        percent,
+        periods: form.optional("periods", Some(3), "How many periods follow this plan.", "a whole number").unwrap_or(1),
+    })
+}
+
+fn settings(
+    form: &mut Builder,
+    state: &State,
+    base: Rules,
+    earlier: Option<&Settings>,
+    builds: bool,
+) -> Option<Settings> {
     let model: Model = form.values.get("Rules.model").and_then(|name| name.parse().ok()).unwrap_or(base.model);
-    let names = solve::algorithms_of(model).map(|algorithm| algorithm.name);
+    let names = solve::algorithms_of(model)
+        .filter(|algorithm| !builds || algorithm.extras.contains(&Extra::Base))
+        .map(|algorithm| algorithm.name);
     let name = form.choice("algorithm", earlier.map_or("", |earlier| &earlier.algorithm), names, "");
     let algorithm = form.check(solve::find(model, Some(&name)));
     algorithm.into_iter().for_each(|algorithm| form.explain(algorithm.summary));

@@ -50,6 +50,10 @@ impl CatalogueScreen {
         }
     }
 
+    pub fn selected_link(&self) -> Option<String> {
+        self.contents.selected_key().filter(|_| self.side == Kind::Network).map(ToString::to_string)
+    }
+
     pub fn select(&mut self, entry: &Entry) {
         (self.side, self.in_contents) = (entry.kind, false);
         self.list().select_key(&Figure::text(entry.name()));
@@ -88,22 +92,30 @@ pub fn contents(catalog: &Catalog, entry: &Entry) -> Result<Rows> {
     Ok(Rows::new(table.without_empty_columns()))
 }
 
+fn optional(text: Option<String>) -> Figure {
+    text.map_or(Figure::Missing, Figure::Text)
+}
+
 fn limit(limit: Option<u32>) -> Figure {
     limit.map_or(Figure::Missing, |limit| Figure::Count(limit.into()))
 }
 
 fn links_table(network: &Network) -> Table {
-    let mut table = Table::new(["Link", "A", "B", "km", "Wavelengths"]);
+    let mut table = Table::new(["Link", "A", "B", "km", "Wavelengths", "Reserved"]);
     for link in network.links() {
         let names = [&link.id, &network[link.a].name, &network[link.b].name].map(Figure::text);
-        table.push(names.into_iter().chain([link.km.map_or(Figure::Missing, Figure::Length), limit(link.wavelengths)]));
+        table.push(names.into_iter().chain([
+            link.km.map_or(Figure::Missing, Figure::Length),
+            limit(link.wavelengths),
+            optional((!link.reserved.is_empty()).then(|| link.reserved.to_string())),
+        ]));
     }
     table
 }
 
 fn demands_table(demands: &DemandSet) -> Table {
     let mut table = Table::new(["Source", "Target", "Rate", "Count", "Hops", "Backup", "Start", "End", "Route", "Id"]);
-    let optional = |text: Option<String>| text.map_or(Figure::Missing, Figure::Text);
+
     for row in demands.rows() {
         table.push([
             Figure::text(&row.source),
@@ -112,8 +124,8 @@ fn demands_table(demands: &DemandSet) -> Table {
             Figure::Count(row.count.into()),
             limit(row.max_hops),
             optional(row.protected.then(|| "yes".into())),
-            optional(row.start.map(|start| start.to_string())),
-            optional(row.end.map(|end| end.to_string())),
+            optional(row.start.map(|start| demands.spell_time(start))),
+            optional(row.end.map(|end| demands.spell_time(end))),
             optional((!row.route.is_empty()).then(|| row.route.join(">"))),
             Figure::text(&row.id),
         ]);

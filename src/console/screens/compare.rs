@@ -5,7 +5,7 @@ use ratatui::layout::{Constraint, Layout, Margin, Rect};
 use ratatui::text::Text;
 
 use super::{Pane, stepped};
-use crate::audit::Comparison;
+use crate::audit::{Comparison, Figure, Line, Table};
 use crate::catalog::{Run, RunId};
 use crate::console::state::State;
 use crate::console::widgets::chart::Chart;
@@ -15,8 +15,8 @@ use crate::console::widgets::{draw_hint, panel, title, wrap};
 use crate::formats::plan_file::Dossier;
 
 pub const MOST_PLANS: usize = 4;
-/// The totals that stay in view on a small terminal.
-const HEADLINES: usize = 5;
+/// With the cost, the totals that stay in view on a small terminal.
+const HEADLINES: [&str; 4] = ["Gap", "Ports to buy", "Requests to move", "Worst link failure Gb/s"];
 
 /// A comparison made ready to show.
 pub struct CompareView {
@@ -27,19 +27,35 @@ pub struct CompareView {
 }
 
 impl CompareView {
-    pub fn of(plans: &[(&Run, Dossier)]) -> Self {
-        let comparison = Comparison::of(
+    pub fn of(plans: &[(&Run, Dossier)], only_differences: bool) -> Self {
+        let mut comparison = Comparison::of(
             &plans.iter().map(|(run, dossier)| dossier.contender(run.label(), run.origin())).collect::<Vec<_>>(),
         );
         let traces: Vec<_> = plans.iter().map(|(run, dossier)| (*run, dossier.trace.as_slice())).collect();
+        let mut work = Table::new(["Plan", "Do", "Count", "What", "Where"]);
+        for ((run, dossier), order) in plans[1..].iter().zip(&comparison.work_orders) {
+            let steps = order
+                .iter()
+                .flat_map(|order| order.table(|instant| dossier.plan.problem().demand_set().spell_time(instant)).rows);
+            steps.for_each(|step| work.push([Figure::text(run.id)].into_iter().chain(step)));
+        }
+        let mut headlines = comparison.totals.clone();
+        let rank = |line: &Line| HEADLINES.iter().position(|name| *name == line.name).unwrap_or(HEADLINES.len());
+        headlines[1..].sort_by_key(rank);
+        let totals = Rows::new(comparison.table("", &headlines));
+        if only_differences {
+            comparison.keep_differences();
+        }
         let pages = vec![
-            Page::table("Ports per node", comparison.table("Node", &comparison.nodes)).with_bars(),
-            Page::table("Waves per link", comparison.table("Link", &comparison.links)).with_bars(),
-            Page::table("All totals", comparison.table("Figure", &comparison.totals)),
+            Page::table("Ports", comparison.table("Node", &comparison.nodes)).with_bars(),
+            Page::table("Port kinds", comparison.table("Node and kind", &comparison.kinds)).with_bars(),
+            Page::table("Waves", comparison.table("Link", &comparison.links)).with_bars(),
+            Page::table("Work order", work),
+            Page::table("Totals", comparison.table("Figure", &comparison.totals)),
             Page::chart("Chart", Chart::of_costs(&traces)),
             Page::table("Settings", comparison.table("Setting that differs", &comparison.settings)),
         ];
-        let totals = Rows::new(comparison.table("", &comparison.totals));
+        comparison.notes.extend(only_differences.then(|| "Only differences are shown.".into()));
         Self { plans: plans.iter().map(|(run, _)| run.id).collect(), notes: comparison.notes.join(" "), totals, pages }
     }
 }
@@ -48,6 +64,7 @@ impl CompareView {
 pub struct CompareScreen {
     /// The first is the reference.
     pub plans: Vec<RunId>,
+    pub only_differences: bool,
     loaded: Vec<RunId>,
     notes: String,
     totals: Grid,
@@ -90,7 +107,7 @@ pub fn draw(state: &State, frame: &mut Frame, area: Rect) {
         return draw_hint(hint, frame, inside);
     }
     let notes = if screen.notes.is_empty() { Vec::new() } else { wrap(&screen.notes, area.width - 2) };
-    let rows = if area.height >= 40 { screen.totals.height().min(area.height / 3) } else { HEADLINES as u16 + 1 };
+    let rows = if area.height >= 40 { screen.totals.height().min(area.height / 3) } else { HEADLINES.len() as u16 + 2 };
     let heights = [Constraint::Length(notes.len().min(3) as u16), Constraint::Length(rows), Constraint::Fill(1)];
     let [above, totals, below] = Layout::vertical(heights).areas(area);
     frame.render_widget(Text::from_iter(notes).style(theme.warning), above.inner(Margin::new(1, 0)));

@@ -1,20 +1,24 @@
 //! Screen 3: plans, and the tables of the selected one.
 
+use std::collections::HashMap;
+
+use anyhow::Result;
 use ratatui::Frame;
 use ratatui::layout::{Constraint, Layout, Margin, Rect};
 use ratatui::text::{Line, Span, Text};
 
 use super::{Pane, stepped};
-use crate::audit::{Figure, Table};
-use crate::catalog::{Run, RunId};
+use crate::audit::{Figure, Table, WorkOrder};
+use crate::catalog::{Catalog, Run, RunId};
 use crate::console::message::Listing;
 use crate::console::state::State;
+use crate::console::widgets::chart::Chart;
 use crate::console::widgets::grid::{Grid, Look, Rows};
 use crate::console::widgets::pages::{Page, Pages};
 use crate::console::widgets::{draw_hint, facts, panel, title};
 use crate::domain::Model;
 use crate::domain::text::harmless;
-use crate::formats::plan_file::Dossier;
+use crate::runs::series;
 
 /// From this width, the totals stand beside the tables.
 const WIDE: u16 = 130;
@@ -24,10 +28,12 @@ pub struct PlanView {
     id: RunId,
     totals: Vec<(String, String)>,
     pages: Vec<Page>,
+    is_incomplete: bool,
 }
 
 impl PlanView {
-    pub fn of(run: &Run, dossier: &Dossier) -> Self {
+    pub fn of(catalog: &Catalog, listing: &Listing, run: &Run) -> Result<Self> {
+        let dossier = catalog.dossier(run)?;
         let (plan, model) = (&dossier.plan, run.settings.rules.model);
         let totals: Vec<(String, Figure)> = plan.totals(dossier.bound);
         let (mut summary, mut settings) = (Table::new(["Figure", "Value"]), Table::new(["Setting", "Value"]));
@@ -37,19 +43,61 @@ impl PlanView {
             .chain(run.settings.spelt())
             .for_each(|(key, value)| settings.push([key, value].map(Figure::Text)));
         let unserved = (!plan.plan().is_complete()).then(|| Page::table("Unserved", plan.unserved_table()));
-        let pages = unserved.into_iter().chain([
+        let mut pages: Vec<Page> = unserved.into_iter().collect();
+        pages.extend([
             Page::table("Ports", plan.port_table()),
             Page::table(if model == Model::Layers { "Pipes" } else { "Lightpaths" }, plan.pipe_table()),
             Page::table("Links", plan.link_table()),
+        ]);
+        pages.extend((model == Model::Scheduled).then(|| Page::chart("Load", Chart::of_load(plan))));
+        if let Some(parent) = run.basis.and_then(|basis| listing.run(basis.plan)) {
+            let work = WorkOrder::between(&catalog.dossier(parent)?.plan, plan);
+            pages.push(Page::table("Work", work.table(|instant| plan.problem().demand_set().spell_time(instant))));
+            pages.push(Page::table("Series", series::table(catalog, &listing.runs, run.id)?));
+        }
+        pages.extend([
+            Page::table("Failures", plan.failure_table()),
             Page::table("Summary", summary),
             Page::table("Settings", settings),
         ]);
-        Self {
+        Ok(Self {
             id: run.id,
             totals: totals.into_iter().map(|(name, figure)| (name, figure.to_string())).collect(),
-            pages: pages.collect(),
-        }
+            pages,
+            is_incomplete: !plan.plan().is_complete(),
+        })
     }
+}
+
+/// Each plan after its parent, with the branches that lead to it. The newest family comes first.
+fn family_tree(listing: &Listing) -> Vec<(String, &Run)> {
+    /// Deeper plans are not indented further, so that a long series leaves room for names.
+    const DEEPEST: usize = 6;
+    let mut children: HashMap<Option<RunId>, Vec<&Run>> = HashMap::new();
+    listing
+        .runs
+        .iter()
+        .filter(|run| run.plan.is_some())
+        .for_each(|run| children.entry(run.basis.map(|basis| basis.plan)).or_default().push(run));
+    let mut ahead: Vec<_> =
+        children.remove(&None).unwrap_or_default().into_iter().rev().map(|root| (root, String::new(), "")).collect();
+    let mut tree = Vec::new();
+    while let Some((run, trunk, twig)) = ahead.pop() {
+        let below = match twig {
+            _ if trunk.chars().count() >= DEEPEST => "",
+            "├ " => "│",
+            "└ " => " ",
+            _ => "",
+        };
+        let own = children.remove(&Some(run.id)).unwrap_or_default();
+        ahead.extend(
+            own.into_iter()
+                .enumerate()
+                .map(|(age, child)| (child, format!("{trunk}{below}"), if age == 0 { "└ " } else { "├ " })),
+        );
+        tree.push((trunk + twig, run));
+    }
+    tree
 }
 
 #[derive(Default)]
@@ -65,10 +113,12 @@ pub struct PlansScreen {
 impl PlansScreen {
     pub fn relist(&mut self, listing: &Listing) {
         let mut table = Table::new(["#", "Demands", "Model", "Algorithm", "Cost", "Bound", "Gap", "State"]);
-        for (run, plan) in listing.runs.iter().filter_map(|run| Some((run, run.plan?))) {
+        for (branches, run, plan) in
+            family_tree(listing).into_iter().filter_map(|(branches, run)| Some((branches, run, run.plan?)))
+        {
             table.push([
                 Figure::Id(run.id.0.into()),
-                Figure::text(&run.demands),
+                Figure::Text(format!("{branches}{}", run.demands)),
                 Figure::text(run.settings.rules.model),
                 Figure::text(&run.settings.algorithm),
                 Figure::Cost(plan.cost),
@@ -81,10 +131,9 @@ impl PlansScreen {
     }
 
     pub fn show(&mut self, view: PlanView) {
-        let had_pages = self.pages.count();
         self.pages.replace(view.pages);
         // What is left out matters more than whatever page was open.
-        if self.loaded != Some(view.id) && self.pages.count() > had_pages {
+        if self.loaded != Some(view.id) && view.is_incomplete {
             self.pages.current = 0;
         }
         (self.loaded, self.totals) = (Some(view.id), view.totals);

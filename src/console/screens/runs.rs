@@ -30,7 +30,10 @@ impl RunsScreen {
             table.push([
                 Figure::Id(run.id.0.into()),
                 Figure::text(&run.demands),
-                Figure::text(&run.settings.algorithm),
+                Figure::Text(run.basis.map_or_else(
+                    || run.settings.algorithm.clone(),
+                    |basis| format!("{} on {}", run.settings.algorithm, basis.plan),
+                )),
                 Figure::Text(live_state(run)),
                 Figure::cost(run.cost()),
                 Figure::cost(run.gap_bound()),

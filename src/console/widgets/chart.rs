@@ -9,6 +9,7 @@ use ratatui::widgets::canvas::{self, Canvas};
 use unicode_width::UnicodeWidthStr;
 
 use super::draw_hint;
+use crate::audit::{Audited, LoadAt};
 use crate::catalog::Run;
 use crate::console::theme::Theme;
 use crate::domain::Cost;
@@ -54,13 +55,36 @@ impl Chart {
             }
         };
         // Runs on one problem share their best bound.
-        let alike = |a: &Run, b: &Run| {
-            (a.network.id, a.demands.id, &a.settings.rules) == (b.network.id, b.demands.id, &b.settings.rules)
+        let best_bound = |run: &Run| {
+            runs.iter().filter(|(other, _)| run.solves_the_same_as(other)).filter_map(|(other, _)| other.bound()).max()
         };
-        let best_bound =
-            |run: &Run| runs.iter().filter(|(other, _)| alike(run, other)).filter_map(|(other, _)| other.bound()).max();
         let bounds = runs.iter().filter_map(|(run, _)| Some(best_bound(run)?.as_f64())).collect();
         Self { series: runs.iter().map(series).collect(), bounds, ticks: Vec::new() }
+    }
+
+    /// Lit lightpaths, and the wavelengths that the traffic alone would fill, through a scheduled plan's day.
+    pub fn of_load(plan: &Audited) -> Self {
+        let (loads, problem) = (plan.load_over_time(), plan.problem());
+        let series = |name: &str, tag: &str, level: &dyn Fn(&LoadAt) -> f64| Series {
+            name: name.into(),
+            tag: tag.into(),
+            steps: loads.iter().map(|load| (load.instant as f64, level(load))).collect(),
+            dots: Vec::new(),
+        };
+        let (first, last) = loads
+            .first()
+            .zip(loads.last())
+            .map_or((0.0, 0.0), |(first, last)| (first.instant as f64, last.instant as f64));
+        let tick = |sixth: u8| {
+            let instant = (first + (last - first) * f64::from(sixth) / 6.0).round();
+            (instant, problem.demand_set().spell_time(instant as i64))
+        };
+        let in_waves = |load: &LoadAt| load.traffic.as_gbps() / problem.rules().capacity.as_gbps();
+        let series = vec![
+            series("L: lightpaths", "L", &|load| load.lightpaths as f64),
+            series("T: traffic, in wavelengths", "T", &in_waves),
+        ];
+        Self { series, bounds: Vec::new(), ticks: (0..=6).map(tick).collect() }
     }
 
     pub fn draw(&self, log_time: bool, theme: &Theme, frame: &mut Frame, area: Rect) {
@@ -132,7 +156,9 @@ impl Chart {
             plot,
         );
         for (series, &style) in styles() {
-            if let Some(&(x, y)) = series.steps.last() {
+            // A day's load ends at nothing, so its line is tagged at its peak.
+            let peak = series.steps.iter().max_by(|a, b| a.1.total_cmp(&b.1));
+            if let Some(&(x, y)) = if ticks.is_empty() { series.steps.last() } else { peak } {
                 write(frame, column_of(scale(x)) + 1, row_of(y), &series.tag, style);
             }
         }

@@ -104,7 +104,7 @@ impl Grid {
 
     /// Keeps the order, the filter and, going by the first column, the selected row.
     pub fn set_rows(&mut self, rows: Rows) {
-        let key = self.selected().map(|row| self.rows.table.rows[row][0].clone());
+        let key = self.selected_key().cloned();
         if rows.table.columns != self.rows.table.columns {
             (self.sort, self.reversed, self.skipped) = (None, false, 0);
         }
@@ -139,6 +139,10 @@ impl Grid {
     /// The selected row's place in the table as it was given.
     pub fn selected(&self) -> Option<usize> {
         self.shown.get(self.cursor).map(|&row| row as usize)
+    }
+
+    pub fn selected_key(&self) -> Option<&Figure> {
+        self.selected().map(|row| &self.rows.table.rows[row][0])
     }
 
     /// Lifts the filter if it hides the row.

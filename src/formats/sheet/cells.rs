@@ -106,9 +106,15 @@ impl<'a> Cells<'a> {
 
     pub fn whole<T: FromStr>(self, column: Column) -> InputResult<Option<T>> {
         let parse = |text: &str| {
-            // Spreadsheets write 3 as 3.0 or 3.00; three zeros may be a thousand.
+            // Spreadsheets write 3 as 3.0, 3.00 or 3E+00; three zeros may be a thousand.
             let whole = [".0", ".00", ",0", ",00"].iter().find_map(|zeros| text.strip_suffix(zeros)).unwrap_or(text);
-            whole.parse().map_err(|_| format!("\"{text}\" is not a whole number in range; write one such as 3"))
+            let expanded =
+                text.contains(['e', 'E']).then(|| text.parse::<f64>().ok()).flatten().map(|number| number.to_string());
+            expanded
+                .as_deref()
+                .unwrap_or(whole)
+                .parse()
+                .map_err(|_| format!("\"{text}\" is not a whole number in range; write one such as 3"))
         };
         self.text(column).map(parse).transpose().at(self.heading(column))
     }

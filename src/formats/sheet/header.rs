@@ -8,6 +8,10 @@ pub enum Holds {
     Nodes,
     Links,
     Demands,
+    /// Installed ones.
+    Lightpaths,
+    /// Demands, with the installed lightpaths that they ride.
+    Services,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -18,6 +22,7 @@ pub enum Column {
     Target,
     Km,
     Wavelengths,
+    Reserved,
     Rate,
     Count,
     MaxHops,
@@ -29,6 +34,10 @@ pub enum Column {
     Lat,
     X,
     Y,
+    Wavelength,
+    Links,
+    Lightpaths,
+    Backup,
 }
 
 /// Each column's headings, without case, spaces or punctuation.
@@ -39,6 +48,7 @@ const HEADINGS: &[(Column, &[&str])] = &[
     (Column::Target, &["target", "b", "to", "dst", "dest", "destination", "bend", "zend", "nodeb"]),
     (Column::Km, &["km", "length", "distance", "lengthkm", "distancekm"]),
     (Column::Wavelengths, &["wavelengths", "channels", "lambdas"]),
+    (Column::Reserved, &["reserved"]),
     (Column::Rate, &["rate", "bandwidth", "volume", "traffic", "gbps", "mbps"]),
     (Column::Count, &["count", "quantity", "qty", "requests"]),
     (Column::MaxHops, &["maxhops", "hops"]),
@@ -50,6 +60,10 @@ const HEADINGS: &[(Column, &[&str])] = &[
     (Column::Lat, &["lat", "latitude"]),
     (Column::X, &["x"]),
     (Column::Y, &["y"]),
+    (Column::Wavelength, &["wavelength", "wave", "channel", "lambda"]),
+    (Column::Links, &["links"]),
+    (Column::Lightpaths, &["lightpaths", "lightpath", "pipes"]),
+    (Column::Backup, &["backup"]),
 ];
 
 impl Holds {
@@ -57,8 +71,10 @@ impl Holds {
         use Column::*;
         match self {
             Self::Nodes => &[Id, Name, Lon, Lat, X, Y],
-            Self::Links => &[Id, Source, Target, Km, Wavelengths],
+            Self::Links => &[Id, Source, Target, Km, Wavelengths, Reserved],
             Self::Demands => &[Id, Source, Target, Rate, Count, MaxHops, Route, Protected, Start, End],
+            Self::Lightpaths => &[Id, Route, Links, Wavelength],
+            Self::Services => &[Id, Source, Target, Rate, Count, MaxHops, Route, Lightpaths, Backup],
         }
     }
 }
@@ -79,7 +95,11 @@ fn column_of(heading: &str) -> Option<Column> {
 
 fn holds_of(row: &Row) -> Option<Holds> {
     let has = |column| row.cells.iter().any(|heading| column_of(heading) == Some(column));
-    if has(Column::Source) && has(Column::Target) {
+    if has(Column::Route) && has(Column::Wavelength) {
+        Some(Holds::Lightpaths)
+    } else if has(Column::Source) && has(Column::Target) && has(Column::Lightpaths) {
+        Some(Holds::Services)
+    } else if has(Column::Source) && has(Column::Target) {
         Some(if has(Column::Rate) || has(Column::Count) { Holds::Demands } else { Holds::Links })
     } else {
         let placed = has(Column::Lon) && has(Column::Lat) || has(Column::X) && has(Column::Y);
@@ -124,7 +144,7 @@ impl Header {
                 refuse!("column \"{heading}\" is unknown; did you mean \"{}\"?", known.replace("maxhops", "max_hops"));
             }
         }
-        if holds == Holds::Demands && header.find(Column::Rate).is_none() {
+        if matches!(holds, Holds::Demands | Holds::Services) && header.find(Column::Rate).is_none() {
             refuse!("the demands have no rate column; add one, in Gb/s");
         }
         Ok(header)

@@ -5,15 +5,16 @@ mod header;
 #[cfg(test)]
 mod tests;
 
-pub use cells::inert;
-pub use header::{Header, Holds};
+use std::collections::HashMap;
+
+pub use cells::{Cells, inert};
+pub use header::{Column, Header, Holds};
 
 use super::Warnings;
 use super::input::Intake;
 use crate::domain::text::{counted, some_of};
 use crate::domain::{DemandRow, InputResult, Link, Located, Network, Node, Position, Rate, refuse};
-use cells::{Cells, DecimalMark};
-use header::Column;
+use cells::DecimalMark;
 
 pub struct Row {
     pub line: u64,
@@ -53,7 +54,7 @@ impl Sheet {
         Ok(Self { holds: header.holds, name: name.to_owned(), header, rows, mark })
     }
 
-    fn each_row(&self, mut read: impl FnMut(Cells) -> InputResult<()>) -> InputResult<()> {
+    pub fn each_row(&self, mut read: impl FnMut(Cells) -> InputResult<()>) -> InputResult<()> {
         self.rows.iter().try_for_each(|row| {
             Cells::new(&self.header, row, self.mark)
                 .and_then(&mut read)
@@ -61,7 +62,8 @@ impl Sheet {
         })
     }
 
-    pub fn add_nodes(&self, network: &mut Network) -> InputResult<()> {
+    pub fn add_nodes(&self, network: &mut Network, warnings: &mut Warnings) -> InputResult<()> {
+        let mut unplaced = Vec::new();
         self.each_row(|cells| {
             let name = cells.text(Column::Name).or(cells.text(Column::Id)).unwrap_or_default().to_owned();
             let position = match (cells.point(Column::Lon, Column::Lat)?, cells.point(Column::X, Column::Y)?) {
@@ -71,8 +73,13 @@ impl Sheet {
                 (Some((lon, lat)), _) => Position::on_globe(lon, lat),
                 (None, drawn) => drawn.map(|(x, y)| Position::Drawing { x, y }),
             };
+            unplaced.extend(position.is_none().then(|| name.clone()));
             network.add_node(Node { name, position }).map(drop)
-        })
+        })?;
+        if !unplaced.is_empty() {
+            warnings.add(format!("{}: there are no coordinates for {}", self.name, some_of(&unplaced, 8)));
+        }
+        Ok(())
     }
 
     /// Where the nodes are listed, a link to any other is a slip of the pen.
@@ -96,8 +103,18 @@ impl Sheet {
                 km = here.distance(there);
                 measured += usize::from(km.is_some());
             }
-            network.add_link(Link { id, a, b, km, wavelengths: cells.whole(Column::Wavelengths)? }).map(drop)
+            let reserved = cells.text(Column::Reserved).unwrap_or_default().parse().at("reserved")?;
+            network.add_link(Link { id, a, b, km, wavelengths: cells.whole(Column::Wavelengths)?, reserved }).map(drop)
         })?;
+        let mut spellings = HashMap::new();
+        for Node { name, .. } in network.nodes() {
+            if let Some(other) = spellings.insert(name.to_lowercase(), name) {
+                warnings.add(format!(
+                    "{}: took \"{other}\" and \"{name}\" as two nodes; if they are one, spell it one way",
+                    self.name
+                ));
+            }
+        }
         if measured > 0 {
             warnings.add(format!(
                 "{}: took the great-circle distance as the length of {}",
@@ -108,25 +125,36 @@ impl Sheet {
         Ok(())
     }
 
-    pub(super) fn add_demands(&self, intake: &mut Intake) -> InputResult<()> {
-        let unit = intake.given_unit().or(self.header.unit).unwrap_or(Rate::gbps(1));
-        self.each_row(|cells| {
-            cells.required(Column::Rate)?;
-            let route = cells.text(Column::Route).into_iter().flat_map(|route| route.split('>'));
-            let (times, life) = cells.life()?.unzip();
-            intake.add(DemandRow {
-                id: cells.text(Column::Id).unwrap_or_default().to_owned(),
-                source: cells.required(Column::Source)?.to_owned(),
-                target: cells.required(Column::Target)?.to_owned(),
-                rate: cells.number(Column::Rate, |text| Rate::parse_in(text, unit))?.unwrap_or_default(),
-                count: cells.whole(Column::Count)?.unwrap_or(1),
-                max_hops: cells.whole(Column::MaxHops)?,
-                route: route.map(|node| node.trim().to_owned()).collect(),
-                protected: cells.flag(Column::Protected)?,
-                start: life.map(|life| life.start),
-                end: life.map(|life| life.end),
-                times: times.unwrap_or_default(),
-            })
+    /// `unit` wins over that of the heading.
+    pub fn demand(&self, cells: Cells, unit: Option<Rate>) -> InputResult<DemandRow> {
+        let unit = unit.or(self.header.unit).unwrap_or(Rate::gbps(1));
+        cells.required(Column::Rate)?;
+        let route = cells.text(Column::Route).into_iter().flat_map(|route| route.split('>'));
+        let (times, life) = cells.life()?.unzip();
+        Ok(DemandRow {
+            id: cells.text(Column::Id).unwrap_or_default().to_owned(),
+            source: cells.required(Column::Source)?.to_owned(),
+            target: cells.required(Column::Target)?.to_owned(),
+            rate: cells.number(Column::Rate, |text| Rate::parse_in(text, unit))?.unwrap_or_default(),
+            count: cells.whole(Column::Count)?.unwrap_or(1),
+            max_hops: cells.whole(Column::MaxHops)?,
+            route: route.map(|node| node.trim().to_owned()).collect(),
+            protected: cells.flag(Column::Protected)?,
+            start: life.map(|life| life.start),
+            end: life.map(|life| life.end),
+            times: times.unwrap_or_default(),
         })
+    }
+
+    pub(super) fn add_demands(&self, intake: &mut Intake, warnings: &mut Warnings) -> InputResult<()> {
+        let mut uncounted = 0;
+        self.each_row(|cells| {
+            uncounted += usize::from(cells.text(Column::Count).is_none());
+            intake.add(self.demand(cells, intake.given_unit())?)
+        })?;
+        if (1..self.rows.len()).contains(&uncounted) {
+            warnings.add(format!("{}: took the empty count of {} as 1", self.name, counted(uncounted, "row")));
+        }
+        Ok(())
     }
 }

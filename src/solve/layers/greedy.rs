@@ -25,7 +25,7 @@ pub const ALGORITHM: Algorithm = Algorithm {
     models: &[Model::Layers],
     summary: "Huiban, Pérennes and Syska: long, full pipes first, layer by layer.",
     params: &[GRADE, FILL, FULL_FIRST],
-    protects: false,
+    extras: &[],
     accepts: |_, _| Ok(()),
     solve,
 };

@@ -10,7 +10,7 @@ pub const ALGORITHM: Algorithm = Algorithm {
     models: &[Model::Layers],
     summary: "No bypass: every pipe has one link, and every node switches single wavelengths.",
     params: &[],
-    protects: false,
+    extras: &[],
     accepts: |_, _| Ok(()),
     solve,
 };

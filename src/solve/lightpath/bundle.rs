@@ -65,7 +65,7 @@ pub fn pack(problem: &Problem, demands: &[DemandIx]) -> Vec<Bundle> {
     let mut bundles: Vec<Bundle> = Vec::new();
     let mut rooms: BTreeSet<(u64, usize)> = BTreeSet::new();
     for demand in demands {
-        let (rate, mut left) = (problem[demand].rate.bps(), problem[demand].count);
+        let (rate, mut left) = (problem[demand].rate.bps(), problem.unplaced(demand));
         while left > 0 {
             let (room, index) = rooms.range((rate, 0)..).next().copied().unwrap_or((capacity, bundles.len()));
             if !rooms.remove(&(room, index)) {

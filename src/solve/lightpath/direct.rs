@@ -6,7 +6,7 @@ use super::blocked;
 use super::bundle::{self, Bundle};
 use crate::domain::{Demand, Model, Plan, Problem, Reason};
 use crate::routing::{Arcs, Metric, Path, Router, Spectrum};
-use crate::solve::{Algorithm, Monitor, Param, Params, Solved, Status};
+use crate::solve::{Algorithm, Extra, Monitor, Param, Params, Solved, Status};
 
 const PATHS: Param = Param::whole("paths", 3, (1, 100), "Shortest routes tried before a detour is sought.");
 
@@ -15,7 +15,7 @@ pub const ALGORITHM: Algorithm = Algorithm {
     models: Model::LIGHTPATH,
     summary: "No grooming: each node pair gets lightpaths of its own.",
     params: &[PATHS],
-    protects: false,
+    extras: &[Extra::Reserved],
     accepts: |_, _| Ok(()),
     solve,
 };

@@ -16,7 +16,7 @@ pub const DIRECT: Algorithm = Algorithm {
     models: &[Model::Scheduled],
     summary: "No grooming: each request gets a lightpath of its own.",
     params: &[],
-    protects: false,
+    extras: &[],
     accepts,
     solve: |problem, _, monitor| Ok(place_all(problem, monitor, direct)),
 };

@@ -28,7 +28,7 @@ pub const ALGORITHM: Algorithm = Algorithm {
     models: &[Model::Layers],
     summary: "Huiban, Pérennes and Syska: an integer program on fixed routes, layer by layer.",
     params: &[SPLITS, FULL_FIRST, MIN_GRADE, KEEP],
-    protects: false,
+    extras: &[],
     accepts: |_, _| Ok(()),
     solve,
 };

@@ -28,7 +28,7 @@ pub const ALGORITHM: Algorithm = Algorithm {
     models: &[Model::Layers],
     summary: "Ours: regrooms and reroutes all layers together, until the time is up or the bound is reached.",
     params: &[PATHS],
-    protects: false,
+    extras: &[],
     accepts: |_, _| Ok(()),
     solve,
 };

@@ -37,7 +37,7 @@ pub const ALGORITHM: Algorithm = Algorithm {
     models: &[Model::Ports],
     summary: "Column generation over single wavelengths, rounded off (Jaumard, Vanderbeck, Vignac).",
     params: &[SELECTION, PATHS, ROUNDS, PENALTY, BACKTRACKS],
-    protects: false,
+    extras: &[],
     accepts,
     solve,
 };

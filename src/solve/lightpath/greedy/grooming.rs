@@ -147,6 +147,10 @@ impl<'a> Grooming<'a> {
         self.loads.iter().filter(|load| self.instance.routes(load).is_empty()).map(|load| load.bundle.load).sum()
     }
 
+    pub fn can_move(&self, load: usize) -> bool {
+        self.loads[load].installed_on.is_none()
+    }
+
     pub fn placement(&self, load: usize) -> Option<&Placement> {
         self.placements[load].as_ref()
     }
@@ -163,9 +167,10 @@ impl<'a> Grooming<'a> {
         &mut arc[wavelength]
     }
 
-    /// From this wavelength up, the arc has always been dark.
+    /// From this wavelength up, the arc has always been dark, and nothing is reserved.
     pub fn untouched_from(&self, arc: usize) -> u32 {
-        self.channels[arc].len() as u32
+        (self.channels[arc].len() as u32)
+            .max(self.instance.arcs.reserved(arc).iter().next_back().map_or(0, |highest| highest + 1))
     }
 
     pub fn lit_channels(&self) -> impl Iterator<Item = (Channel, &Occupancy)> {
@@ -312,13 +317,17 @@ impl<'a> Grooming<'a> {
             }
             load.bundle.ride(self.instance.problem, path.source(), &chain, &mut plan);
         }
+        if let Some(base) = self.instance.problem.base() {
+            base.adopt(&mut plan, self.instance.problem.rules().duplex);
+            plan.flows.extend_from_slice(&base.kept.flows);
+        }
         plan
     }
 
     fn excuse(&self, load: &Load) -> Reason {
         let arcs = &self.instance.arcs;
-        let is_full = |arc| {
-            self.untouched_from(arc) >= arcs.wavelengths(arc) && !self.channels[arc].iter().any(Occupancy::is_dark)
+        let is_full = |arc: usize| {
+            self.channels[arc].iter().filter(|channel| !channel.is_dark()).count() >= arcs.usable(arc) as usize
         };
         match &self.instance.pairs[load.pair].routes {
             Err(reason) => reason.clone(),

@@ -1,7 +1,9 @@
 //! The paper's preprocessing (section III): aggregation, candidate paths and the sort orders.
 
+use std::collections::HashMap;
+
 use super::{AGGREGATION, ORDER};
-use crate::domain::{InputResult, Length, LinkIx, NodeIx, Problem, Reason, refuse, text};
+use crate::domain::{Demand, InputResult, Length, LinkIx, NodeIx, PipeId, Problem, Reason, refuse, text};
 use crate::routing::{Arcs, Metric, Path, Router};
 use crate::solve::choice;
 use crate::solve::lightpath::bundle::{self, Bundle};
@@ -49,6 +51,8 @@ pub struct Load {
     pub bundle: Bundle,
     /// Fills a wavelength, so it is never groomed with others.
     pub tunnel: bool,
+    /// Set if this is all that rides an installed lightpath, on this wavelength. Its one hop keeps that whole.
+    pub installed_on: Option<u32>,
 }
 
 pub struct Instance<'a> {
@@ -67,6 +71,32 @@ pub fn accepts(problem: &Problem, params: &Params) -> InputResult<()> {
     Ok(())
 }
 
+/// The lightpaths of the base that stay, each with its wavelength and its load.
+fn installed(problem: &Problem) -> Vec<(Path, u32, u64)> {
+    let Some(base) = problem.base() else { return Vec::new() };
+    let mut loads: HashMap<PipeId, u64> = HashMap::new();
+    for flow in &base.kept.flows {
+        flow.pipes
+            .iter()
+            .for_each(|&id| *loads.entry(id).or_default() += problem[flow.demand].rate.bps() * u64::from(flow.count));
+    }
+    base.kept
+        .pipes
+        .iter()
+        .map(|pipe| (Path::of(pipe, problem.network()), pipe.wavelength.unwrap_or(0), loads[&pipe.id]))
+        .collect()
+}
+
+/// The path as a route of the demand, if it is one.
+fn serving(path: &Path, demand: &Demand, problem: &Problem) -> Option<Path> {
+    let path = match (path.source(), path.target()) {
+        ends if ends == (demand.source, demand.target) => path.clone(),
+        ends if ends == (demand.target, demand.source) && problem.rules().duplex => path.reversed(),
+        _ => return None,
+    };
+    demand.route.as_ref().is_none_or(|pin| *pin == path.nodes).then_some(path)
+}
+
 impl<'a> Instance<'a> {
     /// Also returns the loads, in the order of placing.
     pub fn new(problem: &'a Problem, params: &Params, paths: usize, monitor: &Monitor) -> (Self, Vec<Load>) {
@@ -74,17 +104,28 @@ impl<'a> Instance<'a> {
         let mut instance = Self { problem, arcs, capacity, pairs: Vec::new(), order: params.choice(&ORDER) };
         let router = Router::new(problem, Metric::Links);
         let aggregation = params.choice(&AGGREGATION);
-        let mut loads = Vec::new();
+        let (mut loads, lit) = (Vec::new(), installed(problem));
         for (pair, demands) in bundle::pairs(problem, true).into_iter().enumerate() {
             monitor.report(|| Status::new("finding paths", 0));
             let first = &problem[demands[0]];
             let paths =
                 if monitor.expired() { Err(Reason::Stopped) } else { router.routes(first, first.max_hops, paths) };
+            let paths = paths.map(|mut paths| {
+                paths.extend(
+                    lit.iter()
+                        .map(|(path, ..)| path)
+                        .filter_map(|path| serving(path, first, problem))
+                        .filter(|path| !paths.contains(path))
+                        .collect::<Vec<_>>(),
+                );
+                paths
+            });
             let routes = paths.map(|paths| paths.into_iter().map(|path| instance.route(path)).collect());
             instance.pairs.push(Pair { routes, max_hops: first.max_hops.unwrap_or(u32::MAX) });
             // Where rates do not divide the capacity, full means that no request would fit beside it.
             let smallest = demands.iter().map(|&demand| problem[demand].rate.bps()).min().unwrap_or(0);
-            let load = |bundle: Bundle| Load { pair, tunnel: bundle.load + smallest > capacity, bundle };
+            let load =
+                |bundle: Bundle| Load { pair, tunnel: bundle.load + smallest > capacity, bundle, installed_on: None };
             for packed in bundle::pack(problem, &demands).into_iter().map(load) {
                 match aggregation {
                     Aggregation::Maximal => loads.push(packed),
@@ -98,6 +139,16 @@ impl<'a> Instance<'a> {
             }
         }
         loads.sort_by_key(|load| instance.rank(load));
+        let anchors = lit.into_iter().map(|(path, wavelength, load)| {
+            instance.pairs.push(Pair { routes: Ok(vec![instance.route(path)]), max_hops: 1 });
+            Load {
+                pair: instance.pairs.len() - 1,
+                bundle: Bundle { load, ..Bundle::default() },
+                tunnel: false,
+                installed_on: Some(wavelength),
+            }
+        });
+        let loads = anchors.chain(loads).collect();
         (instance, loads)
     }
 

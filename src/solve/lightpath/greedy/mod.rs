@@ -8,8 +8,8 @@ pub(super) mod settle;
 mod tests;
 
 use crate::domain::{Model, Problem};
-use crate::solve::{Algorithm, Monitor, Param, Params, Solved, Status};
-use grooming::{Grooming, Snapshot};
+use crate::solve::{Algorithm, Extra, Monitor, Param, Params, Solved, Status};
+use grooming::{Grooming, Placement, Snapshot, Step};
 use instance::{Aggregation, Instance, Order};
 use placer::{NoTabu, Placer};
 
@@ -35,7 +35,7 @@ pub const ALGORITHM: Algorithm = Algorithm {
     models: &[Model::Ports],
     summary: "Places each request where it adds the fewest ports (Jaumard, Vanderbeck, Vignac).",
     params: &[AGGREGATION, PATHS, ORDER, BETA],
-    protects: false,
+    extras: &[Extra::Base, Extra::Reserved],
     accepts: instance::accepts,
     solve,
 };
@@ -76,13 +76,20 @@ pub(super) fn construct<'a>(problem: &'a Problem, params: &Params, monitor: &Mon
 fn place_all<'a>(problem: &'a Problem, params: &Params, paths: usize, monitor: &Monitor) -> Construction<'a> {
     let (instance, loads) = Instance::new(problem, params, paths, monitor);
     let mut grooming = Grooming::new(&instance, loads.into());
-    let (mut placer, beta, mut placed, total) = (Placer::default(), params.real(&BETA), 0, problem.requests());
+    let total = problem.demand_indices().map(|demand| u64::from(problem.unplaced(demand))).sum();
+    let (mut placer, beta, mut placed) = (Placer::default(), params.real(&BETA), 0);
     // The cost of a part of the traffic does not belong on the cost chart, so it is a detail.
     let status = |grooming: &Grooming, placed| {
         Status::placing(placed, total).detail("ports", grooming.ports()).detail("P_max", paths)
     };
-    for load in (0..grooming.loads.len()).take_while(|_| !monitor.expired()) {
-        if let Some(offer) = placer.best(&grooming, load, beta, &NoTabu) {
+    for load in 0..grooming.loads.len() {
+        if let Some(wavelength) = grooming.loads[load].installed_on {
+            let steps =
+                instance.routes(&grooming.loads[load])[0].spans.iter().map(|_| Step { wavelength, leg: 0 }).collect();
+            grooming.put(load, Placement { route: 0, steps });
+        } else if !monitor.expired()
+            && let Some(offer) = placer.best(&grooming, load, beta, &NoTabu)
+        {
             grooming.accept(load, offer);
             placed += grooming.loads[load].bundle.requests();
         }

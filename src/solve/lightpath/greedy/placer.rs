@@ -199,7 +199,7 @@ impl<T: Tabu> Query<'_, T> {
         let mut length = Length::ZERO;
         let open = |span: &&Span| {
             length = length + span.length;
-            wavelength < instance.arcs.wavelengths(span.arc)
+            instance.arcs.offers(span.arc, wavelength)
                 && self.grooming.at(Channel { arc: span.arc, wavelength }).is_dark()
                 && instance.problem.rules().within_reach(length)
         };

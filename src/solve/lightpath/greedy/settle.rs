@@ -36,7 +36,16 @@ fn shed(grooming: &mut Grooming) {
                 let size = grooming.loads[load].bundle.load;
                 (size < excess, size.abs_diff(excess))
             };
-            let Some(load) = grooming.at(channel).legs.iter().map(|leg| leg.load()).min_by_key(fit) else { break };
+            let Some(load) = grooming
+                .at(channel)
+                .legs
+                .iter()
+                .map(|leg| leg.load())
+                .filter(|&load| grooming.can_move(load))
+                .min_by_key(fit)
+            else {
+                break;
+            };
             grooming.lift(load);
         }
     }
@@ -49,7 +58,7 @@ fn scatter(grooming: &mut Grooming, load: usize, placer: &mut Placer, monitor: &
             let Load { pair, ref bundle, .. } = grooming.loads[load];
             let single = Bundle::single(grooming.instance.problem, bundle.parts[part].0);
             let (size, loose) = (single.load, grooming.loads.len());
-            grooming.repack(|loads| loads.push(Load { pair, bundle: single, tunnel: false }));
+            grooming.repack(|loads| loads.push(Load { pair, bundle: single, tunnel: false, installed_on: None }));
             let Some(offer) = placer.with_room(grooming, loose, &NoTabu) else {
                 grooming.repack(|loads| loads.truncate(loose));
                 break;

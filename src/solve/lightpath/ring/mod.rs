@@ -24,7 +24,7 @@ pub const HEURISTIC: Algorithm = Algorithm {
     models: &[Model::Wavelengths],
     summary: "On a ring: dissolves the least used lightpaths, then balances the two directions (Yoon, Ishii).",
     params: &[],
-    protects: false,
+    extras: &[],
     accepts: |problem, _| accepts(problem),
     solve,
 };
@@ -34,7 +34,7 @@ pub const EXACT: Algorithm = Algorithm {
     models: &[Model::Wavelengths],
     summary: "On a small ring: the exact integer program (Yoon, Ishii).",
     params: &[PORTS],
-    protects: false,
+    extras: &[],
     accepts: exact::accepts,
     solve: exact::solve,
 };

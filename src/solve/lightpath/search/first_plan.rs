@@ -10,6 +10,14 @@ const UNLIMITED: Allowance = Allowance { most_lightpaths: usize::MAX, evictions:
 
 pub fn build(state: &mut State, builder: &mut Builder, rng: &mut Rng) {
     let (instance, total) = (state.instance, state.absence as f64);
+    for service in 0..instance.services.len() {
+        for (chain, count) in instance.installed.homes(service) {
+            for &lightpath in chain {
+                state.revive(lightpath as usize);
+            }
+            state.board_exactly(service, *count, chain.clone());
+        }
+    }
     // Whole wavelengths go first. The last pass is for traffic that a later lightpath of its pair recalled.
     for least in [instance.capacity, 0, 0] {
         let mut pairs: Vec<usize> = (0..instance.pairs.len()).filter(|&pair| state.absence_of[pair] > 0).collect();

@@ -1,5 +1,6 @@
 //! What never changes during a search, and is shared by its threads.
 
+use super::installed::Installed;
 use super::map::Map;
 use crate::domain::{Continuity, Demand, DemandIx, Problem, Reason};
 use crate::routing::{Metric, Router};
@@ -24,6 +25,8 @@ pub struct Service {
     pub twin: Option<usize>,
     /// The arcs of a route that would do. Empty if any one lightpath between its ends would.
     pub way: Vec<usize>,
+    /// Whether it is live, and has no other way to go.
+    pub is_stranded: bool,
     /// No plan gives it fewer.
     pub fewest_hops: usize,
 }
@@ -52,8 +55,9 @@ pub struct Instance<'a> {
     pub services: Vec<Service>,
     /// The services of each node pair that has any, largest rate first.
     pub pairs: Vec<Vec<usize>>,
-    /// The demands that no plan can serve.
+    /// The demands for which there is no way.
     pub hopeless: Vec<(DemandIx, Reason)>,
+    pub installed: Installed,
     pair_at: Vec<u32>,
 }
 
@@ -70,31 +74,45 @@ impl<'a> Instance<'a> {
             services: Vec::new(),
             pairs: Vec::new(),
             hopeless: Vec::new(),
+            installed: Installed::default(),
             pair_at: vec![NO_PAIR; map.nodes().pow(2)],
             map,
         };
         let router = Router::new(problem, Metric::Links);
         for (index, demand) in problem.demand_indices().zip(problem.demands()) {
-            if let Err(reason) = instance.admit(index, demand, &router) {
-                instance.hopeless.push((index, reason));
-            }
+            instance.admit(index, demand, &router);
         }
         for services in &mut instance.pairs {
             services.sort_by_key(|&service| std::cmp::Reverse(instance.services[service].rate));
         }
+        if let Some(base) = problem.base() {
+            instance.installed = Installed::of(&instance, base);
+        }
         instance
     }
 
-    fn admit(&mut self, index: DemandIx, demand: &Demand, router: &Router) -> Result<(), Reason> {
-        if self.monitor.expired() {
-            return Err(Reason::Stopped);
-        }
+    fn admit(&mut self, index: DemandIx, demand: &Demand, router: &Router) {
         let (from, to, first) = (demand.source.index(), demand.target.index(), self.services.len());
         let ways = match demand.protected {
-            true => router.disjoint_pair(demand)?.map(Some).to_vec(),
-            false if demand.route.is_none() && self.map.spans(from, to) => vec![None],
-            false => vec![router.routes(demand, demand.max_hops, 1)?.pop()],
+            _ if self.monitor.expired() => Err(Reason::Stopped),
+            true => router.disjoint_pair(demand).map(|pair| pair.map(Some).to_vec()),
+            false if demand.route.is_none() && self.map.spans(from, to) => Ok(vec![None]),
+            false => router.routes(demand, demand.max_hops, 1).map(|mut routes| vec![routes.pop()]),
         };
+        // Live requests stay, even if no way is found for more of their kind.
+        let live = demand.count - self.problem.unplaced(index);
+        let is_stranded = ways.is_err();
+        let (ways, count) = match ways {
+            Ok(ways) => (ways, demand.count),
+            Err(reason) => {
+                self.hopeless.extend((live < demand.count).then_some((index, reason)));
+                (vec![None; 1 + usize::from(demand.protected)], live)
+            }
+        };
+
+        if count == 0 {
+            return;
+        }
         let slot = self.slot(from, to);
         if self.pair_at[slot] == NO_PAIR {
             self.pair_at[slot] = self.pairs.len() as u32;
@@ -109,7 +127,8 @@ impl<'a> Instance<'a> {
                 to,
                 pair,
                 rate: demand.rate.bps(),
-                count: demand.count,
+                count,
+                is_stranded,
                 max_hops: demand.max_hops.map_or(usize::MAX, |limit| limit as usize).min(self.map.nodes() - 1),
                 pinned: demand.route.is_some() && rank == 0,
                 twin: demand.protected.then_some(first + 1 - rank),
@@ -117,7 +136,6 @@ impl<'a> Instance<'a> {
                 fewest_hops: self.map.distances_to(to).length[from].div_ceil(self.map.reach).max(1) as usize,
             });
         }
-        Ok(())
     }
 
     /// Numbers the node pairs; under `duplex` the two directions are one.

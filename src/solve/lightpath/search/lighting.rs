@@ -157,7 +157,7 @@ impl Lighter {
     pub fn shorten(&mut self, state: &mut State, index: usize) {
         let (map, lightpath) = (&state.instance.map, &state.lightpaths[index]);
         let (from, to, own, length) = (lightpath.from, lightpath.to, lightpath.wavelength, map.length(&lightpath.arcs));
-        if lightpath.routed_flows > 0 || length == map.distances_to(to).length[from] {
+        if state.is_installed(index) || lightpath.routed_flows > 0 || length == map.distances_to(to).length[from] {
             return;
         }
         state.lift(index);

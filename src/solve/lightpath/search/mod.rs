@@ -9,6 +9,7 @@ mod bits;
 mod brute_force;
 mod first_plan;
 mod flow_bound;
+mod installed;
 mod instance;
 mod lighting;
 mod map;
@@ -27,7 +28,7 @@ mod transit_bound;
 
 use crate::domain::{Model, Problem};
 use crate::solve::search::{self, Score};
-use crate::solve::{Algorithm, Monitor, Params, Solved};
+use crate::solve::{Algorithm, Extra, Monitor, Params, Solved};
 use instance::Instance;
 use steps::Planner;
 
@@ -36,7 +37,7 @@ pub const ALGORITHM: Algorithm = Algorithm {
     models: Model::LIGHTPATH,
     summary: "Our own search: a plan at once, then steady gains towards a proven bound.",
     params: &[],
-    protects: true,
+    extras: &[Extra::Backups, Extra::Base, Extra::Reserved],
     accepts: |_, _| Ok(()),
     solve,
 };

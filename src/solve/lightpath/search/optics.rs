@@ -7,9 +7,12 @@ const DARK: u32 = u32::MAX;
 
 /// Grows by 64 wavelengths at a time, so that a free one is at hand wherever the links allow.
 #[derive(Clone)]
-pub struct Optics {
-    limits: Vec<u32>,
-    /// Per word and arc: the wavelengths that are lit, or that the link lacks.
+pub struct Optics<'a> {
+    arcs: &'a Arcs,
+    /// Per word and arc: the wavelengths that the link lacks, or that are reserved.
+    barred: Vec<u64>,
+    count: usize,
+    /// Per word and arc: the wavelengths that are lit or barred.
     taken: Vec<u64>,
     /// Per word: the wavelengths that the search denies itself.
     pub banned: Vec<u64>,
@@ -17,28 +20,44 @@ pub struct Optics {
     holders: Vec<u32>,
     /// Per wavelength, the arcs that it is lit on.
     usage: Vec<usize>,
-    /// No wavelength from this one up has ever been lit.
+    /// No wavelength from this one up is reserved or has ever been lit.
     untouched: usize,
     pub distinct: usize,
     pub lit_arcs: usize,
 }
 
-impl Optics {
-    pub fn new(arcs: &Arcs) -> Self {
-        let limits = (0..arcs.count()).map(|arc| arcs.wavelengths(arc)).collect();
-        let (taken, banned, holders, usage) = Default::default();
-        let mut optics = Self { limits, taken, banned, holders, usage, untouched: 0, distinct: 0, lit_arcs: 0 };
-        optics.grow();
+impl<'a> Optics<'a> {
+    pub fn new(arcs: &'a Arcs) -> Self {
+        let untouched = (0..arcs.count())
+            .filter_map(|arc| arcs.reserved(arc).iter().next_back())
+            .max()
+            .map_or(0, |highest| highest as usize + 1);
+        let (barred, taken, banned, holders, usage) = Default::default();
+        let mut optics = Self {
+            arcs,
+            barred,
+            count: arcs.count(),
+            taken,
+            banned,
+            holders,
+            usage,
+            untouched,
+            distinct: 0,
+            lit_arcs: 0,
+        };
+        optics.provide(untouched);
         optics
     }
 
     fn grow(&mut self) {
         let first = self.usage.len() as u32;
-        self.taken
-            .extend(self.limits.iter().map(|limit| u64::MAX.checked_shl(limit.saturating_sub(first)).unwrap_or(0)));
+        let barred =
+            |arc| (0..64).filter(|bit| !self.arcs.offers(arc, first + bit)).fold(0, |word, bit| word | 1 << bit);
+        self.barred.extend((0..self.count).map(barred));
+        self.taken.extend_from_slice(&self.barred[self.taken.len()..]);
         self.banned.push(if self.is_rationed() { u64::MAX } else { 0 });
         self.usage.resize(self.usage.len() + 64, 0);
-        self.holders.resize(self.usage.len() * self.limits.len(), DARK);
+        self.holders.resize(self.usage.len() * self.count, DARK);
     }
 
     /// Makes room for a wavelength, and for a dark one above it.
@@ -76,13 +95,11 @@ impl Optics {
     }
 
     pub fn exists(&self, arc: usize, wavelength: usize) -> bool {
-        wavelength < self.limits[arc] as usize
+        self.barred[wavelength / 64 * self.count + arc] >> (wavelength % 64) & 1 == 0
     }
 
     pub fn holder(&self, arc: usize, wavelength: usize) -> Option<usize> {
-        Some(self.holders[wavelength * self.limits.len() + arc])
-            .filter(|&holder| holder != DARK)
-            .map(|holder| holder as usize)
+        Some(self.holders[wavelength * self.count + arc]).filter(|&holder| holder != DARK).map(|holder| holder as usize)
     }
 
     pub fn is_free(&self, arcs: &[usize], wavelength: usize) -> bool {
@@ -90,7 +107,7 @@ impl Optics {
     }
 
     fn free_word(&self, arcs: &[usize], word: usize) -> u64 {
-        let taken = &self.taken[word * self.limits.len()..];
+        let taken = &self.taken[word * self.count..];
         !arcs.iter().fold(self.banned[word], |busy, &arc| busy | taken[arc])
     }
 
@@ -115,7 +132,7 @@ impl Optics {
     }
 
     fn mark(&mut self, arcs: &[usize], wavelength: usize, holder: u32) {
-        let count = self.limits.len();
+        let count = self.count;
         for &arc in arcs {
             let old = std::mem::replace(&mut self.holders[wavelength * count + arc], holder);
             debug_assert!((old == DARK) != (holder == DARK) && self.exists(arc, wavelength));

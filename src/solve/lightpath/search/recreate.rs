@@ -80,9 +80,15 @@ impl Builder {
     /// A lightpath of the pair's own, onto which its other traffic is recalled.
     fn light_direct(&mut self, state: &mut State, index: usize, allowance: Allowance, rng: &mut Rng) -> bool {
         let (service, mark, absent) = (&state.instance.services[index], state.mark(), state.absent[index]);
-        let lightpath = state.open(service.from, service.to);
+        let retired = state.instance.installed.between(state.instance.slot(service.from, service.to));
+        let revived =
+            retired.iter().copied().find(|&lightpath| !state.open.contains(lightpath) && state.revive(lightpath));
+        let lightpath = revived.unwrap_or_else(|| {
+            let new = state.open(service.from, service.to);
+            self.lighter.float(state, new);
+            new
+        });
         state.board_exactly(index, 1, Chain::from_slice(&[lightpath as u32]));
-        self.lighter.float(state, lightpath);
         self.settle(state, mark, allowance, rng);
         if state.absent[index] >= absent {
             return false;

@@ -70,12 +70,32 @@ impl Rider {
     fn step(&self, state: &State, parent: usize, to: usize, rate: u64) -> Option<Stop> {
         let stop = self.stops[parent];
         let lightpath = self.hop(state, stop, to, rate)?;
-        let own = state.is_tied(lightpath).then_some(state.lightpaths[lightpath].wavelength);
+        let own = (state.instance.strict && state.is_tied(lightpath)).then_some(state.lightpaths[lightpath].wavelength);
         Some(Stop { node: to, by: Some((lightpath, parent)), wavelength: stop.wavelength.or(own) })
     }
 
-    /// Boards what fits on single lightpaths. Pinned services are left to their routes.
+    /// Takes live requests back to the chains that they came from.
+    fn ride_home(&mut self, state: &mut State, index: usize) {
+        for (chain, quota) in state.instance.installed.homes(index) {
+            let at_home = state.flows_of[index]
+                .iter()
+                .map(|&flow| &state.flows[flow])
+                .find(|flow| flow.chain == *chain)
+                .map_or(0, |flow| flow.count);
+            let lightpaths = || chain.iter().map(|&lightpath| lightpath as usize);
+            self.mind(state, index);
+            if lightpaths().all(|lightpath| {
+                state.open.contains(lightpath) && !self.shuns(state, &state.lightpaths[lightpath].arcs)
+            }) {
+                let count = state.room_for(index, chain).min(quota.saturating_sub(at_home));
+                state.board_exactly(index, count, chain.clone());
+            }
+        }
+    }
+
+    /// Boards what fits at home and on single lightpaths. Pinned services are left to their routes.
     pub fn ride_direct(&mut self, state: &mut State, index: usize) {
+        self.ride_home(state, index);
         let service = &state.instance.services[index];
         if service.pinned || !state.roomy.has(service.from, service.to) {
             return;

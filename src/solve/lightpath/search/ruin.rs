@@ -22,13 +22,13 @@ fn any_at(state: &State, node: usize, way: Way, rng: &mut Rng) -> Option<usize> 
     weak_between(state, way.ends(node, other), rng)
 }
 
-/// Closes one of the lightpaths that carry least of their own pair's traffic.
-pub fn weak_lightpath(state: &mut State, rng: &mut Rng) {
-    let drawn = (0..2 * DRAWS).filter_map(|_| any_of(state.open.members(), rng));
-    drawn
-        .min_by_key(|&lightpath| state.lightpaths[lightpath].direct)
-        .into_iter()
-        .for_each(|lightpath| state.close(lightpath));
+/// Closes one of the lightpaths that carry least of their own pair's traffic, unless none may go.
+pub fn weak_lightpath(state: &mut State, rng: &mut Rng) -> bool {
+    let lit = state.open.members();
+    let drawn =
+        (0..8 * DRAWS).filter_map(|_| any_of(lit, rng)).filter(|&lightpath| state.can_close(lightpath)).take(2 * DRAWS);
+    let weakest = drawn.min_by_key(|&lightpath| state.lightpaths[lightpath].direct);
+    weakest.map(|lightpath| state.close(lightpath)).is_some()
 }
 
 /// Takes off about half of a lightpath's through traffic, and a little of the rest.
@@ -37,9 +37,9 @@ fn thin(state: &mut State, lightpath: usize, rng: &mut Rng) {
     let scale = (THINNED_FLOWS / state.lightpaths[lightpath].flows.len().max(1) as f64).min(1.0);
     for place in (0..state.lightpaths[lightpath].flows.len()).rev() {
         let flow = state.lightpaths[lightpath].flows[place];
-        let (count, is_direct) = (state.flows[flow].count, state.flows[flow].chain.len() == 1);
+        let is_direct = state.flows[flow].chain.len() == 1;
         if chance(scale * if is_direct { 0.15 } else { 0.5 }, rng) {
-            state.unboard(flow, count);
+            state.loosen(flow);
         }
     }
 }
@@ -50,16 +50,16 @@ pub fn recall(state: &mut State, pair: usize) {
         for place in (0..state.flows_of[service].len()).rev() {
             let flow = state.flows_of[service][place];
             if state.flows[flow].chain.len() > 1 {
-                state.unboard(flow, state.flows[flow].count);
+                state.loosen(flow);
             }
         }
     }
 }
 
-/// Makes all of a service absent.
+/// Makes as much of a service absent as may move.
 pub fn service(state: &mut State, service: usize) {
-    while let Some(&flow) = state.flows_of[service].last() {
-        state.unboard(flow, state.flows[flow].count);
+    for place in (0..state.flows_of[service].len()).rev() {
+        state.loosen(state.flows_of[service][place]);
     }
 }
 
@@ -91,7 +91,8 @@ pub fn lightpaths(state: &mut State, (from, to): (usize, usize), rng: &mut Rng) 
     let mut way = Way::random(rng);
     let mut node = way.ends(from, to).0;
     for _ in 0..=below(2, rng) {
-        let drawn = (0..DRAWS).filter_map(|_| any_at(state, node, way, rng));
+        let drawn =
+            (0..DRAWS).filter_map(|_| any_at(state, node, way, rng)).filter(|&lightpath| state.can_close(lightpath));
         let Some(closed) = drawn.min_by_key(|&lightpath| state.lightpaths[lightpath].direct) else { continue };
         let ends = (state.lightpaths[closed].from, state.lightpaths[closed].to);
         state.close(closed);
@@ -126,6 +127,11 @@ pub fn channel(state: &mut State, route: &[usize], rng: &mut Rng) {
     let start = below(route.len(), rng);
     let stretch = if chance(0.5, rng) { route } else { &route[start..=start + below(route.len() - start, rng)] };
     for &arc in stretch {
-        state.optics.holder(arc, wavelength).into_iter().for_each(|holder| state.close(holder));
+        state
+            .optics
+            .holder(arc, wavelength)
+            .filter(|&holder| state.can_close(holder))
+            .into_iter()
+            .for_each(|holder| state.close(holder));
     }
 }

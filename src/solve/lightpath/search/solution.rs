@@ -52,12 +52,18 @@ impl Solution {
             state.close(lightpath);
         }
         state.commit();
+        state.optics.banned.fill(0);
         let mut moved = vec![0; self.places];
         for lit in &self.lightpaths {
-            let lightpath = state.open(lit.from, lit.to);
-            state.lightpaths[lightpath].arcs.extend(&self.arcs[lit.arcs.clone()]);
-            state.lay(lightpath, lit.wavelength);
-            moved[lit.place] = lightpath as u32;
+            moved[lit.place] = if state.is_installed(lit.place) {
+                state.revive(lit.place);
+                lit.place
+            } else {
+                let lightpath = state.open(lit.from, lit.to);
+                state.lightpaths[lightpath].arcs.extend(&self.arcs[lit.arcs.clone()]);
+                state.lay(lightpath, lit.wavelength);
+                lightpath
+            } as u32;
         }
         for (service, count, chain) in &self.flows {
             state.board_exactly(*service, *count, chain.iter().map(|&place| moved[place as usize]).collect());
@@ -77,19 +83,30 @@ impl Solution {
         let mut services = self.flows.chunk_by(|a, b| a.0 == b.0).peekable();
         while let Some(working) = services.next() {
             let service = &instance.services[working[0].0];
+            let index = working[0].0;
             let Some(twin) = service.twin else {
                 flows.extend(working.iter().map(|(_, count, chain)| Flow::new(service.demand, *count, named(chain))));
                 continue;
             };
-            let mut backups = services.next_if(|next| next[0].0 == twin).unwrap_or_default().to_vec();
-            for (_, mut left, chain) in working.iter().cloned() {
-                for (_, spare, backup) in backups.iter_mut() {
-                    let count = left.min(*spare);
-                    (left, *spare) = (left - count, *spare - count);
-                    flows.extend(
-                        (count > 0)
-                            .then(|| Flow { backup: named(backup), ..Flow::new(service.demand, count, named(&chain)) }),
-                    );
+            let (mut working, mut backups) =
+                (working.to_vec(), services.next_if(|next| next[0].0 == twin).unwrap_or_default().to_vec());
+            // Chains that were a pair in the base are paired first.
+            let at_home =
+                instance.installed.pairs(index).iter().map(|(chain, backup, count)| (Some((chain, backup)), *count));
+            for (wanted, mut most) in at_home.chain([(None, u32::MAX)]) {
+                for (_, left, chain) in &mut working {
+                    for (_, spare, backup) in
+                        backups.iter_mut().filter(|(.., backup)| wanted.is_none_or(|wanted| wanted == (chain, backup)))
+                    {
+                        let count = most.min(*left).min(*spare);
+                        (most, *left, *spare) = (most - count, *left - count, *spare - count);
+                        flows.extend(
+                            (count > 0).then(|| Flow {
+                                backup: named(backup),
+                                ..Flow::new(service.demand, count, named(chain))
+                            }),
+                        );
+                    }
                 }
             }
         }
@@ -104,13 +121,16 @@ impl Solution {
         let mut lit: Vec<&Lit> =
             self.lightpaths.iter().filter(|lit| ridden.contains(&PipeId(lit.place as u64))).collect();
         lit.sort_by_key(|lit| (lit.from, lit.to, lit.wavelength));
-        // Banned wavelengths leave gaps. Closing them only lowers numbers, which no link's limit minds.
+        // Banned wavelengths leave gaps. Closing them only lowers numbers, which matters only beside fixed ones.
+        let closes_gaps = instance.problem.base().is_none() && !instance.problem.network().has_reservations();
         let used: Vec<usize> = lit.iter().map(|lit| lit.wavelength).collect::<BTreeSet<_>>().into_iter().collect();
         let (mut ids, mut taken) = (vec![PipeId(0); self.places], vec![0; instance.map.arcs.count()]);
         for lit in lit {
             let arcs = &self.arcs[lit.arcs.clone()];
-            let (path, wavelength) =
-                (instance.map.path(lit.from, arcs), used.partition_point(|&lower| lower < lit.wavelength));
+            let (path, wavelength) = (
+                instance.map.path(lit.from, arcs),
+                if closes_gaps { used.partition_point(|&lower| lower < lit.wavelength) } else { lit.wavelength },
+            );
             ids[lit.place] = plan.add_lightpath(path.source(), path.links, wavelength as u32);
             arcs.iter().for_each(|&arc| taken[arc] += 1);
         }
@@ -120,6 +140,7 @@ impl Solution {
             left[flow.demand.index()] -= flow.count;
         }
         plan.flows = flows;
+        instance.problem.base().into_iter().for_each(|base| base.adopt(&mut plan, instance.duplex));
         for (demand, reason) in &instance.hopeless {
             plan.unserved.push(Unserved {
                 demand: *demand,
@@ -137,7 +158,7 @@ impl Solution {
             };
             let reason = routes.map_or_else(
                 |reason| reason,
-                |routes| blocked(routes.iter(), arcs, |arc| taken[arc] >= arcs.wavelengths(arc)),
+                |routes| blocked(routes.iter(), arcs, |arc| taken[arc] >= arcs.usable(arc)),
             );
             plan.unserved.push(Unserved { demand, count, reason });
         }

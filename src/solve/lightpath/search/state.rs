@@ -37,6 +37,8 @@ pub struct Flow {
     pub service: usize,
     pub count: u32,
     pub chain: Chain,
+    /// The requests that are at home on this chain.
+    pub quota: u32,
     place_in_service: usize,
 }
 
@@ -78,7 +80,7 @@ pub struct State<'a> {
     /// The node pairs with a lightpath, and with one that has room.
     pub joined: Adjacency,
     pub roomy: Adjacency,
-    pub optics: Optics,
+    pub optics: Optics<'a>,
     /// Per service, the requests that ride nothing.
     pub absent: Vec<u32>,
     pub absentees: Roster,
@@ -99,6 +101,12 @@ pub struct State<'a> {
     pub hops: u64,
     /// In millimetres.
     pub length: u64,
+    /// Live requests that are not at home.
+    pub moves: u64,
+    /// Ports beyond those installed at their nodes.
+    pub to_buy: u64,
+    /// Per node, the lightpaths that start and that end there.
+    ports: Vec<[u32; 2]>,
     trunk_at: Vec<u32>,
     journal: Vec<Change>,
     old_arcs: Vec<usize>,
@@ -118,8 +126,11 @@ impl<'a> State<'a> {
             instance.pairs.iter().map(|pair| pair.iter().map(|&service| services[service].volume()).sum()).collect();
         let (absence, mut absentees) = (volumes.iter().sum(), Roster::default());
         (0..services.len()).for_each(|service| absentees.insert(service));
-        Self {
+        let mut state = Self {
             instance,
+            moves: instance.installed.requests(),
+            to_buy: 0,
+            ports: vec![[0; 2]; nodes],
             lightpaths: Vec::new(),
             open: Roster::default(),
             flows: Vec::new(),
@@ -145,7 +156,14 @@ impl<'a> State<'a> {
             old_arcs: Vec::new(),
             spare_lightpaths: Vec::new(),
             spare_flows: Vec::new(),
+        };
+        for lit in &instance.installed.lightpaths {
+            let index = state.new_place(lit.from, lit.to);
+            state.lightpaths[index].arcs.clone_from(&lit.arcs);
+            state.lightpaths[index].wavelength = lit.wavelength;
+            state.optics.provide(lit.wavelength);
         }
+        state
     }
 
     pub fn count(&self) -> usize {
@@ -156,13 +174,27 @@ impl<'a> State<'a> {
         self.trunks.get(self.trunk_at[self.instance.slot(from, to)] as usize).map_or(&[], |trunk| &trunk.lightpaths)
     }
 
-    /// Whether it must keep its wavelength, for the sake of riders that go on from it.
-    pub fn is_tied(&self, lightpath: usize) -> bool {
-        self.instance.strict && self.lightpaths[lightpath].through_flows > 0
+    pub fn is_installed(&self, lightpath: usize) -> bool {
+        lightpath < self.instance.installed.lightpaths.len()
     }
 
-    /// A new lightpath, which floats until it is laid.
-    pub fn open(&mut self, from: usize, to: usize) -> usize {
+    /// Whether it must keep its wavelength: it is installed, or has riders that must go on from it on the same one.
+    pub fn is_tied(&self, lightpath: usize) -> bool {
+        self.is_installed(lightpath) || self.instance.strict && self.lightpaths[lightpath].through_flows > 0
+    }
+
+    /// Lights an installed lightpath again, unless another has taken its place. Says whether it is lit now.
+    pub fn revive(&mut self, index: usize) -> bool {
+        let Lightpath { ref arcs, wavelength, .. } = self.lightpaths[index];
+        if !self.open.contains(index) && self.optics.is_free(arcs, wavelength) {
+            self.enlist(index);
+            self.journal.push(Change::Opened(index));
+            self.lay(index, wavelength);
+        }
+        self.open.contains(index)
+    }
+
+    fn new_place(&mut self, from: usize, to: usize) -> usize {
         let index = self.spare_lightpaths.pop().unwrap_or_else(|| {
             self.lightpaths.push(Lightpath::default());
             self.lightpaths.len() - 1
@@ -176,10 +208,42 @@ impl<'a> State<'a> {
         (lightpath.from, lightpath.to, lightpath.room, lightpath.trunk) =
             (from, to, self.instance.capacity, *trunk as usize);
         lightpath.arcs.clear();
+        index
+    }
+
+    /// A new lightpath, which floats until it is laid.
+    pub fn open(&mut self, from: usize, to: usize) -> usize {
+        let index = self.new_place(from, to);
         self.enlist(index);
         self.relieve(index);
         self.journal.push(Change::Opened(index));
         index
+    }
+
+    /// The requests of a flow that may be taken off it, given the moves that are left.
+    pub fn loose(&self, flow: usize) -> u32 {
+        let (Flow { service, count, quota, .. }, installed) = (&self.flows[flow], &self.instance.installed);
+        let at_home = *count.min(quota);
+        let may_move =
+            at_home == 0 || self.moves + u64::from(at_home) <= installed.spare_moves && !installed.is_frozen(*service);
+        if may_move { *count } else { count - at_home }
+    }
+
+    /// Takes off a flow the requests that may leave it.
+    pub fn loosen(&mut self, flow: usize) {
+        let count = self.loose(flow);
+        if count > 0 {
+            self.unboard(flow, count);
+        }
+    }
+
+    /// Whether there are moves enough left to empty a lightpath.
+    pub fn can_close(&self, index: usize) -> bool {
+        let flows = self.lightpaths[index].flows.iter().map(|&flow| (flow, &self.flows[flow]));
+        !self.is_installed(index)
+            || flows.clone().all(|(place, flow)| self.loose(place) == flow.count)
+                && self.moves + flows.map(|(_, flow)| u64::from(flow.count.min(flow.quota))).sum::<u64>()
+                    <= self.instance.installed.spare_moves
     }
 
     /// Closes a lightpath, and makes its riders absent.
@@ -210,6 +274,7 @@ impl<'a> State<'a> {
         trunk.lightpaths.push(index);
         self.joined.set(lightpath.from, lightpath.to, true);
         self.open.insert(index);
+        self.count_ports(index, 1);
         self.count_roomy(index, true);
     }
 
@@ -222,7 +287,19 @@ impl<'a> State<'a> {
         }
         self.joined.set(from, to, !members.is_empty());
         self.open.remove(index);
+        self.count_ports(index, -1);
         self.count_roomy(index, false);
+    }
+
+    fn count_ports(&mut self, index: usize, change: i32) {
+        let Lightpath { from, to, .. } = self.lightpaths[index];
+        for (node, side) in [(from, 0), (to, usize::from(!self.instance.duplex))] {
+            let (ports, installed) =
+                (&mut self.ports[node][side], self.instance.installed.ports.get(node).map_or(0, |ports| ports[side]));
+            let before = std::mem::replace(ports, ports.wrapping_add_signed(change));
+            self.to_buy =
+                self.to_buy + u64::from(ports.saturating_sub(installed)) - u64::from(before.saturating_sub(installed));
+        }
     }
 
     fn count_roomy(&mut self, index: usize, has_room: bool) {
@@ -266,11 +343,14 @@ impl<'a> State<'a> {
         }
     }
 
-    /// Puts as many absent requests on a chain as it has room for.
-    pub fn board(&mut self, service: usize, chain: Chain) {
+    /// How many of a service's absent requests a chain has room for.
+    pub fn room_for(&self, service: usize, chain: &Chain) -> u32 {
         let room = chain.iter().map(|&lightpath| self.lightpaths[lightpath as usize].room).min().unwrap_or(0);
-        let count = (room / self.instance.services[service].rate).min(self.absent[service].into());
-        self.board_exactly(service, count as u32, chain);
+        (room / self.instance.services[service].rate).min(self.absent[service].into()) as u32
+    }
+
+    pub fn board(&mut self, service: usize, chain: Chain) {
+        self.board_exactly(service, self.room_for(service, &chain), chain);
     }
 
     pub fn board_exactly(&mut self, service: usize, count: u32, chain: Chain) {
@@ -304,8 +384,13 @@ impl<'a> State<'a> {
             self.flows.push(Flow::default());
             self.flows.len() - 1
         });
-        self.flows[index] =
-            Flow { service, count: 0, chain: chain.clone(), place_in_service: self.flows_of[service].len() };
+        self.flows[index] = Flow {
+            service,
+            count: 0,
+            chain: chain.clone(),
+            quota: self.instance.installed.quota(service, chain),
+            place_in_service: self.flows_of[service].len(),
+        };
         self.flows_of[service].push(index);
         index
     }
@@ -313,9 +398,11 @@ impl<'a> State<'a> {
     fn carry(&mut self, index: usize, count: i64, chain: &Chain) {
         let (service, smallest) = (&self.instance.services[index], self.instance.smallest_rate);
         let (volume, flow) = (count * service.rate as i64, self.flow_on(index, chain));
-        let is_new = self.flows[flow].count == 0;
+        let Flow { count: before, quota, .. } = self.flows[flow];
+        let is_new = before == 0;
         self.flows[flow].count = shifted(self.flows[flow].count.into(), count) as u32;
         let is_gone = self.flows[flow].count == 0;
+        self.moves = self.moves + u64::from(before.min(quota)) - u64::from(self.flows[flow].count.min(quota));
         for &hop in chain {
             let lightpath = &mut self.lightpaths[hop as usize];
             let had_room = lightpath.room >= smallest;
@@ -365,7 +452,7 @@ impl<'a> State<'a> {
                 Change::Carried { service, count, chain } => self.carry(service, -count, &chain),
                 Change::Opened(index) => {
                     self.delist(index);
-                    self.spare_lightpaths.push(index);
+                    self.spare_lightpaths.extend((!self.is_installed(index)).then_some(index));
                 }
                 Change::Closed(index) => self.enlist(index),
                 Change::Laid(index) => self.set_laid(index, false),
@@ -386,7 +473,7 @@ impl<'a> State<'a> {
             .journal
             .drain(..)
             .filter_map(|change| if let Change::Closed(index) = change { Some(index) } else { None });
-        self.spare_lightpaths.extend(closed);
+        self.spare_lightpaths.extend(closed.filter(|&index| index >= self.instance.installed.lightpaths.len()));
         self.old_arcs.clear();
         self.stirred.clear();
         self.relieved.clear();

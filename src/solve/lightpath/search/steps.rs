@@ -73,8 +73,11 @@ impl<'a> Planner<'a> {
     fn strain(&self) -> f64 {
         let (state, saves_links) = (&self.state, self.allowance(0).saves_links);
         let (per_load, per_arc) = if saves_links { (0.05, 0.01) } else { (0.25, 0.0) };
+        // A limited move is worth keeping for where it saves a lightpath.
+        let per_move = if state.instance.installed.spare_moves < u64::MAX { 0.03 } else { 0.0 };
         (state.weighed_absence + per_load * state.load as f64) / state.instance.capacity as f64
             + per_arc * state.optics.lit_arcs as f64
+            + per_move * state.moves as f64
     }
 
     /// Absent services gain weight, and all slowly lose it.
@@ -108,25 +111,38 @@ impl<'a> Planner<'a> {
         let spare = count.saturating_sub(bound.map_or(count, |bound| bound.as_f64() as usize / 2));
         let stride = (spare / 64).clamp(1, self.stride.0);
         (self.most_lightpaths, self.stride) = (count.saturating_sub(stride), (stride, self.steps));
-        while self.state.count() > self.most_lightpaths {
-            ruin::weak_lightpath(&mut self.state, rng);
-        }
+        while self.state.count() > self.most_lightpaths && ruin::weak_lightpath(&mut self.state, rng) {}
+        self.most_lightpaths = self.most_lightpaths.max(self.state.count());
         let allowance = self.allowance(1);
         self.builder.recreate(&mut self.state, allowance, rng);
     }
 
-    /// Bans one of the least used wavelengths, and sets its lightpaths afloat.
+    /// Bans one of the least used wavelengths, and sets its lightpaths afloat. Installed ones cannot float, and are closed.
     fn ban_wavelength(&mut self, rng: &mut Rng) {
         let state = &mut self.state;
         state.optics.ban_unused();
-        let Some(banned) =
-            state.optics.allowed().min_by_key(|&wavelength| state.optics.usage(wavelength) * (4 + below(3, rng)))
+        let arcs = state.instance.map.arcs.count();
+        let can_go = |&wavelength: &usize| {
+            state.instance.installed.lightpaths.is_empty()
+                || (0..arcs)
+                    .filter_map(|arc| state.optics.holder(arc, wavelength))
+                    .all(|holder| state.can_close(holder))
+        };
+        let Some(banned) = state
+            .optics
+            .allowed()
+            .filter(can_go)
+            .min_by_key(|&wavelength| state.optics.usage(wavelength) * (4 + below(3, rng)))
         else {
             return;
         };
         state.optics.ban(banned);
-        for arc in 0..state.instance.map.arcs.count() {
-            state.optics.holder(arc, banned).into_iter().for_each(|holder| self.builder.lighter.float(state, holder));
+        for arc in 0..arcs {
+            match state.optics.holder(arc, banned) {
+                Some(holder) if state.is_installed(holder) => state.close(holder),
+                Some(holder) => self.builder.lighter.float(state, holder),
+                None => {}
+            }
         }
     }
 
@@ -174,6 +190,9 @@ impl<'a> Planner<'a> {
             self.ban_wavelength(rng);
             let evictions = (4 * self.state.count()).min(1000) as u32;
             if !self.builder.lighter.lay_all(&mut self.state, evictions, rng) {
+                self.state.roll_back(0);
+            }
+            if self.score() >= before {
                 self.state.roll_back(0);
                 self.failures += 1;
             }
@@ -247,6 +266,11 @@ impl Search for Planner<'_> {
                 self.builder.lighter.lay_or_close(&mut self.state, 32, rng);
             }
         }
+        if self.state.moves > self.state.instance.installed.spare_moves {
+            // Only a ban can overspend, by closing several lightpaths that each could go alone.
+            self.state.roll_back(0);
+            self.state.optics.ban_unused();
+        }
         self.state.commit();
     }
 
@@ -267,7 +291,12 @@ impl Search for Planner<'_> {
             (wavelengths, ports)
         };
         let unserved = state.absence + state.instance.hopeless.len() as u64;
-        Some(Score { unserved, cost: Cost::whole(cost), ties: [other, state.hops, state.length] })
+        // On a base, the ports to buy and the disturbance come before all else.
+        let ties = match state.instance.problem.base() {
+            Some(_) => [state.to_buy, state.moves, other],
+            None => [other, state.hops, state.length],
+        };
+        Some(Score { unserved, cost: Cost::whole(cost), ties })
     }
 
     /// A complete state is ruined by the very next step, so it must be saved at once.

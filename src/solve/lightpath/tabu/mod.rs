@@ -10,7 +10,7 @@ mod tests;
 use super::greedy::instance;
 use super::greedy::{self, AGGREGATION, BETA, ORDER, PATHS};
 use crate::domain::{Model, Problem};
-use crate::solve::{Algorithm, Monitor, Param, Params, Solved};
+use crate::solve::{Algorithm, Extra, Monitor, Param, Params, Solved};
 use port_move::{Rerouting, Selection};
 use search::Search;
 
@@ -59,7 +59,7 @@ pub const ALGORITHM: Algorithm = Algorithm {
         ITER_INFEASIBLE,
         ITER_STALL,
     ],
-    protects: false,
+    extras: &[Extra::Base, Extra::Reserved],
     accepts: instance::accepts,
     solve,
 };

@@ -34,14 +34,15 @@ pub fn rank(grooming: &Grooming, selection: Selection, rng: &mut Rng) -> Vec<End
     ports.into_iter().map(|(_, _, end)| end).collect()
 }
 
-/// The ports that go and the loads to reroute, if `port` still exists.
+/// The ports that go and the loads to reroute, if `port` still exists and is not installed.
 pub fn removal(grooming: &Grooming, port: End, rerouting: Rerouting) -> Option<(Vec<End>, Vec<usize>)> {
     let here = grooming.at(port.channel);
     if here.is_dark() || here.bypasses(port.side) {
         return None;
     }
     let bypass = (rerouting == Rerouting::Bypass).then(|| bypass(grooming, port)).flatten();
-    Some(bypass.unwrap_or_else(|| (vec![port], here.legs.iter().map(|leg| leg.load()).collect())))
+    let removal = bypass.unwrap_or_else(|| (vec![port], here.legs.iter().map(|leg| leg.load()).collect()));
+    removal.1.iter().all(|&load| grooming.can_move(load)).then_some(removal)
 }
 
 /// Joins the port's lightpath to the one from which the fewest riders tell it apart.

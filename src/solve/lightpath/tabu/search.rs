@@ -57,7 +57,8 @@ pub struct Search<'a> {
 impl<'a> Search<'a> {
     pub fn new(start: &'a Construction<'a>, params: &Params, monitor: &'a Monitor) -> Self {
         let grooming = Grooming::restore(&start.instance, &start.placed);
-        let routable = |&load: &usize| !grooming.instance.routes(&grooming.loads[load]).is_empty();
+        let routable =
+            |&load: &usize| grooming.can_move(load) && !grooming.instance.routes(&grooming.loads[load]).is_empty();
         let movable = (0..grooming.loads.len()).filter(routable);
         let (tunnels, requests) = movable.partition(|&load| grooming.loads[load].tunnel);
         let mut search = Self {
@@ -136,7 +137,14 @@ impl<'a> Search<'a> {
     /// Reroutes the riders of the most overloaded channel, whatever is tabu, and then tries the loads that have no place.
     pub fn recover(&mut self) {
         if let Some(channel) = self.grooming.most_overloaded() {
-            let loads = self.grooming.at(channel).legs.iter().map(|leg| leg.load()).collect();
+            let loads = self
+                .grooming
+                .at(channel)
+                .legs
+                .iter()
+                .map(|leg| leg.load())
+                .filter(|&load| self.grooming.can_move(load))
+                .collect();
             if let Some(neighbour) = self.weigh(&mut Move { loads, ports: Vec::new(), path: None }, false) {
                 self.go_to(neighbour);
             }

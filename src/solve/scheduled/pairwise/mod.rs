@@ -38,7 +38,7 @@ pub const ITERATIVE_GREEDY: Algorithm = Algorithm {
     models: &[Model::Scheduled],
     summary: "Grooms pairs of demands, from the longest common path down (Doumith, Gagnaire).",
     params: &[L1, L2, N1, SAMPLE, PATHS],
-    protects: false,
+    extras: &[],
     accepts,
     solve: |problem, params, monitor| {
         solve(problem, params, params.whole(&SAMPLE), monitor, |run| iterate(run, params))

@@ -30,7 +30,7 @@ pub const ALGORITHM: Algorithm = Algorithm {
     models: &[Model::Scheduled],
     summary: "Routes and grooms requests as they arrive, under a rising congestion limit (Doumith, Gagnaire).",
     params: &[END_WEIGHT, CONGESTION],
-    protects: false,
+    extras: &[],
     accepts,
     solve,
 };

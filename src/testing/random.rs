@@ -1,76 +1,14 @@
-//! Small problems for tests.
+//! Random problems, and random changes to them.
 
 use std::sync::Arc;
-use std::time::{Duration, Instant};
 
 use proptest::prelude::*;
-use proptest::test_runner::{Config, RngSeed};
 
-use crate::audit::{self, Audited};
-use crate::domain::{DemandRow, DemandSet, InputResult, Length, Link, Model, Network, NodeIx, Problem, Rate, Rules};
-use crate::formats::{Document, Volumes, Warnings, read_demands};
-use crate::solve::{self, Budget, Monitor, Params, Progress};
-
-pub fn seeded(cases: u32) -> Config {
-    Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
-}
-
-/// Links `L1`, `L2`, ... from words such as `A-B`, `A-B:80` (km) and `A-B:80:4` (wavelengths).
-pub fn network(links: &str) -> Network {
-    let mut network = Network::default();
-    for (number, word) in (1..).zip(links.split_whitespace()) {
-        let mut parts = word.split(['-', ':']);
-        let [a, b] = [(); 2].map(|()| network.ensure_node(parts.next().unwrap()).unwrap());
-        let (km, wavelengths) =
-            (parts.next().map(|km| km.parse().unwrap()), parts.next().map(|count| count.parse().unwrap()));
-        network.add_link(Link { id: format!("L{number}"), a, b, km, wavelengths }).unwrap();
-    }
-    network
-}
-
-fn settings(words: &str) -> impl Iterator<Item = (&str, &str)> {
-    words.split_whitespace().map(|word| word.split_once('=').unwrap())
-}
-
-/// `demands` is CSV, and `rules` is words such as `max_hops=2`.
-pub fn try_problem(links: &str, demands: &str, rules: &str) -> InputResult<Arc<Problem>> {
-    let warnings = &mut Warnings::default();
-    let demands = read_demands(&[Document::parse("demands", demands, warnings)?], None, Volumes::default(), warnings)?;
-    let mut chosen = Rules::default();
-    settings(rules).try_for_each(|(key, value)| chosen.set(key, value))?;
-    Problem::new(network(links).into(), demands.unwrap().into(), chosen).map(Arc::new)
-}
-
-pub fn problem(links: &str, demands: &str, rules: &str) -> Arc<Problem> {
-    try_problem(links, demands, rules).unwrap()
-}
-
-/// A monitor with no clock to race.
-pub fn monitor(iterations: u64, seed: u64) -> Monitor {
-    Monitor::new(Budget { time: None, iterations: Some(iterations), seed, threads: 1 }, Instant::now(), Duration::ZERO)
-}
-
-/// Runs an algorithm with parameters such as `paths=2`, and holds its plan and its claims to the audit.
-pub fn solve_with(problem: &Arc<Problem>, algorithm: &str, params: &str, monitor: &Monitor) -> (Audited, Progress) {
-    let algorithm = solve::find(problem.rules().model, Some(algorithm)).unwrap();
-    let given = settings(params).map(|(key, value)| (key.to_owned(), value.to_owned()));
-    let params = Params::resolve(algorithm.name, algorithm.params, given).unwrap();
-    algorithm.check(problem, &params).unwrap();
-    let plan = audit::verify(problem.clone(), algorithm.run(problem, &params, monitor).unwrap()).unwrap();
-    let (progress, _) = monitor.collect(true);
-    plan.check_claims(progress.best, progress.bound).unwrap();
-    if let Some(checkpoint) = monitor.take_checkpoint() {
-        audit::verify(problem.clone(), checkpoint).unwrap();
-    }
-    (plan, progress)
-}
-
-pub fn solved(problem: &Arc<Problem>, algorithm: &str, params: &str) -> Audited {
-    solve_with(problem, algorithm, params, &monitor(200, 1)).0
-}
+use super::settings;
+use crate::domain::{DemandRow, DemandSet, Length, Link, Model, Network, NodeIx, Problem, Rate, Rules};
 
 /// Up to seven nodes, mostly but not always joined, with parallel links and some links' own wavelength limits.
-pub fn any_network() -> impl Strategy<Value = Network> {
+fn any_network() -> impl Strategy<Value = Network> {
     let fibre = || (1..100u64, prop::option::weighted(0.15, 0..4u32));
     let tree = prop::collection::vec((any::<prop::sample::Index>(), fibre(), prop::bool::weighted(0.97)), 2..7);
     (tree, prop::collection::vec((0..7usize, 0..7usize, fibre()), 0..6)).prop_map(|(tree, extra)| {
@@ -83,7 +21,7 @@ pub fn any_network() -> impl Strategy<Value = Network> {
             let (a, b) = (nodes[a % nodes.len()], nodes[b % nodes.len()]);
             if a != b {
                 network
-                    .add_link(Link { id: format!("L{number}"), a, b, km: Some(Length::km(km)), wavelengths })
+                    .add_link(Link { wavelengths, ..Link::new(format!("L{number}"), a, b, Some(Length::km(km))) })
                     .unwrap();
             }
         }
@@ -142,4 +80,47 @@ pub fn any_problem(model: Model) -> impl Strategy<Value = Arc<Problem>> {
         }
         Arc::new(Problem::new(network.into(), demands.into(), chosen).unwrap())
     })
+}
+
+/// What a year does to a problem.
+#[derive(Debug, Clone)]
+pub struct Change {
+    /// Per demand: its new count, and whether its rate doubles.
+    demands: Vec<(u32, bool)>,
+    /// Rows to add again under a new id.
+    repeats: usize,
+    /// A link to remove, and a link and a wavelength to reserve.
+    cut: Option<usize>,
+    reservation: Option<(usize, u32)>,
+}
+
+pub fn any_change() -> impl Strategy<Value = Change> {
+    let demands = prop::collection::vec((0..5u32, prop::bool::weighted(0.05)), 14);
+    (demands, 1..5usize, prop::option::weighted(0.25, 0..8usize), prop::option::weighted(0.3, (0..8usize, 0..3u32)))
+        .prop_map(|(demands, repeats, cut, reservation)| Change { demands, repeats, cut, reservation })
+}
+
+impl Change {
+    pub fn apply(&self, problem: &Problem) -> Arc<Problem> {
+        let mut network = Network::default();
+        problem.network().nodes().iter().for_each(|node| drop(network.add_node(node.clone())));
+        for (place, link) in problem.network().links().iter().enumerate().filter(|&(place, _)| Some(place) != self.cut)
+        {
+            let reserved =
+                self.reservation.filter(|&(link, _)| link == place).map(|(_, wavelength)| wavelength.to_string());
+            network.add_link(Link { reserved: reserved.unwrap_or_default().parse().unwrap(), ..link.clone() }).unwrap();
+        }
+        let (mut demands, rows) = (DemandSet::default(), problem.demand_set().rows());
+        let changed =
+            rows.iter().zip(&self.demands).filter(|(_, (count, _))| *count > 0).map(|(row, &(count, doubles))| {
+                DemandRow { count, rate: Rate::from_bps(row.rate.bps() << u32::from(doubles)), ..row.clone() }
+            });
+        for row in changed
+            .chain(rows.iter().take(self.repeats).map(|row| DemandRow { id: format!("new {}", row.id), ..row.clone() }))
+        {
+            let route = if network.route(&row.route).is_ok() { row.route.clone() } else { Vec::new() };
+            demands.add(DemandRow { route, ..row }).unwrap();
+        }
+        Arc::new(Problem::new(network.into(), demands.into(), problem.rules().clone()).unwrap())
+    }
 }

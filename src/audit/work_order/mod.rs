@@ -1,0 +1,172 @@
+//! The work that turns one plan into another. Pipes and demands are matched by what they are, so the plans need not be related.
+
+mod sketch;
+mod steps;
+#[cfg(test)]
+mod tests;
+
+use std::collections::{BTreeMap, HashMap, VecDeque};
+
+use serde::Serialize;
+
+use super::{Audited, Figure};
+use crate::domain::{Model, PipeId};
+use sketch::{NamedPipe, Ride, Service, Sketch};
+
+/// Requests to add (no `from`), to remove (no `to`) or to move. `from` names the old plan's pipes, `to` the new one's.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+pub struct RequestWork {
+    pub demand: String,
+    #[serde(flatten)]
+    pub service: Service,
+    pub count: u64,
+    pub from: Option<Ride>,
+    pub to: Option<Ride>,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize)]
+pub struct PortWork {
+    pub node: String,
+    pub kind: String,
+    pub buy: u64,
+    pub free: u64,
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Serialize)]
+pub struct WorkOrder {
+    /// Net of each other: ports freed at a node are reused before any is bought.
+    pub ports: Vec<PortWork>,
+    pub retire: Vec<NamedPipe>,
+    pub light: Vec<NamedPipe>,
+    /// Pipes that stay where they are, with other times or other carriers.
+    pub alter: Vec<NamedPipe>,
+    /// The old and the new id of each pipe that stays under another.
+    pub renumber: Vec<(PipeId, PipeId)>,
+    pub requests: Vec<RequestWork>,
+}
+
+/// The new id of each old pipe that stays. Among pipes in the same place, the same id wins.
+fn match_pipes(old: &[NamedPipe], new: &[NamedPipe]) -> HashMap<PipeId, PipeId> {
+    let by_id: HashMap<PipeId, &NamedPipe> = new.iter().map(|pipe| (pipe.id, pipe)).collect();
+    let same = old.iter().filter(|pipe| by_id.get(&pipe.id).is_some_and(|other| other.place() == pipe.place()));
+    let mut ids: HashMap<PipeId, PipeId> = same.map(|pipe| (pipe.id, pipe.id)).collect();
+    let mut unmatched: HashMap<_, VecDeque<PipeId>> = HashMap::new();
+    new.iter()
+        .filter(|pipe| !ids.contains_key(&pipe.id))
+        .for_each(|pipe| unmatched.entry(pipe.place()).or_default().push_back(pipe.id));
+    for pipe in old {
+        if !ids.contains_key(&pipe.id)
+            && let Some(other) = unmatched.get_mut(&pipe.place()).and_then(VecDeque::pop_front)
+        {
+            ids.insert(pipe.id, other);
+        }
+    }
+    ids
+}
+
+/// Per node and kind. A duplex port is listed once, although the port table shows it as both in and out.
+fn ports(plan: &Audited) -> Vec<((String, String), u64)> {
+    let (table, rules) = (plan.port_table(), plan.problem.rules());
+    let kind = |heading: &str| match heading {
+        "Ports" => (rules.duplex && Model::LIGHTPATH.contains(&rules.model)).then(|| "duplex".to_owned()),
+        "Congestion" => None,
+        "In" | "Out" => (!rules.duplex).then(|| heading.to_lowercase()),
+        _ if rules.duplex => heading.strip_suffix(" in").map(str::to_owned),
+        _ => Some(heading.to_owned()),
+    };
+    let cells = table
+        .rows
+        .iter()
+        .flat_map(|row| table.columns.iter().zip(row).map(move |(heading, figure)| (&row[0], heading, figure)));
+    cells
+        .filter_map(|(node, heading, figure)| {
+            if let Figure::Count(count) = figure { Some(((node.to_string(), kind(heading)?), *count)) } else { None }
+        })
+        .collect()
+}
+
+impl Audited {
+    /// Named as `node kind`.
+    pub fn ports_by_kind(&self) -> Vec<(String, Figure)> {
+        ports(self).into_iter().map(|((node, kind), count)| (format!("{node} {kind}"), Figure::Count(count))).collect()
+    }
+}
+
+impl WorkOrder {
+    pub fn between(old: &Audited, new: &Audited) -> Self {
+        let mut counts: BTreeMap<_, [u64; 2]> = BTreeMap::new();
+        for (side, plan) in [old, new].into_iter().enumerate() {
+            ports(plan).into_iter().for_each(|(place, count)| counts.entry(place).or_default()[side] = count);
+        }
+        let port_work = |((node, kind), [had, needs]): (_, [u64; 2])| PortWork {
+            node,
+            kind,
+            buy: needs.saturating_sub(had),
+            free: had.saturating_sub(needs),
+        };
+        let ports = counts.into_iter().filter(|(_, [had, needs])| had != needs).map(port_work).collect();
+        let (old, new) = (Sketch::of(old), Sketch::of(new));
+        let ids = match_pipes(&old.pipes, &new.pipes);
+        let mut order = Self { ports, ..Self::default() };
+        order.add_pipes(&old, &new, &ids);
+        order.add_requests(&old, &new, &ids);
+        order
+    }
+
+    fn add_pipes(&mut self, old: &Sketch, new: &Sketch, ids: &HashMap<PipeId, PipeId>) {
+        let (stay, retire): (Vec<_>, Vec<_>) = old.pipes.iter().cloned().partition(|pipe| ids.contains_key(&pipe.id));
+        self.retire = retire;
+        self.renumber = stay.iter().map(|pipe| (pipe.id, ids[&pipe.id])).filter(|(old, new)| old != new).collect();
+        let stay: HashMap<PipeId, NamedPipe> = stay.into_iter().map(|pipe| (ids[&pipe.id], pipe)).collect();
+        for pipe in &new.pipes {
+            match stay.get(&pipe.id) {
+                None => self.light.push(pipe.clone()),
+                Some(was) if was.lit != pipe.lit || renamed(&was.within, ids).as_ref() != Some(&pipe.within) => {
+                    self.alter.push(pipe.clone())
+                }
+                Some(_) => {}
+            }
+        }
+    }
+
+    fn add_requests(&mut self, old: &Sketch, new: &Sketch, ids: &HashMap<PipeId, PipeId>) {
+        // A demand that both plans know by one id is its own group; the rest are grouped by what they are.
+        let mut groups: BTreeMap<_, [Vec<(&String, &Ride, u64)>; 2]> = BTreeMap::new();
+        for (side, (own, other)) in [(old, new), (new, old)].into_iter().enumerate() {
+            for (id, (service, rides)) in &own.demands {
+                let shared = other.demands.get(id).filter(|(same, _)| same == service).map(|_| id);
+                groups.entry((service, shared)).or_default()[side]
+                    .extend(rides.iter().map(|(ride, &count)| (id, ride, count)));
+            }
+        }
+        for ((service, _), [mut before, mut after]) in groups {
+            for (_, ride, count) in &mut before {
+                let same = renamed(&ride.pipes, ids).zip(renamed(&ride.backup, ids)).map(|(pipes, backup)| Ride {
+                    pipes,
+                    backup,
+                    during: ride.during,
+                });
+                for (.., wanted) in after.iter_mut().filter(|(_, other, _)| Some(*other) == same.as_ref()) {
+                    let staying = (*count).min(*wanted);
+                    (*count, *wanted) = (*count - staying, *wanted - staying);
+                }
+            }
+            let [mut before, mut after] =
+                [before, after].map(|rides| rides.into_iter().filter(|ride| ride.2 > 0).collect::<VecDeque<_>>());
+            while let Some(count) = before.front().into_iter().chain(after.front()).map(|ride| ride.2).min() {
+                let demand = after.front().or(before.front()).map(|ride| ride.0.clone()).unwrap_or_default();
+                let [from, to] = [&mut before, &mut after].map(|rides| {
+                    let (id, ride, left) = rides.pop_front()?;
+                    (left > count).then(|| rides.push_front((id, ride, left - count)));
+                    Some(ride.clone())
+                });
+                self.requests.push(RequestWork { demand, service: service.clone(), count, from, to });
+            }
+        }
+    }
+}
+
+/// `None` if one of the pipes is retired.
+fn renamed(chain: &[PipeId], ids: &HashMap<PipeId, PipeId>) -> Option<Vec<PipeId>> {
+    chain.iter().map(|id| ids.get(id).copied()).collect()
+}

@@ -1,0 +1,88 @@
+//! A plan by names, so that plans on different input can be set against each other.
+
+use std::collections::BTreeMap;
+
+use serde::Serialize;
+
+use crate::audit::Audited;
+use crate::domain::{Interval, PipeId, Rate};
+
+/// A pipe, by names.
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+pub struct NamedPipe {
+    pub id: PipeId,
+    pub layer: u32,
+    pub nodes: Vec<String>,
+    pub links: Vec<String>,
+    pub wavelength: Option<u32>,
+    pub within: Vec<PipeId>,
+    pub lit: Option<(i64, i64)>,
+}
+
+/// Where and when requests ride.
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+pub struct Ride {
+    pub pipes: Vec<PipeId>,
+    pub backup: Vec<PipeId>,
+    pub during: Option<(i64, i64)>,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+pub struct Service {
+    pub source: String,
+    pub target: String,
+    pub rate: Rate,
+}
+
+/// A plan by names, with everything two-way spelt from the end whose name comes first.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Sketch {
+    pub pipes: Vec<NamedPipe>,
+    pub demands: BTreeMap<String, (Service, BTreeMap<Ride, u64>)>,
+}
+
+fn flipped<T: Clone>(items: &[T], flip: bool) -> Vec<T> {
+    if flip { items.iter().rev().cloned().collect() } else { items.to_vec() }
+}
+
+impl Sketch {
+    pub fn of(audited: &Audited) -> Self {
+        let (network, duplex) = (audited.problem.network(), audited.problem.rules().duplex);
+        let ends = |during: Option<Interval>| during.map(|during| (during.start, during.end));
+        let pipes = audited.survey.sound(&audited.plan).map(|(pipe, trace)| {
+            let flip = duplex && network[trace.first()].name > network[trace.last()].name;
+            NamedPipe {
+                id: pipe.id,
+                layer: pipe.layer,
+                nodes: flipped(&trace.nodes, flip).into_iter().map(|node| network[node].name.clone()).collect(),
+                links: flipped(&pipe.links, flip).into_iter().map(|link| network[link].id.clone()).collect(),
+                wavelength: pipe.wavelength,
+                within: flipped(&pipe.within, flip),
+                lit: ends(pipe.lit),
+            }
+        });
+        let mut demands = BTreeMap::new();
+        for flow in &audited.plan.flows {
+            let demand = &audited.problem[flow.demand];
+            let (source, target) = (network[demand.source].name.clone(), network[demand.target].name.clone());
+            let flip = duplex && source > target;
+            let (source, target) = if flip { (target, source) } else { (source, target) };
+            let (_, rides) = demands
+                .entry(demand.id.clone())
+                .or_insert((Service { source, target, rate: demand.rate }, BTreeMap::new()));
+            let ride = Ride {
+                pipes: flipped(&flow.pipes, flip),
+                backup: flipped(&flow.backup, flip),
+                during: ends(flow.during.or(demand.life)),
+            };
+            *rides.entry(ride).or_default() += u64::from(flow.count);
+        }
+        Self { pipes: pipes.collect(), demands }
+    }
+}
+
+impl NamedPipe {
+    pub fn place(&self) -> (u32, &[String], &[String], Option<u32>) {
+        (self.layer, &self.nodes, &self.links, self.wavelength)
+    }
+}

@@ -1,0 +1,89 @@
+use std::collections::{BTreeMap, HashMap};
+
+use proptest::prelude::*;
+
+use super::WorkOrder;
+use super::sketch::{NamedPipe, Ride, Service, Sketch};
+use crate::audit::{Audited, Figure};
+use crate::domain::{MaxMoves, Model, PipeId};
+use crate::solve::{Extra, algorithms_of};
+use crate::testing::{any_change, any_problem, built_on, problem, seeded, solved, solved_somehow};
+
+/// Demands by what they are, since unrelated plans may name them differently.
+type Contents = (Vec<NamedPipe>, BTreeMap<(Service, Ride), u64>);
+
+fn contents(plan: &Audited) -> Contents {
+    let Sketch { mut pipes, demands } = Sketch::of(plan);
+    let mut rides = BTreeMap::new();
+    for (service, own) in demands.into_values() {
+        own.into_iter().for_each(|(ride, count)| *rides.entry((service.clone(), ride)).or_default() += count);
+    }
+    pipes.sort();
+    (pipes, rides)
+}
+
+/// Does what the order says, and nothing else, as a crew would.
+fn apply(order: &WorkOrder, (mut pipes, mut rides): Contents) -> Contents {
+    for work in &order.requests {
+        work.from.iter().for_each(|from| *rides.get_mut(&(work.service.clone(), from.clone())).unwrap() -= work.count);
+    }
+    rides.retain(|_, count| *count > 0);
+    pipes.retain(|pipe| !order.retire.contains(pipe));
+    let numbers: HashMap<PipeId, PipeId> = order.renumber.iter().copied().collect();
+    let renumber = |id: &mut PipeId| *id = *numbers.get(id).unwrap_or(id);
+    pipes.iter_mut().flat_map(|pipe| [&mut pipe.id].into_iter().chain(&mut pipe.within)).for_each(renumber);
+    let staying = rides.into_iter().map(|((service, mut ride), count)| {
+        ride.pipes.iter_mut().chain(&mut ride.backup).for_each(renumber);
+        ((service, ride), count)
+    });
+    let mut rides: BTreeMap<_, _> = staying.collect();
+    for altered in &order.alter {
+        let pipe = pipes.iter_mut().find(|pipe| pipe.id == altered.id).unwrap();
+        (pipe.within, pipe.lit) = (altered.within.clone(), altered.lit);
+    }
+    pipes.extend(order.light.iter().cloned());
+    pipes.sort();
+    for work in &order.requests {
+        work.to.iter().for_each(|to| *rides.entry((work.service.clone(), to.clone())).or_default() += work.count);
+    }
+    (pipes, rides)
+}
+
+fn total(order: &WorkOrder, name: &str) -> f64 {
+    order.totals().iter().find(|(known, _)| known == name).and_then(|(_, figure)| figure.number()).unwrap()
+}
+
+fn ports(plan: &Audited) -> f64 {
+    plan.port_table().rows.iter().filter_map(|row| row[1].number()).sum()
+}
+
+proptest! {
+    #![proptest_config(seeded(200))]
+    #[test]
+    fn applying_a_work_order_to_its_base_gives_the_new_plan(
+        problem in prop::sample::select(Model::ALL).prop_flat_map(any_problem),
+        change in any_change(),
+    ) {
+        let (old, changed) = (solved_somehow(&problem), change.apply(&problem));
+        let builds = algorithms_of(problem.rules().model).next().unwrap().extras.contains(&Extra::Base);
+        let related = built_on(&changed, &old, MaxMoves::ALL).ok().filter(|_| builds);
+        for new in related.iter().chain([&changed]).map(solved_somehow) {
+            let order = WorkOrder::between(&old, &new);
+            prop_assert_eq!(apply(&order, contents(&old)), contents(&new));
+            prop_assert_eq!(ports(&old) + total(&order, "Ports to buy") - total(&order, "Ports freed"), ports(&new));
+        }
+        prop_assert_eq!(WorkOrder::between(&old, &old), WorkOrder::default());
+    }
+}
+
+#[test]
+fn unrelated_plans_are_matched_by_content() {
+    let [old, new] = ["x,A,B,10,3\ny,B,C,10,2", "q,C,B,10,5\np,B,A,10,3"].map(|rows| {
+        solved(&problem("A-B B-C", &format!("id,source,target,rate,count\n{rows}"), "duplex=true"), "direct", "")
+    });
+    let steps = WorkOrder::between(&old, &new).table(|instant| instant.to_string());
+    assert_eq!(
+        steps.rows.iter().map(|row| row[..3].to_vec()).collect::<Vec<_>>(),
+        [[Figure::text("add"), Figure::Count(3), Figure::text("q")]]
+    );
+}

@@ -1,0 +1,81 @@
+//! Plans that were not made here: plan files, and lists of what is installed.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use anyhow::Result;
+use rusqlite::{OptionalExtension, params};
+
+use super::intake::filing_for;
+use super::{Catalog, Home, Loaded, NewRun, RunId, RunStatus, user};
+use crate::audit::Audited;
+use crate::domain::{DemandSet, Network, Rules};
+use crate::formats::plan_file::Dossier;
+use crate::formats::records::PlanRecord;
+use crate::formats::{Warnings, installed};
+use crate::solve::{Budget, Params, Progress, Settings};
+
+/// The files that say what is installed, and what they are judged by.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Survey {
+    pub lightpaths: PathBuf,
+    pub services: PathBuf,
+    pub rules: Rules,
+    /// Of the demand set that the services become.
+    pub name: Option<String>,
+}
+
+fn unsolved(rules: &Rules) -> Settings {
+    let budget = Budget { time: None, iterations: None, seed: 1, threads: 1 };
+    Settings { rules: rules.clone(), algorithm: "installed".into(), parameters: Params::default(), budget }
+}
+
+impl Catalog {
+    /// Audits what is installed, and stores it as a plan to build on.
+    pub fn adopt(&self, network: &Loaded<Network>, survey: &Survey, warnings: &mut Warnings) -> Result<RunId> {
+        let plan = installed::read(&survey.lightpaths, &survey.services, &network.value, &survey.rules, warnings)?;
+        let filing = filing_for(std::slice::from_ref(&survey.services), survey.name.as_deref());
+        let demands = Loaded { value: Arc::new(plan.problem().demand_set().clone()), home: Home::New(filing) };
+        self.keep_plan(
+            network,
+            &demands,
+            &Dossier { plan, bound: None, settings: None, program_version: None, trace: Vec::new() },
+        )
+    }
+
+    /// The stored plan that a file holds, which is added if there is none.
+    pub fn keep_plan_file(&self, path: &Path, dossier: &Dossier) -> Result<RunId> {
+        if let Some(known) = self.find_plan(&dossier.plan)? {
+            return Ok(known);
+        }
+        let (problem, home) = (dossier.plan.problem(), Home::of_file(path));
+        let network = Loaded { value: problem.network().clone().into(), home: home.clone() };
+        self.keep_plan(&network, &Loaded { value: problem.demand_set().clone().into(), home }, dossier)
+    }
+
+    fn find_plan(&self, plan: &Audited) -> Result<Option<RunId>> {
+        let (problem, body) = (plan.problem(), serde_json::to_string(&PlanRecord::of(plan.problem(), plan.plan()))?);
+        let query = "SELECT id FROM plans WHERE cost = ? AND body = ? ORDER BY id DESC";
+        let Some(id) = self.db.query_row(query, params![plan.cost(), body], |row| row.get(0).map(RunId)).optional()?
+        else {
+            return Ok(None);
+        };
+        let run = self.run(id)?;
+        let (network, demands) = self.inputs_of(&run)?;
+        let is_same = (&*network.value, &*demands.value, &run.settings.rules)
+            == (problem.network(), problem.demand_set(), problem.rules());
+        Ok((is_same && !run.status.is_active()).then_some(id))
+    }
+
+    fn keep_plan(&self, network: &Loaded<Network>, demands: &Loaded<DemandSet>, dossier: &Dossier) -> Result<RunId> {
+        let settings = dossier.settings.clone().unwrap_or_else(|| unsolved(dossier.plan.problem().rules()));
+        let seconds = dossier.trace.last().map_or(0.0, |point| point.seconds);
+        self.write(|| {
+            let (network, demands) = self.keep_inputs(network, demands)?;
+            let id = self.enqueue(&NewRun { network, demands, basis: None, settings, owner: user(), out: None })?;
+            self.record_progress(id, &Progress { seconds, ..Progress::default() }, &dossier.trace)?;
+            self.store_plan(id, &dossier.plan, dossier.bound)?;
+            self.advance(id, RunStatus::Queued, RunStatus::Done, None).map(|()| id)
+        })
+    }
+}

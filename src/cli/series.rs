@@ -1,0 +1,80 @@
+//! `series`.
+
+use std::io::Write;
+use std::process::ExitCode;
+use std::sync::atomic::Ordering;
+use std::time::Duration;
+
+use anyhow::Result;
+use indicatif::{ProgressBar, ProgressStyle};
+
+use super::args::Series;
+use super::solve::interrupt_flag;
+use super::{NO_SOUND_PLAN, Shell, list, order, tell, warn, write_json, write_line};
+use crate::catalog::{Run, RunId};
+use crate::domain::{MaxMoves, refuse};
+use crate::formats::{Warnings, report};
+use crate::runs::series;
+
+pub fn series(shell: &Shell, args: Series, out: &mut dyn Write) -> Result<ExitCode> {
+    let (catalog, options, warnings) = (shell.catalog()?, &args.first.options, &mut Warnings::default());
+    if options.out.is_some() {
+        refuse!("a series makes several plans; leave out --out, and export those you want");
+    }
+    let pattern = order::new(shell, &args.first, warnings)?;
+    let load =
+        |named: &String| catalog.load_demands(named, &pattern.network.value, args.first.volumes.into(), warnings);
+    let later = match args.growth.zip(args.periods) {
+        Some((percent, periods)) => series::grown(&pattern.demands, percent, periods)?,
+        None => args.later.iter().map(load).collect::<Result<_>>()?,
+    };
+    let forecasts = [vec![pattern.demands.clone()], later].concat();
+    let ids = series::enqueue(catalog, pattern, forecasts, options.max_moves.unwrap_or(MaxMoves::NONE))?;
+    warn(warnings);
+    shell.pool().dispatch(catalog)?;
+    if options.detach {
+        match options.output.json {
+            true => write_json(
+                &ids.iter().map(|&id| Ok(list::run_json(&catalog.run(id)?))).collect::<Result<Vec<_>>>()?,
+                out,
+            )?,
+            false => ids.iter().try_for_each(|id| write_line(&id.0.to_string(), out))?,
+        }
+        return Ok(ExitCode::SUCCESS);
+    }
+    let ended = wait_for(shell, &ids)?;
+    let table = series::table(catalog, &catalog.runs()?, ids[ids.len() - 1])?;
+    if options.output.json {
+        write_json(&report::objects(&table), out)?
+    } else {
+        report::write_table(&table, out)?
+    }
+    ended
+        .iter()
+        .filter_map(|run| Some((run.id, run.error.as_ref()?)))
+        .for_each(|(id, error)| tell(&format!("error: run {id}: {error}")));
+    let is_sound = |run: &Run| run.plan.is_some_and(|plan| plan.unserved == 0);
+    Ok(if ended.iter().all(is_sound) { ExitCode::SUCCESS } else { NO_SOUND_PLAN.into() })
+}
+
+/// Ctrl-C stops the runs, which keep their best plans.
+fn wait_for(shell: &Shell, ids: &[RunId]) -> Result<Vec<Run>> {
+    let (catalog, interrupt) = (shell.catalog()?, interrupt_flag()?);
+    let bar = ProgressBar::new(ids.len() as u64)
+        .with_style(ProgressStyle::with_template("{bar:20} {pos} of {len} runs have ended")?);
+    loop {
+        shell.pool().dispatch(catalog)?;
+        let runs = ids.iter().map(|&id| catalog.run(id)).collect::<Result<Vec<_>>>()?;
+        let active: Vec<&Run> = runs.iter().filter(|run| run.status.is_active()).collect();
+        if active.is_empty() {
+            bar.finish_and_clear();
+            return Ok(runs);
+        }
+        bar.set_position((ids.len() - active.len()) as u64);
+        if interrupt.load(Ordering::Relaxed) {
+            // One may have ended this instant, which is as good.
+            active.iter().rev().for_each(|run| drop(catalog.request_stop(run.id)));
+        }
+        std::thread::sleep(Duration::from_millis(50));
+    }
+}

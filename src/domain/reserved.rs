@@ -1,0 +1,82 @@
+//! Wavelengths of a link that no plan may use.
+
+use std::{fmt, str::FromStr};
+
+use serde::{Deserialize, Serialize};
+
+use super::{InputError, InputResult, refuse};
+
+const HIGHEST: u32 = 9_999;
+
+/// Written as numbers and ranges: `0-3 7`.
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(try_from = "String", into = "String")]
+pub struct Reserved(Vec<u32>);
+
+impl Reserved {
+    pub fn contains(&self, wavelength: u32) -> bool {
+        !self.0.is_empty() && self.0.binary_search(&wavelength).is_ok()
+    }
+
+    /// From the lowest.
+    pub fn iter(&self) -> impl DoubleEndedIterator<Item = u32> + '_ {
+        self.0.iter().copied()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+}
+
+impl FromStr for Reserved {
+    type Err = InputError;
+
+    fn from_str(text: &str) -> InputResult<Self> {
+        let mut reserved = vec![false; if text.is_empty() { 0 } else { HIGHEST as usize + 1 }];
+        for word in text.split([' ', ',', ';']).filter(|word| !word.is_empty()) {
+            let (first, last) = word.split_once('-').unwrap_or((word, word));
+            match (first.parse::<u32>(), last.parse::<u32>()) {
+                (Ok(first), Ok(last)) if first <= last && last <= HIGHEST => {
+                    reserved[first as usize..=last as usize].fill(true)
+                }
+                _ => refuse!("\"{word}\" is no wavelength or range from 0 to {HIGHEST}; write them as in 0-3 7"),
+            }
+        }
+        Ok(Self(
+            (0..).zip(reserved).filter(|&(_, is_reserved)| is_reserved).map(|(wavelength, _)| wavelength).collect(),
+        ))
+    }
+}
+
+impl fmt::Display for Reserved {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let spell =
+            |run: &[u32]| if run.len() > 1 { format!("{}-{}", run[0], run[run.len() - 1]) } else { run[0].to_string() };
+        f.pad(&self.0.chunk_by(|a, b| a + 1 == *b).map(spell).collect::<Vec<_>>().join(" "))
+    }
+}
+
+impl TryFrom<String> for Reserved {
+    type Error = InputError;
+
+    fn try_from(text: String) -> InputResult<Self> {
+        text.parse()
+    }
+}
+
+impl From<Reserved> for String {
+    fn from(reserved: Reserved) -> Self {
+        reserved.to_string()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn ranges_are_merged_and_bad_ones_refused() {
+        assert_eq!("7, 0-2;3 7".parse::<Reserved>().unwrap().to_string(), "0-3 7");
+        assert!(["3-1", "-1", "x", "0-99999"].iter().all(|text| text.parse::<Reserved>().is_err()));
+    }
+}

@@ -1,0 +1,102 @@
+//! A run that has been checked, and is not yet stored.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use anyhow::Result;
+
+use super::lease::Lease;
+use crate::audit;
+use crate::catalog::{Basis, Catalog, Loaded, NewRun, Run, RunId, user};
+use crate::domain::{DemandSet, MaxMoves, Network, Problem, refuse};
+use crate::formats::check_writable;
+use crate::formats::plan_file::Dossier;
+use crate::formats::records::PlanRecord;
+use crate::solve::{Extra, Settings};
+
+/// What a run builds on.
+#[derive(Clone)]
+pub enum Foundation {
+    Stored(RunId),
+    /// A plan file, with its name. It is stored along with the run.
+    File(PathBuf, Arc<Dossier>),
+}
+
+#[derive(Clone)]
+pub struct Order {
+    pub network: Loaded<Network>,
+    pub demands: Loaded<DemandSet>,
+    pub settings: Settings,
+    pub base: Option<(Foundation, MaxMoves)>,
+    /// Where the plan file goes when the run ends.
+    pub out: Option<PathBuf>,
+}
+
+/// An order that nothing known speaks against.
+pub struct Checked {
+    order: Order,
+    /// `None` while the plan that it builds on is still being made.
+    pub problem: Option<Arc<Problem>>,
+}
+
+impl Order {
+    /// On the very revisions and the base of an earlier run.
+    pub fn like(catalog: &Catalog, run: &Run) -> Result<Self> {
+        let (network, demands) = catalog.inputs_of(run)?;
+        let base = run.basis.map(|basis| (Foundation::Stored(basis.plan), basis.max_moves));
+        Ok(Self { network, demands, settings: run.settings.clone(), base, out: None })
+    }
+
+    pub fn check(mut self, catalog: &Catalog) -> Result<Checked> {
+        self.out.as_deref().map(check_writable).transpose()?;
+        self.out = self.out.map(std::path::absolute).transpose()?;
+        let problem =
+            Problem::new(self.network.value.clone(), self.demands.value.clone(), self.settings.rules.clone())?;
+        let (problem, waits) = match self.base.clone() {
+            None => (problem, false),
+            Some((Foundation::Stored(plan), max_moves)) => match catalog.run(plan)? {
+                parent if parent.status.is_active() => {
+                    (problem.rules().check_base(&parent.settings.rules).map(|()| problem)?, true)
+                }
+                _ => (catalog.lay_base(problem, Some(Basis { plan, max_moves }))?, false),
+            },
+            Some((Foundation::File(_, dossier), max_moves)) => {
+                let earlier = dossier.plan.problem();
+                problem.rules().check_base(earlier.rules())?;
+                let installed = PlanRecord::of(earlier, dossier.plan.plan()).installed_in(&problem);
+                (audit::build_on(problem, installed, max_moves)?, false)
+            }
+        };
+        let algorithm;
+        (algorithm, self.settings.parameters) = self.settings.prepare(&problem)?;
+        if waits {
+            algorithm.require(Extra::Base, self.settings.rules.model, "build on a plan")?;
+        }
+        Ok(Checked { order: self, problem: (!waits).then(|| problem.into()) })
+    }
+}
+
+impl Checked {
+    pub fn enqueue(&self, catalog: &Catalog) -> Result<RunId> {
+        let Order { network, demands, settings, base, out } = self.order.clone();
+        catalog.write(|| {
+            let basis = match base {
+                Some((Foundation::Stored(plan), max_moves)) => Some(Basis { plan, max_moves }),
+                Some((Foundation::File(path, dossier), max_moves)) => {
+                    Some(Basis { plan: catalog.keep_plan_file(&path, &dossier)?, max_moves })
+                }
+                None => None,
+            };
+            let (network, demands) = catalog.keep_inputs(&network, &demands)?;
+            catalog.enqueue(&NewRun { network, demands, basis, settings, owner: user(), out })
+        })
+    }
+
+    /// Stores the run as running in this process, past the queue.
+    pub fn claim(&self, catalog: &Catalog) -> Result<Lease> {
+        if self.problem.is_none() {
+            refuse!("the base is still being planned; wait for it, or add --detach to queue this run behind it");
+        }
+        catalog.write(|| Lease::take(catalog, self.enqueue(catalog)?))
+    }
+}

@@ -1,0 +1,86 @@
+//! Small problems for tests.
+
+mod random;
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use proptest::test_runner::{Config, RngSeed};
+
+pub use random::{any_change, any_problem};
+
+use crate::audit::{self, Audited};
+use crate::domain::{InputResult, Link, MaxMoves, Network, Problem, Rules};
+use crate::formats::records::PlanRecord;
+use crate::formats::{Document, Volumes, Warnings, read_demands};
+use crate::solve::{self, Budget, Monitor, Params, Progress};
+
+pub fn seeded(cases: u32) -> Config {
+    Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
+}
+
+/// Links `L1`, `L2`, ... from words such as `A-B`, `A-B:80` (km) and `A-B:80:4` (wavelengths).
+pub fn network(links: &str) -> Network {
+    let mut network = Network::default();
+    for (number, word) in (1..).zip(links.split_whitespace()) {
+        let mut parts = word.split(['-', ':']);
+        let [a, b] = [(); 2].map(|()| network.ensure_node(parts.next().unwrap()).unwrap());
+        let (km, wavelengths) =
+            (parts.next().map(|km| km.parse().unwrap()), parts.next().map(|count| count.parse().unwrap()));
+        network.add_link(Link { wavelengths, ..Link::new(format!("L{number}"), a, b, km) }).unwrap();
+    }
+    network
+}
+
+fn settings(words: &str) -> impl Iterator<Item = (&str, &str)> {
+    words.split_whitespace().map(|word| word.split_once('=').unwrap())
+}
+
+/// `demands` is CSV, and `rules` is words such as `max_hops=2`.
+pub fn try_problem(links: &str, demands: &str, rules: &str) -> InputResult<Arc<Problem>> {
+    let warnings = &mut Warnings::default();
+    let demands = read_demands(&[Document::parse("demands", demands, warnings)?], None, Volumes::default(), warnings)?;
+    let mut chosen = Rules::default();
+    settings(rules).try_for_each(|(key, value)| chosen.set(key, value))?;
+    Problem::new(network(links).into(), demands.unwrap().into(), chosen).map(Arc::new)
+}
+
+pub fn problem(links: &str, demands: &str, rules: &str) -> Arc<Problem> {
+    try_problem(links, demands, rules).unwrap()
+}
+
+/// A monitor with no clock to race.
+pub fn monitor(iterations: u64, seed: u64) -> Monitor {
+    Monitor::new(Budget { time: None, iterations: Some(iterations), seed, threads: 1 }, Instant::now(), Duration::ZERO)
+}
+
+/// Runs an algorithm with parameters such as `paths=2`, and holds its plan and its claims to the audit.
+pub fn solve_with(problem: &Arc<Problem>, algorithm: &str, params: &str, monitor: &Monitor) -> (Audited, Progress) {
+    let algorithm = solve::find(problem.rules().model, Some(algorithm)).unwrap();
+    let given = settings(params).map(|(key, value)| (key.to_owned(), value.to_owned()));
+    let params = Params::resolve(algorithm.name, algorithm.params, given).unwrap();
+    algorithm.check(problem, &params).unwrap();
+    let plan = audit::verify(problem.clone(), algorithm.run(problem, &params, monitor).unwrap()).unwrap();
+    let (progress, _) = monitor.collect(true);
+    plan.check_claims(progress.best, progress.bound).unwrap();
+    if let Some(checkpoint) = monitor.take_checkpoint() {
+        audit::verify(problem.clone(), checkpoint).unwrap();
+    }
+    (plan, progress)
+}
+
+pub fn solved(problem: &Arc<Problem>, algorithm: &str, params: &str) -> Audited {
+    solve_with(problem, algorithm, params, &monitor(200, 1)).0
+}
+
+/// By the first of its model's algorithms that takes the problem.
+pub fn solved_somehow(problem: &Arc<Problem>) -> Audited {
+    let mut willing =
+        solve::algorithms_of(problem.rules().model).filter(|it| it.check(problem, &Params::default()).is_ok());
+    solved(problem, willing.next().unwrap().name, "")
+}
+
+pub fn built_on(problem: &Problem, base: &Audited, max_moves: MaxMoves) -> InputResult<Arc<Problem>> {
+    let installed = PlanRecord::of(base.problem(), base.plan()).installed_in(problem);
+    audit::build_on(problem.clone(), installed, max_moves).map(Arc::new)
+}
