@@ -1,6 +1,6 @@
 //! The `scheduled` model: ports are reused over time, so each count is a peak.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
 
 use super::pipes::{Fibre, Survey};
 use super::timeline::{ALWAYS, Timeline};
@@ -54,7 +54,7 @@ fn occupy(problem: &Problem, timeline: &mut Timeline, during: Option<Interval>, 
 
 /// Per fibre, the most lightpaths lit at once.
 pub fn fibre_peaks(problem: &Problem, plan: &Plan, survey: &Survey) -> BTreeMap<Fibre, u64> {
-    let mut lit: BTreeMap<Fibre, Timeline> = BTreeMap::new();
+    let mut lit: HashMap<Fibre, Timeline> = HashMap::new();
     for (pipe, trace) in survey.sound(plan) {
         trace.fibres.iter().for_each(|&fibre| occupy(problem, lit.entry(fibre).or_default(), pipe.lit, 1));
     }

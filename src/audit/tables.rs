@@ -13,7 +13,7 @@ impl Audited {
         let flows = self.plan.flows.iter();
         let carried: f64 = flows.clone().map(|flow| f64::from(flow.count)).sum();
         let hops: f64 = flows.map(|flow| f64::from(flow.count) * flow.pipes.len() as f64).sum();
-        let busiest = self.wavelengths_taken().into_values().max().unwrap_or(0);
+
         let mut totals = vec![
             (model.cost_name().into(), Figure::Cost(self.cost)),
             ("Lower bound".into(), Figure::cost(bound)),
@@ -24,6 +24,7 @@ impl Audited {
         }
         totals.extend(audit_of(model).totals(self));
         if model != Model::Scheduled {
+            let busiest = self.wavelengths_taken().into_values().max().unwrap_or(0);
             totals.push(("Busiest link".into(), Figure::Count(busiest)));
         }
         totals.push(("Mean hops".into(), Figure::mean(hops, carried)));

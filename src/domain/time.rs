@@ -116,6 +116,10 @@ impl TimeKind {
         }
     }
 
+    pub fn holds(self, during: Interval, instant: i64) -> bool {
+        self.fold(during).any(|part| (part.start..part.end).contains(&instant))
+    }
+
     /// What an interval covers of the time axis: itself or, of a day that repeats, its parts on each side of midnight.
     pub fn fold(self, during: Interval) -> impl Iterator<Item = Interval> + Clone {
         let parts = match self {

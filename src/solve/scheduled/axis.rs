@@ -17,6 +17,10 @@ impl Span {
         self.start >= self.end
     }
 
+    pub fn contains(self, slot: u32) -> bool {
+        self.start <= slot && slot < self.end
+    }
+
     pub fn covers(self, other: Self) -> bool {
         self.start <= other.start && other.end <= self.end
     }
@@ -36,6 +40,16 @@ impl Span {
 pub struct Life([Span; 2]);
 
 impl Life {
+    pub fn of(span: Span) -> Self {
+        Self([span, Span::default()])
+    }
+
+    /// The part within a window that it meets.
+    pub fn within(self, window: Span) -> Self {
+        let [first, second] = self.0.map(|span| span.meet(window));
+        if first.is_empty() { Self::of(second) } else { Self([first, second]) }
+    }
+
     pub fn spans(&self) -> &[Span] {
         &self.0[..if self.0[1].is_empty() { 1 } else { 2 }]
     }
@@ -62,6 +76,10 @@ impl Axis {
 
     pub fn slots(&self) -> usize {
         self.edges.len() - 1
+    }
+
+    pub fn all(&self) -> Span {
+        Span { start: 0, end: self.slots() as u32 }
     }
 
     pub fn life(&self, demand: &Demand) -> Life {

@@ -55,7 +55,7 @@ fn place_all(
 fn direct(lighting: &mut Lighting, request: usize) -> Result<Path, Reason> {
     let shortest = lighting.instance.router.routes(lighting.instance.demand(request), Some(1), 1)?;
     let path = lighting.ports.free_path(request, &shortest[0], Some(1))?;
-    let track = lighting.open(path.clone());
+    let track = lighting.open(&path);
     lighting.ride_for_life(request, track);
     Ok(path)
 }
@@ -81,7 +81,7 @@ impl Opaque {
         };
         for (place, arc) in arcs.along(&path).enumerate() {
             let track = self.best_fit(lighting, request, arc).unwrap_or_else(|| {
-                let track = lighting.open(stretch(&path, place..place + 1));
+                let track = lighting.open(&stretch(&path, place..place + 1));
                 self.0[arc].push(track);
                 track
             });

@@ -35,12 +35,19 @@ impl Scale {
     }
 }
 
-/// Per pool, the wholes that it needs at its peak and when that is. A demand takes so many places in a pool.
+/// The wholes that a pool needs at its peak, and when that is.
+pub struct Peak<Pool> {
+    pub pool: Pool,
+    pub wholes: u64,
+    pub instant: i64,
+}
+
+/// A demand takes so many places in a pool.
 fn peaks<'a, Pool: Ord + Copy>(
     problem: &Problem,
     scales: &[Scale],
     uses: impl Iterator<Item = (Pool, &'a Demand, u64)>,
-) -> Vec<(u64, i64)> {
+) -> Vec<Peak<Pool>> {
     let (times, capacity) = (problem.demand_set().times(), problem.rules().capacity.bps());
     let mut events = Vec::new();
     for (pool, demand, places) in uses {
@@ -56,22 +63,37 @@ fn peaks<'a, Pool: Ord + Copy>(
             level += i128::from(requests) * i128::from(scale.weigh(rate.bps(), capacity).0);
             peak = peak.max((level, instant));
         }
-        ((peak.0 as u128).div_ceil(scale.weigh(0, capacity).1.into()) as u64, peak.1)
+        Peak {
+            pool: events[0].0,
+            wholes: (peak.0 as u128).div_ceil(scale.weigh(0, capacity).1.into()) as u64,
+            instant: peak.1,
+        }
     };
     events
         .chunk_by(|a, b| a.0 == b.0)
-        .filter_map(|events| scales.iter().map(|&scale| peak(events, scale)).max())
+        .filter_map(|events| scales.iter().map(|&scale| peak(events, scale)).max_by_key(|peak| peak.wholes))
         .collect()
 }
 
-fn total(peaks: Vec<(u64, i64)>) -> u64 {
-    peaks.into_iter().map(|(peak, _)| peak).sum()
+fn total<Pool>(peaks: Vec<Peak<Pool>>) -> u64 {
+    peaks.into_iter().map(|peak| peak.wholes).sum()
 }
 
-/// The peaks at the sources and at the targets, each summed.
-fn at_ends(problem: &Problem, scales: &[Scale]) -> [u64; 2] {
+/// The peaks at the sources and at the targets.
+fn at_ends(problem: &Problem, scales: &[Scale]) -> [Vec<Peak<NodeIx>>; 2] {
     let ends: [fn(&Demand) -> NodeIx; 2] = [|demand| demand.source, |demand| demand.target];
-    ends.map(|end| total(peaks(problem, scales, problem.demands().iter().map(|demand| (end(demand), demand, 1)))))
+    ends.map(|end| peaks(problem, scales, problem.demands().iter().map(|demand| (end(demand), demand, 1))))
+}
+
+/// The lightpaths that must start, and that must end, at each node.
+pub fn lightpaths_at_nodes(problem: &Problem) -> [Vec<Peak<NodeIx>>; 2] {
+    at_ends(problem, PACKING)
+}
+
+pub fn busiest_instant(problem: &Problem) -> Option<i64> {
+    peaks(problem, &[Scale::Rate], problem.demands().iter().map(|demand| ((), demand, 1)))
+        .first()
+        .map(|peak| peak.instant)
 }
 
 /// The peaks between neighbours. Parallel links count as one, since a route does not choose among them.
@@ -79,13 +101,13 @@ fn on_routes<'a>(
     problem: &Problem,
     scales: &[Scale],
     routes: impl Iterator<Item = (&'a Demand, &'a [NodeIx])>,
-) -> Vec<(u64, i64)> {
+) -> Vec<Peak<(NodeIx, NodeIx)>> {
     let steps = routes.flat_map(|(demand, nodes)| nodes.windows(2).map(move |step| ((step[0], step[1]), demand, 1)));
     peaks(problem, scales, steps)
 }
 
 pub fn client_cost(problem: &Problem) -> Cost {
-    problem.rules().kappa * at_ends(problem, &[Scale::Count]).iter().sum()
+    problem.rules().kappa * at_ends(problem, &[Scale::Count]).map(total).iter().sum()
 }
 
 /// The cost of so many lightpaths at the peaks of the nodes and of the arcs.
@@ -95,9 +117,6 @@ fn cost(problem: &Problem, [emitters, receivers]: [u64; 2], on_arcs: u64) -> Cos
 
 /// Holds for every plan. Where all routes are pinned, it is at least the paper's bound.
 pub fn instant_bound(problem: &Problem) -> Option<Cost> {
-    let at_once = lightpaths_at_busiest(problem).unwrap_or(0);
-    let ends = at_ends(problem, PACKING).map(|lightpaths| lightpaths.max(at_once));
-
     let (router, mut distances) = (Router::new(problem, Metric::Links), HashMap::new());
     let mut links = |demand: &Demand| match &demand.route {
         Some(route) => route.len() as u64 - 1,
@@ -111,11 +130,18 @@ pub fn instant_bound(problem: &Problem) -> Option<Cost> {
         PACKING,
         problem.demands().iter().filter_map(|demand| Some((demand, demand.route.as_deref()?))),
     );
-    Some(cost(problem, ends, travelled.max(total(pinned)).max(ends[0]).max(ends[1])))
+    Some(with_wavelengths(problem, travelled.max(total(pinned))))
+}
+
+/// The bound, given that the peaks of the arcs add up to at least so many.
+pub fn with_wavelengths(problem: &Problem, on_arcs: u64) -> Cost {
+    let at_once = lightpaths_at_busiest(problem).unwrap_or(0);
+    let ends = lightpaths_at_nodes(problem).map(|peaks| total(peaks).max(at_once));
+    cost(problem, ends, on_arcs.max(ends[0]).max(ends[1]))
 }
 
 /// The fewest links to each node; 0 where there is no way.
-fn links_from(problem: &Problem, router: &Router, source: NodeIx) -> Vec<u16> {
+pub fn links_from(problem: &Problem, router: &Router, source: NodeIx) -> Vec<u16> {
     let (mut links, mut frontier) = (vec![0; problem.network().nodes().len()], VecDeque::from([source]));
     while let Some(node) = frontier.pop_front() {
         for (_, next) in router.neighbours(node) {
@@ -130,11 +156,10 @@ fn links_from(problem: &Problem, router: &Router, source: NodeIx) -> Vec<u16> {
 
 /// The traffic of one instant is a problem of the `ports` model, and has that model's bound.
 fn lightpaths_at_busiest(problem: &Problem) -> Option<u64> {
-    let &(_, busiest) =
-        peaks(problem, &[Scale::Rate], problem.demands().iter().map(|demand| ((), demand, 1))).first()?;
+    let busiest = busiest_instant(problem)?;
     let (set, mut alive) = (problem.demand_set(), DemandSet::default());
     for row in set.rows() {
-        if set.times().fold(row.life()?).any(|part| (part.start..part.end).contains(&busiest)) {
+        if set.times().holds(row.life()?, busiest) {
             alive.add(DemandRow { start: None, end: None, ..row.clone() }).ok()?;
         }
     }
@@ -146,7 +171,7 @@ fn lightpaths_at_busiest(problem: &Problem) -> Option<u64> {
 /// The peak load, in wavelengths, of the links on these routes; a link counts by its load.
 pub fn mean_link_peak<'a>(problem: &Problem, routes: impl Iterator<Item = (&'a Demand, &'a [NodeIx])>) -> u64 {
     let peaks = on_routes(problem, &[Scale::Rate], routes);
-    peaks.iter().map(|(peak, _)| peak * peak).sum::<u64>() / total(peaks).max(1)
+    peaks.iter().map(|peak| peak.wholes.pow(2)).sum::<u64>() / total(peaks).max(1)
 }
 
 /// The bound of Doumith and Gagnaire, section VI-A: every link and every end node is packed without a gap.
@@ -167,7 +192,7 @@ impl FixedRouteBound {
             .map(|((demand, route), count)| (Demand { count, ..problem[demand].clone() }, route))
             .collect();
         let on_arcs = on_routes(problem, &[Scale::Rate], shares.iter().map(|(demand, route)| (demand, *route)));
-        Self(cost(problem, at_ends(problem, &[Scale::Rate]), total(on_arcs)))
+        Self(cost(problem, at_ends(problem, &[Scale::Rate]).map(total), total(on_arcs)))
     }
 
     pub fn show(self, status: Status) -> Status {

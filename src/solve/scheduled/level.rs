@@ -65,6 +65,12 @@ impl Level {
         blocks(span).map(peak).max().unwrap_or(0) as u32
     }
 
+    /// How far a block's peak is below the whole's, and each of its counts below the block's.
+    pub fn depths(&self, block: usize) -> (i32, impl Iterator<Item = i32>) {
+        let Block { lift, peak } = self.blocks[block];
+        (self.peak - peak, self.counts[self.slots_of(block)].iter().map(move |count| peak - lift - count))
+    }
+
     /// From the first slot at the peak to the last.
     pub fn crest(&self) -> Span {
         let high = self.blocks.iter().enumerate().filter(|(_, block)| block.peak == self.peak);
@@ -92,7 +98,7 @@ mod tests {
             let (mut level, kept) = (Level::new(300), &spans[spans.len() / 3..]);
             spans.iter().for_each(|&span| level.add(span, 1));
             spans[..spans.len() / 3].iter().for_each(|&span| level.add(span, -1));
-            let count = |slot| kept.iter().filter(|span| (span.start..span.end).contains(&slot)).count() as u32;
+            let count = |slot| kept.iter().filter(|span| span.contains(slot)).count() as u32;
             for &span in &spans {
                 prop_assert_eq!(Some(level.peak_in(span)), (span.start..span.end).map(count).max());
             }

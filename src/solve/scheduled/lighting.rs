@@ -34,9 +34,13 @@ impl<'a> Lighting<'a> {
         }
     }
 
-    pub fn open(&mut self, path: Path) -> TrackIx {
+    pub fn open(&mut self, path: &Path) -> TrackIx {
         self.tracks.push(Track::new(self.routes.add(self.instance, path)));
         self.tracks.len() as TrackIx - 1
+    }
+
+    pub fn path(&self, track: TrackIx) -> &Path {
+        &self.routes[self.tracks[track as usize].route].path
     }
 
     /// Puts a request on a track for a part of its life.

@@ -4,12 +4,14 @@ mod axis;
 mod baselines;
 mod bound;
 mod draft;
+mod graph;
 mod instance;
 mod level;
 mod lighting;
 mod pairwise;
 mod ports;
 mod routes;
+mod search;
 mod sequential;
 #[cfg(test)]
 mod tests;
@@ -19,6 +21,7 @@ use super::Algorithm;
 pub use bound::instant_bound;
 
 pub const ALGORITHMS: &[Algorithm] = &[
+    search::ALGORITHM,
     pairwise::ITERATIVE_GREEDY,
     pairwise::GREEDY1,
     pairwise::GREEDY2,

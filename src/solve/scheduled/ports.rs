@@ -32,13 +32,21 @@ pub fn price(instance: &Instance, pool: usize) -> Cost {
 pub struct Ports<'a> {
     instance: &'a Instance<'a>,
     levels: Vec<Level>,
+    /// Per pool, the most lightpaths that it may have at once.
+    limits: Vec<u32>,
     /// The sums of the peaks of the arcs, and of the other pools.
     peaks: [u64; 2],
 }
 
 impl<'a> Ports<'a> {
     pub fn new(instance: &'a Instance<'a>) -> Self {
-        Self { instance, levels: vec![Level::new(instance.axis.slots()); pools(instance)], peaks: [0; 2] }
+        let limit = |pool| if pool < instance.arcs.count() { instance.arcs.wavelengths(pool) } else { u32::MAX };
+        Self {
+            instance,
+            limits: (0..pools(instance)).map(limit).collect(),
+            levels: vec![Level::new(instance.axis.slots()); pools(instance)],
+            peaks: [0; 2],
+        }
     }
 
     /// Lights or darkens lightpaths on a route.
@@ -62,9 +70,13 @@ impl<'a> Ports<'a> {
         self.levels[..self.instance.arcs.count()].iter().map(Level::peak).max().unwrap_or(0)
     }
 
-    /// Whether an arc has a wavelength left all through a span.
-    pub fn has_room(&self, arc: usize, span: Span) -> bool {
-        let (level, limit) = (&self.levels[arc], self.instance.arcs.wavelengths(arc));
+    pub fn overflows(&self, route: &Route) -> bool {
+        route.arcs().iter().any(|&arc| self.levels[arc].peak() > self.limits[arc])
+    }
+
+    /// Whether a pool can take another lightpath all through a span.
+    pub fn has_room(&self, pool: usize, span: Span) -> bool {
+        let (level, limit) = (&self.levels[pool], self.limits[pool]);
         level.peak() < limit || level.peak_in(span) < limit
     }
 

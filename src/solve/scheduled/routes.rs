@@ -13,6 +13,7 @@ pub type RouteIx = u32;
 #[derive(Debug, Clone)]
 pub struct Route {
     pub path: Path,
+    pub length: Length,
     /// The pools from which a lightpath takes ports: its arcs in order, and then those at its two ends.
     pub pools: Vec<usize>,
 }
@@ -30,10 +31,19 @@ pub struct Routes {
 }
 
 impl Routes {
-    pub fn add(&mut self, instance: &Instance, path: Path) -> RouteIx {
-        *self.known.entry(path).or_insert_with_key(|path| {
+    pub fn count(&self) -> usize {
+        self.all.len()
+    }
+
+    pub fn add(&mut self, instance: &Instance, path: &Path) -> RouteIx {
+        self.known.get(path).copied().unwrap_or_else(|| {
+            self.known.insert(path.clone(), self.all.len() as RouteIx);
             let ends = [emitters(instance, path.source()), receivers(instance, path.target())];
-            self.all.push(Route { pools: instance.arcs.along(path).chain(ends).collect(), path: path.clone() });
+            self.all.push(Route {
+                pools: instance.arcs.along(path).chain(ends).collect(),
+                path: path.clone(),
+                length: path.length(instance.problem.network()),
+            });
             self.all.len() as RouteIx - 1
         })
     }

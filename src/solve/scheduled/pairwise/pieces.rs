@@ -68,7 +68,7 @@ impl<'a> Pieces<'a> {
     pub fn place(&mut self, request: usize, path: &Path) {
         let rider = &self.instance.requests[request];
         for path in regenerated(self.instance, path) {
-            let route = self.routes.add(self.instance, path);
+            let route = self.routes.add(self.instance, &path);
             for &span in rider.life.spans() {
                 self.add(Piece { route, span, rate: rider.rate, riders: SmallVec::from_slice(&[request as u32]) });
             }
@@ -163,7 +163,7 @@ impl<'a> Pieces<'a> {
             let demand = self.instance.demand(rider as usize);
             let spans =
                 self.of_request[rider as usize].iter().map(|&other| self.all[other as usize].span.meet(piece.span));
-            let hops_at = |slot| spans.clone().filter(|span| (span.start..span.end).contains(&slot)).count();
+            let hops_at = |slot| spans.clone().filter(|span| span.contains(slot)).count();
             demand.max_hops.is_none() || spans.clone().all(|span| demand.allows_hops(hops_at(span.start) + cuts))
         })
     }
@@ -189,7 +189,7 @@ impl<'a> Pieces<'a> {
     }
 
     fn part(&mut self, route: RouteIx, links: Range<usize>) -> RouteIx {
-        self.routes.add(self.instance, stretch(&self.routes[route].path, links))
+        self.routes.add(self.instance, &stretch(&self.routes[route].path, links))
     }
 
     pub fn plan(&self) -> Plan {

@@ -1,20 +1,20 @@
 //! The sequential algorithm of Doumith and Gagnaire, "Traffic Grooming in Multi-Layer WDM Networks: Meta-Heuristics
 //! versus Sequential Algorithms", section V-B.
 
-mod graph;
 mod weights;
 
+use std::collections::HashSet;
 use std::ops::Range;
 
 use super::bound::mean_link_peak;
+use super::graph::{Graph, Hop, Trip};
 use super::instance::{Instance, accepts};
 use super::lighting::Lighting;
 use super::track::TrackIx;
 use crate::domain::{Model, Problem};
 use crate::routing::Path;
 use crate::solve::{Algorithm, Monitor, Param, Params, Solved};
-use graph::{Graph, Hop};
-use weights::Weights;
+use weights::Load;
 
 const END_WEIGHT: Param =
     Param::real("end_weight", 2.0, (0.0, 1e6), "The weight of the b and e edges, which begin and end a lightpath.");
@@ -93,42 +93,29 @@ fn solve(problem: &Problem, params: &Params, monitor: &Monitor) -> Solved {
 
 impl Sequence<'_> {
     fn place(&mut self, request: usize, congestion: u32) -> bool {
-        let weights = Weights { lighting: &self.lighting, request, congestion, end: self.end_weight };
-        let mut chain = self.graph.chain(weights, |node| &self.leaving[node.index()]);
+        let (lighting, instance) = (&self.lighting, self.lighting.instance);
+        let mut lightest = |leaving| {
+            let load = Load { lighting, leaving, request, congestion, end: self.end_weight };
+            self.graph.chain(instance, Trip::of(instance.demand(request)), &load).map(<[Hop]>::to_vec)
+        };
+        let Some(chain) = lightest(&self.leaving) else { return false };
         // Two hops on one arc might each count on its last wavelength.
-        if chain.as_ref().is_some_and(|chain| self.repeats_an_arc(chain)) {
-            chain = self.graph.chain(weights, |_| &[]).filter(|chain| !self.repeats_an_arc(chain));
-        }
-        let Some(chain) = chain else { return false };
-        for hop in chain {
-            match hop {
-                Hop::Lit(track) => self.join(request, track),
-                Hop::New(path) => {
-                    let track = self.open(path);
-                    self.lighting.ride_for_life(request, track);
-                }
-            }
+        let is_sound = |chain: &Vec<Hop>| {
+            let paths = chain.iter().map(|hop| hop.track.map_or(&hop.path, |track| lighting.path(track)));
+            let mut taken = HashSet::new();
+            paths.flat_map(|path| instance.arcs.along(path)).all(|arc| taken.insert(arc))
+        };
+        let Some(chain) = Some(chain).filter(is_sound).or_else(|| lightest(&[]).filter(is_sound)) else { return false };
+        for Hop { track, path } in chain {
+            let track = track.unwrap_or_else(|| self.open(&path));
+            self.join(request, track);
         }
         true
     }
 
-    fn path_of(&self, track: TrackIx) -> &Path {
-        &self.lighting.routes[self.lighting.tracks[track as usize].route].path
-    }
-
-    fn repeats_an_arc(&self, chain: &[Hop]) -> bool {
-        let paths = chain.iter().map(|hop| match hop {
-            Hop::Lit(track) => self.path_of(*track),
-            Hop::New(path) => path,
-        });
-        let mut arcs: Vec<usize> = paths.flat_map(|path| self.lighting.instance.arcs.along(path)).collect();
-        arcs.sort_unstable();
-        arcs.windows(2).any(|pair| pair[0] == pair[1])
-    }
-
-    fn open(&mut self, path: Path) -> TrackIx {
-        let (source, track) = (path.source(), self.lighting.open(path));
-        self.leaving[source.index()].push(track);
+    fn open(&mut self, path: &Path) -> TrackIx {
+        let track = self.lighting.open(path);
+        self.leaving[path.source().index()].push(track);
         track
     }
 
@@ -140,7 +127,7 @@ impl Sequence<'_> {
         for (part, load) in loads.collect::<Vec<_>>() {
             let carrier = match load + rider.rate <= instance.capacity {
                 true => track,
-                false => *overflow.get_or_insert_with(|| self.open(self.path_of(track).clone())),
+                false => *overflow.get_or_insert_with(|| self.open(&self.lighting.path(track).clone())),
             };
             self.lighting.ride(request, carrier, part);
         }

@@ -1,12 +1,17 @@
 //! The weights of the auxiliary graph's edges for one request (section V-B.1).
 
+use crate::domain::NodeIx;
+use crate::routing::Path;
 use crate::solve::scheduled::axis::Span;
+use crate::solve::scheduled::graph::Weights;
 use crate::solve::scheduled::lighting::Lighting;
-use crate::solve::scheduled::track::Track;
+use crate::solve::scheduled::track::TrackIx;
 
 #[derive(Clone, Copy)]
-pub struct Weights<'a> {
+pub struct Load<'a> {
     pub lighting: &'a Lighting<'a>,
+    /// Per node, the tracks that may be boarded there.
+    pub leaving: &'a [Vec<TrackIx>],
     pub request: usize,
     /// The most lightpaths that an arc may have at once.
     pub congestion: u32,
@@ -14,24 +19,41 @@ pub struct Weights<'a> {
     pub end: f64,
 }
 
-impl Weights<'_> {
+impl Load<'_> {
     fn share(&self, rate: u64) -> f64 {
         rate as f64 / self.lighting.instance.capacity as f64
     }
 
     /// An o edge, for some spans: C / F + (1 - x). `None` if the arc is full.
-    pub fn arc(&self, arc: usize, spans: &[Span]) -> Option<f64> {
+    fn fibre(&self, arc: usize, spans: &[Span]) -> Option<f64> {
         let instance = self.lighting.instance;
         let capacity = self.congestion.min(instance.arcs.wavelengths(arc));
         let free = capacity - spans.iter().map(|&span| self.lighting.ports[arc].peak_in(span)).max().unwrap_or(0);
         (free > 0)
             .then(|| f64::from(capacity) / f64::from(free) + 1.0 - self.share(instance.requests[self.request].rate))
     }
+}
+
+impl Weights for Load<'_> {
+    fn end(&self, _: usize) -> f64 {
+        self.end
+    }
+
+    fn arc(&self, arc: usize) -> Option<f64> {
+        self.fibre(arc, self.lighting.instance.requests[self.request].life.spans())
+    }
+
+    fn leaving(&self, node: NodeIx) -> impl Iterator<Item = (TrackIx, &Path, f64)> {
+        self.leaving.get(node.index()).into_iter().flatten().map(|&track| {
+            let path = self.lighting.path(track);
+            (track, path, path.links.len() as f64)
+        })
+    }
 
     /// The i edge of a grooming lightpath: holding the request while it has room, and extending it otherwise.
     /// `None` if it never has room, or cannot be extended.
-    pub fn lightpath(&self, track: &Track) -> Option<f64> {
-        let instance = self.lighting.instance;
+    fn track(&self, track: TrackIx) -> Option<f64> {
+        let (instance, track) = (self.lighting.instance, &self.lighting.tracks[track as usize]);
         let (rider, demand) = (&instance.requests[self.request], instance.demand(self.request));
         let (mut fullest, mut extension) = (0, smallvec::SmallVec::<[Span; 8]>::new());
         for (part, load) in rider.life.spans().iter().flat_map(|&span| track.loads(span)) {
@@ -51,7 +73,7 @@ impl Weights<'_> {
         if extension.is_empty() {
             return Some(holding);
         }
-        let extending = 2.0 * self.end + arcs.iter().map(|&arc| self.arc(arc, &extension)).sum::<Option<f64>>()?;
+        let extending = 2.0 * self.end + arcs.iter().map(|&arc| self.fibre(arc, &extension)).sum::<Option<f64>>()?;
         let length = |spans: &[Span]| {
             let parts = spans.iter().map(|&span| instance.axis.during(demand, span));
             parts.map(|part| part.end.abs_diff(part.start) as f64).sum::<f64>()
@@ -76,13 +98,13 @@ mod tests {
         let (mut lighting, path) =
             (Lighting::new(&instance), &instance.router.routes(instance.demand(0), None, 1).unwrap()[0]);
         for riders in [1..4, 4..5, 5..7] {
-            let track = lighting.open(path.clone());
+            let track = lighting.open(path);
             riders.for_each(|request| lighting.ride_for_life(request, track));
         }
-        let weights = Weights { lighting: &lighting, request: 0, congestion: 4, end: 0.0 };
-        assert_eq!(weights.arc(0, instance.requests[0].life.spans()), Some(4.75));
+        let weights = Load { lighting: &lighting, leaving: &[], request: 0, congestion: 4, end: 0.0 };
+        assert_eq!(weights.arc(0), Some(4.75));
         let expected = 4.0 / 6.0 * 1.1 * 2.0 + 2.0 / 6.0 * 4.75 * 2.0;
-        assert!((weights.lightpath(&lighting.tracks[0]).unwrap() - expected).abs() < 1e-12);
-        assert_eq!(Weights { congestion: 3, ..weights }.lightpath(&lighting.tracks[0]), None);
+        assert!((weights.track(0).unwrap() - expected).abs() < 1e-12);
+        assert_eq!(Load { congestion: 3, ..weights }.track(0), None);
     }
 }

@@ -1,0 +1,83 @@
+//! A compact copy of a state. Each thread numbers its routes in its own way, so this spells them out.
+
+use std::ops::Range;
+
+use super::state::{Chain, State};
+use crate::domain::{LinkIx, NodeIx, Plan, Reason, Unserved};
+use crate::routing::Path;
+use crate::solve::scheduled::axis::Life;
+use crate::solve::scheduled::draft::{Draft, Leg};
+use crate::solve::scheduled::instance::Instance;
+use crate::solve::scheduled::lighting::Lighting;
+
+#[derive(Default)]
+pub struct Solution {
+    /// Per track, its first node and its part of `links`.
+    tracks: Vec<(NodeIx, Range<usize>)>,
+    links: Vec<LinkIx>,
+    /// By request, by ride, and along the chain.
+    legs: Vec<Leg>,
+}
+
+impl Solution {
+    pub fn save(&mut self, state: &State) {
+        self.tracks.clear();
+        self.links.clear();
+        for path in state.tracks.iter().map(|track| &state.lanes.routes[track.route].path) {
+            self.tracks.push((path.source(), self.links.len()..self.links.len() + path.links.len()));
+            self.links.extend(&path.links);
+        }
+        self.legs.clear();
+        for (request, rides) in state.rides.iter().enumerate() {
+            for ride in rides {
+                self.legs.extend(ride.chain.iter().map(|&track| Leg { request, track, span: ride.span }));
+            }
+        }
+    }
+
+    fn paths(&self, instance: &Instance) -> Vec<Path> {
+        let path = |(source, links): &(NodeIx, Range<usize>)| {
+            let (mut nodes, links) = (vec![*source], self.links[links.clone()].to_vec());
+            links
+                .iter()
+                .for_each(|&link| nodes.extend(instance.problem.network()[link].across(nodes[nodes.len() - 1])));
+            Path { nodes, links }
+        };
+        self.tracks.iter().map(path).collect()
+    }
+
+    pub fn load(&self, state: &mut State) {
+        state.clear();
+        let (paths, mut tracks) = (self.paths(state.instance), vec![None; self.tracks.len()]);
+        for legs in self.legs.chunk_by(|a, b| (a.request, a.span) == (b.request, b.span)) {
+            let track_of = |leg: &Leg| {
+                *tracks[leg.track as usize].get_or_insert_with(|| {
+                    let route = state.lanes.learn(&paths[leg.track as usize]);
+                    state.open(route)
+                })
+            };
+            let chain: Chain = legs.iter().map(track_of).collect();
+            state.place(legs[0].request, Life::of(legs[0].span), &chain);
+            state.commit();
+        }
+    }
+
+    /// `hopeless` says for each request why no plan can carry it.
+    pub fn plan(&self, instance: &Instance, hopeless: &[Option<Reason>]) -> Plan {
+        let paths = self.paths(instance);
+        let mut plan = Draft { instance, paths: paths.iter().collect(), legs: self.legs.clone() }.plan(hopeless);
+        let mut waits: Vec<bool> = hopeless.iter().map(Option::is_none).collect();
+        self.legs.iter().for_each(|leg| waits[leg.request] = false);
+        if waits.contains(&true) {
+            let mut lighting = Lighting::new(instance);
+            paths.iter().for_each(|path| _ = lighting.open(path));
+            self.legs.iter().for_each(|leg| lighting.ride(leg.request, leg.track, leg.span));
+            for request in (0..waits.len()).filter(|&request| waits[request]) {
+                let shortest = instance.router.detour(instance.demand(request), |_, _| true);
+                let reason = shortest.map_or(Reason::NoPath, |path| lighting.ports.blocked(request, &path));
+                plan.unserved.push(Unserved { demand: instance.requests[request].demand, count: 1, reason });
+            }
+        }
+        plan
+    }
+}
