@@ -1,5 +1,6 @@
 //! The routing phase, which comes before grooming: the pinned route or else the shortest, and a detour once it is full.
 
+use super::installed::Installed;
 use super::spans::{Spans, Stretch};
 use super::stage::Rider;
 use crate::domain::{Demand, DemandIx, LinkIx, Problem, Reason, Unserved};
@@ -12,6 +13,11 @@ pub struct Routes<'a> {
     /// Requests by demand and route. The links have room for them all if no pipe is wasted.
     pub riders: Vec<Rider>,
     pub unserved: Vec<Unserved>,
+    pub installed: Installed<'a>,
+}
+
+pub fn too_many() -> Failure {
+    Failure("the routes are too many and too long to list their pipes; plan the network in parts".into())
 }
 
 /// Per arc, the most pipes of a layer that fit in whole pipes of the top one. Layer 0 is the wavelengths.
@@ -40,8 +46,13 @@ pub fn are_fixed(problem: &Problem) -> bool {
 impl<'a> Routes<'a> {
     /// `longest` is the most links that a pipe may have.
     pub fn new(problem: &'a Problem, longest: usize, monitor: &Monitor) -> Result<Self, Failure> {
-        let mut routes =
-            Self { problem, spans: Spans::new(problem, longest), riders: Vec::new(), unserved: Vec::new() };
+        let mut routes = Self {
+            problem,
+            spans: Spans::new(problem, longest),
+            riders: Vec::new(),
+            unserved: Vec::new(),
+            installed: Installed::default(),
+        };
         let routers = [Metric::Links, Metric::Kilometres].map(|metric| Router::new(problem, metric));
         let mut free = pipe_limits(problem, &routes.spans.arcs, 0);
         let mut order: Vec<DemandIx> = problem.demand_indices().collect();
@@ -90,9 +101,7 @@ impl<'a> Routes<'a> {
 
     /// Sends as many of `wanted` requests along the path as it has wavelengths for.
     fn take(&mut self, demand: DemandIx, wanted: u32, path: &Path, free: &mut [u64]) -> Result<u32, Failure> {
-        let way: Stretch = self.spans.add(path).ok_or_else(|| {
-            Failure("the routes are too many and too long to list their pipes; plan the network in parts".into())
-        })?;
+        let way: Stretch = self.spans.add(path).ok_or_else(too_many)?;
         let arcs = self.spans.arcs(way);
         let count = arcs.iter().fold(u64::from(wanted), |count, &arc| count.min(free[arc]));
         arcs.iter().for_each(|&arc| free[arc] -= count);

@@ -97,6 +97,12 @@ impl<'a> Spans<'a> {
         Some(whole(route))
     }
 
+    /// One more span along a stretch, which no route leads to.
+    pub fn add_twin(&mut self, stretch: Stretch) -> Span {
+        self.homes.push(stretch);
+        self.homes.len() - 1
+    }
+
     /// Makes the walks back along a route lead to the same spans.
     fn mirror(&mut self, path: &Path, table: &[u32], stride: usize) {
         for end in 1..=path.links.len() {

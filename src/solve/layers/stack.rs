@@ -4,9 +4,10 @@ use std::collections::BTreeMap;
 use std::slice::from_ref;
 
 use super::routes::{Routes, full_links, pipe_limits};
+use super::seating;
 use super::spans::{Span, Spans, Stretch};
 use super::stage::{Ride, Rider, Stage};
-use crate::domain::{Cost, DemandIx, Flow, PipeId, Plan, Problem, Unserved};
+use crate::domain::{Cost, DemandIx, Plan, Problem, Unserved};
 
 /// The spans that have pipes, and how many each has.
 pub fn pipes_of(rides: &[Ride], size: u32) -> BTreeMap<Span, u32> {
@@ -95,39 +96,7 @@ impl<'a> Stack<'a> {
         prices.sum()
     }
 
-    /// Gives every pipe an id, and fills the pipes of each span in turn.
     pub fn plan(&self) -> Plan {
-        let mut plan = Plan { unserved: self.unserved.clone(), ..Plan::default() };
-        // Per span of the layer below, the place in the plan of its first pipe that has no carriers yet.
-        let mut below = BTreeMap::<Span, usize>::new();
-        for (level, rides) in self.layers.iter().enumerate() {
-            let size = self.problem.rules().layers[level].size as usize;
-            let mut firsts = BTreeMap::new();
-            for (span, pipes) in self.pipes(level) {
-                firsts.insert(span, plan.pipes.len());
-                let (from, links) = self.spans.course(span);
-                (0..pipes).for_each(|_| plan.add_pipe(from, links.to_vec()).layer = level as u32 + 1);
-            }
-            let mut seated = vec![0; self.spans.count()];
-            for ride in rides {
-                let mut left = ride.count as usize;
-                while left > 0 {
-                    let count = ride.chain.iter().map(|&span| size - seated[span] % size).fold(left, usize::min);
-                    let pipe_of = |span: &Span| plan.pipes[firsts[span] + seated[*span] / size].id;
-                    let chain: Vec<PipeId> = ride.chain.iter().map(pipe_of).collect();
-                    ride.chain.iter().for_each(|&span| seated[span] += count);
-                    left -= count;
-                    match below.get_mut(&ride.rider) {
-                        Some(next) => {
-                            plan.pipes[*next..*next + count].iter_mut().for_each(|pipe| pipe.within = chain.clone());
-                            *next += count;
-                        }
-                        None => plan.flows.push(Flow::new(DemandIx::new(ride.rider), count as u32, chain)),
-                    }
-                }
-            }
-            below = firsts;
-        }
-        plan
+        Plan { unserved: self.unserved.clone(), ..seating::plan(self.routes, &self.layers) }
     }
 }

@@ -9,7 +9,7 @@ use super::state::State;
 use crate::domain::{Cost, DemandIx, Plan, Unserved};
 use crate::solve::layers::stack::Stack;
 use crate::solve::layers::stage::Ride;
-use crate::solve::search::{Acceptance, Score, Search, geometric};
+use crate::solve::search::{Acceptance, POLISH, Score, Search, geometric};
 use crate::solve::{Monitor, Rng};
 
 /// Temperatures, as shares of the price of a pipe: in the dearest layer at first, and in the cheapest at last.
@@ -20,6 +20,10 @@ const FULL_EFFORT: f64 = 20.0;
 const NOISE: f64 = 0.3;
 /// Beyond so many links, finding one chain takes long enough to watch the clock.
 const LONG_ROUTE: usize = 40;
+/// The same goes for so many installed pipes.
+const MANY_TWINS: usize = 2000;
+/// Steps per parcel for undoing needless moves.
+const POLISH_EFFORT: u64 = 50;
 
 /// Riders that a move has taken off their chains.
 #[derive(Debug, Clone, Copy)]
@@ -38,17 +42,17 @@ pub struct Annealer<'a> {
     pub chainer: Chainer,
     pub spare_chain: Chain,
     monitor: &'a Monitor,
-    /// The requests of demands that have no route.
-    hopeless: Vec<Unserved>,
+    /// The requests of demands that have no route, or whose turn never came.
+    pub hopeless: Vec<Unserved>,
     /// The least and the greatest of the layers' typical prices.
-    prices: (f64, f64),
+    pub prices: (f64, f64),
     round: usize,
     /// In this round.
     steps: u64,
 }
 
 /// Each level's parcels.
-type Solution = Vec<Vec<Parcel>>;
+pub type Solution = Vec<Vec<Parcel>>;
 
 fn in_use(solution: &Solution) -> impl Iterator<Item = (usize, &Parcel)> {
     let all = solution.iter().enumerate().flat_map(|(level, parcels)| parcels.iter().map(move |it| (level, it)));
@@ -66,6 +70,7 @@ impl<'a> Annealer<'a> {
         let mut start: Solution = layers.iter().map(|rides| rides.iter().map(parcel).collect()).collect();
         let (hopeless, blocked): (Vec<_>, Vec<_>) =
             unserved.into_iter().partition(|left| instance.ways[left.demand.index()].is_empty());
+        start.resize(start.len().max(1), Vec::new());
         start[0].extend(blocked.iter().map(|left| Parcel::new(left.demand.index(), left.count, &[])));
 
         let state = State::empty(instance);
@@ -88,7 +93,15 @@ impl<'a> Annealer<'a> {
     }
 
     pub fn is_late(&self) -> bool {
-        self.state.instance.most_links > LONG_ROUTE && self.monitor.expired()
+        let instance = self.state.instance;
+        (instance.most_links > LONG_ROUTE || instance.routes.installed.twin_count() > MANY_TWINS)
+            && self.monitor.expired()
+    }
+
+    pub fn current_plan(&self) -> Plan {
+        let mut solution = Solution::new();
+        self.save(&mut solution);
+        self.plan(&solution)
     }
 }
 
@@ -98,6 +111,10 @@ impl Search for Annealer<'_> {
     fn cool(&mut self, round: usize, progress: f64) -> f64 {
         if std::mem::replace(&mut self.round, round) != round {
             self.steps = 0;
+        }
+        self.set_toll(round, progress);
+        if round == POLISH {
+            return 0.0;
         }
         let steps_in_all = self.steps as f64 / progress.max(f64::EPSILON);
         let effort = steps_in_all / (FULL_EFFORT * self.state.levels[0].parcels.len().max(1) as f64);
@@ -109,8 +126,13 @@ impl Search for Annealer<'_> {
         self.chainer.bias = Bias { noise: NOISE * rng.random::<f64>(), ..Bias::default() };
         self.steps += 1;
         self.waiting.clear();
+        let most_cost = if self.round == POLISH { self.state.totals.cost } else { i128::MAX };
         self.ruin(rng);
-        if self.recreate(limit, rng) { self.state.commit() } else { self.state.roll_back() }
+        if self.recreate(limit, rng) && self.state.totals.cost <= most_cost {
+            self.state.commit()
+        } else {
+            self.state.roll_back()
+        }
     }
 
     fn energy(&self) -> f64 {
@@ -119,15 +141,22 @@ impl Search for Annealer<'_> {
 
     fn score(&self) -> Option<Score> {
         let totals = &self.state.totals;
+        let [links, hops, metres] = totals.ties.map(|tie| tie as u64);
+        let has_base = self.state.instance.routes.problem.base().is_some();
         Some(Score {
             unserved: totals.unserved as u64 + u64::from(!self.hopeless.is_empty()),
             cost: Cost::from_millionths(totals.cost.try_into().unwrap_or(u64::MAX)),
-            ties: totals.ties.map(|tie| tie as u64),
+            ties: if has_base { [self.state.moves(), links, hops] } else { [links, hops, metres] },
         })
     }
 
     fn steps_per_save(&self) -> u64 {
         self.state.levels.iter().map(|level| level.parcels.len() as u64).sum::<u64>() / 200
+    }
+
+    fn steps_to_polish(&self) -> u64 {
+        let may_move = self.state.instance.routes.installed.spare_moves > 0;
+        if may_move { POLISH_EFFORT * self.state.levels[0].parcels.len() as u64 } else { 0 }
     }
 
     fn save(&self, into: &mut Solution) {

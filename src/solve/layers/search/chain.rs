@@ -7,6 +7,7 @@ use crate::solve::Rng;
 use crate::solve::layers::spans::Stretch;
 
 const NEVER: f64 = f64::INFINITY;
+const ROUNDING: f64 = 1e-9;
 /// On longer routes, a new pipe's carriers are reckoned only from chains whose later pipes have so few links.
 const LOOK_BACK: usize = 16;
 
@@ -31,6 +32,24 @@ pub struct Chain {
     pub spans: Vec<u32>,
     /// Which of the owner's routes it follows.
     pub way: u8,
+    pub energy: f64,
+}
+
+/// What `count` more riders add on just this span. Of a new pipe's carriers, it knows only those that are installed.
+pub fn energy_on(state: &State, level: usize, span: u32, count: u32) -> f64 {
+    let (routes, this) = (state.instance.routes, &state.levels[level]);
+    let (held, price) = (this.seats[span as usize], this.price(routes.spans.links(span as usize)));
+    let seats = CREDIT * f64::from(count) / f64::from(this.size);
+    if count <= held.room {
+        return price * seats;
+    }
+    let is_full = || routes.spans.arcs_of(span as usize).iter().any(|&arc| state.free[arc] == 0);
+    let twin = routes.installed.twin(span);
+    if twin.is_some() && held.pipes > 0 || level + 1 == state.levels.len() && is_full() {
+        return NEVER;
+    }
+    let carriers = twin.into_iter().flat_map(|twin| &twin.carriers);
+    price * (1.0 - CREDIT + seats) + carriers.map(|&carrier| energy_on(state, level + 1, carrier, 1)).sum::<f64>()
 }
 
 /// The tables have a row for each node of a route, and a column for each later one.
@@ -41,6 +60,8 @@ pub struct Chainer {
     /// The energy of one hop, and that of carrying a new pipe in the layers above.
     hop: Vec<f64>,
     above: Vec<f64>,
+    /// The span of each hop, which may be an installed pipe's twin.
+    taken: Vec<u32>,
     /// Per number of hops and node: the least energy so far, and the node before.
     reached: Vec<(f64, usize)>,
 }
@@ -48,6 +69,11 @@ pub struct Chainer {
 impl Chainer {
     /// Leaves the best chain for `count` riders, at most a pipe's worth, in `found`. False if the links allow none.
     pub fn find(&mut self, state: &State, level: usize, owner: u32, count: u32, rng: &mut Rng) -> bool {
+        if let Some(twin) = state.instance.routes.installed.twin(owner).filter(|_| level > 0) {
+            self.found.spans.clone_from(&twin.carriers);
+            self.found.way = 0;
+            return twin.carriers.iter().all(|&carrier| energy_on(state, level, carrier, count) < NEVER);
+        }
         let (ways, hops) = state.instance.choices(level, owner);
         let (mut least, this) = (NEVER, &state.levels[level]);
         let fluid = CREDIT * f64::from(count) / f64::from(this.size);
@@ -65,6 +91,7 @@ impl Chainer {
             if self.hop.len() < nodes * nodes {
                 self.hop.resize(nodes * nodes, NEVER);
                 self.above.resize(nodes * nodes, NEVER);
+                self.taken.resize(nodes * nodes, 0);
                 self.reached.resize(nodes * nodes, (NEVER, 0));
             }
             for upper in (level + 1..state.levels.len()).rev() {
@@ -79,12 +106,13 @@ impl Chainer {
                 let mut to = way.links();
                 while to > 0 {
                     let from = self.reached[row * nodes + to].1;
-                    self.found.spans.extend(state.instance.routes.spans.between(way, from, to).map(|span| span as u32));
+                    self.found.spans.push(self.taken[from * nodes + to]);
                     (to, row) = (from, row.saturating_sub(1));
                 }
                 self.found.spans.reverse();
             }
         }
+        self.found.energy = least;
         least < NEVER
     }
 
@@ -94,17 +122,20 @@ impl Chainer {
         let seats = CREDIT * f64::from(count) / f64::from(this.size);
         let on_level = |chosen: Option<(usize, u32)>| chosen.filter(|it| it.0 == level).map_or(u32::MAX, |it| it.1);
         let (invited, barred) = (on_level(self.bias.invited), on_level(self.bias.barred));
+        let installed = &state.instance.routes.installed;
+        let barred = installed.twin(barred).map_or(barred, |twin| twin.plain);
         for from in 0..way.links() {
             let (row, mut is_full, mut last) = (from * nodes, false, from);
             for (to, span) in spans.leaving(way, from) {
                 let (room, price) = (this.seats[span].room, this.price(to - from));
                 is_full = is_full || state.full_arcs > 0 && state.free[arcs[to - 1]] == 0;
+                let mut factor = 1.0;
                 self.hop[row + to] = if count <= room {
                     price * seats
                 } else if is_top && is_full {
                     NEVER
                 } else {
-                    let factor = match span as u32 {
+                    factor = match span as u32 {
                         span if span == invited => INVITED,
                         span if span == barred => BARRED,
                         _ => 1.0 - self.bias.noise * rng.random::<f64>(),
@@ -112,6 +143,18 @@ impl Chainer {
                     let own = price * (1.0 - CREDIT + seats);
                     factor * (own + if is_top { 0.0 } else { self.above[row + to] })
                 };
+                self.taken[row + to] = span as u32;
+                if installed.twin_count() > 0 {
+                    // The first of the cheapest, and an installed pipe before a new one.
+                    let energies = installed.twins_of(level, span).map(|twin| {
+                        let bent = if this.seats[twin as usize].pipes == 0 { factor } else { 1.0 };
+                        (bent * energy_on(state, level, twin, count), twin)
+                    });
+                    let best = energies.min_by(|a, b| a.0.total_cmp(&b.0));
+                    if let Some(best) = best.filter(|best| best.0 <= self.hop[row + to] + ROUNDING) {
+                        (self.hop[row + to], self.taken[row + to]) = best;
+                    }
+                }
                 last = to;
             }
             self.hop[row + last + 1..row + nodes].fill(NEVER);

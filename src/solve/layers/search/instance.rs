@@ -2,6 +2,7 @@
 
 use crate::domain::{Length, Reason, Unserved};
 use crate::routing::{Metric, Router};
+use crate::solve::layers::installed;
 use crate::solve::layers::routes::{self, Routes};
 use crate::solve::layers::spans::Stretch;
 use crate::solve::{Monitor, Status};
@@ -30,6 +31,10 @@ pub fn widen(routes: &mut Routes, unserved: &[Unserved], paths: usize, monitor: 
     let problem = routes.problem;
     let mut ways = vec![Vec::new(); problem.demands().len()];
     routes.riders.iter().for_each(|rider| ways[rider.owner].push(rider.way));
+    for (demand, path) in installed::live_routes(problem) {
+        let way = routes.spans.add(&path).filter(|way| !ways[demand].contains(way));
+        ways[demand].extend(way);
+    }
     let most = if routes::are_fixed(problem) { 1 } else { paths.min(ROUTES_IN_ALL.div_ceil(ways.len().max(1))) };
     let mut wanted = vec![most; ways.len()];
     for left in unserved {

@@ -95,6 +95,11 @@ impl Level {
         self.alpha + self.beta * links as f64
     }
 
+    pub fn count_on(&self, owner: u32, chain: &[u32]) -> u32 {
+        let mut parcels = self.owned[owner as usize].iter().map(|&id| &self.parcels[id as usize]);
+        parcels.find(|parcel| parcel.chain[..] == *chain).map_or(0, |parcel| parcel.count)
+    }
+
     /// The owner's parcel on this chain, which is empty if it is new.
     pub fn parcel_for(&mut self, owner: u32, chain: &[u32], way: u8) -> u32 {
         let owned = &mut self.owned[owner as usize];

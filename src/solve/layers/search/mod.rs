@@ -1,6 +1,9 @@
 //! Our own search: ruin and recreate over all layers and routes at once, under simulated annealing.
 
 mod anneal;
+mod base;
+#[cfg(test)]
+mod base_tests;
 mod chain;
 mod instance;
 mod level;
@@ -13,10 +16,12 @@ mod state;
 mod tests;
 
 use super::greedy;
+use super::installed::Installed;
 use super::routes::Routes;
 use super::stack::Stack;
-use crate::domain::{Model, Problem};
-use crate::solve::{Algorithm, Monitor, Param, Params, Solved, search};
+use crate::domain::{Base, MaxMoves, Model, Problem};
+use crate::solve::search::Search;
+use crate::solve::{Algorithm, Extra, Monitor, Param, Params, Solved, search};
 use anneal::Annealer;
 use instance::Instance;
 
@@ -28,14 +33,17 @@ pub const ALGORITHM: Algorithm = Algorithm {
     models: &[Model::Layers],
     summary: "Ours: regrooms and reroutes all layers together, until the time is up or the bound is reached.",
     params: &[PATHS],
-    extras: &[],
+    extras: &[Extra::Base],
     accepts: |_, _| Ok(()),
     solve,
 };
 
 fn solve(problem: &Problem, params: &Params, monitor: &Monitor) -> Solved {
     let mut routes = Routes::new(problem, usize::MAX, monitor)?;
-    let first = Stack::new(&routes).completed(|stage| greedy::groom(stage, 0.0, monitor));
+    if let Some(base) = problem.base() {
+        return build_on(base, routes, params, monitor);
+    }
+    let first = first_plan(&routes, monitor);
     if first.unserved.is_empty() {
         monitor.improved(first.cost());
     }
@@ -47,5 +55,25 @@ fn solve(problem: &Problem, params: &Params, monitor: &Monitor) -> Solved {
     let ways = instance::widen(&mut routes, &unserved, params.whole(&PATHS) as usize, monitor);
     let instance = Instance::new(&routes, ways);
     let start = Annealer::new(&instance, &layers, unserved, monitor);
+    Ok(search::run(start, monitor, |best| prove::raise_bound(&routes, best, monitor)))
+}
+
+fn first_plan<'a>(routes: &'a Routes<'a>, monitor: &Monitor) -> Stack<'a> {
+    Stack::new(routes).completed(|stage| greedy::groom(stage, 0.0, monitor))
+}
+
+fn build_on<'a>(base: &'a Base, mut routes: Routes<'a>, params: &Params, monitor: &Monitor) -> Solved {
+    let blocked = routes.unserved.clone();
+    let ways = instance::widen(&mut routes, &blocked, params.whole(&PATHS) as usize, monitor);
+    routes.installed = Installed::new(routes.problem, base, &mut routes.spans)?;
+    let instance = Instance::new(&routes, ways);
+    let mut start = Annealer::on_base(&instance, base, monitor);
+    monitor.keep(start.current_plan());
+    if base.max_moves == MaxMoves::ALL && !monitor.expired() {
+        // Only a complete plan is sure to drop no live request.
+        let afresh = Some(first_plan(&routes, monitor)).filter(|stack| stack.unserved.is_empty());
+        let afresh = afresh.map(|stack| Annealer::new(&instance, &stack.layers, Vec::new(), monitor));
+        start = afresh.filter(|afresh| afresh.score() < start.score()).unwrap_or(start);
+    }
     Ok(search::run(start, monitor, |best| prove::raise_bound(&routes, best, monitor)))
 }

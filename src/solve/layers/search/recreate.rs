@@ -29,24 +29,28 @@ impl Annealer<'_> {
             }
             to_come -= self.least_energy(waiting);
         }
-        self.state.energy() <= limit
+        self.state.energy() <= limit && self.state.moves() <= self.state.instance.routes.installed.spare_moves
     }
 
-    /// What the seats would take of the credit, in one pipe from end to end.
+    /// What the seats would take of the credit, in one pipe from end to end, less the toll of riders that may go home.
     fn least_energy(&self, Waiting { level, owner, count, .. }: Waiting) -> f64 {
         let (this, links) = (&self.state.levels[level], self.state.instance.choices(level, owner).0[0].links());
-        CREDIT * this.price(links) * f64::from(count) / f64::from(this.size)
+        let refund = if level == 0 { self.state.toll * f64::from(count) } else { 0.0 };
+        CREDIT * this.price(links) * f64::from(count) / f64::from(this.size) - refund
     }
 
-    fn place(&mut self, level: usize, owner: u32, mut left: u32, rng: &mut Rng) -> bool {
+    pub fn place(&mut self, level: usize, owner: u32, mut left: u32, rng: &mut Rng) -> bool {
         while left > 0 {
             if self.is_late() {
                 return false;
             }
-            let count = self.choose_chain(level, owner, left.min(self.state.levels[level].size), rng);
+            let mut count = self.choose_chain(level, owner, left.min(self.state.levels[level].size), rng);
+            if level == 0 && self.state.toll > 0.0 {
+                count = self.prefer_home(owner, left, count);
+            }
             let (chain, count) = match count {
                 Some(count) => (&self.chainer.found.spans[..], count),
-                None if level == 0 => (&[][..], left),
+                None if level == 0 && self.may_leave_out(owner, left) => (&[][..], left),
                 None => return false,
             };
             let (parcel, earlier) =

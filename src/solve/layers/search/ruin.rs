@@ -101,9 +101,13 @@ impl Annealer<'_> {
     /// Frees up to `most` riders of a parcel. A pipe that is freed may be dissolved as well.
     fn evict(&mut self, level: usize, parcel: u32, most: u32, rng: &mut Rng) {
         let held = &self.state.levels[level].parcels[parcel as usize];
-        let (owner, count) = (held.owner, held.count.min(most));
+        let (owner, count) = (held.owner, most.min(if level == 0 { self.free_to_go(held) } else { held.count }));
         if count == 0 {
             return;
+        }
+        // An installed pipe leaves its carriers only by closing.
+        if level > 0 && self.state.instance.routes.installed.twin(owner).is_some() {
+            return self.close_pipe(level - 1, owner, rng);
         }
         match self.waiting.iter_mut().find(|waiting| (waiting.level, waiting.owner) == (level, owner)) {
             Some(waiting) => waiting.count += count,

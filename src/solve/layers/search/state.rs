@@ -14,6 +14,8 @@ pub struct Totals {
     pub cost: i128,
     /// Links of top-layer pipes, hops of requests, and metres of pipes.
     pub ties: [i64; 3],
+    /// Live requests on the chains that they had.
+    at_home: i64,
     /// The cost, less the credit for free seats.
     energy: f64,
 }
@@ -33,6 +35,8 @@ pub struct State<'a> {
     pub free: Vec<i64>,
     pub full_arcs: usize,
     pub totals: Totals,
+    /// The energy of a live request that has moved.
+    pub toll: f64,
     settled: Totals,
     log: Vec<Change>,
     /// Spans whose pipes have changed in number, which the layer above has yet to follow.
@@ -51,6 +55,7 @@ impl<'a> State<'a> {
             full_arcs: free.iter().filter(|&&pipes| pipes == 0).count(),
             free,
             totals: Totals::default(),
+            toll: 0.0,
             settled: Totals::default(),
             log: Vec::new(),
             knock_ons: Vec::new(),
@@ -58,7 +63,11 @@ impl<'a> State<'a> {
     }
 
     pub fn energy(&self) -> f64 {
-        self.totals.energy + self.instance.penalty * self.totals.unserved as f64
+        self.totals.energy + self.instance.penalty * self.totals.unserved as f64 + self.toll * self.moves() as f64
+    }
+
+    pub fn moves(&self) -> u64 {
+        self.instance.routes.installed.requests - self.totals.at_home as u64
     }
 
     /// Adds riders to a parcel, or takes some off.
@@ -71,8 +80,11 @@ impl<'a> State<'a> {
         let (routes, is_top) = (self.instance.routes, level + 1 == self.levels.len());
         let (Level { size, alpha, beta, seats, parcels, .. }, totals) = (&mut self.levels[level], &mut self.totals);
         let (parcel, size) = (&mut parcels[parcel as usize], *size as i32);
-        parcel.count = parcel.count.wrapping_add_signed(by);
+        let before = parcel.count;
+        parcel.count = before.wrapping_add_signed(by);
         if level == 0 {
+            let quota = routes.installed.quota(parcel.owner, &parcel.chain);
+            totals.at_home += i64::from(parcel.count.min(quota)) - i64::from(before.min(quota));
             totals.ties[1] += i64::from(by) * parcel.chain.len() as i64;
             totals.unserved += if parcel.chain.is_empty() { by.into() } else { 0 };
         }

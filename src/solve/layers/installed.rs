@@ -1,0 +1,151 @@
+//! A base in terms of spans: the pipes that are installed, and the chains on which live requests are at home.
+
+use std::cmp::Reverse;
+use std::collections::{HashMap, HashSet};
+
+use super::routes::too_many;
+use super::spans::{Span, Spans};
+use crate::domain::{Base, Flow, MaxMoves, Pipe, PipeId, Problem};
+use crate::routing::Path;
+use crate::solve::Failure;
+
+/// While moves are limited, each installed pipe has a span to itself, which never has a second pipe.
+pub struct Twin {
+    pub level: usize,
+    /// The span of new pipes on the same links.
+    pub plain: u32,
+    /// The twins that carry it, and always will.
+    pub carriers: Vec<u32>,
+}
+
+pub struct Home {
+    pub chain: Vec<u32>,
+    pub requests: u32,
+}
+
+/// Empty if there is no base.
+#[derive(Default)]
+pub struct Installed<'a> {
+    /// By level and span, the fullest first.
+    pipes: HashMap<(usize, Span), Vec<&'a Pipe>>,
+    span_of: HashMap<PipeId, Span>,
+    /// They follow all the plain spans.
+    twins: Vec<Twin>,
+    /// Per plain span.
+    twins_of: Vec<Vec<u32>>,
+    /// Per demand.
+    homes: Vec<Vec<Home>>,
+    pub requests: u64,
+    pub spare_moves: u64,
+}
+
+pub fn level_of(pipe: &Pipe) -> usize {
+    pipe.layer as usize - 1
+}
+
+/// The loop-free routes of the flows that are kept, each with its demand's index.
+pub fn live_routes(problem: &Problem) -> Vec<(usize, Path)> {
+    let Some(base) = problem.base() else { return Vec::new() };
+    let paths: HashMap<_, _> = base.kept.pipes.iter().map(|it| (it.id, Path::of(it, problem.network()))).collect();
+    let route = |flow: &Flow| {
+        let mut route = Path { nodes: vec![problem[flow.demand].source], links: Vec::new() };
+        for path in flow.pipes.iter().map(|id| &paths[id]) {
+            let onward = if path.source() == route.target() { path.clone() } else { path.reversed() };
+            route.nodes.extend(&onward.nodes[1..]);
+            route.links.extend(onward.links);
+        }
+        let is_loop_free = route.nodes.iter().collect::<HashSet<_>>().len() == route.nodes.len();
+        is_loop_free.then_some((flow.demand.index(), route))
+    };
+    base.kept.flows.iter().filter_map(route).collect()
+}
+
+/// Top layer first, and then the fullest. An idle pipe is of no use once a carrier of its is gone.
+fn usable(base: &Base) -> Vec<&Pipe> {
+    let mut loads = HashMap::<PipeId, u32>::new();
+    let flows = base.kept.flows.iter().map(|flow| (&flow.pipes, flow.count));
+    for (chain, count) in flows.chain(base.kept.pipes.iter().map(|pipe| (&pipe.within, 1))) {
+        chain.iter().for_each(|&id| *loads.entry(id).or_default() += count);
+    }
+    let mut pipes: Vec<&Pipe> = base.kept.pipes.iter().chain(&base.idle).collect();
+    pipes.sort_by_key(|pipe| Reverse((pipe.layer, loads.get(&pipe.id))));
+    let mut known = HashSet::new();
+    pipes.retain(|pipe| pipe.within.iter().all(|id| known.contains(id)) && known.insert(pipe.id));
+    pipes
+}
+
+impl<'a> Installed<'a> {
+    /// No route may be added to `spans` afterwards.
+    pub fn new(problem: &Problem, base: &'a Base, spans: &mut Spans) -> Result<Self, Failure> {
+        let mut located = Vec::new();
+        for pipe in usable(base) {
+            let way = spans.add(&Path::of(pipe, problem.network())).ok_or_else(too_many)?;
+            located.push((pipe, way, spans.between(way, 0, way.links()).expect("a sound pipe is within reach")));
+        }
+        let twins_of = vec![Vec::new(); spans.count()];
+        let mut installed = Self { twins_of, spare_moves: base.spare_moves(), ..Self::default() };
+        for (pipe, way, plain) in located {
+            let (level, mut span) = (level_of(pipe), plain);
+            if base.max_moves != MaxMoves::ALL {
+                span = spans.add_twin(way);
+                installed.twins_of[plain].push(span as u32);
+                installed.twins.push(Twin { level, plain: plain as u32, carriers: installed.chain(&pipe.within) });
+            }
+            installed.span_of.insert(pipe.id, span);
+            installed.pipes.entry((level, span)).or_default().push(pipe);
+        }
+        installed.homes.resize_with(problem.demands().len(), Vec::new);
+        for flow in &base.kept.flows {
+            let (chain, homes) = (installed.chain(&flow.pipes), &mut installed.homes[flow.demand.index()]);
+            match homes.iter_mut().find(|home| home.chain == chain) {
+                Some(home) => home.requests += flow.count,
+                None => homes.push(Home { chain, requests: flow.count }),
+            }
+            installed.requests += u64::from(flow.count);
+        }
+        Ok(installed)
+    }
+
+    fn chain(&self, pipes: &[PipeId]) -> Vec<u32> {
+        pipes.iter().map(|id| self.span_of[id] as u32).collect()
+    }
+
+    pub fn on(&self, level: usize, span: Span) -> &[&'a Pipe] {
+        self.pipes.get(&(level, span)).map_or(&[], Vec::as_slice)
+    }
+
+    /// The spans of an installed pipe's carriers, in the direction of its own span.
+    pub fn carriers(&self, pipe: &Pipe, spans: &Spans) -> Vec<Span> {
+        let mut chain: Vec<Span> = pipe.within.iter().map(|id| self.span_of[id]).collect();
+        if spans.course(self.span_of[&pipe.id]).0 != pipe.from {
+            chain.reverse();
+        }
+        chain
+    }
+
+    pub fn span_of(&self, pipe: PipeId) -> Span {
+        self.span_of[&pipe]
+    }
+
+    pub fn twin(&self, span: u32) -> Option<&Twin> {
+        self.twins.get((span as usize).checked_sub(self.twins_of.len())?)
+    }
+
+    pub fn twin_count(&self) -> usize {
+        self.twins.len()
+    }
+
+    pub fn twins_of(&self, level: usize, plain: Span) -> impl Iterator<Item = u32> {
+        let all = self.twins_of.get(plain).into_iter().flatten().copied();
+        all.filter(move |&span| self.twin(span).is_some_and(|twin| twin.level == level))
+    }
+
+    pub fn homes(&self, demand: u32) -> &[Home] {
+        self.homes.get(demand as usize).map_or(&[], Vec::as_slice)
+    }
+
+    /// How many of a demand's requests are at home on a chain.
+    pub fn quota(&self, demand: u32, chain: &[u32]) -> u32 {
+        self.homes(demand).iter().find(|home| home.chain == chain).map_or(0, |home| home.requests)
+    }
+}
