@@ -16,7 +16,7 @@ use crate::domain::{Plan, Reason};
 use crate::solve::scheduled::axis::Span;
 use crate::solve::scheduled::instance::Instance;
 use crate::solve::scheduled::ports::pools;
-use crate::solve::search::{Acceptance, Score, Search, geometric};
+use crate::solve::search::{Acceptance, POLISH, Score, Search, geometric};
 use crate::solve::{Monitor, Rng, Status};
 
 /// These pairs hold from the start of a round to its end. The first two are in lightpaths' prices.
@@ -32,6 +32,8 @@ const WHOLE_STEPS: usize = 5;
 const PARTIAL: f64 = 0.85;
 /// The first plan cannot know yet where the peaks will be.
 const FIRST_SHARPNESS: f64 = 0.6;
+/// In lightpaths' prices, once the cost is settled.
+const POLISH_CHANGE_PRICE: f64 = 0.1;
 /// Prices change in so many stages, since each change touches every slot of every pool.
 const STAGES: f64 = 20.0;
 /// The shares of the moves that reroute a track, and that start from a request that is not carried.
@@ -95,7 +97,9 @@ impl<'a> Annealer<'a> {
             let &request = among.choose(rng)?;
             let span = instance.requests[request].life.spans().choose(rng)?;
             let slot = rng.random_range(span.start..span.end);
-            if rng.random::<f64>() < IDLE + tariff.weight(Span { start: slot, end: slot + 1 }) / tariff.heaviest {
+            if self.rebuilder.is_polishing
+                || rng.random::<f64>() < IDLE + tariff.weight(Span { start: slot, end: slot + 1 }) / tariff.heaviest
+            {
                 return Some(Seed { request, slot });
             }
         }
@@ -117,7 +121,7 @@ impl Search for Annealer<'_> {
 
     const BATCH: u64 = 8;
 
-    fn cool(&mut self, _: usize, progress: f64) -> f64 {
+    fn cool(&mut self, round: usize, progress: f64) -> f64 {
         let (stage, lightpath) = ((progress * STAGES).round() / STAGES, self.state.tariff.typical());
         self.state.pressure.sharpen(geometric(SHARPNESS.0, SHARPNESS.1, stage));
         self.state.set_fare_level(geometric(FARE_LEVEL.0, FARE_LEVEL.1, stage.powi(3)));
@@ -127,6 +131,10 @@ impl Search for Annealer<'_> {
         let rearranges = self.state.instance.problem.rules().rearrange;
         self.rebuilder.ruin.partial =
             if rearranges && self.steps >= WHOLE_STEPS * self.movable.len() { PARTIAL } else { 0.0 };
+        self.rebuilder.is_polishing = round == POLISH;
+        if round == POLISH {
+            self.state.change_price = POLISH_CHANGE_PRICE * lightpath;
+        }
         let heat = if rearranges { REARRANGED_HEAT } else { 1.0 };
         heat * lightpath * geometric(TEMPERATURE.0, TEMPERATURE.1, progress)
     }
@@ -137,7 +145,7 @@ impl Search for Annealer<'_> {
         let Some(seed) = self.seed(if is_rescue { &self.waiting } else { &self.movable }, rng) else { return };
         let (state, allowance) = (&mut self.state, acceptance.allowance(rng));
         match state.chain_at(seed.request, seed.slot).choose(rng) {
-            Some(&track) if rng.random_bool(REROUTES) && state.lanes.can_learn() => {
+            Some(&track) if !self.rebuilder.is_polishing && rng.random_bool(REROUTES) && state.lanes.can_learn() => {
                 reroute(state, &mut self.rebuilder.inserter.graph, track, allowance);
             }
             Some(_) => self.rebuilder.rebuild(state, seed, allowance, rng),
@@ -164,6 +172,11 @@ impl Search for Annealer<'_> {
 
     fn steps_per_save(&self) -> u64 {
         self.state.tally.hops / 16
+    }
+
+    /// Time is kept for it wherever chains may change, even if none has yet.
+    fn steps_to_polish(&self) -> u64 {
+        u64::from(self.state.instance.problem.rules().rearrange) + 30 * self.state.tally.chain_changes
     }
 
     fn save(&self, into: &mut Solution) {

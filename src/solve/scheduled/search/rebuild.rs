@@ -20,22 +20,28 @@ const DOUBT: f64 = 0.02;
 pub struct Rebuilder {
     pub inserter: Inserter,
     pub ruin: Ruin,
+    /// Whether the cost must not rise, and the aim is fewer changes of chain.
+    pub is_polishing: bool,
     /// Each request with its rank, and the least energy that it can add.
     queue: Vec<(usize, f64, f64)>,
 }
 
 impl Rebuilder {
     pub fn new(inserter: Inserter) -> Self {
-        Self { inserter, ruin: Ruin::default(), queue: Vec::new() }
+        Self { inserter, ruin: Ruin::default(), is_polishing: false, queue: Vec::new() }
     }
 
     /// Keeps the move if more traffic is carried, or as much and the energy rises by `allowance` at most.
     pub fn rebuild(&mut self, state: &mut State, seed: Seed, allowance: f64, rng: &mut Rng) {
         let (limit, unserved, cost) = (state.energy() + allowance, state.tally.unserved, state.pressure.ports.cost());
-        self.ruin.choose(state, seed, rng);
+        if self.is_polishing {
+            self.ruin.join(state, seed, rng)
+        } else {
+            self.ruin.choose(state, seed, rng)
+        }
         self.ruin.requests.iter().for_each(|&request| state.lift(request, self.ruin.window));
         self.line_up(state, rng);
-        let barred = self.ruin.track.filter(|_| rng.random_bool(BARRED));
+        let barred = self.ruin.track.filter(|_| !self.is_polishing && rng.random_bool(BARRED));
         // Looking everywhere takes time with the square of the nodes.
         let everywhere = rng.random_bool((4.0 / state.instance.nodes().pow(2) as f64).min(0.25));
         // No request would stop on its way for the sake of one that comes later, unless it is made to.
@@ -59,6 +65,7 @@ impl Rebuilder {
         }
         // The energy is only a stand-in, so the rare move that looks everywhere also goes by the cost itself.
         let is_cheap = state.energy() <= limit || everywhere && state.pressure.ports.cost() < cost;
+        let is_cheap = is_cheap && !(self.is_polishing && state.pressure.ports.cost() > cost);
         let is_better = state.tally.unserved < unserved || state.tally.unserved == unserved && is_cheap;
         if is_better { state.commit() } else { state.undo() }
     }

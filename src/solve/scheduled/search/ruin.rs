@@ -70,6 +70,17 @@ impl Ruin {
         }
     }
 
+    /// Takes the seed alone, for some of its rides in a row.
+    pub fn join(&mut self, state: &State, seed: Seed, rng: &mut Rng) {
+        self.requests.clear();
+        self.requests.push(seed.request);
+        self.track = state.chain_at(seed.request, seed.slot).first().copied();
+        let all = state.instance.axis.all();
+        let rides = &state.rides[seed.request];
+        let [a, b] = [(); 2].map(|()| rides.choose(rng).map_or(all, |ride| ride.span));
+        self.window = Span { start: a.start.min(b.start), end: a.end.max(b.end) };
+    }
+
     /// To a short time between two changes in the track's load, or to two of the seed's rides, which may then become one.
     fn narrow(&mut self, state: &State, track: TrackIx, seed: Seed, rng: &mut Rng) {
         let rides = state.rides[seed.request].windows(2).filter(|rides| rides[0].span.end == rides[1].span.start);
