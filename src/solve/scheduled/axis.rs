@@ -64,7 +64,10 @@ pub struct Axis {
 impl Axis {
     pub fn new(problem: &Problem) -> Self {
         let times = problem.demand_set().times();
-        let parts = problem.demands().iter().filter_map(|demand| demand.life).flat_map(|life| times.fold(life));
+        // An installed request changes chain when it did, so those instants cut slots too.
+        let installed = problem.base().into_iter().flat_map(|base| &base.kept.flows).filter_map(|flow| flow.during);
+        let lives = problem.demands().iter().filter_map(|demand| demand.life);
+        let parts = lives.chain(installed).flat_map(|life| times.fold(life));
         // At one instant, ends sort before starts.
         let mut events: Vec<(i64, bool)> = parts.flat_map(|part| [(part.start, true), (part.end, false)]).collect();
         events.sort_unstable();
@@ -83,8 +86,12 @@ impl Axis {
     }
 
     pub fn life(&self, demand: &Demand) -> Life {
+        self.slots_of(demand.life)
+    }
+
+    pub fn slots_of(&self, during: Option<Interval>) -> Life {
         let mut life = Life::default();
-        for (span, part) in life.0.iter_mut().zip(demand.life.into_iter().flat_map(|life| self.times.fold(life))) {
+        for (span, part) in life.0.iter_mut().zip(during.into_iter().flat_map(|life| self.times.fold(life))) {
             span.start = self.edges.partition_point(|&edge| edge <= part.start) as u32 - 1;
             span.end = self.edges.partition_point(|&edge| edge < part.end) as u32;
         }

@@ -3,7 +3,7 @@
 use super::axis::Span;
 use super::instance::Instance;
 use super::track::TrackIx;
-use crate::domain::{DAY, Flow, Interval, PipeId, Plan, Reason, TimeKind, Unserved};
+use crate::domain::{Base, DAY, Flow, Interval, PipeId, Plan, Reason, TimeKind, Unserved};
 use crate::routing::Path;
 
 /// A request is on a track for some slots.
@@ -22,6 +22,13 @@ pub struct Draft<'a> {
     pub legs: Vec<Leg>,
 }
 
+/// What a track inherits from an installed pipe.
+pub struct Heir {
+    pub id: PipeId,
+    /// It is lit throughout, with riders or without.
+    pub hold: Option<Interval>,
+}
+
 /// A leg in real time, on its pipe.
 struct Ride<'a> {
     path: &'a Path,
@@ -31,10 +38,16 @@ struct Ride<'a> {
 
 impl Draft<'_> {
     /// `left_out` says for each request why it has no legs.
-    pub fn plan(mut self, left_out: &[Option<Reason>]) -> Plan {
+    pub fn plan(self, left_out: &[Option<Reason>]) -> Plan {
+        self.plan_on(&[], left_out)
+    }
+
+    /// `heirs` are for the first tracks.
+    pub fn plan_on(mut self, heirs: &[Heir], left_out: &[Option<Reason>]) -> Plan {
         let mut plan = Plan::default();
         self.legs.sort_unstable();
-        let pipes = self.light(&mut plan);
+        let pipes = self.light(heirs, &mut plan);
+        plan.pipes.sort_by_key(|pipe| pipe.id);
         let mut pipes = pipes.into_iter();
         for legs in self.legs.chunk_by(|a, b| a.request == b.request) {
             let ride =
@@ -52,15 +65,20 @@ impl Draft<'_> {
     }
 
     /// Adds a pipe for each stretch of time in which a track has riders, and gives each leg's pipe.
-    fn light(&self, plan: &mut Plan) -> Vec<PipeId> {
+    fn light(&self, heirs: &[Heir], plan: &mut Plan) -> Vec<PipeId> {
         let times = self.instance.problem.demand_set().times();
         let folded = |(place, leg): (usize, &Leg)| Some((leg.track, times.fold(self.during(leg)).next()?, place));
         let mut uses: Vec<_> = self.legs.iter().enumerate().filter_map(folded).collect();
         uses.sort_unstable();
         let mut pipes = vec![PipeId(0); self.legs.len()];
+        let mut fresh = self.instance.problem.base().map_or(1, Base::first_new_id)..;
         for uses in uses.chunk_by(|a, b| a.0 == b.0) {
+            let heir = heirs.get(uses[0].0 as usize);
+            let held = || heir.and_then(|heir| heir.hold).into_iter().flat_map(|hold| times.fold(hold));
+            let mut needs: Vec<Interval> = uses.iter().map(|&(_, during, _)| during).chain(held()).collect();
+            needs.sort_unstable();
             let mut stretches: Vec<Interval> = Vec::new();
-            for &(_, during, _) in uses {
+            for during in needs {
                 match stretches.last_mut() {
                     Some(last) if during.start <= last.end => last.end = last.end.max(during.end),
                     _ => stretches.push(during),
@@ -74,10 +92,17 @@ impl Draft<'_> {
                 stretches.remove(0);
             }
             let (path, first) = (self.paths[uses[0].0 as usize], plan.pipes.len());
-            stretches.iter().for_each(|&lit| plan.add_pipe(path.source(), path.links.clone()).lit = Some(lit));
+            let stretch_of = |during: Interval| {
+                stretches.partition_point(|lit| lit.start <= during.start).checked_sub(1).unwrap_or(stretches.len() - 1)
+            };
+            let inherits = held().next().map_or(0, stretch_of);
+            for (stretch, &lit) in stretches.iter().enumerate() {
+                let id = heir.filter(|_| stretch == inherits).map(|heir| heir.id);
+                let pipe = plan.add_pipe(path.source(), path.links.clone());
+                (pipe.id, pipe.lit) = (id.unwrap_or_else(|| PipeId(fresh.next().unwrap_or_default())), Some(lit));
+            }
             for &(_, during, place) in uses {
-                let stretch = stretches.partition_point(|lit| lit.start <= during.start).checked_sub(1);
-                pipes[place] = plan.pipes[first + stretch.unwrap_or(stretches.len() - 1)].id;
+                pipes[place] = plan.pipes[first + stretch_of(during)].id;
             }
         }
         pipes

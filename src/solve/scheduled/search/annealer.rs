@@ -6,7 +6,7 @@ use rand::RngExt;
 use rand::seq::IndexedRandom;
 
 use super::insert::{Inserter, Order};
-
+use super::installed::Installed;
 use super::rebuild::Rebuilder;
 use super::reroute::reroute;
 use super::ruin::Seed;
@@ -43,6 +43,11 @@ const RESCUES: f64 = 0.1;
 const IDLE: f64 = 0.1;
 /// While requests wait, the price of a full arc grows by this factor per batch, up to so many lightpaths.
 const SCARCITY: (f64, f64) = (1.01, 3.0);
+/// The price of moving an installed request, in lightpaths' prices. It changes by a factor per batch, upwards while more than
+/// a share of the moves is spent, so that they go to those who gain the most.
+const MOVE_PRICE: (f64, f64) = (0.0005, 0.5);
+const MOVE_PRICE_FACTOR: f64 = 1.02;
+const MOVES_SPENT: f64 = 0.9;
 
 #[derive(Clone)]
 pub struct Annealer<'a> {
@@ -60,13 +65,25 @@ pub struct Annealer<'a> {
 }
 
 impl<'a> Annealer<'a> {
-    /// Puts each request on its cheapest chain, the largest first.
-    pub fn construct(instance: &'a Instance<'a>, monitor: &Monitor) -> Self {
+    /// Puts the installed requests where they are, and each other one on its cheapest chain, the largest first.
+    pub fn construct(instance: &'a Instance<'a>, installed: &'a Installed, monitor: &Monitor) -> Self {
         let count = instance.requests.len();
         let (mut state, mut inserter) =
-            (State::new(instance, FIRST_SHARPNESS, FARE_LEVEL.0), Inserter::new(pools(instance)));
+            (State::new(instance, installed, FIRST_SHARPNESS, FARE_LEVEL.0), Inserter::new(pools(instance)));
         let (mut hopeless, mut movable) = (vec![Some(Reason::Stopped); count], Vec::new());
-        let (mut queue, mut rng): (Vec<usize>, _) = ((0..count).collect(), monitor.rng());
+        let (kept, mut queue): (Vec<usize>, Vec<usize>) =
+            (0..count).partition(|&request| installed.home(request).is_some());
+        for request in kept {
+            if state.send_home(request, instance.axis.all()) {
+                hopeless[request] = None;
+            }
+            state.commit();
+            if !installed.is_fixed(request) && !monitor.expired() {
+                state.lanes.survey(request);
+                movable.push(request);
+            }
+        }
+        let mut rng = monitor.rng();
         queue.sort_by_key(|&request| Reverse(instance.requests[request].rate));
         for request in queue.into_iter().take_while(|_| !monitor.expired()) {
             state.lanes.survey(request);
@@ -78,6 +95,10 @@ impl<'a> Annealer<'a> {
             hopeless[request] = if placed { None } else { instance.router.routes(demand, demand.max_hops, 1).err() };
             movable.extend(hopeless[request].is_none().then_some(request));
             monitor.report(|| Status::placing(movable.len() as u64, count as u64));
+        }
+        // Some installed requests may have no corridor yet, so no move may start.
+        if monitor.expired() {
+            movable.clear();
         }
         let (energy, rebuilder) = (state.energy(), Rebuilder::new(inserter));
         let mut annealer = Self { state, rebuilder, hopeless, movable, waiting: Vec::new(), energy, steps: 0 };
@@ -105,6 +126,14 @@ impl<'a> Annealer<'a> {
         }
     }
 
+    fn price_moves(&mut self, round: usize) {
+        let State { installed, tenure, tariff, move_price, .. } = &mut self.state;
+        let is_scarce = tenure.total as f64 > MOVES_SPENT * installed.spare_moves as f64;
+        let price = *move_price * if is_scarce { MOVE_PRICE_FACTOR } else { MOVE_PRICE_FACTOR.recip() };
+        let (least, most) = (MOVE_PRICE.0 * tariff.typical(), MOVE_PRICE.1 * tariff.typical());
+        *move_price = if round == POLISH { most } else { price.clamp(least, most) };
+    }
+
     /// Makes full arcs dear while requests wait, so that others make way, and lets the other arcs become cheap again.
     fn price_scarcity(&mut self) {
         let State { instance, pressure, tariff, .. } = &mut self.state;
@@ -127,6 +156,7 @@ impl Search for Annealer<'_> {
         self.state.set_fare_level(geometric(FARE_LEVEL.0, FARE_LEVEL.1, stage.powi(3)));
         self.state.change_price = lightpath * geometric(CHANGE_PRICE.0, CHANGE_PRICE.1, stage);
         self.price_scarcity();
+        self.price_moves(round);
         self.energy = self.state.energy();
         let rearranges = self.state.instance.problem.rules().rearrange;
         self.rebuilder.ruin.partial =
@@ -145,7 +175,12 @@ impl Search for Annealer<'_> {
         let Some(seed) = self.seed(if is_rescue { &self.waiting } else { &self.movable }, rng) else { return };
         let (state, allowance) = (&mut self.state, acceptance.allowance(rng));
         match state.chain_at(seed.request, seed.slot).choose(rng) {
-            Some(&track) if !self.rebuilder.is_polishing && rng.random_bool(REROUTES) && state.lanes.can_learn() => {
+            Some(&track)
+                if !self.rebuilder.is_polishing
+                    && rng.random_bool(REROUTES)
+                    && state.lanes.can_learn()
+                    && !state.installed.has(track) =>
+            {
                 reroute(state, &mut self.rebuilder.inserter.graph, track, allowance);
             }
             Some(_) => self.rebuilder.rebuild(state, seed, allowance, rng),
@@ -165,8 +200,11 @@ impl Search for Annealer<'_> {
     }
 
     fn score(&self) -> Option<Score> {
-        let State { tally, pressure, millimetres, .. } = &self.state;
-        let ties = [tally.chain_changes, tally.hops, *millimetres];
+        let State { tally, pressure, millimetres, tenure, .. } = &self.state;
+        let ties = match tenure.moves.is_empty() {
+            true => [tally.chain_changes, tally.hops, *millimetres],
+            false => [tenure.total, tally.chain_changes, tally.hops],
+        };
         Some(Score { unserved: tally.unserved, cost: pressure.ports.cost(), ties })
     }
 
@@ -174,9 +212,11 @@ impl Search for Annealer<'_> {
         self.state.tally.hops / 16
     }
 
-    /// Time is kept for it wherever chains may change, even if none has yet.
+    /// Time is kept for it wherever chains may change or move, even if none has yet.
     fn steps_to_polish(&self) -> u64 {
-        u64::from(self.state.instance.problem.rules().rearrange) + 30 * self.state.tally.chain_changes
+        let State { instance, installed, tally, tenure, .. } = &self.state;
+        u64::from(instance.problem.rules().rearrange || installed.spare_moves > 0)
+            + 30 * (tally.chain_changes + tenure.total)
     }
 
     fn save(&self, into: &mut Solution) {
@@ -189,6 +229,6 @@ impl Search for Annealer<'_> {
     }
 
     fn plan(&self, solution: &Solution) -> Plan {
-        solution.plan(self.state.instance, &self.hopeless)
+        solution.plan(self.state.instance, self.state.installed, &self.hopeless)
     }
 }

@@ -5,6 +5,7 @@ use smallvec::SmallVec;
 
 use super::lanes::MAX_STOPS;
 use super::state::{Chain, State};
+use super::tenure::traffic;
 use crate::domain::NodeIx;
 use crate::routing::Path;
 use crate::solve::Rng;
@@ -86,8 +87,8 @@ impl<'a> Quote<'a> {
             for (part, load) in track.loads(span) {
                 match load {
                     0 => dark.push(part),
-                    _ if load > self.room => return None,
-                    _ => beside += tariff.share(load) * tariff.weight(part),
+                    _ if traffic(load) > self.room => return None,
+                    _ => beside += tariff.share(traffic(load)) * tariff.weight(part),
                 }
             }
         }

@@ -1,7 +1,10 @@
 //! Our own search: ruin and recreate, annealed on a smooth stand-in for the cost.
 
 mod annealer;
+#[cfg(test)]
+mod base_tests;
 mod insert;
+mod installed;
 mod lanes;
 mod pressure;
 mod rebuild;
@@ -11,25 +14,30 @@ mod ruin;
 mod solution;
 mod state;
 mod tariff;
+mod tenure;
 #[cfg(test)]
 mod tests;
 
 use super::instance::{Instance, accepts};
 use crate::domain::{Model, Problem};
-use crate::solve::{Algorithm, Monitor, Params, Solved, search};
+use crate::solve::{Algorithm, Extra, Monitor, Params, Solved, search};
 use annealer::Annealer;
+use installed::Installed;
 
 pub const ALGORITHM: Algorithm = Algorithm {
     name: "search",
     models: &[Model::Scheduled],
     summary: "Chooses routes and grooming together, and improves them for as long as it is given.",
     params: &[],
-    extras: &[],
+    extras: &[Extra::Base],
     accepts,
     solve,
 };
 
 fn solve(problem: &Problem, _: &Params, monitor: &Monitor) -> Solved {
     let instance = Instance::new(problem);
-    Ok(search::run(Annealer::construct(&instance, monitor), monitor, |_| relaxation::tighten(&instance, monitor)))
+    let installed = Installed::new(&instance);
+    Ok(search::run(Annealer::construct(&instance, &installed, monitor), monitor, |_| {
+        relaxation::tighten(&instance, monitor)
+    }))
 }

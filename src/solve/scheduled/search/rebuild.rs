@@ -2,6 +2,7 @@
 
 use rand::RngExt;
 use rand::seq::{IndexedRandom, SliceRandom};
+use smallvec::SmallVec;
 
 use super::insert::{Inserter, Order};
 use super::ruin::{Ruin, Seed};
@@ -15,6 +16,8 @@ const NOISE: f64 = 1.2;
 const SHUFFLED: f64 = 0.3;
 /// Prices are estimates, so a chain may seem this part of a lightpath too dear and still be tried.
 const DOUBT: f64 = 0.02;
+/// A move takes one of these as the chance that each installed request goes back to where it was installed.
+const HOMING: [f64; 4] = [0.0, 0.0, 0.5, 0.9];
 
 #[derive(Clone)]
 pub struct Rebuilder {
@@ -41,6 +44,9 @@ impl Rebuilder {
         }
         self.ruin.requests.iter().for_each(|&request| state.lift(request, self.ruin.window));
         self.line_up(state, rng);
+        if state.tenure.total > 0 {
+            self.send_some_home(state, rng);
+        }
         let barred = self.ruin.track.filter(|_| !self.is_polishing && rng.random_bool(BARRED));
         // Looking everywhere takes time with the square of the nodes.
         let everywhere = rng.random_bool((4.0 / state.instance.nodes().pow(2) as f64).min(0.25));
@@ -67,7 +73,20 @@ impl Rebuilder {
         let is_cheap = state.energy() <= limit || everywhere && state.pressure.ports.cost() < cost;
         let is_cheap = is_cheap && !(self.is_polishing && state.pressure.ports.cost() > cost);
         let is_better = state.tally.unserved < unserved || state.tally.unserved == unserved && is_cheap;
-        if is_better { state.commit() } else { state.undo() }
+        if is_better && state.respects_base(&self.ruin.requests) { state.commit() } else { state.undo() }
+    }
+
+    /// Takes those that go home out of the queue. They all try while too many are away.
+    fn send_some_home(&mut self, state: &mut State, rng: &mut Rng) {
+        let chance = HOMING[rng.random_range(0..HOMING.len())];
+        let first = rng.random_range(0..self.queue.len());
+        let requests: SmallVec<[usize; 16]> = self.queue.iter().map(|&(request, ..)| request).collect();
+        for &request in requests[first..].iter().chain(&requests[..first]) {
+            let goes = state.tenure.total > state.installed.spare_moves || rng.random_bool(chance);
+            if goes && state.send_home(request, self.ruin.window) {
+                self.queue.retain(|&(other, ..)| other != request);
+            }
+        }
     }
 
     fn line_up(&mut self, state: &State, rng: &mut Rng) {

@@ -98,8 +98,11 @@ impl Ruin {
         self.window = touched.reduce(|first, last| Span { end: last.end, ..first }).unwrap_or(self.window);
     }
 
-    fn add(&mut self, request: usize) {
-        if self.requests.len() < MOST_REQUESTS && !self.requests.contains(&request) {
+    fn add(&mut self, state: &State, request: usize) {
+        if !state.installed.is_fixed(request)
+            && self.requests.len() < MOST_REQUESTS
+            && !self.requests.contains(&request)
+        {
             self.requests.push(request);
         }
     }
@@ -111,7 +114,7 @@ impl Ruin {
         riders
             .filter(|&rider| state.chain_at(rider, slot).contains(&track))
             .take(MOST_REQUESTS)
-            .for_each(|rider| self.add(rider));
+            .for_each(|rider| self.add(state, rider));
     }
 
     /// Adds requests that are on the full links of a waiting one's routes.
@@ -126,7 +129,7 @@ impl Ruin {
             let other = rng.random_range(0..state.rides.len());
             let mut arcs = state.chain_at(other, seed.slot).iter().flat_map(|&track| state.route(track).arcs());
             if 2 * self.requests.len() <= self.size && arcs.any(is_in_the_way) {
-                self.add(other);
+                self.add(state, other);
             }
         }
     }

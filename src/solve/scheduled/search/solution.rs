@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::installed::Installed;
 use super::state::{Chain, State};
 use crate::domain::{LinkIx, NodeIx, Plan, Reason, Unserved};
 use crate::routing::Path;
@@ -10,6 +11,12 @@ use crate::solve::scheduled::draft::{Draft, Leg};
 use crate::solve::scheduled::instance::Instance;
 use crate::solve::scheduled::lighting::Lighting;
 
+pub fn path_along(instance: &Instance, source: NodeIx, links: &[LinkIx]) -> Path {
+    let mut nodes = vec![source];
+    links.iter().for_each(|&link| nodes.extend(instance.problem.network()[link].across(nodes[nodes.len() - 1])));
+    Path { nodes, links: links.to_vec() }
+}
+
 #[derive(Default)]
 pub struct Solution {
     /// Per track, its first node and its part of `links`.
@@ -17,6 +24,8 @@ pub struct Solution {
     links: Vec<LinkIx>,
     /// By request, by ride, and along the chain.
     legs: Vec<Leg>,
+    /// Per request, on a base.
+    moves: Vec<u64>,
 }
 
 impl Solution {
@@ -27,6 +36,7 @@ impl Solution {
             self.tracks.push((path.source(), self.links.len()..self.links.len() + path.links.len()));
             self.links.extend(&path.links);
         }
+        self.moves.clone_from(&state.tenure.moves);
         self.legs.clear();
         for (request, rides) in state.rides.iter().enumerate() {
             for ride in rides {
@@ -36,19 +46,13 @@ impl Solution {
     }
 
     fn paths(&self, instance: &Instance) -> Vec<Path> {
-        let path = |(source, links): &(NodeIx, Range<usize>)| {
-            let (mut nodes, links) = (vec![*source], self.links[links.clone()].to_vec());
-            links
-                .iter()
-                .for_each(|&link| nodes.extend(instance.problem.network()[link].across(nodes[nodes.len() - 1])));
-            Path { nodes, links }
-        };
-        self.tracks.iter().map(path).collect()
+        self.tracks.iter().map(|(source, links)| path_along(instance, *source, &self.links[links.clone()])).collect()
     }
 
     pub fn load(&self, state: &mut State) {
         state.clear();
         let (paths, mut tracks) = (self.paths(state.instance), vec![None; self.tracks.len()]);
+        tracks.iter_mut().zip(0..).take(state.installed.pipes.len()).for_each(|(track, same)| *track = Some(same));
         for legs in self.legs.chunk_by(|a, b| (a.request, a.span) == (b.request, b.span)) {
             let track_of = |leg: &Leg| {
                 *tracks[leg.track as usize].get_or_insert_with(|| {
@@ -63,9 +67,11 @@ impl Solution {
     }
 
     /// `hopeless` says for each request why no plan can carry it.
-    pub fn plan(&self, instance: &Instance, hopeless: &[Option<Reason>]) -> Plan {
+    pub fn plan(&self, instance: &Instance, installed: &Installed, hopeless: &[Option<Reason>]) -> Plan {
         let paths = self.paths(instance);
-        let mut plan = Draft { instance, paths: paths.iter().collect(), legs: self.legs.clone() }.plan(hopeless);
+        let heirs: Vec<_> = installed.pipes.iter().map(|pipe| pipe.heir(instance, &self.moves)).collect();
+        let mut plan =
+            Draft { instance, paths: paths.iter().collect(), legs: self.legs.clone() }.plan_on(&heirs, hopeless);
         let mut waits: Vec<bool> = hopeless.iter().map(Option::is_none).collect();
         self.legs.iter().for_each(|leg| waits[leg.request] = false);
         if waits.contains(&true) {

@@ -4,9 +4,11 @@ use std::ops::Range;
 
 use smallvec::SmallVec;
 
+use super::installed::Installed;
 use super::lanes::Lanes;
 use super::pressure::Pressure;
 use super::tariff::Tariff;
+use super::tenure::{Tenure, traffic};
 
 use crate::solve::scheduled::axis::{Life, Span};
 use crate::solve::scheduled::instance::Instance;
@@ -16,7 +18,7 @@ use crate::solve::scheduled::track::{Track, TrackIx};
 pub type Chain = SmallVec<[TrackIx; 6]>;
 
 /// A part of a request's life on one chain.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, PartialEq)]
 pub struct Ride {
     pub span: Span,
     pub chain: Chain,
@@ -48,6 +50,8 @@ struct Boarding {
 #[derive(Clone)]
 pub struct State<'a> {
     pub instance: &'a Instance<'a>,
+    pub installed: &'a Installed,
+    pub tenure: Tenure,
     pub pressure: Pressure<'a>,
     pub lanes: Lanes<'a>,
     pub tariff: Tariff,
@@ -61,6 +65,8 @@ pub struct State<'a> {
     pub millimetres: u64,
     /// The energy of one change of chain.
     pub change_price: f64,
+    /// The energy of moving an installed request off one flow.
+    pub move_price: f64,
     spare_tracks: Vec<TrackIx>,
     /// What the move under way has done, and what it found.
     boardings: Vec<Boarding>,
@@ -72,10 +78,13 @@ pub struct State<'a> {
 }
 
 impl<'a> State<'a> {
-    pub fn new(instance: &'a Instance<'a>, sharpness: f64, fare_level: f64) -> Self {
+    pub fn new(instance: &'a Instance<'a>, installed: &'a Installed, sharpness: f64, fare_level: f64) -> Self {
         let tally = Tally::of_nothing(instance);
-        Self {
+        let mut state = Self {
             instance,
+            installed,
+            tenure: Tenure::default(),
+            move_price: 0.0,
             pressure: Pressure::new(instance, sharpness),
             lanes: Lanes::new(instance),
             tariff: Tariff::new(instance, fare_level),
@@ -91,10 +100,12 @@ impl<'a> State<'a> {
             change_price: 0.0,
             former: Vec::new(),
             former_tally: tally,
-        }
+        };
+        state.clear();
+        state
     }
 
-    /// Carries nothing any more, and keeps the routes that it has learnt.
+    /// Carries nothing any more, and keeps the routes that it has learnt. The installed tracks are open.
     pub fn clear(&mut self) {
         for track in self.tracks.drain(..) {
             let lit = track.loads(self.instance.axis.all()).filter(|&(_, load)| load > 0);
@@ -105,12 +116,18 @@ impl<'a> State<'a> {
         self.spare_tracks.clear();
         self.rides.iter_mut().for_each(Vec::clear);
         (self.tally, self.millimetres) = (Tally::of_nothing(self.instance), 0);
-        self.former_tally = self.tally;
+        self.tenure = Tenure::of_nothing(self.installed);
+        for pipe in &self.installed.pipes {
+            let route = self.lanes.learn(&pipe.path);
+            self.open(route);
+        }
+        self.commit();
     }
 
     /// The energy of what is carried.
     pub fn energy(&mut self) -> f64 {
-        self.pressure.settle() + self.tally.fares + self.change_price * self.tally.chain_changes as f64
+        let upheaval = self.change_price * self.tally.chain_changes as f64 + self.move_price * self.tenure.total as f64;
+        self.pressure.settle() + self.tally.fares + upheaval
     }
 
     /// Between moves.
@@ -142,7 +159,7 @@ impl<'a> State<'a> {
     }
 
     fn close_if_empty(&mut self, track: TrackIx) {
-        if self.riders[track as usize].is_empty() {
+        if self.riders[track as usize].is_empty() && !self.installed.has(track) {
             let tracks = &mut self.lanes.of_route(self.tracks[track as usize].route).tracks;
             if let Some(place) = tracks.iter().rposition(|&other| other == track) {
                 tracks.swap_remove(place);
@@ -159,7 +176,7 @@ impl<'a> State<'a> {
         for (part, load) in track.loads(span) {
             match if rate < 0 { load - size } else { load } {
                 0 => self.pressure.add(route, part, rate.signum() as i32),
-                others => beside += self.tariff.share(others) * self.tariff.weight(part),
+                others => beside += self.tariff.share(traffic(others)) * self.tariff.weight(part),
             }
         }
         let fare = self.tariff.fare(self.tariff.share(size), self.tariff.weight(span), beside);
@@ -195,6 +212,7 @@ impl<'a> State<'a> {
         for ((sum, before), after) in [unserved, chain_changes, hops].into_iter().zip(before).zip(figures(rides)) {
             *sum = *sum + after - before;
         }
+        self.count_moves(request);
     }
 
     /// Takes a request off its tracks within a window.
@@ -250,9 +268,10 @@ impl<'a> State<'a> {
     /// Takes back the move under way.
     pub fn undo(&mut self) {
         self.unboard(0);
-        for (request, rides) in self.former.drain(..) {
+        while let Some((request, rides)) = self.former.pop() {
             self.rides[request].clear();
             self.rides[request].extend_from_slice(&self.former_rides[rides]);
+            self.count_moves(request);
         }
         self.tally = self.former_tally;
         self.commit();

@@ -32,7 +32,8 @@ impl BruteForce<'_> {
                 false => parts.push((request, rider.life)),
             }
         }
-        let mut search = BruteForce { state: State::new(&instance, 1.0, 1.0), parts, best: None };
+        let installed = Installed::default();
+        let mut search = BruteForce { state: State::new(&instance, &installed, 1.0, 1.0), parts, best: None };
         search.extend(0, &[]);
         search.best
     }
@@ -108,7 +109,8 @@ proptest! {
 fn running_totals_agree_with_a_fresh_count(problem in any_problem(Model::Scheduled), shift in 0..6i64) {
 let (problem, monitor) = (daily(&problem, shift), monitor(1, 1));
 let (instance, mut rng, mut saved) = (Instance::new(&problem), monitor.rng(), Default::default());
-let mut annealer = Annealer::construct(&instance, &monitor);
+let installed = Installed::default();
+let mut annealer = Annealer::construct(&instance, &installed, &monitor);
 for step in 0..400 {
 let temperature = annealer.cool(0, f64::from(step) / 400.0);
 annealer.step(Acceptance { temperature }, &mut rng);
@@ -121,7 +123,7 @@ prop_assert_eq!(annealer.score(), fresh.score());
 prop_assert!((annealer.energy() - fresh.energy()).abs() < 1e-3);
 } }
 
-fn day(demands: u32, rules: &[(&str, &str)]) -> Arc<Problem> {
+pub fn day(demands: u32, rules: &[(&str, &str)]) -> Arc<Problem> {
     let network = network("A-B B-C C-D D-E E-F F-G G-H H-A A-E C-G");
     let (demands, _) =
         generate::find("scheduled").unwrap().generate(&network, [("demands".into(), demands.to_string())], 1).unwrap();

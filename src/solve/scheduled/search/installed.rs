@@ -1,0 +1,151 @@
+//! An installed plan in the search's terms. Its pipes are the first tracks, and its flows are their requests' homes.
+
+use std::collections::HashMap;
+
+use super::solution::path_along;
+use super::state::Ride;
+use crate::domain::{Base, DAY, DemandIx, Flow, Interval, PipeId, TimeKind};
+use crate::routing::Path;
+use crate::solve::scheduled::axis::Span;
+use crate::solve::scheduled::draft::Heir;
+use crate::solve::scheduled::instance::Instance;
+use crate::solve::scheduled::track::TrackIx;
+
+pub struct InstalledPipe {
+    id: PipeId,
+    pub path: Path,
+    /// The slot in which its first rider boards. Earlier slots are on the next day.
+    origin: u32,
+    riders: Vec<(usize, Span)>,
+}
+
+/// Where a kept request rides in the installed plan.
+#[derive(Clone, Default)]
+pub struct Home {
+    pub rides: Vec<Ride>,
+    flows: u64,
+    /// The flows of its demand's departed requests. The audit counts further changes of chain against them.
+    surplus: u64,
+}
+
+impl Home {
+    /// The most moves that the audit can count if the request rides so.
+    pub fn moves(&self, rides: &[Ride]) -> u64 {
+        if rides == self.rides { 0 } else { (rides.len() as u64).clamp(self.flows, self.flows + self.surplus) }
+    }
+}
+
+/// Empty without a base.
+#[derive(Default)]
+pub struct Installed {
+    pub pipes: Vec<InstalledPipe>,
+    homes: Vec<Home>,
+    pub spare_moves: u64,
+}
+
+impl Installed {
+    pub fn new(instance: &Instance) -> Self {
+        let Some(base) = instance.problem.base() else { return Self::default() };
+        let pipes: Vec<_> = base.kept.pipes.iter().chain(&base.idle).collect();
+        let tracks: HashMap<PipeId, TrackIx> = pipes.iter().map(|pipe| pipe.id).zip(0..).collect();
+        let homes = homes(instance, base, &tracks);
+        let mut riders = vec![Vec::new(); pipes.len()];
+        for (request, home) in homes.iter().enumerate() {
+            for ride in &home.rides {
+                ride.chain.iter().for_each(|&track| riders[track as usize].push((request, ride.span)));
+            }
+        }
+        let repeats = instance.problem.demand_set().times() == TimeKind::Clock;
+        let pipes = pipes.into_iter().zip(riders).map(|(pipe, riders)| {
+            let wait = |&&(request, span): &&(usize, Span)| {
+                let boards = instance.axis.during(instance.demand(request), span).start;
+                (boards - pipe.lit.map_or(0, |lit| lit.start)).rem_euclid(DAY)
+            };
+            let origin = if repeats { riders.iter().min_by_key(wait).map_or(0, |(_, span)| span.start) } else { 0 };
+            InstalledPipe { id: pipe.id, path: path_along(instance, pipe.from, &pipe.links), origin, riders }
+        });
+        Self { pipes: pipes.collect(), homes, spare_moves: base.spare_moves() }
+    }
+
+    pub fn has(&self, track: TrackIx) -> bool {
+        (track as usize) < self.pipes.len()
+    }
+
+    pub fn home(&self, request: usize) -> Option<&Home> {
+        self.homes.get(request).filter(|home| home.flows > 0)
+    }
+
+    pub fn is_fixed(&self, request: usize) -> bool {
+        self.home(request).is_some_and(|home| home.flows > self.spare_moves)
+    }
+
+    /// Per request, its moves while nothing is carried.
+    pub fn moves_of_nothing(&self) -> Vec<u64> {
+        self.homes.iter().map(|home| home.flows).collect()
+    }
+}
+
+impl InstalledPipe {
+    fn staying<'a>(&'a self, moves: &'a [u64]) -> impl Iterator<Item = (usize, Span)> + 'a {
+        self.riders.iter().copied().filter(|&(request, _)| moves[request] == 0)
+    }
+
+    /// From the first rider that stays to the last, as two spans since that may pass midnight. A pipe is lit only once, so
+    /// going dark between them would move one.
+    pub fn hold(&self, moves: &[u64], slots: u32) -> [Span; 2] {
+        let unrolled = self.staying(moves).map(|(_, span)| {
+            let shift = if span.start < self.origin { slots } else { 0 };
+            (span.start + shift, span.end + shift)
+        });
+        let (start, end) = unrolled.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))).unwrap_or_default();
+        let end = end.min(start + slots);
+        [0, slots]
+            .map(|day| Span { start: start.clamp(day, day + slots) - day, end: end.clamp(day, day + slots) - day })
+    }
+
+    /// The same hold in real time.
+    pub fn heir(&self, instance: &Instance, moves: &[u64]) -> Heir {
+        let times = instance.problem.demand_set().times();
+        let unrolled = self.staying(moves).filter_map(|(request, span)| {
+            let part = times.fold(instance.axis.during(instance.demand(request), span)).next()?;
+            let shift = if span.start < self.origin { DAY } else { 0 };
+            Some((part.start + shift, part.end + shift))
+        });
+        let hold = unrolled.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))).map(|(start, end)| match times {
+            TimeKind::Clock => Interval { start: start % DAY, end: start % DAY + (end - start).min(DAY) },
+            _ => Interval { start, end },
+        });
+        Heir { id: self.id, hold }
+    }
+}
+
+/// Deals the kept flows out to the first requests of their demands.
+fn homes(instance: &Instance, base: &Base, tracks: &HashMap<PipeId, TrackIx>) -> Vec<Home> {
+    let problem = instance.problem;
+    let during = |flow: &Flow| flow.during.or(problem[flow.demand].life);
+    let mut starting: HashMap<(DemandIx, i64), Vec<(&Flow, Interval)>> = HashMap::new();
+    let mut surplus = vec![0; problem.demands().len()];
+    base.installed.flows.iter().for_each(|flow| surplus[flow.demand.index()] += u64::from(flow.count));
+    for (flow, during) in base.kept.flows.iter().filter_map(|flow| Some((flow, during(flow)?))) {
+        let copies = std::iter::repeat_n((flow, during), flow.count as usize);
+        starting.entry((flow.demand, during.start)).or_default().extend(copies);
+        surplus[flow.demand.index()] -= u64::from(flow.count);
+    }
+    let home = |demand: DemandIx| {
+        // Where requests are still to be placed, the lost flows are among the forced moves.
+        let surplus = if problem.unplaced(demand) == 0 { surplus[demand.index()] } else { 0 };
+        let (mut home, mut instant) = (Home { surplus, ..Home::default() }, problem[demand].life.map(|it| it.start));
+        while let Some((flow, during)) = instant.and_then(|instant| starting.get_mut(&(demand, instant))?.pop()) {
+            for &span in instance.axis.slots_of(Some(during)).spans() {
+                let chain = flow.pipes.iter().map(|id| tracks[id]).collect();
+                match home.rides.last_mut() {
+                    Some(last) if last.span.end == span.start && last.chain == chain => last.span.end = span.end,
+                    _ => home.rides.push(Ride { span, chain }),
+                }
+            }
+            (home.flows, instant) = (home.flows + 1, Some(during.end));
+        }
+        home
+    };
+    instance.requests.iter().map(|request| request.demand).map(home).collect()
+}
