@@ -1,4 +1,6 @@
-.PHONY: run build test lint tools
+.PHONY: run build test lint bench tools
+
+BINARY = $(or $(CARGO_TARGET_DIR),target)/release/waveloom
 
 # Builds and opens the console. ARGS go to the program.
 run: tools
@@ -14,6 +16,10 @@ lint: tools
 	cargo fmt --check
 	cargo clippy --locked --all-targets -- -D warnings
 	cargo check --locked --all-targets
+
+# CASES names a folder of cases to use in place of generated ones. ARGS may set --time and --seeds.
+bench: build
+	python3 benches/solvers.py $(BINARY) $(if $(CASES),--cases "$(CASES)") $(ARGS)
 
 # Installs what the build lacks, or says how to.
 tools:

@@ -1,0 +1,170 @@
+"""Measures every algorithm side by side, and prints Markdown tables. docs/benchmarks.md explains the method.
+
+usage: solvers.py BINARY [--cases FOLDER] [--time SECONDS] [--seeds N]
+
+FOLDER holds a folder per case, each with links.csv, demands.csv and rules.toml. Without it the cases are generated.
+"""
+import argparse
+import json
+import math
+import os
+import random
+import subprocess
+import tempfile
+from dataclasses import dataclass
+from pathlib import Path
+from statistics import median
+
+BASELINES = {"direct", "opaque"}
+# They prove optima, and are no heuristics to race against.
+EXACT = {"ring-mip", "ilp"}
+# The recipe, its preset, the network, and the nodes or demands at the usual size and at ten times that.
+RECIPES = [
+    ("oc-mixed", "grwa-paper", "nsf", "nodes", (14, 44)),
+    ("ring", "ring-paper", "metro", "ring", (8, 24)),
+    ("waves", "layers-paper", "eon", "nodes", (20, 63)),
+    ("scheduled", "scheduled-paper", "eon", "demands", (1000, 10000)),
+]
+
+
+@dataclass
+class Result:
+    plan: dict
+    megabytes: float
+
+    @property
+    def seconds(self):
+        return self.plan["trace"][-1]["seconds"]
+
+    @property
+    def first_plan(self):
+        return self.time_to(next(point["best"] for point in self.plan["trace"] if point["best"]))
+
+    def time_to(self, cost):
+        return next((point["seconds"] for point in self.plan["trace"] if (point["best"] or math.inf) <= cost), math.inf)
+
+
+class Bench:
+    def __init__(self, args, scratch):
+        self.args, self.scratch = args, scratch
+        self.command = [args.binary, "--db", scratch / "catalogue.db"]
+
+    def call(self, *words):
+        return subprocess.run([*self.command, *map(str, words)], check=True, capture_output=True, text=True).stdout
+
+    def solve(self, case, algorithm, seed, threads=1):
+        """None if the algorithm refuses the case, or finds no complete plan."""
+        out = self.scratch / "plan.json"
+        options = ["--algorithm", algorithm, "--seed", seed, "--threads", threads, "--time", self.args.time, "--out", out]
+        words = [*self.command, "solve", *map(str, case + options)]
+        solver = subprocess.Popen(words, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+        _, status, usage = os.wait4(solver.pid, 0)
+        solver.returncode = os.waitstatus_to_exitcode(status)
+        return Result(json.loads(out.read_text()), usage.ru_maxrss / 1024) if solver.returncode == 0 else None
+
+    def seeds(self, case, algorithm, threads=1):
+        results = []
+        for seed in range(1, self.args.seeds + 1):
+            results.append(self.solve(case, algorithm, seed, threads))
+            if results[-1] is None:
+                return None
+        return results
+
+    def algorithms(self, model):
+        names = [line.split()[:2] for line in self.call("algorithms").splitlines() if line[:1].isalpha()]
+        return [name for owner, name in names if owner == f"{model}:"]
+
+    def network(self, shape, nodes):
+        """A ring or, with a chord for every second node, a mesh."""
+        chance, path = random.Random(nodes), self.scratch / f"{shape}{nodes}.csv"
+        links = [(node, (node + 1) % nodes) for node in range(nodes)]
+        if shape == "nodes":
+            links += [(node, (node + chance.randrange(2, nodes - 1)) % nodes) for node in range(0, nodes, 2)]
+        path.write_text("a,b,km\n" + "".join(f"N{a},N{b},{chance.randrange(50, 500)}\n" for a, b in links))
+        return path
+
+    def generated(self, recipe, preset, network, *params):
+        name = json.loads(self.call("generate", recipe, "--network", network, "--json", *params))["demand_set"]
+        return name, ["--demands", name, "--rules", preset]
+
+    def cases(self):
+        if not self.args.cases:
+            return [self.generated(recipe, preset, network, *(["--param", f"demands={sizes[0]}"] if by == "demands" else []))
+                    for recipe, preset, network, by, sizes in RECIPES]
+        folders = sorted(folder for folder in self.args.cases.iterdir() if (folder / "rules.toml").exists())
+        files = {"--network": "links.csv", "--demands": "demands.csv", "--rules": "rules.toml"}
+        return [(folder.name, [word for option, file in files.items() for word in (option, folder / file)]) for folder in folders]
+
+    def race(self):
+        header("Case", "Algorithm", "Cost", "Range", "Gap", "Time", "To target", "Memory")
+        threads = []
+        for name, case in self.cases():
+            if not (search := self.seeds(case, "search")):
+                row(name, "search", "no complete plan", *[""] * 5)
+                continue
+            others = (other for other in self.algorithms(search[0].plan["rules"]["model"]) if other != "search")
+            results = {"search": search} | {other: runs for other in others if (runs := self.seeds(case, other))}
+            costs = {algorithm: median(run.plan["cost"] for run in runs) for algorithm, runs in results.items()}
+            published = [cost for algorithm, cost in costs.items() if algorithm not in {"search", *BASELINES, *EXACT}]
+            target = min(published, default=costs["search"])
+            bound = max(run.plan["lower_bound"] or 0 for runs in results.values() for run in runs)
+            for algorithm, runs in results.items():
+                low, high = (extreme(run.plan["cost"] for run in runs) for extreme in (min, max))
+                row(name, algorithm, f"{costs[algorithm]:,g}", f"{low:,g}–{high:,g}" if low < high else "", gap(costs[algorithm], bound),
+                    seconds(median(run.seconds for run in runs)), seconds(median(run.time_to(target) for run in runs)),
+                    f"{max(run.megabytes for run in runs):.0f} MB")
+            threads.append((name, costs["search"], search, self.seeds(case, "search", threads=2)))
+
+        header("Case", "Cost, 1 thread", "Reached after", "2 threads reach it after", "Ratio", "Cost, 2 threads")
+        for name, cost, one, two in threads:
+            alone, together = (median(run.time_to(cost) for run in runs) for runs in (one, two))
+            row(name, f"{cost:,g}", seconds(alone), seconds(together), f"{together / alone:.2f}", f"{median(run.plan['cost'] for run in two):,g}")
+
+    def growth(self):
+        header("Recipe", "Nodes", "Requests", "First plan", "Iterations/s", "Gap", "Memory")
+        for recipe, preset, network, by, sizes in RECIPES:
+            for size in sizes:
+                where = [network, "--param", f"demands={size}"] if by == "demands" else [self.network(by, size)]
+                run = self.solve(self.generated(recipe, preset, *where)[1], "search", seed=1)
+                if not run:
+                    row(recipe, size, "no complete plan", *[""] * 4)
+                    continue
+                plan = run.plan
+                row(recipe, len(plan["network"]["nodes"]), f"{sum(demand['count'] for demand in plan['demands']):,}", seconds(run.first_plan),
+                    f"{plan['trace'][-1]['iteration'] / run.seconds:,.0f}", gap(plan["cost"], plan["lower_bound"]), f"{run.megabytes:.0f} MB")
+
+
+def seconds(value):
+    return "never" if value == math.inf else f"{value:.2f} s"
+
+
+def gap(cost, bound):
+    return f"{cost / bound - 1:.1%}" if bound else ""
+
+
+def row(*cells):
+    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
+
+
+def header(*columns):
+    print()
+    row(*columns)
+    print("|" + "---|" * len(columns))
+
+
+def main():
+    parser = argparse.ArgumentParser(usage=__doc__)
+    parser.add_argument("binary")
+    parser.add_argument("--cases", type=Path)
+    parser.add_argument("--time", type=float, default=5)
+    parser.add_argument("--seeds", type=int, default=5)
+    args = parser.parse_args()
+    with tempfile.TemporaryDirectory() as scratch:
+        bench = Bench(args, Path(scratch))
+        bench.race()
+        if not args.cases:
+            bench.growth()
+
+
+if __name__ == "__main__":
+    main()
