@@ -1,4 +1,4 @@
-.PHONY: run build test lint bench tools
+.PHONY: run build test lint bench pictures tools
 
 BINARY = $(or $(CARGO_TARGET_DIR),target)/release/waveloom
 
@@ -20,6 +20,11 @@ lint: tools
 # CASES names a folder of cases to use in place of generated ones. ARGS may set --time and --seeds.
 bench: build
 	python3 benches/solvers.py $(BINARY) $(if $(CASES),--cases "$(CASES)") $(ARGS)
+	python3 benches/console.py $(BINARY)
+
+# Makes the README's pictures again. Needs tmux.
+pictures: build
+	python3 docs/pictures/make.py $(BINARY)
 
 # Installs what the build lacks, or says how to.
 tools:
