@@ -97,6 +97,8 @@ fn bad_input_exits_2_says_why_and_stores_nothing() {
         ("solve --demands nsf/2072".into(), "did you mean \"nsf/2027\"?"),
         ("solve --demands nsf/2027 --network eon".into(), "the network has no node \"Seattle\""),
         ("generate uniform --network net/links.csv --param min=9".into(), "min = 9 is above max"),
+        (format!("{SOLVE} --out net/../net/demands.csv"), "would be lost"),
+        ("export 1 --out .local/share/waveloom/catalogue.db".into(), "would be lost"),
         ("rerun 7".into(), "there is no run #7"),
     ] {
         let (stdout, stderr) = home.run(2, &words);

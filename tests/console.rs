@@ -5,6 +5,7 @@ mod common;
 use common::terminal::Terminal;
 use common::{Home, wait_for};
 use rustix::process::Signal;
+use unicode_width::UnicodeWidthStr;
 
 const DOWN: &str = "\x1b[B";
 const CLEAR: &str = "\x15";
@@ -99,6 +100,44 @@ fn sigterm_restores_the_terminal() {
     assert!(!terminal.is_restored());
     assert_eq!(terminal.signal(Signal::TERM).exit_status().code(), Some(143));
     assert!(terminal.is_restored());
+}
+
+#[test]
+#[cfg(debug_assertions)]
+fn a_panic_restores_the_terminal() {
+    let home = Home::new();
+    let mut command = home.command("");
+    command.env("WAVELOOM_TEST_PANIC", "1");
+    let mut terminal = Terminal::open(command);
+    assert!(!terminal.expect(&["a panic was asked for"]).exit_status().success() && terminal.is_restored());
+}
+
+#[test]
+fn wide_and_control_characters_neither_misalign_nor_steer_the_screen() {
+    let home = Home::new();
+    home.write("odd.csv", "a,b,km\n東京,Rome,1111\n\"\x1b[2J\x1b[?1049l\",Oslo,2222\n").run(0, "import odd.csv");
+    let mut terminal = console(&home);
+    terminal
+        .type_in("\tG\r")
+        .expect(&["odd: 4 nodes"])
+        .expect(&["[Map]"])
+        .type_in("\t\t")
+        .expect(&["東京", "1,111"])
+        .expect(&["[2J", "2,222"]);
+    let screen = terminal.screen();
+    let columns =
+        ["1,111", "2,222"].map(|km| screen.lines().find_map(|line| Some(line[..line.find(km)?].width())).unwrap());
+    assert!(columns[0] == columns[1] && screen.contains("[1 Catalogue]") && !terminal.is_restored(), "{screen}");
+}
+
+#[test]
+fn the_config_sets_keys_and_glyphs() {
+    let home = Home::new();
+    home.configure("console.glyphs = 'ascii'\nkeys.quit = ['Z']");
+    let mut terminal = console(&home);
+    assert!(terminal.expect(&["Seattle"]).screen().is_ascii());
+    assert!(terminal.type_in("q2").expect(&["No runs yet"]).type_in("Z").exit_status().success());
+    assert!(home.configure("keys.new = ['q']").run(2, "").1.contains("line 1: q is also the key of \"quit\""));
 }
 
 #[test]

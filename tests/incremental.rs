@@ -27,6 +27,10 @@ fn a_plan_built_on_a_file_keeps_its_pipes_and_is_verified_anywhere() {
     home.run(0, &format!("solve --demands nsf/2027 {QUICK} --out first.json"));
     home.run(0, "generate gravity --network nsf --seed 27 --param total=5T --out next.csv");
     assert_eq!(home.json(&format!("solve --demands next.csv --base first.json {QUICK} --out next.json"))["parent"], 1);
+    assert_eq!(
+        [1, 1].map(|_| home.json("solve --demands nsf/2027 --base first.json --iterations 1")["parent"].clone()),
+        [1, 1]
+    );
     let comparison = home.json("compare 1 2");
     assert_eq!((total(&comparison, "Requests to move"), total(&comparison, "Pipes to retire")), (json!(0), json!(0)));
 
@@ -53,6 +57,9 @@ fn what_is_installed_is_audited_and_built_on() {
     let (_, refusal) = home.run(2, "solve --demands next.csv --base 1");
     assert!(refusal.contains("2 live requests must move") && refusal.contains("reserved on link L2"), "{refusal}");
     assert_eq!(home.json(&format!("solve --demands next.csv --base 1 --max-moves 2 {QUICK}"))["totals"]["moved"], 2);
+
+    home.write("ring.csv", include_str!("../data/metro/links.csv"));
+    assert!(home.run(0, "import ring.csv --name metro").1.contains("metro@2 had reserved wavelengths"));
 
     for (file, text, cause) in [
         (
@@ -98,7 +105,13 @@ fn a_series_shows_each_period_beside_its_cost_from_scratch() {
             .1
             .contains("direct cannot build on a plan; use search")
     );
-    assert!(home.run(2, "solve --demands nsf/2028 --base 1 --set duplex=false").1.contains("differs in duplex"));
+    for change in ["duplex=false", "capacity=400"] {
+        assert!(
+            home.run(2, &format!("solve --demands nsf/2028 --base 1 --set {change}"))
+                .1
+                .contains("installed pipes cannot change")
+        );
+    }
 }
 
 #[test]
@@ -140,7 +153,7 @@ fn the_whole_thing_by_keyboard() {
     terminal
         .type_in("\r")
         .expect(&["5", "└ nsf/2029"])
-        .type_in("\t\t\t")
+        .type_in("\t\t\t\t\t")
         .expect(&["[Work]"])
         .expect(&["buy", "duplex ports"]);
     terminal.type_in("\t").expect(&["Cost", "Afresh", "Buy", "Moved"]).expect(&["3", "nsf/2028"]);

@@ -3,11 +3,12 @@
 use std::collections::BTreeSet;
 
 use super::timeline::{ALWAYS, Timeline};
-use super::{Audited, Figure, Table};
+use super::{Audited, Details, Figure, Part, Table};
 use crate::domain::{Flow, PipeId, Rate};
 
 /// The failure of one link or node. In `scheduled`, the traffic is that of the worst moment.
 pub struct Failure {
+    pub part: Part,
     pub kind: &'static str,
     pub name: String,
     pub lost: Rate,
@@ -33,7 +34,9 @@ impl Audited {
             .links()
             .iter()
             .map(|link| ("link", format!("{} {}–{}", link.id, network[link.a].name, network[link.b].name)));
-        let parts: Vec<_> = links.chain(network.nodes().iter().map(|node| ("node", node.name.clone()))).collect();
+        let parts = network.link_indices().map(Part::Link).chain(network.node_indices().map(Part::Node));
+        let parts: Vec<_> =
+            parts.zip(links.chain(network.nodes().iter().map(|node| ("node", node.name.clone())))).collect();
         let mut traffic = vec![[Timeline::default(), Timeline::default()]; parts.len()];
         for flow in &self.plan.flows {
             let (demand, backup) = (&self.problem[flow.demand], self.depends_on(flow, &flow.backup));
@@ -45,20 +48,22 @@ impl Audited {
                 }
             }
         }
-        let failure = |((kind, name), timelines): ((_, _), [Timeline; 2])| {
+        let failure = |((part, (kind, name)), timelines): ((_, (_, _)), [Timeline; 2])| {
             let [lost, saved] = timelines.map(|timeline| Rate::from_bps(timeline.peak() as u64));
-            Failure { kind, name, lost, saved }
+            Failure { part, kind, name, lost, saved }
         };
         let mut failures: Vec<Failure> = parts.into_iter().zip(traffic).map(failure).collect();
         failures.sort_by_key(|failure| std::cmp::Reverse((failure.lost, failure.saved)));
         failures
     }
 
-    pub fn failure_table(&self) -> Table {
+    pub fn failure_table(&self) -> Details {
+        let mut parts = Vec::new();
         let mut table = Table::new(["Failure", "Kind", "Lost Gb/s", "Saved Gb/s"]);
-        for Failure { kind, name, lost, saved } in self.failures() {
+        for Failure { part, kind, name, lost, saved } in self.failures() {
+            parts.push(part);
             table.push([Figure::Text(name), Figure::text(kind), Figure::Rate(lost), Figure::Rate(saved)]);
         }
-        table
+        Details { title: "Failures".into(), table, parts }
     }
 }

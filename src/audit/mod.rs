@@ -3,6 +3,7 @@
 mod base;
 mod compare;
 mod daily;
+mod explore;
 mod failures;
 mod flows;
 mod layers;
@@ -21,6 +22,7 @@ use std::sync::Arc;
 
 pub use base::build_on;
 pub use compare::{Comparison, Contender, Line};
+pub use explore::{Details, Footprint, Part};
 pub use scheduled::LoadAt;
 pub use table::{Figure, Table};
 pub use violation::{Broken, Violations};

@@ -113,6 +113,10 @@ impl Survey {
         Ok(journey)
     }
 
+    pub fn place(&self, id: PipeId) -> Option<usize> {
+        self.places.get(&id).copied()
+    }
+
     /// The pipes whose routes are sound.
     pub fn sound<'a>(&'a self, plan: &'a Plan) -> impl Iterator<Item = (&'a Pipe, &'a Trace)> + Clone {
         plan.pipes.iter().zip(&self.traces).filter(|(_, trace)| !trace.nodes.is_empty())

@@ -43,12 +43,16 @@ impl Audited {
     }
 
     pub fn pipe_table(&self) -> Table {
+        self.table_of_pipes(0..self.plan.pipes.len())
+    }
+
+    pub(super) fn table_of_pipes(&self, places: impl Iterator<Item = usize>) -> Table {
         let (network, rules) = (self.problem.network(), self.problem.rules());
         let has_lengths = network.has_lengths();
         let time = |instant| Figure::Text(self.problem.demand_set().spell_time(instant));
         let columns = ["#", "Layer", "From", "To", "Wave", "Start", "End", "km", "Gb/s", "Used", "Riders", "Route"];
         let mut table = Table::new(columns);
-        for (pipe, trace) in self.survey.sound(&self.plan) {
+        for (pipe, trace) in places.map(|place| (&self.plan.pipes[place], &self.survey.traces[place])) {
             let layer = rules.layers.get(pipe.layer as usize - 1);
             table.push([
                 Figure::Id(pipe.id.0),
@@ -68,7 +72,7 @@ impl Audited {
         table.without_empty_columns()
     }
 
-    fn wavelengths_taken(&self) -> BTreeMap<Fibre, u64> {
+    pub(super) fn wavelengths_taken(&self) -> BTreeMap<Fibre, u64> {
         match self.problem.rules().model {
             Model::Scheduled => scheduled::fibre_peaks(&self.problem, &self.plan, &self.survey),
             _ => self.survey.wavelengths_taken(&self.problem, &self.plan),

@@ -59,6 +59,20 @@ pub enum Size {
     Demands { demands: u64, requests: u64, total_rate: Rate },
 }
 
+impl Size {
+    pub(super) fn of_network(network: &Network) -> Self {
+        Self::Network { nodes: network.nodes().len() as u64, links: network.links().len() as u64 }
+    }
+
+    pub(super) fn of_demands(demands: &DemandSet) -> Self {
+        Self::Demands {
+            demands: demands.rows().len() as u64,
+            requests: demands.requests(),
+            total_rate: demands.total_rate(),
+        }
+    }
+}
+
 impl fmt::Display for Size {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         match *self {
@@ -202,16 +216,12 @@ impl Catalog {
     }
 
     pub fn store_network(&self, filing: &Filing, network: &Network) -> Result<Entry> {
-        let size = Size::Network { nodes: network.nodes().len() as u64, links: network.links().len() as u64 };
+        let size = Size::of_network(network);
         self.store(Kind::Network, filing, None, size, &serde_json::to_string(&NetworkRecord::of(network))?)
     }
 
     pub fn store_demands(&self, filing: &Filing, network: Option<&Revision>, demands: &DemandSet) -> Result<Entry> {
-        let size = Size::Demands {
-            demands: demands.rows().len() as u64,
-            requests: demands.requests(),
-            total_rate: demands.total_rate(),
-        };
+        let size = Size::of_demands(demands);
         self.store(Kind::Demands, filing, network, size, &serde_json::to_string(&DemandsRecord::of(demands))?)
     }
 

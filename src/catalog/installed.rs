@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use anyhow::Result;
-use rusqlite::{OptionalExtension, params};
+use rusqlite::params;
 
 use super::intake::filing_for;
 use super::{Catalog, Home, Loaded, NewRun, RunId, RunStatus, user};
@@ -53,18 +53,21 @@ impl Catalog {
         self.keep_plan(&network, &Loaded { value: problem.demand_set().clone().into(), home }, dossier)
     }
 
-    fn find_plan(&self, plan: &Audited) -> Result<Option<RunId>> {
+    /// The first stored plan that is this one.
+    pub fn find_plan(&self, plan: &Audited) -> Result<Option<RunId>> {
         let (problem, body) = (plan.problem(), serde_json::to_string(&PlanRecord::of(plan.problem(), plan.plan()))?);
-        let query = "SELECT id FROM plans WHERE cost = ? AND body = ? ORDER BY id DESC";
-        let Some(id) = self.db.query_row(query, params![plan.cost(), body], |row| row.get(0).map(RunId)).optional()?
-        else {
-            return Ok(None);
-        };
-        let run = self.run(id)?;
-        let (network, demands) = self.inputs_of(&run)?;
-        let is_same = (&*network.value, &*demands.value, &run.settings.rules)
-            == (problem.network(), problem.demand_set(), problem.rules());
-        Ok((is_same && !run.status.is_active()).then_some(id))
+        let mut query = self.db.prepare("SELECT id FROM plans WHERE cost = ? AND body = ? ORDER BY id")?;
+        for id in query.query_map(params![plan.cost(), body], |row| row.get(0).map(RunId))? {
+            let run = self.run(id?)?;
+            let (network, demands) = self.inputs_of(&run)?;
+            if !run.status.is_active()
+                && (&*network.value, &*demands.value, &run.settings.rules)
+                    == (problem.network(), problem.demand_set(), problem.rules())
+            {
+                return Ok(Some(run.id));
+            }
+        }
+        Ok(None)
     }
 
     fn keep_plan(&self, network: &Loaded<Network>, demands: &Loaded<DemandSet>, dossier: &Dossier) -> Result<RunId> {

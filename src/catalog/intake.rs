@@ -5,10 +5,14 @@ use std::sync::Arc;
 
 use anyhow::Result;
 
+use super::entries::Size;
 use super::{Catalog, Entry, Filing, Kind, Naming, Revision, RevisionId, Run};
 use crate::domain::text::some_of;
 use crate::domain::{DemandSet, Located, Network, Reserved, refuse};
-use crate::formats::{Document, Volumes, Warnings, read_demands, read_network};
+use crate::formats::{
+    Document, Volumes, Warnings, check_spares, read_demands, read_network, write_atomically, write_demands,
+    write_links, write_nodes,
+};
 use crate::generate::Recipe;
 
 #[derive(Debug, Clone, PartialEq)]
@@ -25,6 +29,15 @@ pub struct Imported {
     pub network: Option<Entry>,
     pub demands: Option<Entry>,
     pub warnings: Warnings,
+}
+
+/// The contents of an import's files.
+struct Read {
+    network: Option<Network>,
+    /// The network of demands that come without one.
+    stored: Option<Entry>,
+    demands: Option<DemandSet>,
+    warnings: Warnings,
 }
 
 /// Where a network or demand set is in the catalogue, or will be.
@@ -73,8 +86,7 @@ pub fn as_file(reference: &str) -> Option<PathBuf> {
 }
 
 impl Catalog {
-    /// Stores everything that the files hold, or nothing.
-    pub fn import(&self, import: &Import) -> Result<Imported> {
+    fn read(&self, import: &Import) -> Result<Read> {
         if import.files.is_empty() {
             refuse!("no file is named; give the path of one");
         }
@@ -102,9 +114,34 @@ impl Catalog {
             }
             _ => {}
         }
+        Ok(Read { network, stored, demands, warnings })
+    }
+
+    /// What an import would store, in words.
+    pub fn preview(&self, import: &Import) -> Result<String> {
+        let Read { network, demands, warnings, .. } = self.read(import)?;
+        let sizes = network.as_ref().map(Size::of_network).into_iter().chain(demands.as_ref().map(Size::of_demands));
+        let sizes = format!("Holds {}.", sizes.map(|size| size.to_string()).collect::<Vec<_>>().join("; "));
+        Ok(warnings.iter().fold(sizes, |text, warning| format!("{text} {warning}.")))
+    }
+
+    /// Stores everything that the files hold, or nothing.
+    pub fn import(&self, import: &Import) -> Result<Imported> {
+        let Read { network, stored, demands, mut warnings } = self.read(import)?;
         let filing = filing_for(&import.files, import.name.as_deref());
         self.write(|| {
+            let reserves = network.as_ref().is_some_and(Network::has_reservations);
             let network = network.map(|network| self.store_network(&filing, &network)).transpose()?;
+            if let Some(Revision { name, number, .. }) =
+                network.as_ref().map(|entry| &entry.revision).filter(|_| !reserves)
+                && let Some(before) = self.find_entry(Kind::Network, &format!("{name}@{}", number - 1))?
+                && self.network(before.revision.id)?.has_reservations()
+            {
+                warnings.add(format!(
+                    "{} had reserved wavelengths, and the files reserve none; reserve them again if they still hold",
+                    before.revision
+                ));
+            }
             let home = network.as_ref().or(stored.as_ref()).map(|entry| &entry.revision);
             let demands = demands.map(|demands| self.store_demands(&filing, home, &demands)).transpose()?;
             Ok(Imported { network, demands, warnings })
@@ -181,6 +218,22 @@ impl Catalog {
     ) -> Result<(RevisionId, RevisionId)> {
         let home = Self::keep(&network.home, |filing| self.store_network(filing, &network.value))?;
         Ok((home.id, Self::keep(&demands.home, |filing| self.store_demands(filing, Some(&home), &demands.value))?.id))
+    }
+
+    /// Writes an entry in its clean CSV form: a network's links to `file`, and its nodes beside it.
+    pub fn export(&self, entry: &Entry, file: &Path) -> Result<Vec<PathBuf>> {
+        check_spares(file, [self.path()])?;
+        let mut written = vec![std::path::absolute(file)?];
+        if entry.kind == Kind::Demands {
+            let demands = self.demands(entry.revision.id)?;
+            write_atomically(file, |out| write_demands(&demands, out))?;
+            return Ok(written);
+        }
+        let network = self.network(entry.revision.id)?;
+        write_atomically(file, |out| write_links(&network, out))?;
+        written.push(written[0].with_extension("nodes.csv"));
+        write_atomically(&written[1], |out| write_nodes(&network, out))?;
+        Ok(written)
     }
 
     /// A new revision of a network, in which these wavelengths of a link are reserved and no others.

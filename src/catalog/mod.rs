@@ -1,5 +1,6 @@
 //! The SQLite catalogue: networks, demand sets, runs, progress and plans.
 
+mod edit;
 mod entries;
 mod installed;
 mod intake;
@@ -17,6 +18,7 @@ use anyhow::{Context, Result};
 use rusqlite::{Connection, Row, Transaction, TransactionBehavior};
 use serde::de::DeserializeOwned;
 
+pub use edit::Edit;
 pub use entries::{Entry, Filing, Kind, Naming, Revision, RevisionId, entries_table};
 pub use installed::Survey;
 pub use intake::{Home, Import, Imported, Loaded, as_file};

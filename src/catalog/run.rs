@@ -69,6 +69,12 @@ pub struct Basis {
     pub max_moves: MaxMoves,
 }
 
+impl Basis {
+    pub fn options(self) -> [(String, String); 2] {
+        [("base".into(), self.plan.to_string()), ("max-moves".into(), self.max_moves.to_string())]
+    }
+}
+
 pub struct NewRun {
     pub network: RevisionId,
     pub demands: RevisionId,
@@ -118,11 +124,7 @@ impl Run {
     pub fn origin(&self) -> Vec<(String, String)> {
         let mut origin =
             vec![("network".into(), self.network.to_string()), ("demands".into(), self.demands.to_string())];
-        origin.extend(
-            self.basis
-                .iter()
-                .flat_map(|it| [("base".into(), it.plan.to_string()), ("max-moves".into(), it.max_moves.to_string())]),
-        );
+        origin.extend(self.basis.into_iter().flat_map(Basis::options));
         origin
     }
 

@@ -1,6 +1,6 @@
 //! The commands and their options.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
@@ -102,6 +102,22 @@ pub enum Command {
     /// Work on one run that the queue has handed out
     #[command(hide = true)]
     Worker { run: RunId, workers: usize, checkpoint_seconds: f64 },
+}
+
+impl Command {
+    /// The file that it writes, and whatever it reads that may be a file.
+    pub fn files(&self) -> Option<(&Path, Vec<&Path>)> {
+        let (out, inputs): (_, Vec<&String>) = match self {
+            Self::Solve(Solve { network, demands, rules, options, .. }) => {
+                (&options.out, network.iter().chain([demands]).chain(rules).chain(&options.base).collect())
+            }
+            Self::Rerun { options, .. } => (&options.out, options.base.iter().collect()),
+            Self::Generate(Generate { network, out, .. }) => (out, vec![network]),
+            Self::Export { out, .. } => (out, Vec::new()),
+            _ => return None,
+        };
+        Some((out.as_deref()?, inputs.into_iter().map(Path::new).collect()))
+    }
 }
 
 #[derive(Clone, Copy, ValueEnum)]

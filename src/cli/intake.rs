@@ -9,7 +9,7 @@ use super::args::{Adopt, Generate, Import, Output};
 use super::{Shell, list, order, plans, warn, write_json, write_line};
 use crate::catalog::{self, Imported, Survey};
 use crate::domain::Reserved;
-use crate::formats::{Warnings, check_writable, write_atomically, write_demands};
+use crate::formats::{Warnings, check_writable};
 use crate::generate;
 
 pub fn import(shell: &Shell, args: Import, out: &mut dyn Write) -> Result<()> {
@@ -24,8 +24,7 @@ pub fn generate(shell: &Shell, args: Generate, out: &mut dyn Write) -> Result<()
     let network = catalog.load_network(&args.network, &mut warnings)?;
     let entry = catalog.generate(&network, generate::find(&args.recipe)?, args.param, args.seed, args.name)?;
     if let Some(file) = &args.out {
-        let demands = catalog.demands(entry.revision.id)?;
-        write_atomically(file, |out| write_demands(&demands, out))?;
+        catalog.export(&entry, file)?;
     }
     report(&Imported { network: None, demands: Some(entry), warnings }, args.output, out)
 }

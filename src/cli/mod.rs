@@ -20,10 +20,10 @@ use clap::Parser;
 
 use crate::audit::Violations;
 use crate::catalog::{Catalog, as_file};
-use crate::domain::Rules;
 use crate::domain::text::harmless;
+use crate::domain::{InputResult, Rules};
 use crate::formats::config::{self, Config};
-use crate::formats::{Warnings, rules_file};
+use crate::formats::{Warnings, check_spares, rules_file};
 use crate::runs::Pool;
 use args::{Cli, Command, Format};
 
@@ -40,8 +40,12 @@ struct Shell {
 }
 
 impl Shell {
+    fn place(&self) -> InputResult<PathBuf> {
+        self.db.clone().map_or_else(|| self.config.catalogue(), Ok)
+    }
+
     fn open(&self) -> Result<Catalog> {
-        Catalog::open(&self.db.clone().map_or_else(|| self.config.catalogue(), Ok)?)
+        Catalog::open(&self.place()?)
     }
 
     fn catalog(&self) -> Result<&Catalog> {
@@ -85,6 +89,9 @@ fn run(cli: Cli, started: Instant) -> Result<ExitCode> {
     let Some(command) = cli.command else {
         return crate::console::run(shell.open()?, shell.config);
     };
+    if let Some((out, inputs)) = command.files() {
+        check_spares(out, inputs.into_iter().chain(shell.place().as_deref()).chain(cli.config.as_deref()))?;
+    }
     let out = &mut io::BufWriter::new(io::stdout().lock());
     let succeeded = |outcome: Result<()>| outcome.map(|()| ExitCode::SUCCESS);
     let status = match command {

@@ -20,6 +20,10 @@ fn foundation(shell: &Shell, reference: &str) -> Result<(Foundation, Loaded<Netw
     }
     let dossier = plan_file::read(Path::new(reference))?.judge()?.at(reference)?;
     let problem = dossier.plan.problem().clone();
+    if let Some(id) = shell.catalog()?.find_plan(&dossier.plan)? {
+        let (network, _) = shell.catalog()?.inputs_of(&shell.catalog()?.run(id)?)?;
+        return Ok((Foundation::Stored(id), network, problem.rules().clone()));
+    }
     let network = Loaded { value: problem.network().clone().into(), home: Home::of_file(Path::new(reference)) };
     Ok((Foundation::File(reference.into(), dossier.into()), network, problem.rules().clone()))
 }

@@ -132,7 +132,7 @@ pub fn show(shell: &Shell, reference: &str, all: bool, output: Output, out: &mut
         tables.extend([
             ("pipes", dossier.plan.pipe_table()),
             ("links", dossier.plan.link_table()),
-            ("failures", dossier.plan.failure_table()),
+            ("failures", dossier.plan.failure_table().table),
         ]);
     }
     if !output.json {

@@ -1,6 +1,6 @@
 //! The one table of actions that feeds the key map, the bottom bar, the help and the palette.
 
-use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
+use super::forms::Operation;
 
 use super::state::Tab;
 
@@ -45,6 +45,14 @@ pub enum Action {
     Import,
     Generate,
     Rename,
+    NewNetwork,
+    AddRow,
+    Operate(Operation),
+    Note,
+    Undo,
+    Race,
+    Log,
+    CopyCommand,
     Delete,
     Palette,
     Help,
@@ -90,23 +98,34 @@ pub const BINDINGS: &[Binding] = &[
     bind(Action::NewRun, "new", &["n"], ALL, &[Tab::Catalogue, Tab::Runs], "Start a new run"),
     bind(Action::Import, "import", &["i"], ALL, CATALOGUE, "Import a network or demands from files"),
     bind(Action::Generate, "generate", &["a"], ALL, CATALOGUE, "Add a demand set made from a recipe"),
-    bind(Action::Rename, "rename", &["m"], CATALOGUE, CATALOGUE, "Rename the entry"),
+    bind(Action::Rename, "rename", &["m"], CATALOGUE, NOWHERE, "Rename the entry"),
+    bind(Action::AddRow, "add", &["+"], CATALOGUE, CATALOGUE, "Add a node, a link or a demand; Enter edits one"),
+    bind(Action::Undo, "undo", &["u"], CATALOGUE, CATALOGUE, "Take back the entry's last edit"),
+    bind(Action::NewNetwork, "create", &["N"], CATALOGUE, NOWHERE, "Create a network: empty, a ring or a grid"),
+    bind(Action::Operate(Operation::Copy), "duplicate", &["C"], CATALOGUE, NOWHERE, "Copy the entry under a new name"),
+    bind(Action::Operate(Operation::Scale), "scale", &["*"], CATALOGUE, NOWHERE, "Multiply the demand set's counts"),
+    bind(Action::Operate(Operation::Merge), "merge", &["M"], CATALOGUE, NOWHERE, "Add another demand set to this one"),
+    bind(Action::Operate(Operation::Sift), "keep", &["K"], CATALOGUE, NOWHERE, "Keep only the demands of a node or of some rates"),
+    bind(Action::Note, "note", &["t"], CATALOGUE, NOWHERE, "Write the entry's note"),
+    bind(Action::Race, "race", &["A"], ALL, NOWHERE, "Run all of a model's algorithms on one input"),
     bind(Action::Adopt, "adopt", &["I"], ALL, NOWHERE, "Import what is installed, as a plan to build on"),
     bind(Action::Reserve, "reserve", &["w"], CATALOGUE, NOWHERE, "Reserve wavelengths on a link"),
     bind(Action::Build, "build", &["b"], LISTS, PLANS, "Plan other demands on top of this plan"),
     bind(Action::Series, "series", &["B"], LISTS, NOWHERE, "Plan a series of forecasts on top of this plan"),
     bind(Action::Rerun, "rerun", &["r"], LISTS, RUNS, "Repeat the run"),
-    bind(Action::RerunChanged, "vary", &["R"], LISTS, LISTS, "Repeat the run with changes"),
+    bind(Action::RerunChanged, "vary", &["R"], LISTS, RUNS, "Repeat the run with changes"),
     bind(Action::Stop, "stop", &["x"], LISTS, RUNS, "Stop the run and keep its best plan"),
+    bind(Action::Log, "log", &["o"], LISTS, NOWHERE, "Show why the run failed, and its log"),
+    bind(Action::CopyCommand, "command", &["y"], LISTS, NOWHERE, "Copy the shell command that makes the run"),
     bind(Action::Mark, "mark", &["space"], LISTS, LISTS, "Mark for the chart and for comparing"),
     bind(Action::Unmark, "unmark", &["U"], ALL, NOWHERE, "Clear all marks"),
     bind(Action::Compare, "compare", &["c"], ALL, LISTS, "Compare the two to four marked plans"),
     bind(Action::Reference, "reference", &["b"], COMPARE, COMPARE, "Measure against the next plan instead"),
     bind(Action::Differences, "differences", &["d"], COMPARE, COMPARE, "Show only the rows that differ, or all again"),
-    bind(Action::Export, "export", &["e"], LISTS, PLANS, "Write the plan to a file"),
+    bind(Action::Export, "export", &["e"], NOT_COMPARE, PLANS, "Write the plan or the entry to a file"),
     bind(Action::Delete, "delete", &["d", "delete"], NOT_COMPARE, CATALOGUE, "Delete, after asking"),
     bind(Action::LogTime, "log-time", &["L"], &[Tab::Runs, Tab::Compare], NOWHERE, "Switch the chart between linear and log time"),
-    bind(Action::Open, "open", &["enter"], NOT_COMPARE, RUNS, "Open what is selected"),
+    bind(Action::Open, "open", &["enter"], NOT_COMPARE, NOT_COMPARE, "Go into what is selected, or edit it"),
     bind(Action::Back, "back", &["esc"], ALL, NOWHERE, "Clear the filter, or go back"),
     bind(Action::NextPane, "pane", &["tab"], ALL, &[Tab::Catalogue, Tab::Plans, Tab::Compare], "Go to the next pane"),
     bind(Action::PreviousPane, "previous-pane", &["backtab"], ALL, NOWHERE, "Go to the previous pane"),
@@ -132,31 +151,6 @@ pub const BINDINGS: &[Binding] = &[
     bind(Action::Quit, "quit", &["q", "ctrl-c"], ALL, NOWHERE, "Quit; runs carry on"),
 ];
 
-/// A key as the table spells it.
-pub fn spell(key: KeyEvent) -> String {
-    let name = match key.code {
-        KeyCode::Char(' ') => "space".into(),
-        KeyCode::Char(letter) => letter.to_string(),
-        KeyCode::F(number) => format!("f{number}"),
-        other => format!("{other:?}").to_lowercase(),
-    };
-    let held = [(KeyModifiers::CONTROL, "ctrl-"), (KeyModifiers::ALT, "alt-")];
-    held.into_iter()
-        .filter(|(modifier, _)| key.modifiers.contains(*modifier))
-        .map(|(_, prefix)| prefix)
-        .chain([name.as_str()])
-        .collect()
-}
-
-pub fn available(tab: Tab) -> impl Iterator<Item = &'static Binding> {
-    BINDINGS.iter().filter(move |binding| binding.tabs.contains(&tab))
-}
-
-pub fn for_key(tab: Tab, key: KeyEvent) -> Option<Action> {
-    let key = spell(key);
-    available(tab).find(|binding| binding.keys.contains(&key.as_str())).map(|binding| binding.action)
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -177,17 +171,6 @@ mod tests {
         match std::env::var("INSTA_UPDATE").as_deref() {
             Ok("always") => std::fs::write(path, expected).unwrap(),
             _ => assert_eq!(manual, expected),
-        }
-    }
-
-    #[test]
-    fn no_key_or_name_has_two_meanings() {
-        for tab in Tab::ALL {
-            let mut words: Vec<String> = available(tab)
-                .flat_map(|it| it.keys.iter().map(|key| format!("key {key}")).chain([it.name.into()]))
-                .collect();
-            words.sort();
-            assert!(words.windows(2).all(|pair| pair[0] != pair[1]), "{words:?}");
         }
     }
 }

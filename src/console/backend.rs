@@ -6,20 +6,21 @@ use std::time::Duration;
 use anyhow::Result;
 use tokio::sync::mpsc::UnboundedSender;
 
-use super::message::{Done, Event, Forecasts, Listing, Request, Watch};
-use super::screens::catalogue;
+use super::files::FileHints;
+use super::message::{Event, Listing, Request, Watch};
+use super::requests::carry_out;
 use super::screens::compare::CompareView;
+use super::screens::contents::ContentsView;
 use super::screens::plans::PlanView;
 use crate::catalog::{Catalog, Kind, PlanSummary, RunId, RunStatus};
-
-use crate::formats::{Warnings, plan_file, write_atomically};
-use crate::generate;
-use crate::runs::{Foundation, Order, Pool, series};
+use crate::formats::config::Config;
+use crate::runs::Pool;
 
 const POLL_EVERY: Duration = Duration::from_millis(200);
 
 pub struct Backend {
     catalog: Catalog,
+    config: Config,
     pool: Pool,
     /// The catalogue's data version when `listing` was read.
     version: Option<i64>,
@@ -33,9 +34,18 @@ pub struct Backend {
 type Stamp = (RunStatus, Option<PlanSummary>, Option<f64>);
 
 impl Backend {
-    pub fn new(catalog: Catalog, pool: Pool) -> Self {
+    pub fn new(catalog: Catalog, config: Config, pool: Pool) -> Self {
         let listing = Listing::default();
-        Self { catalog, pool, version: None, listing, watch: Watch::Nothing, loaded: Default::default(), trouble: None }
+        Self {
+            catalog,
+            config,
+            pool,
+            version: None,
+            listing,
+            watch: Watch::Nothing,
+            loaded: Default::default(),
+            trouble: None,
+        }
     }
 
     /// Returns once the console has gone, and all that it asked for is done.
@@ -53,7 +63,13 @@ impl Backend {
 
     /// Replies come after the news that they refer to.
     pub fn answer(&mut self, requests: impl IntoIterator<Item = Request>) -> Vec<Event> {
-        let replies: Vec<_> = requests.into_iter().filter_map(|request| self.carry_out(request).transpose()).collect();
+        let mut replies = Vec::new();
+        for request in requests {
+            if let Request::Watch(watch) = &request {
+                self.watch = watch.clone();
+            }
+            replies.extend(carry_out(&self.catalog, &self.config, request).transpose());
+        }
         if !replies.is_empty() {
             // The data version does not count this connection's own writes.
             self.version = None;
@@ -93,7 +109,7 @@ impl Backend {
     fn refresh_watched(&mut self, events: &mut Vec<Event>) -> Result<()> {
         let (catalog, listing) = (&self.catalog, &self.listing);
         let ids: &[RunId] = match &self.watch {
-            Watch::Nothing | Watch::Entry(_) => &[],
+            Watch::Nothing | Watch::Entry(..) | Watch::Files(_) => &[],
             Watch::Plan(id) => std::slice::from_ref(id),
             Watch::Traces(ids) | Watch::Comparison { plans: ids, .. } => ids,
         };
@@ -116,7 +132,8 @@ impl Backend {
         self.loaded = now;
         events.extend(match &self.watch {
             Watch::Nothing => None,
-            Watch::Entry(entry) => Some(Event::Contents(entry.revision.id, catalogue::contents(catalog, entry)?)),
+            Watch::Entry(entry, _) => Some(Event::Contents(ContentsView::of(catalog, entry)?.into())),
+            Watch::Files(query) => Some(Event::Files(FileHints::of(catalog, query))),
             Watch::Traces(ids) => {
                 Some(Event::Traces(ids.iter().map(|&id| Ok((id, catalog.trace(id)?))).collect::<Result<_>>()?))
             }
@@ -127,86 +144,5 @@ impl Backend {
             }
         });
         Ok(())
-    }
-
-    fn carry_out(&mut self, request: Request) -> Result<Option<Done>> {
-        let catalog = &self.catalog;
-        let network = |name: &str| catalog.stored_network(catalog.entry(Kind::Network, name)?);
-        let demands = |name: &str| catalog.stored_demands(catalog.entry(Kind::Demands, name)?);
-        Ok(Some(match request {
-            Request::Watch(watch) => {
-                self.watch = watch;
-                return Ok(None);
-            }
-            Request::Start { network: name, demands: set, settings } => {
-                let demands = demands(&set)?;
-                Done::Started(
-                    Order { network: network(&name)?, demands, settings, base: None, out: None }
-                        .check(catalog)?
-                        .enqueue(catalog)?,
-                )
-            }
-            Request::Rerun(id, settings, max_moves) => {
-                let earlier = Order::like(catalog, &catalog.run(id)?)?;
-                let base = earlier.base.clone().map(|(foundation, moves)| (foundation, max_moves.unwrap_or(moves)));
-                Done::Started(Order { settings, base, ..earlier }.check(catalog)?.enqueue(catalog)?)
-            }
-            Request::Build { base, network: name, forecasts, settings } => {
-                let foundation = Some((Foundation::Stored(base.plan), base.max_moves));
-                let order = Order {
-                    network: network(&name)?,
-                    settings,
-                    base: foundation,
-                    ..Order::like(catalog, &catalog.run(base.plan)?)?
-                };
-                let later = match forecasts {
-                    Forecasts::One(name) => {
-                        return Ok(Some(Done::Started(
-                            Order { demands: demands(&name)?, ..order }.check(catalog)?.enqueue(catalog)?,
-                        )));
-                    }
-                    Forecasts::Series(names) => names.iter().map(|name| demands(name)).collect::<Result<_>>()?,
-                    Forecasts::Growth { percent, periods } => series::grown(&order.demands, percent, periods)?,
-                };
-                Done::Started(series::enqueue(catalog, order, later, base.max_moves)?.pop().unwrap_or(base.plan))
-            }
-            Request::Adopt { network: name, survey } => {
-                let mut warnings = Warnings::default();
-                Done::Adopted(
-                    catalog.adopt(&network(&name)?, &survey, &mut warnings)?,
-                    warnings.iter().map(str::to_owned).collect(),
-                )
-            }
-            Request::Reserve { network, link, wavelengths } => {
-                Done::Stored { entries: vec![catalog.reserve(&network, &link, wavelengths)?], warnings: Vec::new() }
-            }
-            Request::Stop(id) => {
-                catalog.request_stop(id).map(|()| Done::Said(format!("Stopping {id}; its best plan is kept.")))?
-            }
-            Request::DeleteRun(id) => {
-                crate::runs::delete(catalog, id).map(|()| Done::Said(format!("Deleted {id}.")))?
-            }
-            Request::Export(id, path) => {
-                let dossier = catalog.dossier(&catalog.run(id)?)?;
-                write_atomically(&path, |out| plan_file::write(&dossier, out))?;
-                Done::Said(format!("Wrote {}.", std::path::absolute(path)?.display()))
-            }
-            Request::Import(import) => {
-                let imported = catalog.import(&import)?;
-                let warnings = imported.warnings.iter().map(str::to_owned).collect();
-                Done::Stored { entries: imported.network.into_iter().chain(imported.demands).collect(), warnings }
-            }
-            Request::Generate { network: home, recipe, params, seed, name } => {
-                let entry = catalog.generate(&network(&home)?, generate::find(recipe)?, params, seed, name)?;
-                Done::Stored { entries: vec![entry], warnings: Vec::new() }
-            }
-            Request::Rename(entry, name) => {
-                catalog.rename(&entry, &name)?;
-                Done::Stored { entries: vec![catalog.entry(entry.kind, &name)?], warnings: Vec::new() }
-            }
-            Request::Delete(entry) => {
-                catalog.delete(&entry).map(|()| Done::Said(format!("Deleted {} {}.", entry.kind, entry.name())))?
-            }
-        }))
     }
 }

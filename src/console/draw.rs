@@ -5,11 +5,12 @@ use ratatui::layout::{Constraint, Layout, Rect};
 use ratatui::text::{Line, Span, Text};
 use ratatui::widgets::Clear;
 
+use super::action::{Action, Binding};
 use super::overlay::{self, Overlay};
 use super::screens::{catalogue, compare, plans, runs};
 use super::state::{State, Tab};
+use super::theme;
 use super::widgets::wrap;
-use super::{action, theme};
 use crate::catalog::RunStatus;
 
 const SMALLEST: (u16, u16) = (60, 16);
@@ -71,12 +72,14 @@ fn draw_bar(state: &State, frame: &mut Frame, area: Rect) {
         frame.render_widget(Clear, area);
         return frame.render_widget(text.style(if remark.is_error { theme.bad } else { theme.good }), area);
     }
-    let offered = action::available(state.tab).filter(|binding| binding.bar.contains(&state.tab));
+    let is_offered =
+        |binding: &Binding| binding.bar.contains(&state.tab) || matches!(binding.action, Action::Help | Action::Quit);
+    let offered = state.keymap.available(state.tab).filter(|(binding, _)| is_offered(binding));
     let mut hints: Vec<(&str, &str)> = match &state.overlay {
         Some(overlay) => overlay.hints().to_vec(),
-        None => offered.map(|binding| (binding.keys[0], binding.name)).chain([("?", "help"), ("q", "quit")]).collect(),
+        None => offered.filter_map(|(binding, keys)| Some((keys.first()?.as_str(), binding.name))).collect(),
     };
-    let line = |hints: &[(&'static str, &'static str)]| {
+    let line = |hints: &[(&str, &str)]| -> Line<'static> {
         Line::from_iter(
             hints
                 .iter()

@@ -5,11 +5,12 @@ use std::path::PathBuf;
 
 use crossterm::event::KeyEvent;
 
+use super::files::{FileHints, FileQuery};
 use super::screens::compare::CompareView;
+use super::screens::contents::ContentsView;
 use super::screens::plans::PlanView;
-use super::widgets::grid::Rows;
-use crate::catalog::{Basis, Entry, Import, RevisionId, Run, RunId, Survey};
-use crate::domain::{MaxMoves, Reserved};
+use crate::catalog::{Basis, Edit, Entry, Import, RevisionId, Run, RunId, Survey};
+use crate::domain::{MaxMoves, Reserved, Shape};
 use crate::solve::{Point, Settings};
 
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -21,6 +22,13 @@ pub struct Listing {
 }
 
 impl Listing {
+    pub fn home_of(&self, demands: &Entry) -> Option<RevisionId> {
+        self.networks
+            .iter()
+            .find(|network| Some(network.name()) == demands.network.as_deref())
+            .map(|network| network.revision.id)
+    }
+
     pub fn run(&self, id: RunId) -> Option<&Run> {
         self.runs.iter().find(|run| run.id == id)
     }
@@ -31,7 +39,9 @@ impl Listing {
 pub enum Watch {
     #[default]
     Nothing,
-    Entry(Box<Entry>),
+    /// With the latest revision of its network, if it is a demand set.
+    Entry(Box<Entry>, Option<RevisionId>),
+    Files(FileQuery),
     Traces(Vec<RunId>),
     Plan(RunId),
     /// The first plan is the reference.
@@ -91,6 +101,19 @@ pub enum Request {
         name: Option<String>,
     },
     Rename(Entry, String),
+    CreateNetwork(String, Shape),
+    /// With the name of the result.
+    Edit(Entry, Edit, String),
+    Note(Entry, String),
+    Undo(Entry),
+    ExportEntry(Entry, PathBuf),
+    Log(RunId),
+    /// Every algorithm of the model, with the rules and the budget of these settings.
+    Race {
+        network: String,
+        demands: String,
+        settings: Settings,
+    },
     Delete(Entry),
 }
 
@@ -99,8 +122,14 @@ pub enum Request {
 pub enum Done {
     Started(RunId),
     Adopted(RunId, Vec<String>),
-    Stored { entries: Vec<Entry>, warnings: Vec<String> },
+    Stored {
+        entries: Vec<Entry>,
+        warnings: Vec<String>,
+    },
     Said(String),
+    /// With the refusals of those that could not start.
+    Raced(Vec<RunId>, Vec<String>),
+    Log(Vec<String>),
 }
 
 pub enum Event {
@@ -109,7 +138,8 @@ pub enum Event {
     Resized,
     TerminalGone,
     Listing(Listing),
-    Contents(RevisionId, Rows),
+    Contents(Box<ContentsView>),
+    Files(FileHints),
     Traces(BTreeMap<RunId, Vec<Point>>),
     Plan(Box<PlanView>),
     Comparison(Box<CompareView>),
@@ -122,6 +152,7 @@ pub enum Event {
 #[allow(clippy::large_enum_variant, reason = "a few are made per key press")]
 pub enum Effect {
     Ask(Request),
+    Copy(String),
     Repaint,
     Suspend,
     Quit,

@@ -3,9 +3,12 @@
 mod action;
 mod backend;
 mod draw;
+mod files;
 mod forms;
+mod keymap;
 mod message;
 mod overlay;
+mod requests;
 mod screens;
 mod state;
 mod terminal;
@@ -48,11 +51,12 @@ async fn event_loop(catalog: Catalog, config: Config) -> Result<ExitCode> {
     let (mut hang_up, mut terminate, mut interrupt, mut pause) =
         (listen(SIGHUP)?, listen(SIGTERM)?, listen(SIGINT)?, listen(SIGTSTP)?);
     let killed_by = |number: i32| Ok(ExitCode::from(128 + number as u8));
+    let mut state = State::new(Theme::from_environment(&config), catalog.path(), config.clone())?;
     let mut screen = Screen::enter()?;
     let (sender, mut events) = mpsc::unbounded_channel();
     let (requests, inbox) = std::sync::mpsc::channel();
-    let mut backend = Backend::new(catalog, Pool::of(&config));
-    let mut state = State::new(config, Theme::from_environment());
+    let mut backend = Backend::new(catalog, config.clone(), Pool::of(&config));
+
     // The first frame shows the catalogue, and a first key finds it there.
     for event in backend.poll() {
         update::update(&mut state, event);
@@ -80,6 +84,7 @@ async fn event_loop(catalog: Catalog, config: Config) -> Result<ExitCode> {
             for effect in update::update(&mut state, event) {
                 match effect {
                     Effect::Ask(request) => drop(requests.send(request)),
+                    Effect::Copy(text) => terminal::copy(&text)?,
                     Effect::Repaint => screen.repaint()?,
                     Effect::Suspend => screen.suspend()?,
                     Effect::Quit => return Ok(ExitCode::SUCCESS),

@@ -6,10 +6,10 @@ use ratatui::layout::Rect;
 use ratatui::text::Line;
 use tui_input::backend::crossterm::EventHandler;
 
-use super::action::{self, Action, Motion};
+use super::action::{Action, Motion};
 use super::forms::{Form, Verdict};
 use super::message::{Effect, Request};
-use super::state::{State, Tab};
+use super::state::State;
 use super::update::act;
 use super::widgets::grid::{Grid, Look, Rows};
 use super::widgets::{draw_input, pop_up, wrap};
@@ -28,10 +28,10 @@ pub enum Overlay {
     Filter(tui_input::Input),
 }
 
-fn action_grid(tab: Tab) -> Grid {
+fn action_grid(state: &State) -> Grid {
     let mut table = Table::new(["Action", "Keys", "What it does"]);
-    for binding in action::available(tab) {
-        table.push([binding.name, &binding.keys.join(" "), binding.help].map(Figure::text));
+    for (binding, keys) in state.keymap.available(state.tab) {
+        table.push([binding.name, &keys.join(" "), binding.help].map(Figure::text));
     }
     Grid::new(Rows::new(table))
 }
@@ -45,18 +45,18 @@ impl Overlay {
         Self::Notice { title: "Are you sure?", paragraphs: vec![question], request: Some(request.into()) }
     }
 
-    pub fn help(tab: Tab) -> Self {
-        Self::Help(action_grid(tab))
+    pub fn help(state: &State) -> Self {
+        Self::Help(action_grid(state))
     }
 
-    pub fn palette(tab: Tab) -> Self {
-        Self::Palette(tui_input::Input::default(), action_grid(tab))
+    pub fn palette(state: &State) -> Self {
+        Self::Palette(tui_input::Input::default(), action_grid(state))
     }
 
     /// The keys that the bottom bar offers.
     pub fn hints(&self) -> &'static [(&'static str, &'static str)] {
         match self {
-            Self::Form(form) => form.hints(),
+            Self::Form(form) => form.keys(),
             Self::Notice { request: Some(_), .. } => &[("y", "yes"), ("esc", "no")],
             Self::Notice { request: None, .. } => &[("enter", "close")],
             Self::Help(_) => &[("↑↓", "scroll"), ("esc", "close")],
@@ -72,26 +72,31 @@ pub fn press(state: &mut State, mut overlay: Overlay, key: KeyEvent) -> Option<E
     match (&mut overlay, key.code) {
         (Overlay::Filter(_), KeyCode::Esc) => return state.screen().grid().map(|grid| grid.set_filter("")).and(None),
         (_, KeyCode::Esc) => return None,
-        (Overlay::Form(form), _) => {
-            if let Verdict::Submit(request) = form.press(key, state) {
+        (Overlay::Form(form), _) => match form.press(key, state) {
+            Verdict::Stay => {}
+            Verdict::Submit(request) => {
                 form.remember(state);
                 effect = Some(Effect::Ask(*request));
             }
-        }
+            Verdict::Copy(command) => {
+                state.say("Copied the command.");
+                effect = Some(Effect::Copy(command));
+            }
+        },
         (Overlay::Notice { request, .. }, KeyCode::Char('y' | 'Y') | KeyCode::Enter) => {
             return request.take().map(|request| Effect::Ask(*request));
         }
         (Overlay::Notice { request: Some(_), .. }, KeyCode::Char('n' | 'N' | 'q')) => return None,
         (Overlay::Notice { request: Some(_), .. }, _) => {}
         (Overlay::Notice { request: None, .. }, _) => {
-            return act(state, action::for_key(state.tab, key).filter(|&it| it != Action::Quit)?);
+            return act(state, state.keymap.action(state.tab, key).filter(|&it| it != Action::Quit)?);
         }
-        (Overlay::Help(grid), _) => match action::for_key(state.tab, key) {
+        (Overlay::Help(grid), _) => match state.keymap.action(state.tab, key) {
             Some(Action::Move(motion)) => grid.go(motion),
             _ => return None,
         },
         (Overlay::Palette(_, grid), KeyCode::Enter) => {
-            let chosen = action::available(state.tab).nth(grid.selected()?)?;
+            let (chosen, _) = state.keymap.available(state.tab).nth(grid.selected()?)?;
             return act(state, chosen.action);
         }
         (Overlay::Palette(_, grid), KeyCode::Up | KeyCode::BackTab) => grid.go(Motion::Up),
@@ -100,7 +105,12 @@ pub fn press(state: &mut State, mut overlay: Overlay, key: KeyEvent) -> Option<E
             input.handle_event(&Input::Key(key));
             grid.set_filter(input.value());
             // A name that starts with what was typed, the shortest first, wins over a match in the help.
-            let named = action::available(state.tab).enumerate().filter(|(_, it)| it.name.starts_with(input.value()));
+            let named = state
+                .keymap
+                .available(state.tab)
+                .map(|(binding, _)| binding)
+                .enumerate()
+                .filter(|(_, it)| it.name.starts_with(input.value()));
             match named.min_by_key(|(_, it)| it.name.len()).filter(|_| !input.value().is_empty()) {
                 Some((row, _)) => grid.select(row),
                 None => grid.go(Motion::Top),

@@ -1,6 +1,9 @@
 //! All that the console knows.
 
+use std::path::Path;
+
 use super::forms::Values;
+use super::keymap::Keymap;
 use super::message::{Listing, Watch};
 use super::overlay::Overlay;
 use super::screens::Pane;
@@ -10,7 +13,10 @@ use super::screens::plans::PlansScreen;
 use super::screens::runs::RunsScreen;
 use super::theme::Theme;
 use crate::catalog::{Run, RunId};
+use crate::domain::InputResult;
+use crate::formats::command;
 use crate::formats::config::Config;
+use crate::solve::Settings;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Tab {
@@ -33,6 +39,9 @@ pub struct Remark {
 pub struct State {
     pub config: Config,
     pub theme: Theme,
+    pub keymap: Keymap,
+    /// The catalogue, if a command would have to name it.
+    db: Option<String>,
     pub listing: Listing,
     pub tab: Tab,
     /// Where Esc leads after a jump.
@@ -53,8 +62,11 @@ pub struct State {
 }
 
 impl State {
-    pub fn new(config: Config, theme: Theme) -> Self {
-        Self {
+    pub fn new(theme: Theme, catalogue: &Path, config: Config) -> InputResult<Self> {
+        let is_usual = config.catalogue().is_ok_and(|usual| usual.canonicalize().is_ok_and(|usual| usual == catalogue));
+        Ok(Self {
+            keymap: Keymap::new(&config.keys)?,
+            db: (!is_usual).then(|| catalogue.display().to_string()),
             config,
             theme,
             listing: Listing::default(),
@@ -70,7 +82,15 @@ impl State {
             remark: None,
             last_run: Values::default(),
             watch: Watch::Nothing,
-        }
+        })
+    }
+
+    /// The shell command for a run on these inputs.
+    pub fn command(&self, inputs: Vec<(String, String)>, settings: &Settings) -> String {
+        let plain = inputs
+            .into_iter()
+            .map(|(option, value)| if option == "base" { (option, value.replace('#', "")) } else { (option, value) });
+        command::solve(plain.chain(self.db.clone().map(|db| ("db".into(), db))).collect(), settings, &self.config)
     }
 
     pub fn screen(&mut self) -> &mut dyn Pane {
@@ -99,8 +119,16 @@ impl State {
     }
 
     pub fn wanted(&self) -> Watch {
+        if let Some(Overlay::Form(form)) = &self.overlay
+            && let Some(query) = form.file_query()
+        {
+            return Watch::Files(query);
+        }
         match self.tab {
-            Tab::Catalogue => self.catalogue.selected(&self.listing).map(|entry| Watch::Entry(entry.clone().into())),
+            Tab::Catalogue => self
+                .catalogue
+                .selected(&self.listing)
+                .map(|entry| Watch::Entry(entry.clone().into(), self.listing.home_of(entry))),
             Tab::Runs => Some(Watch::Traces(self.charted())),
             Tab::Plans => self.plans.list.selected_run().map(Watch::Plan),
             Tab::Compare => (self.compare.plans.len() > 1).then(|| Watch::Comparison {

@@ -4,6 +4,7 @@ use std::io::{self, BufWriter, IsTerminal, Stdout};
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use anyhow::Result;
+use crossterm::clipboard::CopyToClipboard;
 use crossterm::event::{DisableBracketedPaste, EnableBracketedPaste, Event as Input, KeyEventKind};
 use crossterm::terminal::{EnterAlternateScreen, LeaveAlternateScreen, disable_raw_mode, enable_raw_mode};
 use crossterm::{cursor, execute};
@@ -47,6 +48,8 @@ impl Screen {
             report(panic);
         }));
         take()?;
+        // Lets a test see that a panic gives the terminal back.
+        assert!(!cfg!(debug_assertions) || std::env::var_os("WAVELOOM_TEST_PANIC").is_none(), "a panic was asked for");
         let backend = CrosstermBackend::new(BufWriter::with_capacity(1 << 16, io::stdout()));
         Ok(Self(std::mem::ManuallyDrop::new(Terminal::new(backend)?)))
     }
@@ -68,6 +71,11 @@ impl Screen {
         rustix::process::kill_current_process_group(rustix::process::Signal::STOP)?;
         take().and_then(|()| self.repaint())
     }
+}
+
+/// Sets the clipboard of the terminal, wherever that is, by OSC 52.
+pub fn copy(text: &str) -> io::Result<()> {
+    execute!(io::stdout(), CopyToClipboard::to_clipboard_from(text))
 }
 
 /// Neither thread is ever waited for: crossterm's reader spins for good once the terminal is gone.

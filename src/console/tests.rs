@@ -1,5 +1,7 @@
 //! Drives the state and the backend in one thread, with no terminal and no workers.
 
+use std::path::Path;
+
 use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
 use proptest::prelude::*;
 use ratatui::Terminal;
@@ -10,8 +12,8 @@ use super::backend::Backend;
 use super::message::{Effect, Event, Request};
 use super::state::State;
 use super::theme::Theme;
-use super::{action, draw, update};
-use crate::catalog::{Catalog, Filing, Kind, Naming, NewRun, RunId, RunStatus};
+use super::{action, draw, keymap, update};
+use crate::catalog::{Catalog, Filing, Import, Kind, Naming, NewRun, RunId, RunStatus};
 use crate::domain::Cost;
 use crate::formats::config::Config;
 use crate::runs::Pool;
@@ -32,7 +34,7 @@ fn key(word: &str) -> KeyEvent {
         [Enter, Esc, Tab, BackTab, Up, Down, Left, Right, PageUp, PageDown, Home, End, Delete, Backspace, Char(' ')];
     let (modifiers, name) =
         word.strip_prefix("ctrl-").map_or((KeyModifiers::NONE, word), |name| (KeyModifiers::CONTROL, name));
-    let code = named.into_iter().find(|&code| action::spell(code.into()) == name);
+    let code = named.into_iter().find(|&code| keymap::spell(code.into()) == name);
     KeyEvent::new(code.unwrap_or_else(|| Char(name.parse().unwrap())), modifiers)
 }
 
@@ -40,9 +42,9 @@ impl Console {
     fn new() -> Self {
         let folder = tempfile::tempdir().unwrap();
         let open = || Catalog::open(&folder.path().join("catalogue.db")).unwrap();
-        let backend = Backend::new(open(), Pool { workers: 0, checkpoint_seconds: 1.0 });
+        let backend = Backend::new(open(), Config::built_in().unwrap(), Pool { workers: 0, checkpoint_seconds: 1.0 });
         let mut console = Self {
-            state: State::new(Config::built_in().unwrap(), Theme::coloured()),
+            state: State::new(Theme::dark(), Path::new("c.db"), Config::built_in().unwrap()).unwrap(),
             backend,
             catalog: open(),
             folder,
@@ -59,12 +61,10 @@ impl Console {
                 .filter_map(|effect| if let Effect::Ask(request) = effect { Some(request) } else { None });
             // Random keys must not write files.
             let scratch = self.folder.path();
-            let requests = requests.map(|request| {
-                if let Request::Export(id, _) = request {
-                    Request::Export(id, scratch.join("plan.json"))
-                } else {
-                    request
-                }
+            let requests = requests.map(|request| match request {
+                Request::Export(id, _) => Request::Export(id, scratch.join("plan.json")),
+                Request::ExportEntry(entry, _) => Request::ExportEntry(entry, scratch.join("entry.csv")),
+                other => other,
             });
             effects = self
                 .backend
@@ -164,7 +164,12 @@ fn each_screen_at_both_sizes() {
         ("run_form", "n"),
         ("runs", "esc 2 g space j space"),
         ("plans", "enter s s"),
+        ("riders", "enter enter"),
+        ("map", "tab tab tab"),
+        ("waves", "tab l"),
         ("compare", "c"),
+        ("matrix", "1 enter tab j l l"),
+        ("network", "esc tab enter"),
     ] {
         console.press(keys);
         for (width, height) in [(80, 24), (160, 45)] {
@@ -205,9 +210,12 @@ fn entries_are_imported_generated_renamed_and_deleted() {
     let mut console = Console::with_two_plans();
     let file = console.folder.path().join("my demands.csv");
     std::fs::write(&file, "source,target,rate\nSeattle,Houston,25").unwrap();
+    let typed = format!("{}/my", console.folder.path().display());
     console
         .press("i")
-        .paste(&format!("'{}'", file.display()))
+        .paste(&typed)
+        .press("tab")
+        .shows("Holds 1 request, 25 Gb/s")
         .press("tab tab tab 1 0 G tab n enter")
         .shows("my demands: 3 requests, 30 Gb/s");
     console.press("a tab u enter").shows("Stored demand set nsf/uniform");
@@ -231,6 +239,125 @@ fn tables_sort_and_filter_and_the_palette_acts() {
     console.press("/ s e a t enter").shows("> Seattle").shows("1 of 1").press("esc").shows("Houston");
     console.press(": e x p enter").shows("Export plan").press("enter").shows("Wrote");
     assert!(console.folder.path().join("plan.json").exists());
+}
+
+#[test]
+fn a_network_is_made_edited_taken_back_and_exported() {
+    let mut console = Console::new();
+    console.press("N").paste("lab").press("tab tab 4 enter").shows("lab: 4 nodes, 4 links");
+    console.press("enter +").paste("Hub").press("enter").shows("lab@2: 5 nodes");
+    console
+        .press("tab tab +")
+        .paste("Hub")
+        .press("tab")
+        .paste("N9")
+        .shows("no node \"N9\"")
+        .press("backspace 1 enter")
+        .shows("5 nodes, 5 links");
+    console
+        .press("G enter")
+        .shows("Link of lab")
+        .press("tab tab 7 enter")
+        .shows("> L5")
+        .press("backtab g d")
+        .shows("node N1 and its links");
+    console
+        .press("y")
+        .shows("4 nodes, 2 links")
+        .press("u")
+        .shows("5 nodes, 5 links")
+        .press("u u")
+        .shows("5 nodes, 4 links")
+        .press("u u")
+        .shows("nothing to undo");
+    console
+        .press("t")
+        .paste("For trials.")
+        .press("enter esc")
+        .shows("For trials.")
+        .press("C enter")
+        .shows("> lab copy")
+        .press("e enter")
+        .shows("Wrote");
+
+    let files = ["entry.csv", "entry.nodes.csv"].map(|name| console.folder.path().join(name)).into();
+    let again = console
+        .catalog
+        .import(&Import { files, name: Some("lab".into()), network: None, volumes: Default::default() })
+        .unwrap();
+    assert_eq!(again.network.unwrap().revision.number, 9, "the export reads back as it was, so no revision is added");
+}
+
+#[test]
+fn demands_are_edited_scaled_merged_and_sifted() {
+    let mut console = Console::new();
+    console
+        .press("enter enter tab tab tab 9 enter")
+        .shows("408 requests")
+        .press("u")
+        .shows("400 requests")
+        .press("esc * 2 enter")
+        .shows("800 requests");
+    console
+        .press("M enter")
+        .shows("1,320 requests")
+        .press("K")
+        .paste("Seattle")
+        .press("tab tab tab")
+        .paste("west")
+        .press("enter")
+        .shows("> west");
+    let west = console.catalog.demands(console.catalog.entry(Kind::Demands, "west").unwrap().revision.id).unwrap();
+    assert!(west.rows().len() == 13 && west.rows().iter().all(|row| row.source == "Seattle"));
+}
+
+#[test]
+fn enter_leads_from_a_node_to_pipes_riders_and_hops_and_esc_leads_back() {
+    let mut console = Console::with_two_plans();
+    console
+        .press("2 enter enter")
+        .shows("[Pipes at Seattle]")
+        .press("enter")
+        .shows("[Riders of")
+        .press("enter")
+        .shows("[Hops of")
+        .shows("1 of ");
+    console.press("esc esc").shows("[Pipes at Seattle]").press("esc").shows("[Ports]").press("esc").shows("[2 Runs]");
+}
+
+#[test]
+fn a_race_queues_and_marks_every_algorithm_that_takes_the_input() {
+    let mut console = Console::new();
+    console.press("A").shows("Race all").press("enter").shows("5 queued · 5 marked");
+    let algorithms: Vec<String> =
+        console.catalog.runs().unwrap().into_iter().map(|run| run.settings.algorithm).collect();
+    assert_eq!(algorithms, ["search", "tabu", "greedy", "colgen", "direct"]);
+}
+
+#[test]
+fn the_form_shows_its_command_and_y_copies_it() {
+    let mut console = Console::new();
+    console.press("n down down down t").shows("waveloom solve --network nsf");
+    let expected = "waveloom solve --network nsf --demands nsf/2027 --db c.db --rules modern --algorithm tabu";
+    assert_eq!(update::update(&mut console.state, Event::Key(key("y"))), [Effect::Copy(expected.into())]);
+}
+
+#[test]
+fn a_failed_run_shows_its_reason_and_its_log() {
+    let mut console = Console::new();
+    console
+        .press("n enter")
+        .catalog
+        .advance(RunId(1), RunStatus::Queued, RunStatus::Failed, Some("out of luck"))
+        .unwrap();
+    let logs = console.folder.path().join("catalogue.db-runs");
+    std::fs::create_dir(&logs).and_then(|()| std::fs::write(logs.join("1.log"), "last words")).unwrap();
+    console
+        .press("j")
+        .shows("out of luck")
+        .press("enter")
+        .shows("#1 search is failed: out of luck")
+        .shows("last words");
 }
 
 #[test]
@@ -259,9 +386,9 @@ fn names_cannot_steer_the_screen_and_ascii_mode_is_ascii() {
     let mut console = Console::with_two_plans();
     let filing = Filing { naming: Naming::Chosen("odd".into()), note: "\x1b[2J".into(), preset: None };
     console.catalog.store_network(&filing, &network("東京-\x1b]0;x\x07")).unwrap();
-    assert!(!console.press("tab G").shows("東 京").screen_at(80, 24).contains(['\x1b', '\x07']));
+    assert!(!console.press("tab G enter tab").shows("東 京").screen_at(80, 24).contains(['\x1b', '\x07']));
     console.state.theme.ascii = true;
-    for keys in ["2 space j space", "3", "c", "?", "esc n"] {
+    for keys in ["esc g", "2 space j space", "3 tab tab tab tab", "tab", "c", "?", "esc n"] {
         let screen = console.press(keys).screen_at(80, 24);
         assert!(screen.is_ascii() && !screen.replace("? help", "").contains("??"), "{screen}");
     }

@@ -3,6 +3,8 @@
 use ratatui::buffer::Buffer;
 use ratatui::style::{Color, Modifier, Style};
 
+use crate::formats::config::{Config, Glyphs, ThemeName};
+
 #[derive(Debug, Clone, PartialEq)]
 pub struct Theme {
     pub accent: Style,
@@ -18,8 +20,8 @@ pub struct Theme {
 }
 
 impl Theme {
-    /// The terminal's own sixteen colours, which its owner has chosen to suit the background.
-    pub fn coloured() -> Self {
+    /// From the terminal's own sixteen colours.
+    pub fn dark() -> Self {
         let ink = |colour| Style::new().fg(colour);
         Self {
             accent: ink(Color::Cyan).add_modifier(Modifier::BOLD),
@@ -28,6 +30,20 @@ impl Theme {
             warning: ink(Color::Yellow),
             bad: ink(Color::Red),
             series: [Color::Cyan, Color::Magenta, Color::Yellow, Color::Green, Color::Blue, Color::Red].map(ink),
+            ..Self::monochrome()
+        }
+    }
+
+    /// Deep colours, since yellow and cyan are lost on white.
+    pub fn light() -> Self {
+        let ink = |index| Style::new().fg(Color::Indexed(index));
+        Self {
+            accent: ink(25).add_modifier(Modifier::BOLD),
+            faint: ink(244),
+            good: ink(28),
+            warning: ink(130),
+            bad: ink(160),
+            series: [25, 127, 130, 28, 30, 160].map(ink),
             ..Self::monochrome()
         }
     }
@@ -53,11 +69,16 @@ impl Theme {
         self.heading.fg(Color::Reset)
     }
 
-    pub fn from_environment() -> Self {
+    pub fn from_environment(config: &Config) -> Self {
         let variable = |name| std::env::var(name).ok().filter(|value| !value.is_empty());
         let locale = ["LC_ALL", "LC_CTYPE", "LANG"].into_iter().find_map(variable).unwrap_or_default();
-        let base = if variable("NO_COLOR").is_some() { Self::monochrome() } else { Self::coloured() };
-        Self { ascii: !locale.to_lowercase().replace('-', "").contains("utf8"), ..base }
+        let base = match config.theme {
+            ThemeName::Dark if variable("NO_COLOR").is_none() => Self::dark(),
+            ThemeName::Light if variable("NO_COLOR").is_none() => Self::light(),
+            _ => Self::monochrome(),
+        };
+        let is_utf8 = locale.to_lowercase().replace('-', "").contains("utf8");
+        Self { ascii: config.glyphs == Glyphs::Ascii || config.glyphs == Glyphs::Auto && !is_utf8, ..base }
     }
 }
 
@@ -67,14 +88,19 @@ pub fn to_ascii(buffer: &mut Buffer) {
         cell.set_char(match cell.symbol().chars().next().unwrap_or(' ') {
             '─' | '–' => '-',
             '│' => '|',
-            '┄' | '░' | '·' => '.',
+            '┄' | '·' => '.',
+            '░' => ',',
             '┌'..='╋' => '+',
+            '▒' => ':',
+            '▓' => '%',
             '▀'..='▐' => '#',
+            '○' => 'o',
+            '●' => '@',
             '\u{2800}' => ' ',
             '\u{2801}'..='\u{28ff}' => '*',
             '▲' | '↑' => '^',
             '▼' | '↓' => 'v',
-            '‹' | '←' => '<',
+            '‹' | '←' | '≤' => '<',
             '›' | '→' => '>',
             '…' | '±' => '~',
             'α' => 'a',

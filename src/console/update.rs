@@ -2,13 +2,15 @@
 
 use crossterm::event::{KeyEvent, KeyModifiers};
 
-use super::action::{self, Action};
-use super::forms::{Form, Purpose};
+use super::action::Action;
+use super::forms::{Form, Operation, Purpose};
 use super::message::{Done, Effect, Event, Listing, Request};
 use super::overlay::{self, Overlay};
 use super::screens::compare::MOST_PLANS;
+use super::screens::contents::Row;
 use super::state::{State, Tab};
-use crate::catalog::{Run, RunId};
+use crate::catalog::{Edit, Entry, Kind, Run, RunId};
+use crate::domain::Swap;
 use crate::domain::text::some_of;
 
 pub fn update(state: &mut State, event: Event) -> Vec<Effect> {
@@ -18,7 +20,12 @@ pub fn update(state: &mut State, event: Event) -> Vec<Effect> {
         Event::Paste(text) => overlay::paste(state, &text),
         Event::Resized | Event::TerminalGone => {}
         Event::Listing(listing) => relist(state, listing),
-        Event::Contents(revision, rows) => state.catalogue.show_contents(revision, rows),
+        Event::Contents(view) => state.catalogue.show(*view),
+        Event::Files(hints) => {
+            if let Some(Overlay::Form(form)) = &mut state.overlay {
+                form.hints = hints;
+            }
+        }
         Event::Traces(traces) => state.runs.traces = traces,
         Event::Plan(view) => state.plans.show(*view),
         Event::Comparison(view) => state.compare.show(*view),
@@ -35,7 +42,7 @@ pub fn update(state: &mut State, event: Event) -> Vec<Effect> {
 
 fn press(state: &mut State, key: KeyEvent) -> Option<Effect> {
     state.remark = None;
-    let action = action::for_key(state.tab, key);
+    let action = state.keymap.action(state.tab, key);
     let works_anywhere = key.modifiers.contains(KeyModifiers::CONTROL)
         && matches!(action, Some(Action::Quit | Action::Suspend | Action::Repaint));
     match state.overlay.take_if(|_| !works_anywhere) {
@@ -63,6 +70,16 @@ fn conclude(state: &mut State, reply: Result<Done, String>) {
         }
         (Err(error), _) => state.complain(error),
         (Ok(Done::Said(text)), _) => state.say(text),
+        (Ok(Done::Log(lines)), _) => state.overlay = state.overlay.take().or(Some(Overlay::notice("Log", lines))),
+        (Ok(Done::Raced(runs, refusals)), _) => {
+            state.jump(Tab::Runs);
+            state.runs.list.select_run(runs[0]);
+            state.marks = runs;
+            refusals
+                .first()
+                .into_iter()
+                .for_each(|first| state.say(format!("{} cannot take part. {first}", refusals.len())));
+        }
         (Ok(Done::Started(id)), _) => {
             state.jump(Tab::Runs);
             state.runs.list.select_run(id);
@@ -97,9 +114,13 @@ pub fn act(state: &mut State, action: Action) -> Option<Effect> {
             }
             (state.tab, state.came_from) = (tab, Vec::new());
         }
-        Action::Move(motion) => state.screen().grid()?.go(motion),
+        Action::Move(motion) => state.screen().go(motion),
         Action::NextPane => state.screen().cycle(1),
         Action::PreviousPane => state.screen().cycle(-1),
+        Action::Open if state.tab == Tab::Catalogue && state.catalogue.in_pages => edit_row(state, false)?,
+        Action::Open if state.selected_run().is_some_and(|run| run.plan.is_none() && run.error.is_some()) => {
+            return act(state, Action::Log);
+        }
         Action::Open => open(state),
         Action::Back => back(state),
         Action::Filter => state.overlay = Some(Overlay::Filter(state.screen().grid()?.filter().into())),
@@ -121,21 +142,56 @@ pub fn act(state: &mut State, action: Action) -> Option<Effect> {
         }
         Action::RerunChanged => ask(state, Purpose::Rerun(state.selected_run()?.clone().into())),
         Action::Stop => return Some(Effect::Ask(Request::Stop(state.selected_run()?.id))),
+        Action::NewNetwork => ask(state, Purpose::NewNetwork),
+        Action::AddRow => edit_row(state, true)?,
+        Action::Operate(operation) => match selected_entry(state)? {
+            entry if entry.kind == Kind::Network && operation != Operation::Copy => {
+                state.complain("That is for demand sets. Tab goes to them.")
+            }
+            entry => ask(state, Purpose::Operate(entry.into(), operation)),
+        },
+        Action::Note => ask(state, Purpose::Note(selected_entry(state)?.into())),
+        Action::Undo => return Some(Effect::Ask(Request::Undo(selected_entry(state)?))),
+        Action::Race => ask(state, Purpose::Race),
+        Action::Log => return Some(Effect::Ask(Request::Log(state.selected_run()?.id))),
+        Action::CopyCommand => {
+            let command = state.selected_run().map(|run| state.command(run.origin(), &run.settings))?;
+            state.say(format!("Copied: {command}"));
+            return Some(Effect::Copy(command));
+        }
+        Action::Export if state.tab == Tab::Catalogue => {
+            ask(state, Purpose::ExportEntry(selected_entry(state)?.into()))
+        }
         Action::Export => {
             let id = with_plan(state)?;
             ask(state, Purpose::Export(id));
         }
         Action::Import => ask(state, Purpose::Import),
         Action::Generate => ask(state, Purpose::Generate),
-        Action::Rename => ask(state, Purpose::Rename(state.catalogue.selected(&state.listing)?.clone().into())),
-        Action::Delete => state.overlay = Some(confirm_deletion(state)?),
-        Action::Palette => state.overlay = Some(Overlay::palette(state.tab)),
-        Action::Help => state.overlay = Some(Overlay::help(state.tab)),
+        Action::Rename => ask(state, Purpose::Rename(selected_entry(state)?.into())),
+        Action::Delete => match state.selected_run().and_then(|run| {
+            state.listing.runs.iter().find(|other| other.basis.is_some_and(|basis| basis.plan == run.id))
+        }) {
+            Some(child) => state.complain(format!("Run {} is built on this one; delete that first.", child.id)),
+            None => state.overlay = Some(confirm_deletion(state)?),
+        },
+        Action::Palette => state.overlay = Some(Overlay::palette(state)),
+        Action::Help => state.overlay = Some(Overlay::help(state)),
         Action::Repaint => return Some(Effect::Repaint),
         Action::Suspend => return Some(Effect::Suspend),
         Action::Quit => return Some(Effect::Quit),
     }
     None
+}
+
+fn selected_entry(state: &State) -> Option<Entry> {
+    state.catalogue.selected(&state.listing).filter(|_| state.tab == Tab::Catalogue).cloned()
+}
+
+fn edit_row(state: &mut State, blank: bool) -> Option<()> {
+    let purpose = Purpose::Row(selected_entry(state)?.into(), state.catalogue.row(&state.listing, blank)?.into());
+    ask(state, purpose);
+    Some(())
 }
 
 fn ask(state: &mut State, purpose: Purpose) {
@@ -165,14 +221,14 @@ fn open(state: &mut State) {
     } else if let Some(id) = with_plan(state) {
         state.jump(Tab::Plans);
         state.plans.list.select_run(id);
-        state.screen().open();
+        state.plans.in_pages = true;
     }
 }
 
 fn back(state: &mut State) {
     if let Some(grid) = state.screen().grid().filter(|grid| !grid.filter().is_empty()) {
         grid.set_filter("");
-    } else if !state.screen().close() || state.tab == Tab::Plans {
+    } else if !state.screen().close() || state.tab == Tab::Plans && !state.plans.in_pages {
         state.tab = state.came_from.pop().unwrap_or(state.tab);
     }
 }
@@ -210,7 +266,23 @@ fn confirm_deletion(state: &State) -> Option<Overlay> {
         let question = format!("Delete run {} on {}, and its plan? This cannot be undone.", run.label(), run.demands);
         return Some(Overlay::confirm(question, Request::DeleteRun(run.id)));
     }
-    let entry = state.catalogue.selected(&state.listing).filter(|_| state.tab == Tab::Catalogue)?;
+    let entry = &selected_entry(state)?;
+    if state.catalogue.in_pages {
+        let (what, edit) = match state.catalogue.row(&state.listing, false)? {
+            Row::Node(node) => node.map(|it| {
+                (format!("node {} and its links", it.name), Edit::Node(Swap { old: Some(it.name), new: None }))
+            }),
+            Row::Link(link) => {
+                link.map(|it| (format!("link {}", it.id), Edit::Link(Swap { old: Some(it.id), new: None })))
+            }
+            Row::Demand(row) => {
+                row.map(|it| (format!("demand {}", it.id), Edit::Demand(Swap { old: Some(it.id), new: None })))
+            }
+        }?;
+        let question =
+            format!("Remove {what}? Plans keep the revision that they were made from, and u takes this back.");
+        return Some(Overlay::confirm(question, Request::Edit(entry.clone(), edit, entry.name().into())));
+    }
     let dependants: Vec<String> =
         state.listing.runs.iter().rev().filter(|run| run.uses(entry)).map(|run| run.id.to_string()).collect();
     let consequence = match dependants.is_empty() {

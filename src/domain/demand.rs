@@ -60,6 +60,7 @@ impl DemandRow {
         let way = if self.route.is_empty() { format!("{}>{}", self.source, self.target) } else { self.route.join(">") };
         let mut id = format!("{way}@{}", self.rate);
         id.extend(self.max_hops.map(|hops| format!("~{hops}hops")));
+        id.extend((!self.route.is_empty()).then_some("+pinned"));
         id.extend(self.protected.then_some("+backup"));
         id.extend(
             self.life().map(|life| format!("[{}..{})", self.times.spell(life.start), self.times.spell(life.end))),
@@ -108,8 +109,7 @@ impl DemandRow {
 #[derive(Debug, Clone, Default)]
 pub struct DemandSet {
     rows: Vec<DemandRow>,
-    /// Each id in use, with the last number tried for a repeat of it.
-    ids: HashMap<String, u32>,
+    places: HashMap<String, usize>,
     total: Rate,
     /// The one kind of all its times, once it has any.
     times: Option<TimeKind>,
@@ -128,46 +128,27 @@ impl DemandSet {
         let Some(total) = total.filter(|&total| total <= Rate::MAX) else {
             refuse!("the demands add up to more than {}; check the unit", Rate::MAX);
         };
-        if row.id.is_empty() {
-            row.id = self.unused(row.id_from_contents());
-        } else if self.ids.contains_key(&row.id) {
-            refuse!("demand id \"{}\" is used twice; rename one, or leave the ids out", row.id);
+        let is_named = !row.id.is_empty();
+        if !is_named {
+            row.id = row.id_from_contents();
         }
-        self.ids.insert(row.id.clone(), 1);
-        self.rows.push(row);
+        match self.places.get(&row.id).map(|&place| &mut self.rows[place]) {
+            None => {
+                self.places.insert(row.id.clone(), self.rows.len());
+                self.rows.push(row);
+            }
+            // Which of two like rows comes first must not matter, so they are one demand.
+            Some(like) if !is_named && row == (DemandRow { count: row.count, ..like.clone() }) => {
+                let Some(count) = like.count.checked_add(row.count) else {
+                    refuse!("demand \"{}\" has over 4 billion requests; check the counts", row.id)
+                };
+                like.count = count;
+            }
+            Some(_) => refuse!("demand id \"{}\" is used twice; rename one, or leave the ids out", row.id),
+        }
         self.total = total;
         self.times = self.times.or(times);
         Ok(())
-    }
-
-    fn unused(&mut self, stem: String) -> String {
-        let mut id = stem.clone();
-        while self.ids.contains_key(&id) {
-            let repeats = self.ids.entry(stem.clone()).or_default();
-            *repeats += 1;
-            id = format!("{stem}#{repeats}");
-        }
-        id
-    }
-
-    /// The same services, with `factor` times the requests in all. A larger factor never gives a demand fewer.
-    pub fn scaled(&self, factor: f64) -> InputResult<Self> {
-        // Steps of the golden ratio spread the rounding evenly, so that the total is right although small counts cannot be.
-        const STEP: f64 = 0.618_033_988_749_895;
-        let mut scaled = Self::default();
-        for (number, row) in self.rows.iter().enumerate() {
-            let count = (f64::from(row.count) * factor + (0.5 + number as f64 * STEP).fract()).floor();
-            if !(0.0..=f64::from(u32::MAX)).contains(&count) {
-                refuse!("demand \"{}\" would have {count} requests; use a smaller factor", row.id);
-            }
-            if count > 0.0 {
-                scaled.add(DemandRow { count: count as u32, ..row.clone() })?;
-            }
-        }
-        if scaled.rows.is_empty() {
-            refuse!("no request would be left; use a larger factor");
-        }
-        Ok(scaled)
     }
 
     pub fn rows(&self) -> &[DemandRow] {
@@ -207,13 +188,20 @@ mod tests {
         for &(target, count) in rows {
             set.add(DemandRow::new("A", target, Rate::gbps(10), count)).unwrap();
         }
-        set.rows().iter().map(|row| row.id.clone()).collect()
+        set.rows().iter().map(|row| format!("{} {}", row.id, row.count)).collect()
     }
 
     #[test]
     fn made_ids_depend_on_neither_row_nor_count() {
-        assert_eq!(ids(&[("B", 1), ("C", 2), ("B", 5)]), ["A>B@10G", "A>C@10G", "A>B@10G#2"]);
-        assert_eq!(ids(&[("C", 9)]), ["A>C@10G"]);
+        assert_eq!(ids(&[("B", 1), ("C", 2), ("B", 5)]), ["A>B@10G 6", "A>C@10G 2"]);
+        assert_eq!(ids(&[("C", 9)]), ["A>C@10G 9"]);
+    }
+
+    #[test]
+    fn a_pin_to_the_direct_link_makes_another_demand() {
+        let free = DemandRow::new("A", "B", Rate::gbps(10), 1);
+        let pinned = DemandRow { route: vec!["A".into(), "B".into()], ..free.clone() };
+        assert_eq!(DemandSet::from_rows([free, pinned]).unwrap().rows().len(), 2);
     }
 
     #[test]

@@ -71,6 +71,17 @@ pub struct Node {
     pub position: Option<Position>,
 }
 
+impl Node {
+    /// Longitude, latitude, x and y, of which it has two at most.
+    pub fn coordinates(&self) -> [Option<f64>; 4] {
+        match self.position {
+            Some(Position::Globe { lon, lat }) => [Some(lon), Some(lat), None, None],
+            Some(Position::Drawing { x, y }) => [None, None, Some(x), Some(y)],
+            None => [None; 4],
+        }
+    }
+}
+
 /// A fibre pair.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Link {

@@ -308,8 +308,13 @@ impl Rules {
                 self.model
             );
         }
-        if (self.duplex, self.layers.len()) != (base.duplex, base.layers.len()) {
-            refuse!("the base differs in duplex or in its number of layers; keep those as the base has them");
+        let pipes = |rules: &Rules| {
+            (rules.duplex, rules.capacity, rules.layers.iter().map(|layer| layer.size).collect::<Vec<_>>())
+        };
+        if pipes(self) != pipes(base) {
+            refuse!(
+                "the base differs in duplex, capacity or the sizes of its layers, which installed pipes cannot change; keep those as the base has them"
+            );
         }
         Ok(())
     }

@@ -25,13 +25,52 @@ pub struct Config {
     threads: usize,
     pub checkpoint_seconds: f64,
     pub preset: String,
+    pub theme: ThemeName,
+    pub glyphs: Glyphs,
+    pub keys: Vec<KeySetting>,
     presets: BTreeMap<String, Rules>,
     params: BTreeMap<(Model, &'static str), Vec<(String, String)>>,
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum ThemeName {
+    #[default]
+    Dark,
+    Light,
+    Monochrome,
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Glyphs {
+    #[default]
+    Auto,
+    Unicode,
+    Ascii,
+}
+
+/// The keys of one action, which the console checks.
+#[derive(Debug, Clone, PartialEq)]
+pub struct KeySetting {
+    /// Where in the config it is.
+    pub place: String,
+    pub action: String,
+    pub keys: Vec<String>,
+}
+
+#[derive(Deserialize, Default)]
+#[serde(deny_unknown_fields)]
+struct ConsoleTable {
+    theme: Option<ThemeName>,
+    glyphs: Option<Glyphs>,
 }
 
 #[derive(Deserialize, Default)]
 #[serde(deny_unknown_fields, default)]
 struct File {
+    console: ConsoleTable,
+    keys: BTreeMap<Spanned<String>, Vec<String>>,
     catalogue: CatalogueTable,
     runs: RunsTable,
     params: BTreeMap<Spanned<String>, BTreeMap<Spanned<String>, Keys>>,
@@ -75,7 +114,13 @@ impl Config {
     }
 
     fn overlay(&mut self, toml: &Toml, folder: &Path) -> InputResult<()> {
-        let File { catalogue, runs, params, presets } = toml.parse()?;
+        let File { catalogue, runs, params, presets, console, keys } = toml.parse()?;
+        (self.theme, self.glyphs) = (console.theme.unwrap_or(self.theme), console.glyphs.unwrap_or(self.glyphs));
+        self.keys.extend(keys.into_iter().map(|(action, keys)| KeySetting {
+            place: toml.place(action.span().start),
+            action: action.into_inner(),
+            keys,
+        }));
         if let Some(path) = catalogue.path.filter(|path| !path.as_os_str().is_empty()) {
             let in_home = path.strip_prefix("~").ok().and_then(|rest| Some(etcetera::home_dir().ok()?.join(rest)));
             self.catalogue = Some(in_home.unwrap_or_else(|| folder.join(path)));

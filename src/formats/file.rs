@@ -2,7 +2,7 @@
 
 use std::fs::{self, File, Permissions};
 use std::io::{self, BufWriter, Read, Write};
-use std::os::unix::fs::PermissionsExt;
+use std::os::unix::fs::{MetadataExt, PermissionsExt};
 use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
@@ -70,6 +70,17 @@ fn is_stream(path: &Path) -> bool {
 
 fn explain<T>(path: &Path, outcome: io::Result<T>) -> InputResult<T> {
     outcome.map_err(|error| format!("cannot write it: {error}; choose another place")).at(path.display())
+}
+
+/// Refuses an output that is one of the files to keep, by whatever path.
+pub fn check_spares<'a>(path: &Path, precious: impl IntoIterator<Item = &'a Path>) -> InputResult<()> {
+    // Opening the catalogue's file to look at it would drop this process's locks on it.
+    let identity =
+        |path: &Path| fs::metadata(path).ok().filter(|found| found.is_file()).map(|found| (found.dev(), found.ino()));
+    if identity(path).is_some_and(|output| precious.into_iter().any(|other| identity(other) == Some(output))) {
+        refuse!("{} is the catalogue or an input, and would be lost; choose another name", path.display());
+    }
+    Ok(())
 }
 
 /// Finds out before a long run that its result cannot be saved.

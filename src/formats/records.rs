@@ -4,8 +4,8 @@ use serde::{Deserialize, Serialize};
 
 use crate::audit::{Broken, Violations};
 use crate::domain::{
-    DemandRow, DemandSet, Flow, InputResult, Installed, Interval, Length, Link, LinkIx, Located, Network, Node, Pipe,
-    PipeId, Plan, Problem, Reason, Reserved, Unserved, refuse,
+    DemandRow, DemandSet, Flow, InputResult, Installed, Interval, Length, LinkIx, Located, NamedLink, Network, Node,
+    Pipe, PipeId, Plan, Problem, Reason, Reserved, Unserved, refuse,
 };
 
 #[derive(Debug, Serialize, Deserialize)]
@@ -29,26 +29,26 @@ struct LinkRecord {
 
 impl NetworkRecord {
     pub fn of(network: &Network) -> Self {
-        let record = |link: &Link| LinkRecord {
-            id: link.id.clone(),
-            a: network[link.a].name.clone(),
-            b: network[link.b].name.clone(),
-            km: link.km,
-            wavelengths: link.wavelengths,
-            reserved: link.reserved.clone(),
+        let record = |NamedLink { id, ends: [a, b], km, wavelengths, reserved }| LinkRecord {
+            id,
+            a,
+            b,
+            km,
+            wavelengths,
+            reserved,
         };
-        Self { nodes: network.nodes().to_vec(), links: network.links().iter().map(record).collect() }
+        Self { nodes: network.nodes().to_vec(), links: network.named_links().into_iter().map(record).collect() }
     }
 
     pub fn resolve(self) -> InputResult<Network> {
-        let mut network = Network::default();
-        for node in self.nodes {
-            network.add_node(node)?;
-        }
-        for LinkRecord { id, a, b, km, wavelengths, reserved } in self.links {
-            network.add_link(Link { id, a: network.node(&a)?, b: network.node(&b)?, km, wavelengths, reserved })?;
-        }
-        Ok(network)
+        let link = |LinkRecord { id, a, b, km, wavelengths, reserved }| NamedLink {
+            id,
+            ends: [a, b],
+            km,
+            wavelengths,
+            reserved,
+        };
+        Network::from_parts(self.nodes, self.links.into_iter().map(link).collect())
     }
 }
 

@@ -50,6 +50,12 @@ pub(super) fn drop_empty_log(catalog: &Catalog, id: RunId) {
     }
 }
 
+/// The last lines of a run's log.
+pub fn log(catalog: &Catalog, id: RunId, lines: usize) -> Vec<String> {
+    let text = String::from_utf8_lossy(&fs::read(log_path(catalog, id)).unwrap_or_default()).into_owned();
+    text.lines().skip(text.lines().count().saturating_sub(lines)).map(str::to_owned).collect()
+}
+
 /// Removes a run that has ended, with its plan and its log.
 pub fn delete(catalog: &Catalog, id: RunId) -> Result<()> {
     catalog.delete_run(id)?;

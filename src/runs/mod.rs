@@ -6,7 +6,7 @@ mod queue;
 pub mod series;
 mod supervise;
 
-pub use lease::delete;
+pub use lease::{delete, log};
 pub use order::{Foundation, Order};
 pub use queue::Pool;
 pub use supervise::{Ended, Job};

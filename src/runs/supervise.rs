@@ -14,7 +14,7 @@ use crate::catalog::{Catalog, Run, RunId, RunStatus, user};
 use crate::domain::{Plan, Problem};
 use crate::formats::plan_file::{self, Dossier};
 use crate::formats::write_atomically;
-use crate::solve::{Monitor, Point, Progress, Solved};
+use crate::solve::{Budget, Monitor, Point, Progress, Solved};
 
 const TICK: Duration = Duration::from_millis(50);
 const RECORD_EVERY: Duration = Duration::from_millis(200);
@@ -49,6 +49,17 @@ struct Watch<'a> {
     checkpoint: Option<Audited>,
 }
 
+/// Auditing and writing a huge plan takes longer than the time may be overrun by, so the solver must end sooner.
+fn solving_budget(run: &Run, problem: &Problem) -> Budget {
+    const SECONDS_PER_RECORD: f64 = 7e-6;
+    let pipes = problem.demand_set().total_rate().bps() / problem.rules().capacity.bps();
+    let afterwards = (2 * pipes + problem.demands().len() as u64) as f64 * SECONDS_PER_RECORD - GRACE.as_secs_f64();
+    Budget {
+        time: run.settings.budget.time.map(|time| time - afterwards.clamp(0.0, time / 2.0)),
+        ..run.settings.budget
+    }
+}
+
 impl Job<'_> {
     /// Sees the run to its end, whatever that is, and then moves the queue on.
     pub fn run(self, show: impl FnMut(&Run, &Progress)) -> Result<Ended> {
@@ -66,7 +77,7 @@ impl Job<'_> {
         let problem = self.problem.clone().map_or_else(|| self.catalog.problem(&run), Ok)?;
         let (algorithm, params) = run.settings.prepare(&problem)?;
         let checkpoint_every = Duration::try_from_secs_f64(self.pool.checkpoint_seconds)?;
-        let monitor = Arc::new(Monitor::new(run.settings.budget, self.started, checkpoint_every));
+        let monitor = Arc::new(Monitor::new(solving_budget(&run, &problem), self.started, checkpoint_every));
         let (sender, receiver) = mpsc::channel();
         let mut watch = Watch {
             job: self,

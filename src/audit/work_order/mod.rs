@@ -5,12 +5,12 @@ mod steps;
 #[cfg(test)]
 mod tests;
 
-use std::collections::{BTreeMap, HashMap, VecDeque};
+use std::collections::{BTreeMap, BTreeSet, HashMap, VecDeque};
 
 use serde::Serialize;
 
 use super::{Audited, Figure};
-use crate::domain::{Model, PipeId};
+use crate::domain::{Base, Model, PipeId};
 use sketch::{NamedPipe, Ride, Service, Sketch};
 
 /// Requests to add (no `from`), to remove (no `to`) or to move. `from` names the old plan's pipes, `to` the new one's.
@@ -86,6 +86,18 @@ fn ports(plan: &Audited) -> Vec<((String, String), u64)> {
 }
 
 impl Audited {
+    fn is_built_on(&self, other: &Self) -> bool {
+        let ids = |base: &Base| {
+            base.installed
+                .pipes
+                .iter()
+                .map(|pipe| pipe.id)
+                .chain(base.installed.lost.iter().map(|(id, _)| *id))
+                .collect::<BTreeSet<_>>()
+        };
+        self.problem.base().is_some_and(|base| ids(base) == other.plan.pipes.iter().map(|pipe| pipe.id).collect())
+    }
+
     /// Named as `node kind`.
     pub fn ports_by_kind(&self) -> Vec<(String, Figure)> {
         ports(self).into_iter().map(|((node, kind), count)| (format!("{node} {kind}"), Figure::Count(count))).collect()
@@ -105,11 +117,13 @@ impl WorkOrder {
             free: had.saturating_sub(needs),
         };
         let ports = counts.into_iter().filter(|(_, [had, needs])| had != needs).map(port_work).collect();
+        // A plan knows the demands of its base by their ids, so there another id is another demand.
+        let by_id = old.is_built_on(new) || new.is_built_on(old);
         let (old, new) = (Sketch::of(old), Sketch::of(new));
         let ids = match_pipes(&old.pipes, &new.pipes);
         let mut order = Self { ports, ..Self::default() };
         order.add_pipes(&old, &new, &ids);
-        order.add_requests(&old, &new, &ids);
+        order.add_requests(&old, &new, &ids, by_id);
         order
     }
 
@@ -129,12 +143,12 @@ impl WorkOrder {
         }
     }
 
-    fn add_requests(&mut self, old: &Sketch, new: &Sketch, ids: &HashMap<PipeId, PipeId>) {
+    fn add_requests(&mut self, old: &Sketch, new: &Sketch, ids: &HashMap<PipeId, PipeId>, by_id: bool) {
         // A demand that both plans know by one id is its own group; the rest are grouped by what they are.
         let mut groups: BTreeMap<_, [Vec<(&String, &Ride, u64)>; 2]> = BTreeMap::new();
         for (side, (own, other)) in [(old, new), (new, old)].into_iter().enumerate() {
             for (id, (service, rides)) in &own.demands {
-                let shared = other.demands.get(id).filter(|(same, _)| same == service).map(|_| id);
+                let shared = (by_id || other.demands.get(id).is_some_and(|(same, _)| same == service)).then_some(id);
                 groups.entry((service, shared)).or_default()[side]
                     .extend(rides.iter().map(|(ride, &count)| (id, ride, count)));
             }

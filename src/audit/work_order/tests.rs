@@ -77,6 +77,15 @@ proptest! {
 }
 
 #[test]
+fn a_plan_and_its_base_agree_on_what_has_moved() {
+    let [first, second] = ["old,A,B,100", "new,A,B,100"]
+        .map(|row| problem("A-B A-B", &format!("id,source,target,rate,route\n{row},\nrest,A,B,100,"), ""));
+    let base = solved(&first, "direct", "");
+    let order = WorkOrder::between(&base, &solved(&built_on(&second, &base, MaxMoves::NONE).unwrap(), "search", ""));
+    assert_eq!(["add", "move", "remove"].map(|what| total(&order, &format!("Requests to {what}"))), [1.0, 0.0, 1.0]);
+}
+
+#[test]
 fn unrelated_plans_are_matched_by_content() {
     let [old, new] = ["x,A,B,10,3\ny,B,C,10,2", "q,C,B,10,5\np,B,A,10,3"].map(|rows| {
         solved(&problem("A-B B-C", &format!("id,source,target,rate,count\n{rows}"), "duplex=true"), "direct", "")

@@ -18,6 +18,7 @@ CREATE TABLE revisions (
     id      INTEGER PRIMARY KEY AUTOINCREMENT,
     entry   INTEGER NOT NULL REFERENCES entries (id) ON DELETE CASCADE,
     number  INTEGER NOT NULL,
+    restores INTEGER, -- the number of the revision that an undo went back to
     created INTEGER NOT NULL,
     size    TEXT NOT NULL,
     body    TEXT NOT NULL,

@@ -6,6 +6,7 @@ use super::Builder;
 use super::run::network_field;
 use crate::catalog::{Entry, Import, Kind, Survey};
 use crate::console::message::Request;
+use crate::console::screens::contents::Row;
 use crate::console::state::State;
 use crate::formats::Volumes;
 use crate::generate;
@@ -13,23 +14,24 @@ use crate::solve::Params;
 
 const NO_NETWORK: &str = "(in the files)";
 
-/// Paths as a shell would read them: parted by spaces unless quoted, and with `~` for the home folder.
-fn paths(text: &str) -> Option<Vec<PathBuf>> {
-    let expand = |word: String| {
-        let in_home = word.strip_prefix("~/").and_then(|rest| Some(etcetera::home_dir().ok()?.join(rest)));
-        in_home.unwrap_or_else(|| word.into())
-    };
-    shlex::split(text).map(|words| words.into_iter().map(expand).collect())
-}
-
 pub fn file(form: &mut Builder, key: &str, default: &str, help: &str) -> Option<PathBuf> {
-    let text = form.text(key, default, help);
+    let paths = form.paths(key, default, help)?;
     form.check(
-        paths(&text)
+        Some(paths)
             .filter(|paths| paths.len() == 1)
             .ok_or(format!("{help} Name one file, in quotes if it has spaces.")),
     )?
     .pop()
+}
+
+pub fn export(form: &mut Builder, entry: &Entry) -> Option<Request> {
+    let name: String = entry.name().chars().map(|letter| if letter.is_alphanumeric() { letter } else { '-' }).collect();
+    let help = if entry.kind == Kind::Network {
+        "The CSV file for its links. Its nodes go beside it, as NAME.nodes.csv."
+    } else {
+        "The CSV file to write."
+    };
+    file(form, "file", &format!("{name}.csv"), help).map(|file| Request::ExportEntry(entry.clone(), file))
 }
 
 /// The network that the catalogue's cursor points to.
@@ -62,7 +64,14 @@ pub fn adopt(form: &mut Builder, state: &State) -> Option<Request> {
 
 pub fn reserve(form: &mut Builder, state: &State) -> Option<Request> {
     let network = network(form, state)?.name().to_owned();
-    let link = form.text("link", state.catalogue.selected_link().unwrap_or_default(), "The id of the link.");
+    let link = form.text(
+        "link",
+        match state.catalogue.row(&state.listing, false) {
+            Some(Row::Link(Some(link))) => link.id,
+            _ => String::new(),
+        },
+        "The id of the link.",
+    );
     let wavelengths = form.text(
         "wavelengths",
         "",
@@ -72,8 +81,8 @@ pub fn reserve(form: &mut Builder, state: &State) -> Option<Request> {
 }
 
 pub fn import(form: &mut Builder, state: &State) -> Option<Request> {
-    let files = form.text("files", "", "CSV files of nodes, links and demands, or an SNDlib text file. Put spaces between files, and quotes around a path with spaces.");
-    let files = form.check(paths(&files).ok_or("a quote is not closed"));
+    let files = form.paths("files", "", "CSV files of nodes, links and demands, or an SNDlib text file. Put spaces between files, and quotes around a path with spaces.");
+
     let name = form.optional(
         "name",
         None::<&str>,

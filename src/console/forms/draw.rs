@@ -6,13 +6,14 @@ use ratatui::style::Style;
 use ratatui::text::{Line, Span, Text};
 
 use super::{Field, Form};
+use crate::console::files::FileHints;
 use crate::console::theme::Theme;
 use crate::console::widgets::{draw_input, pop_up, wrap};
 use crate::domain::text::harmless;
 
-const WIDTH: u16 = 72;
+const WIDTH: u16 = 76;
 const LABEL: usize = 18;
-const HELP_LINES: usize = 3;
+const HELP_LINES: usize = 2;
 
 enum Row<'a> {
     Section(&'a str),
@@ -43,8 +44,19 @@ impl Form {
             (false, Some(fault)) => (fault.as_str(), theme.bad),
             (false, None) => (focused.help.as_str(), Style::new()),
         };
-        let message = wrap(message, WIDTH.min(within.width) - 4);
-        let footer = message.len().clamp(HELP_LINES, 7) as u16;
+        let styled = |text: &str, style: Style, most: usize| {
+            wrap(text, WIDTH.min(within.width) - 4).into_iter().take(most).map(move |line| Line::styled(line, style))
+        };
+        let mut message: Vec<Line> = styled(message, style, 6).collect();
+        message.resize(message.len().max(HELP_LINES), Line::default());
+        message.extend(self.command.iter().flat_map(|command| styled(command, theme.faint, 3)));
+        match self.fresh_hints().filter(|_| self.refusal.is_none()) {
+            Some(FileHints { preview: Some(Ok(holds)), .. }) => message.extend(styled(holds, theme.good, 6)),
+            Some(FileHints { preview: Some(Err(fault)), .. }) => message.extend(styled(fault, theme.bad, 6)),
+            Some(FileHints { candidates: Some(names), .. }) => message.extend(styled(names, theme.faint, 3)),
+            _ => {}
+        }
+        let footer = message.len() as u16;
         let inside = pop_up(&self.title(), (WIDTH, rows.len() as u16 + footer + 3), theme, frame, within);
         let [list, rule, below] =
             Layout::vertical([Constraint::Fill(1), Constraint::Length(1), Constraint::Length(footer)]).areas(inside);
@@ -61,7 +73,7 @@ impl Form {
         let more = rows.len().saturating_sub(top + page);
         let more = if more > 0 { format!(" {more} more ↓") } else { String::new() };
         frame.render_widget(Line::styled(format!("{more:─>0$}", rule.width.into()), theme.faint), rule);
-        frame.render_widget(Text::from_iter(message).style(style), below);
+        frame.render_widget(Text::from(message), below);
     }
 
     fn draw_field(&self, index: usize, theme: &Theme, frame: &mut Frame, line: Rect) {

@@ -1,7 +1,9 @@
 //! Forms. One holds only what the user has changed, so that every other field follows the choices it depends on.
 
+mod builder;
 mod catalogue;
 mod draw;
+mod edit;
 mod run;
 
 use std::collections::BTreeMap;
@@ -10,10 +12,13 @@ use crossterm::event::{Event, KeyCode, KeyEvent, KeyModifiers};
 use tui_input::Input;
 use tui_input::backend::crossterm::EventHandler;
 
+use super::files::{FileHints, FileQuery};
 use super::message::Request;
+use super::screens::contents::Row;
 use super::state::State;
 use crate::catalog::{Entry, Run, RunId};
-use crate::solve::{Param, Params};
+use builder::{Builder, Field};
+pub use edit::Operation;
 
 /// What the user has changed, by field.
 pub type Values = BTreeMap<String, String>;
@@ -29,91 +34,18 @@ pub enum Purpose {
     Generate,
     Rename(Box<Entry>),
     Export(RunId),
+    Race,
+    NewNetwork,
+    Row(Box<Entry>, Box<Row>),
+    Operate(Box<Entry>, Operation),
+    Note(Box<Entry>),
+    ExportEntry(Box<Entry>),
 }
 
 pub enum Verdict {
     Stay,
     Submit(Box<Request>),
-}
-
-#[derive(Debug, Default)]
-struct Field {
-    /// A part before a dot is its section.
-    key: String,
-    help: String,
-    value: String,
-    /// Empty for free text.
-    choices: Vec<String>,
-    fault: Option<String>,
-}
-
-/// Lays out a form's fields one by one, reading each as it goes.
-struct Builder<'a> {
-    values: &'a Values,
-    fields: Vec<Field>,
-}
-
-impl Builder<'_> {
-    fn text(&mut self, key: &str, default: impl ToString, help: &str) -> String {
-        let value = self.values.get(key).cloned().unwrap_or_else(|| default.to_string());
-        self.fields.push(Field { key: key.into(), help: help.into(), value: value.clone(), ..Field::default() });
-        value.trim().into()
-    }
-
-    /// With no choices it is free text.
-    fn choice<S: ToString>(
-        &mut self,
-        key: &str,
-        default: impl ToString,
-        choices: impl IntoIterator<Item = S>,
-        help: &str,
-    ) -> String {
-        let choices: Vec<String> = choices.into_iter().map(|choice| choice.to_string()).collect();
-        if choices.is_empty() {
-            return self.text(key, default, help);
-        }
-        let wanted = [self.values.get(key).cloned(), Some(default.to_string())]
-            .into_iter()
-            .flatten()
-            .find(|it| choices.contains(it));
-        let value = wanted.unwrap_or_else(|| choices[0].clone());
-        self.fields.push(Field { key: key.into(), help: help.into(), value: value.clone(), choices, fault: None });
-        value
-    }
-
-    /// Replaces the help of the last field.
-    fn explain(&mut self, help: impl ToString) {
-        self.fields.last_mut().into_iter().for_each(|field| field.help = help.to_string());
-    }
-
-    /// Pins an error on the last field.
-    fn check<T>(&mut self, outcome: Result<T, impl ToString>) -> Option<T> {
-        outcome.map_err(|fault| self.fields.last_mut().map(|field| field.fault = Some(fault.to_string()))).ok()
-    }
-
-    /// `None` if the field is empty or at fault.
-    fn optional<T: std::str::FromStr>(
-        &mut self,
-        key: &str,
-        default: Option<impl ToString>,
-        help: &str,
-        example: &str,
-    ) -> Option<T> {
-        let text = self.text(key, default.map(|value| value.to_string()).unwrap_or_default(), help);
-        (!text.is_empty())
-            .then(|| self.check(text.parse().map_err(|_| format!("\"{text}\" is not valid; write {example}"))))
-            .flatten()
-    }
-
-    fn params(&mut self, params: &[Param], defaults: &Params) -> Vec<(String, String)> {
-        let read = |param: &Param| {
-            let value =
-                self.choice(&format!("Parameters.{}", param.name), defaults.get(param), param.choices(), param.help);
-            self.check(param.parse(&value));
-            (param.name.to_owned(), value)
-        };
-        params.iter().map(read).collect()
-    }
+    Copy(String),
 }
 
 pub struct Form {
@@ -128,6 +60,9 @@ pub struct Form {
     /// From the backend.
     refusal: Option<String>,
     waiting: bool,
+    /// The shell command that does the same.
+    command: Option<String>,
+    pub hints: FileHints,
 }
 
 impl Form {
@@ -135,6 +70,7 @@ impl Form {
     pub fn new(purpose: Purpose, state: &State) -> Result<Self, &'static str> {
         let values = match purpose {
             Purpose::Run
+            | Purpose::Race
             | Purpose::Generate
             | Purpose::Adopt
             | Purpose::Reserve
@@ -144,10 +80,10 @@ impl Form {
             {
                 return Err("There is no network yet. Press i to import one.");
             }
-            Purpose::Run | Purpose::Build(_) if state.listing.demands.is_empty() => {
+            Purpose::Run | Purpose::Race | Purpose::Build(_) if state.listing.demands.is_empty() => {
                 return Err("There are no demands yet. Press i to import some, or a to generate them.");
             }
-            Purpose::Run => run::starting_values(state),
+            Purpose::Run | Purpose::Race => run::starting_values(state),
             _ => Values::new(),
         };
         let mut form = Self {
@@ -159,6 +95,8 @@ impl Form {
             editing: None,
             refusal: None,
             waiting: false,
+            command: None,
+            hints: FileHints::default(),
         };
         form.rebuild(state);
         Ok(form)
@@ -167,7 +105,16 @@ impl Form {
     fn rebuild(&mut self, state: &State) {
         let builder = &mut Builder { values: &self.values, fields: Vec::new() };
         let request = match &self.purpose {
-            Purpose::Run => run::new_run(builder, state),
+            Purpose::Run => run::new_run(builder, state, false),
+            Purpose::Race => run::new_run(builder, state, true),
+            Purpose::NewNetwork => edit::new_network(builder),
+            Purpose::Row(entry, row) => edit::row(builder, state, entry, row),
+            Purpose::Operate(entry, operation) => edit::operate(builder, state, entry, *operation),
+            Purpose::Note(entry) => Some(Request::Note(
+                (**entry).clone(),
+                builder.text("note", &entry.note, "Anything worth knowing about it."),
+            )),
+            Purpose::ExportEntry(entry) => catalogue::export(builder, entry),
             Purpose::Rerun(earlier) => run::rerun(builder, state, earlier),
             Purpose::Build(base) => run::build(builder, state, base, false),
             Purpose::Series(base) => run::build(builder, state, base, true),
@@ -189,12 +136,27 @@ impl Form {
         };
         self.fields = std::mem::take(&mut builder.fields);
         self.request = request.filter(|_| self.fields.iter().all(|field| field.fault.is_none()));
+        self.command = self.request.as_ref().and_then(|request| run::command(request, state));
         self.focus = self.focus.min(self.fields.len() - 1);
     }
 
     fn title(&self) -> String {
         match &self.purpose {
             Purpose::Run => "New run".into(),
+            Purpose::Race => "Race all algorithms".into(),
+            Purpose::NewNetwork => "New network".into(),
+            Purpose::Row(entry, row) => format!(
+                "{} of {}",
+                match **row {
+                    Row::Node(_) => "Node",
+                    Row::Link(_) => "Link",
+                    Row::Demand(_) => "Demand",
+                },
+                entry.name()
+            ),
+            Purpose::Operate(entry, operation) => format!("{operation:?} {}", entry.name()),
+            Purpose::Note(entry) => format!("Note on {}", entry.name()),
+            Purpose::ExportEntry(entry) => format!("Export {}", entry.name()),
             Purpose::Rerun(run) => format!("Rerun {} on {}", run.id, run.demands),
             Purpose::Build(base) => format!("Build on {}, of {}", base.id, base.demands),
             Purpose::Series(base) => format!("Series on {}, of {}", base.id, base.demands),
@@ -207,10 +169,23 @@ impl Form {
         }
     }
 
-    pub fn hints(&self) -> &'static [(&'static str, &'static str)] {
-        match self.takes_text() {
-            true => &[("enter", "go"), ("↑↓", "field"), ("type", "to change"), ("esc", "cancel")],
-            false => &[("enter", "go"), ("↑↓", "field"), ("←→", "choose"), ("esc", "cancel")],
+    pub fn keys(&self) -> &'static [(&'static str, &'static str)] {
+        match (self.takes_text(), self.command.is_some()) {
+            _ if self.fields[self.focus].is_path => {
+                &[("enter", "go"), ("↑↓", "field"), ("tab", "complete"), ("esc", "cancel")]
+            }
+            (true, true) => &[
+                ("enter", "go"),
+                ("↑↓", "field"),
+                ("type", "to change"),
+                ("ctrl-y", "copy command"),
+                ("esc", "cancel"),
+            ],
+            (true, false) => &[("enter", "go"), ("↑↓", "field"), ("type", "to change"), ("esc", "cancel")],
+            (false, true) => {
+                &[("enter", "go"), ("↑↓", "field"), ("←→", "choose"), ("y", "copy command"), ("esc", "cancel")]
+            }
+            (false, false) => &[("enter", "go"), ("↑↓", "field"), ("←→", "choose"), ("esc", "cancel")],
         }
     }
 
@@ -241,8 +216,14 @@ impl Form {
 
     pub fn press(&mut self, key: KeyEvent, state: &State) -> Verdict {
         let count = self.fields.len();
+        let copies =
+            key.code == KeyCode::Char('y') && (key.modifiers.contains(KeyModifiers::CONTROL) || !self.takes_text());
+        if let Some(command) = self.command.clone().filter(|_| copies) {
+            return Verdict::Copy(command);
+        }
         let focus = match key.code {
             _ if self.waiting => return Verdict::Stay,
+            KeyCode::Tab if self.complete(state) => return Verdict::Stay,
             KeyCode::Enter => match self.request.clone() {
                 Some(request) => {
                     (self.waiting, self.refusal) = (true, None);
@@ -262,6 +243,44 @@ impl Form {
         };
         (self.focus, self.editing) = (focus, None);
         Verdict::Stay
+    }
+
+    /// What the backend should look at, if this form takes files.
+    pub fn file_query(&self) -> Option<FileQuery> {
+        let field = &self.fields[self.focus];
+        let last = || {
+            if field.value.ends_with(' ') && !field.value.ends_with("\\ ") {
+                Some(String::new())
+            } else {
+                shlex::split(&field.value)?.pop()
+            }
+        };
+        let import = if let Some(Request::Import(import)) = &self.request { Some(import.clone()) } else { None };
+        self.fields
+            .iter()
+            .any(|field| field.is_path)
+            .then(|| FileQuery { typed: field.is_path.then(last).flatten(), import })
+    }
+
+    /// The hints, unless more has been typed since they were asked for.
+    fn fresh_hints(&self) -> Option<&FileHints> {
+        Some(&self.hints).filter(|hints| self.file_query().as_ref() == Some(&hints.query))
+    }
+
+    /// Extends the path being typed, and says whether there was anything to add.
+    fn complete(&mut self, state: &State) -> bool {
+        let Some((typed, longer)) =
+            self.fresh_hints().and_then(|hints| hints.query.typed.as_ref().zip(hints.completion.as_ref()))
+        else {
+            return false;
+        };
+        let escaped = longer[typed.len()..]
+            .chars()
+            .flat_map(|letter| " '\"\\#".contains(letter).then_some('\\').into_iter().chain([letter]));
+        let value: String = self.fields[self.focus].value.chars().chain(escaped).collect();
+        self.editing = Some(value.as_str().into());
+        self.set(value, state);
+        true
     }
 
     fn typed(&mut self, key: KeyEvent) -> Option<String> {

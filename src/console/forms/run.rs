@@ -50,15 +50,44 @@ pub fn network_field<'a>(form: &mut Builder, default: &str, state: &'a State) ->
     entry(form, "network", default, &state.listing.networks)
 }
 
-pub fn new_run(form: &mut Builder, state: &State) -> Option<Request> {
+/// A race leaves the algorithm and its parameters out.
+pub fn new_run(form: &mut Builder, state: &State, is_race: bool) -> Option<Request> {
     let demands = entry(form, "demands", "", &state.listing.demands)?;
     let network = network_field(form, demands.network.as_deref().unwrap_or_default(), state)?;
     let usual = demands.preset.as_ref().unwrap_or(&state.config.preset);
     let preset =
         form.choice("preset", usual, state.config.preset_names(), "A named set of rules, which can be changed below.");
     let rules = form.check(state.config.rules(&preset))?;
-    let settings = settings(form, state, rules, None, false)?;
-    Some(Request::Start { network: network.name().into(), demands: demands.name().into(), settings })
+    let (settings, network, demands) =
+        (settings(form, state, rules, None, false), network.name().into(), demands.name().into());
+    form.fields.retain(|field| !is_race || field.key != "algorithm" && !field.key.starts_with("Parameters."));
+    settings.map(|settings| {
+        if is_race {
+            Request::Race { network, demands, settings }
+        } else {
+            Request::Start { network, demands, settings }
+        }
+    })
+}
+
+/// The shell command that does what a request for one run does.
+pub fn command(request: &Request, state: &State) -> Option<String> {
+    let named = |network: &String, demands: &String| {
+        vec![("network".to_owned(), network.clone()), ("demands".to_owned(), demands.clone())]
+    };
+    let (inputs, settings) = match request {
+        Request::Start { network, demands, settings } => (named(network, demands), settings),
+        Request::Build { base, network, forecasts: Forecasts::One(demands), settings } => {
+            ([named(network, demands), base.options().into()].concat(), settings)
+        }
+        Request::Rerun(id, settings, max_moves) => {
+            let run = state.listing.run(*id)?;
+            let basis = run.basis.map(|basis| Basis { max_moves: max_moves.unwrap_or(basis.max_moves), ..basis });
+            (Run { basis, ..run.clone() }.origin(), settings)
+        }
+        _ => return None,
+    };
+    Some(state.command(inputs, settings))
 }
 
 fn moves(form: &mut Builder, usual: MaxMoves) -> Option<MaxMoves> {

@@ -1,33 +1,34 @@
 //! Screen 1: networks and demand sets, and what the selected one holds.
 
-use anyhow::Result;
 use ratatui::Frame;
-use ratatui::layout::{Constraint, Layout, Margin, Rect};
-use ratatui::text::Text;
+use ratatui::layout::{Constraint, Layout, Rect};
+use ratatui::text::{Line, Span, Text};
 
-use super::{Pane, stepped};
-use crate::audit::{Figure, Table};
-use crate::catalog::{Catalog, Entry, Kind, RevisionId, entries_table};
+use super::contents::{Contents, ContentsView, Row};
+use super::{Pane, WIDE, stepped};
+use crate::audit::{Figure, Footprint, Part};
+use crate::catalog::{Entry, Kind, RevisionId, entries_table};
+use crate::console::action::Motion;
 use crate::console::message::Listing;
 use crate::console::state::State;
 use crate::console::widgets::grid::{Grid, Look, Rows};
-use crate::console::widgets::{panel, title, wrap};
-use crate::domain::{DemandSet, Network};
+use crate::console::widgets::pages::{Pages, View};
+use crate::console::widgets::{draw_hint, panel, title, wrap};
 
 pub struct CatalogueScreen {
     networks: Grid,
     demands: Grid,
-    contents: Grid,
-    /// What `contents` shows.
-    loaded: Option<RevisionId>,
+    /// What the pages show.
+    loaded: Option<(Entry, Contents)>,
+    pages: Pages,
     side: Kind,
-    in_contents: bool,
+    pub in_pages: bool,
 }
 
 impl Default for CatalogueScreen {
     fn default() -> Self {
-        let (networks, demands, contents) = Default::default();
-        Self { networks, demands, contents, loaded: None, side: Kind::Demands, in_contents: false }
+        let (networks, demands, pages) = Default::default();
+        Self { networks, demands, loaded: None, pages, side: Kind::Demands, in_pages: false }
     }
 }
 
@@ -37,10 +38,16 @@ impl CatalogueScreen {
         self.demands.set_rows(Rows::new(entries_table(Kind::Demands, &listing.demands)));
     }
 
-    pub fn show_contents(&mut self, revision: RevisionId, rows: Rows) {
-        if self.loaded.replace(revision) != Some(revision) {
-            self.contents = Grid::new(rows);
+    /// A new revision of the same entry keeps the cursor and the filter; another entry keeps only the page.
+    pub fn show(&mut self, view: ContentsView) {
+        let old = self.loaded.as_ref().map(|(old, _)| old);
+        let page = if old.is_some_and(|old| old.kind == view.entry.kind) { self.pages.current() } else { 0 };
+        if old.is_none_or(|old| old.revision.entry != view.entry.revision.entry) {
+            self.pages = Pages::default();
         }
+        self.pages.replace(view.pages);
+        self.pages.turn_to(page);
+        self.loaded = Some((view.entry, view.contents));
     }
 
     pub fn selected<'a>(&self, listing: &'a Listing) -> Option<&'a Entry> {
@@ -50,12 +57,21 @@ impl CatalogueScreen {
         }
     }
 
-    pub fn selected_link(&self) -> Option<String> {
-        self.contents.selected_key().filter(|_| self.side == Kind::Network).map(ToString::to_string)
+    /// What a revision holds, once it is loaded.
+    pub fn contents(&self, revision: RevisionId) -> Option<&Contents> {
+        self.loaded.as_ref().filter(|(entry, _)| entry.revision.id == revision).map(|(_, contents)| contents)
     }
 
+    /// The row under the cursor of the pages or, if `blank`, a new one of their kind.
+    pub fn row(&self, listing: &Listing, blank: bool) -> Option<Row> {
+        let contents = self.contents(self.selected(listing)?.revision.id)?;
+        contents.row(&self.pages.page()?.name, if blank { None } else { Some(self.pages.selected_row()?) })
+    }
+
+    /// Stays in the pages if they are this entry's already.
     pub fn select(&mut self, entry: &Entry) {
-        (self.side, self.in_contents) = (entry.kind, false);
+        self.in_pages &= self.loaded.as_ref().is_some_and(|(loaded, _)| loaded.revision.entry == entry.revision.entry);
+        self.side = entry.kind;
         self.list().select_key(&Figure::text(entry.name()));
     }
 
@@ -66,101 +82,66 @@ impl CatalogueScreen {
 
 impl Pane for CatalogueScreen {
     fn grid(&mut self) -> Option<&mut Grid> {
-        Some(if self.in_contents { &mut self.contents } else { self.list() })
+        if self.in_pages { self.pages.grid() } else { Some(self.list()) }
+    }
+
+    fn go(&mut self, motion: Motion) {
+        if self.in_pages { self.pages.go(motion) } else { self.list().go(motion) }
     }
 
     fn cycle(&mut self, step: isize) {
-        if !self.close() {
-            self.side = [Kind::Network, Kind::Demands][stepped(usize::from(self.side == Kind::Demands), step, 2)];
+        match self.in_pages {
+            true => self.pages.turn_to(stepped(self.pages.current(), step, self.pages.count())),
+            false => self.side = if self.side == Kind::Network { Kind::Demands } else { Kind::Network },
         }
     }
 
     fn open(&mut self) {
-        self.in_contents = true;
+        self.in_pages = self.list().selected().is_some();
     }
 
     fn close(&mut self) -> bool {
-        std::mem::take(&mut self.in_contents)
+        std::mem::take(&mut self.in_pages)
     }
-}
-
-pub fn contents(catalog: &Catalog, entry: &Entry) -> Result<Rows> {
-    let table = match entry.kind {
-        Kind::Network => links_table(&catalog.network(entry.revision.id)?),
-        Kind::Demands => demands_table(&catalog.demands(entry.revision.id)?),
-    };
-    Ok(Rows::new(table.without_empty_columns()))
-}
-
-fn optional(text: Option<String>) -> Figure {
-    text.map_or(Figure::Missing, Figure::Text)
-}
-
-fn limit(limit: Option<u32>) -> Figure {
-    limit.map_or(Figure::Missing, |limit| Figure::Count(limit.into()))
-}
-
-fn links_table(network: &Network) -> Table {
-    let mut table = Table::new(["Link", "A", "B", "km", "Wavelengths", "Reserved"]);
-    for link in network.links() {
-        let names = [&link.id, &network[link.a].name, &network[link.b].name].map(Figure::text);
-        table.push(names.into_iter().chain([
-            link.km.map_or(Figure::Missing, Figure::Length),
-            limit(link.wavelengths),
-            optional((!link.reserved.is_empty()).then(|| link.reserved.to_string())),
-        ]));
-    }
-    table
-}
-
-fn demands_table(demands: &DemandSet) -> Table {
-    let mut table = Table::new(["Source", "Target", "Rate", "Count", "Hops", "Backup", "Start", "End", "Route", "Id"]);
-
-    for row in demands.rows() {
-        table.push([
-            Figure::text(&row.source),
-            Figure::text(&row.target),
-            Figure::text(row.rate),
-            Figure::Count(row.count.into()),
-            limit(row.max_hops),
-            optional(row.protected.then(|| "yes".into())),
-            optional(row.start.map(|start| demands.spell_time(start))),
-            optional(row.end.map(|end| demands.spell_time(end))),
-            optional((!row.route.is_empty()).then(|| row.route.join(">"))),
-            Figure::text(&row.id),
-        ]);
-    }
-    table
 }
 
 pub fn draw(state: &State, frame: &mut Frame, area: Rect) {
     let (screen, theme) = (&state.catalogue, &state.theme);
     let wanted = screen.networks.height().max(screen.demands.height()).max(3) + 2;
-    let height = wanted.min(if screen.in_contents { area.height / 4 } else { area.height / 2 + 1 }).max(4);
+    let height = wanted.min(if screen.in_pages && area.height < 36 { 4 } else { area.height * 2 / 5 + 1 });
     let [lists, below] = Layout::vertical([Constraint::Length(height), Constraint::Fill(1)]).areas(area);
-    let [left, right] = Layout::horizontal([Constraint::Percentage(39), Constraint::Fill(1)]).areas(lists);
+    let [left, right] = Layout::horizontal([Constraint::Percentage(37), Constraint::Fill(1)]).areas(lists);
     for (kind, grid, name, empty, area) in [
-        (Kind::Network, &screen.networks, "Networks", "Press i to import a network.", left),
+        (Kind::Network, &screen.networks, "Networks", "Press i to import a network, or N to make one.", left),
         (Kind::Demands, &screen.demands, "Demand sets", "Press i to import demands, or a to generate some.", right),
     ] {
-        let focused = screen.side == kind && !screen.in_contents;
+        let focused = screen.side == kind && !screen.in_pages;
         let inside = panel(title(name, focused, theme), focused, theme, frame, area);
         grid.draw(&Look { focused, marks: &[], empty }, theme, frame, inside);
     }
 
     let Some(entry) = screen.selected(&state.listing) else { return };
-    let inside = panel(
-        title(&format!("{}: {}", entry.revision, entry.size), screen.in_contents, theme),
-        screen.in_contents,
-        theme,
-        frame,
-        below,
+    let Some(contents) = screen.contents(entry.revision.id) else { return draw_hint("Loading…", frame, below) };
+    let about = wrap(&format!("{}: {}. {}", entry.revision, entry.size, entry.note), below.width - 2);
+    let lines = about.len().min(if screen.in_pages { 1 } else { 3 }) as u16;
+    let [above, mut below] = Layout::vertical([Constraint::Length(lines), Constraint::Fill(1)]).areas(below);
+    frame.render_widget(
+        Text::from_iter(about.into_iter().map(|line| Line::from(vec![Span::raw(" "), line.into()]))),
+        above,
     );
-    let note = wrap(&entry.note, inside.width - 4);
-    let [above, rows] =
-        Layout::vertical([Constraint::Length(note.len().min(3) as u16), Constraint::Fill(1)]).areas(inside);
-    frame.render_widget(Text::from_iter(note), above.inner(Margin::new(2, 0)));
-    if screen.loaded == Some(entry.revision.id) {
-        screen.contents.draw(&Look { focused: screen.in_contents, marks: &[], empty: "" }, theme, frame, rows);
+    let lit = match screen.pages.highlighted().filter(|_| screen.in_pages) {
+        Some(Part::Node(node)) => Footprint { nodes: vec![node], links: Vec::new() },
+        Some(Part::Link(link)) => Footprint { nodes: Vec::new(), links: vec![link] },
+        _ => {
+            screen.pages.selected_row().filter(|_| screen.in_pages).map(|row| contents.ends_of(row)).unwrap_or_default()
+        }
+    };
+    if let Some(map) = contents.map.as_ref().filter(|_| area.width >= WIDE && !screen.pages.shows_map()) {
+        let side;
+        [below, side] = Layout::horizontal([Constraint::Fill(1), Constraint::Percentage(45)]).areas(below);
+        let inside = panel(title("Map", false, theme), false, theme, frame, side);
+        map.draw(&lit, theme, frame, inside);
     }
+    let view = View { focused: screen.in_pages, log_time: false, lit: &lit, empty: "None yet. Press + to add one." };
+    screen.pages.draw(&view, theme, frame, below);
 }

@@ -5,12 +5,12 @@ use ratatui::layout::{Constraint, Layout, Margin, Rect};
 use ratatui::text::Text;
 
 use super::{Pane, stepped};
-use crate::audit::{Comparison, Figure, Line, Table};
+use crate::audit::{Comparison, Figure, Footprint, Line, Table};
 use crate::catalog::{Run, RunId};
 use crate::console::state::State;
 use crate::console::widgets::chart::Chart;
 use crate::console::widgets::grid::{Grid, Look, Rows};
-use crate::console::widgets::pages::{Page, Pages};
+use crate::console::widgets::pages::{Body, Page, Pages, View};
 use crate::console::widgets::{draw_hint, panel, title, wrap};
 use crate::formats::plan_file::Dossier;
 
@@ -52,7 +52,7 @@ impl CompareView {
             Page::table("Waves", comparison.table("Link", &comparison.links)).with_bars(),
             Page::table("Work order", work),
             Page::table("Totals", comparison.table("Figure", &comparison.totals)),
-            Page::chart("Chart", Chart::of_costs(&traces)),
+            Page::new("Chart", Body::Chart(Chart::of_costs(&traces))),
             Page::table("Settings", comparison.table("Setting that differs", &comparison.settings)),
         ];
         comparison.notes.extend(only_differences.then(|| "Only differences are shown.".into()));
@@ -91,7 +91,7 @@ impl Pane for CompareScreen {
     }
 
     fn cycle(&mut self, step: isize) {
-        self.pages.current = stepped(self.pages.current, step, self.pages.count());
+        self.pages.turn_to(stepped(self.pages.current(), step, self.pages.count()));
     }
 }
 
@@ -112,5 +112,10 @@ pub fn draw(state: &State, frame: &mut Frame, area: Rect) {
     let [above, totals, below] = Layout::vertical(heights).areas(area);
     frame.render_widget(Text::from_iter(notes).style(theme.warning), above.inner(Margin::new(1, 0)));
     screen.totals.draw(&Look { focused: false, marks: &[], empty: "" }, theme, frame, totals.inner(Margin::new(1, 0)));
-    screen.pages.draw(true, state.log_time, theme, frame, below);
+    screen.pages.draw(
+        &View { focused: true, log_time: state.log_time, lit: &Footprint::default(), empty: "No differences." },
+        theme,
+        frame,
+        below,
+    );
 }

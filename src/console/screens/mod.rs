@@ -2,15 +2,24 @@
 
 pub mod catalogue;
 pub mod compare;
+pub mod contents;
 pub mod plans;
 pub mod runs;
 
+use super::action::Motion;
 use super::widgets::grid::Grid;
+
+/// From this width, a map stands beside the tables.
+const WIDE: u16 = 130;
 
 /// What the keys that work everywhere need of a screen.
 pub trait Pane {
     /// The table that has the focus.
     fn grid(&mut self) -> Option<&mut Grid>;
+
+    fn go(&mut self, motion: Motion) {
+        self.grid().into_iter().for_each(|grid| grid.go(motion));
+    }
 
     /// Moves the focus on or back by one pane.
     fn cycle(&mut self, _step: isize) {}

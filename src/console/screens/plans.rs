@@ -1,34 +1,36 @@
 //! Screen 3: plans, and the tables of the selected one.
 
 use std::collections::HashMap;
+use std::sync::Arc;
 
 use anyhow::Result;
 use ratatui::Frame;
 use ratatui::layout::{Constraint, Layout, Margin, Rect};
 use ratatui::text::{Line, Span, Text};
 
-use super::{Pane, stepped};
-use crate::audit::{Figure, Table, WorkOrder};
+use super::{Pane, WIDE, stepped};
+use crate::audit::{Audited, Details, Figure, Part, Table, WorkOrder};
 use crate::catalog::{Catalog, Run, RunId};
+use crate::console::action::Motion;
 use crate::console::message::Listing;
 use crate::console::state::State;
 use crate::console::widgets::chart::Chart;
 use crate::console::widgets::grid::{Grid, Look, Rows};
-use crate::console::widgets::pages::{Page, Pages};
+use crate::console::widgets::map::Map;
+use crate::console::widgets::mosaic::Mosaic;
+use crate::console::widgets::pages::{Body, Page, Pages, View};
 use crate::console::widgets::{draw_hint, facts, panel, title};
 use crate::domain::Model;
 use crate::domain::text::harmless;
 use crate::runs::series;
-
-/// From this width, the totals stand beside the tables.
-const WIDE: u16 = 130;
 
 /// A plan made ready to show.
 pub struct PlanView {
     id: RunId,
     totals: Vec<(String, String)>,
     pages: Vec<Page>,
-    is_incomplete: bool,
+    plan: Audited,
+    map: Arc<Map>,
 }
 
 impl PlanView {
@@ -43,20 +45,30 @@ impl PlanView {
             .chain(run.settings.spelt())
             .for_each(|(key, value)| settings.push([key, value].map(Figure::Text)));
         let unserved = (!plan.plan().is_complete()).then(|| Page::table("Unserved", plan.unserved_table()));
+        let (network, Details { title, table: failures, parts }) = (plan.problem().network(), plan.failure_table());
+        let map = Arc::new(Map::new(network, &plan.link_loads()));
         let mut pages: Vec<Page> = unserved.into_iter().collect();
         pages.extend([
-            Page::table("Ports", plan.port_table()),
-            Page::table(if model == Model::Layers { "Pipes" } else { "Lightpaths" }, plan.pipe_table()),
-            Page::table("Links", plan.link_table()),
+            Page::parts("Ports", plan.port_table(), network.node_indices().map(Part::Node)),
+            Page::parts(
+                if model == Model::Layers { "Pipes" } else { "Lightpaths" },
+                plan.pipe_table(),
+                (0..plan.plan().pipes.len()).map(Part::Pipe),
+            ),
+            Page::parts("Links", plan.link_table(), network.link_indices().map(Part::Link)),
+            Page::new("Map", Body::Map(map.clone())),
         ]);
-        pages.extend((model == Model::Scheduled).then(|| Page::chart("Load", Chart::of_load(plan))));
+        pages.extend(
+            Model::LIGHTPATH.contains(&model).then(|| Page::new("Waves", Body::Mosaic(Mosaic::of_wavelengths(plan)))),
+        );
+        pages.extend((model == Model::Scheduled).then(|| Page::new("Load", Body::Chart(Chart::of_load(plan)))));
         if let Some(parent) = run.basis.and_then(|basis| listing.run(basis.plan)) {
             let work = WorkOrder::between(&catalog.dossier(parent)?.plan, plan);
             pages.push(Page::table("Work", work.table(|instant| plan.problem().demand_set().spell_time(instant))));
             pages.push(Page::table("Series", series::table(catalog, &listing.runs, run.id)?));
         }
         pages.extend([
-            Page::table("Failures", plan.failure_table()),
+            Page::parts(&title, failures, parts),
             Page::table("Summary", summary),
             Page::table("Settings", settings),
         ]);
@@ -64,7 +76,8 @@ impl PlanView {
             id: run.id,
             totals: totals.into_iter().map(|(name, figure)| (name, figure.to_string())).collect(),
             pages,
-            is_incomplete: !plan.plan().is_complete(),
+            map,
+            plan: dossier.plan,
         })
     }
 }
@@ -104,10 +117,10 @@ fn family_tree(listing: &Listing) -> Vec<(String, &Run)> {
 pub struct PlansScreen {
     pub list: Grid,
     /// The plan that the totals and the pages belong to.
-    loaded: Option<RunId>,
+    loaded: Option<(RunId, Audited, Arc<Map>)>,
     totals: Vec<(String, String)>,
     pages: Pages,
-    in_pages: bool,
+    pub in_pages: bool,
 }
 
 impl PlansScreen {
@@ -133,10 +146,10 @@ impl PlansScreen {
     pub fn show(&mut self, view: PlanView) {
         self.pages.replace(view.pages);
         // What is left out matters more than whatever page was open.
-        if self.loaded != Some(view.id) && view.is_incomplete {
-            self.pages.current = 0;
+        if self.loaded.as_ref().is_none_or(|(id, ..)| *id != view.id) && !view.plan.plan().is_complete() {
+            self.pages.turn_to(0);
         }
-        (self.loaded, self.totals) = (Some(view.id), view.totals);
+        (self.loaded, self.totals) = (Some((view.id, view.plan, view.map)), view.totals);
     }
 }
 
@@ -145,18 +158,26 @@ impl Pane for PlansScreen {
         if self.in_pages { self.pages.grid() } else { Some(&mut self.list) }
     }
 
+    fn go(&mut self, motion: Motion) {
+        if self.in_pages { self.pages.go(motion) } else { self.list.go(motion) }
+    }
+
     /// The list comes between the last page and the first.
     fn cycle(&mut self, step: isize) {
-        let place = stepped(if self.in_pages { self.pages.current + 1 } else { 0 }, step, self.pages.count() + 1);
-        (self.in_pages, self.pages.current) = (place > 0, place.saturating_sub(1));
+        let place = stepped(if self.in_pages { self.pages.current() + 1 } else { 0 }, step, self.pages.count() + 1);
+        self.in_pages = place > 0;
+        self.pages.turn_to(place.saturating_sub(1));
     }
 
     fn open(&mut self) {
+        if let (true, Some(part), Some((_, plan, _))) = (self.in_pages, self.pages.selected(), &self.loaded) {
+            self.pages.enter(plan.details(part));
+        }
         self.in_pages = self.list.selected().is_some();
     }
 
     fn close(&mut self) -> bool {
-        std::mem::take(&mut self.in_pages)
+        self.pages.leave() || std::mem::take(&mut self.in_pages)
     }
 }
 
@@ -175,14 +196,32 @@ pub fn draw(state: &State, frame: &mut Frame, area: Rect) {
     );
 
     let Some(run) = selected else { return };
-    if screen.loaded != Some(run.id) {
+    let Some((_, plan, map)) = screen.loaded.as_ref().filter(|(id, ..)| *id == run.id) else {
         return draw_hint("Loading…", frame, below);
-    }
+    };
+    let lit =
+        screen.pages.highlighted().filter(|_| screen.in_pages).map(|part| plan.footprint(part)).unwrap_or_default();
     if area.width >= WIDE {
-        let side;
-        [below, side] = Layout::horizontal([Constraint::Fill(1), Constraint::Length(32)]).areas(below);
+        let mut side;
+        let has_map = !screen.pages.shows_map() && below.height >= 24;
+        [below, side] = Layout::horizontal([
+            Constraint::Fill(1),
+            Constraint::Length(if has_map { area.width * 2 / 5 } else { 32 }),
+        ])
+        .areas(below);
+        if has_map {
+            let above;
+            [above, side] =
+                Layout::vertical([Constraint::Fill(1), Constraint::Length(screen.totals.len().div_ceil(2) as u16 + 2)])
+                    .areas(side);
+            let inside = panel(title("Map", false, theme), false, theme, frame, above);
+            map.draw(&lit, theme, frame, inside);
+        }
         let inside = panel(title(&run.label(), false, theme), false, theme, frame, side).inner(Margin::new(1, 0));
-        frame.render_widget(Text::from(facts(&screen.totals, inside.width)), inside);
+        let columns = Layout::horizontal(vec![Constraint::Fill(1); 1 + usize::from(has_map)]).spacing(3).split(inside);
+        for (totals, &column) in screen.totals.chunks(screen.totals.len().div_ceil(columns.len())).zip(columns.iter()) {
+            frame.render_widget(Text::from(facts(totals, column.width)), column);
+        }
     } else {
         let line;
         [line, below] = Layout::vertical([Constraint::Length(1), Constraint::Fill(1)]).areas(below);
@@ -200,5 +239,10 @@ pub fn draw(state: &State, frame: &mut Frame, area: Rect) {
         }
         frame.render_widget(headline, line);
     }
-    screen.pages.draw(screen.in_pages, false, theme, frame, below);
+    screen.pages.draw(
+        &View { focused: screen.in_pages, log_time: false, lit: &lit, empty: "None." },
+        theme,
+        frame,
+        below,
+    );
 }

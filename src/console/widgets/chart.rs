@@ -35,6 +35,8 @@ pub struct Chart {
     pub bounds: Vec<f64>,
     /// Marks along the x axis. Without them it is run time, in seconds.
     pub ticks: Vec<(f64, String)>,
+    /// The phase that a lone run was in at each point.
+    pub phases: Vec<(f64, String)>,
 }
 
 impl Chart {
@@ -59,7 +61,17 @@ impl Chart {
             runs.iter().filter(|(other, _)| run.solves_the_same_as(other)).filter_map(|(other, _)| other.bound()).max()
         };
         let bounds = runs.iter().filter_map(|(run, _)| Some(best_bound(run)?.as_f64())).collect();
-        Self { series: runs.iter().map(series).collect(), bounds, ticks: Vec::new() }
+        let traced = runs
+            .iter()
+            .filter(|_| runs.len() == 1)
+            .flat_map(|(_, trace)| *trace)
+            .filter(|point| !point.phase.is_empty());
+        Self {
+            series: runs.iter().map(series).collect(),
+            bounds,
+            ticks: Vec::new(),
+            phases: traced.map(|point| (point.seconds, point.phase.clone())).collect(),
+        }
     }
 
     /// Lit lightpaths, and the wavelengths that the traffic alone would fill, through a scheduled plan's day.
@@ -84,7 +96,7 @@ impl Chart {
             series("L: lightpaths", "L", &|load| load.lightpaths as f64),
             series("T: traffic, in wavelengths", "T", &in_waves),
         ];
-        Self { series, bounds: Vec::new(), ticks: (0..=6).map(tick).collect() }
+        Self { series, bounds: Vec::new(), ticks: (0..=6).map(tick).collect(), phases: Vec::new() }
     }
 
     pub fn draw(&self, log_time: bool, theme: &Theme, frame: &mut Frame, area: Rect) {
@@ -109,11 +121,12 @@ impl Chart {
         let level = |value: f64| grouped(if high - low < 4.0 { (value * 10.0).round() / 10.0 } else { value.round() });
         let margin = level(high).width().max(level((low + high) / 2.0).width()) as u16 + 1;
         let tags = self.series.iter().map(|series| series.tag.width()).max().unwrap_or(0) as u16;
+        let has_phases = area.height > 8 && self.phases.windows(2).any(|pair| pair[0].1 != pair[1].1);
         let plot = Rect {
             x: area.x + margin + 1,
             y: area.y + 1,
             width: area.width.saturating_sub(margin + 1 + tags).max(2),
-            height: area.height - 2,
+            height: area.height - 2 - u16::from(has_phases),
         };
         let plot = plot.intersection(area);
         // The middle of a row's four dots is where its label points.
@@ -163,13 +176,29 @@ impl Chart {
             }
         }
 
+        // Each phase is marked where it begins, with as much of its name as there is room for.
+        let starts: Vec<(u16, &str)> = self
+            .phases
+            .chunk_by(|a, b| a.1 == b.1)
+            .map(|run| (column_of(scale(run[0].0)), run[0].1.as_str()))
+            .collect();
+        for (place, &(x, phase)) in starts.iter().enumerate().filter(|_| has_phases) {
+            let room = starts.get(place + 1).map_or(area.right(), |next| next.0).saturating_sub(x).max(1);
+            let mark: String = if room > 1 {
+                "|".chars().chain(harmless(phase).chars()).take(room.into()).collect()
+            } else {
+                harmless(phase).chars().take(1).collect()
+            };
+            write(frame, x, plot.bottom(), &mark, theme.faint);
+        }
+
         let mut free_from = area.x;
         let times = time_ticks(start, end, log_time);
         for (x, label) in if ticks.is_empty() { &times } else { ticks } {
             let width = label.width() as u16;
             let left = column_of(*x).saturating_sub(width / 2).min(area.right().saturating_sub(width));
             if left >= free_from {
-                write(frame, left, plot.bottom(), label, Style::new());
+                write(frame, left, area.bottom() - 1, label, Style::new());
                 free_from = left + width + 2;
             }
         }

@@ -2,6 +2,9 @@
 
 pub mod chart;
 pub mod grid;
+mod layout;
+pub mod map;
+pub mod mosaic;
 pub mod pages;
 
 use ratatui::Frame;

@@ -1,0 +1,217 @@
+//! The forms that make and change entries.
+
+use super::Builder;
+use crate::catalog::{Edit, Entry};
+use crate::console::message::Request;
+use crate::console::screens::contents::Row;
+use crate::console::state::State;
+use crate::domain::{
+    DemandRow, DemandSet, Length, NamedLink, Network, Node, Position, Rate, Shape, Sieve, Swap, TimeKind,
+};
+
+const WHOLE: &str = "a whole number";
+const RATE: &str = "a rate, such as 10G";
+
+/// What is done to an entry as a whole.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Operation {
+    Copy,
+    Scale,
+    Merge,
+    Sift,
+}
+
+pub fn new_network(form: &mut Builder) -> Option<Request> {
+    let name = form.required("name", "", "The name of the new network.");
+    let shape =
+        form.choice("shape", "ring", ["ring", "grid", "empty"], "Its nodes and links, which can be edited afterwards.");
+    let mut count =
+        |key: &str, usual: usize| form.optional(key, Some(usual), &format!("The number of {key}."), WHOLE).unwrap_or(0);
+    let (rows, columns) = match shape.as_str() {
+        "ring" => (count("nodes", 8), 0),
+        "grid" => (count("rows", 3), count("columns", 4)),
+        _ => return Some(Request::CreateNetwork(name?, Shape::Empty)),
+    };
+    let km = form.optional("km", Some(50), "The length of each link.", "a number").unwrap_or(Length::ZERO);
+    Some(Request::CreateNetwork(
+        name?,
+        if shape == "ring" { Shape::Ring { nodes: rows, km } } else { Shape::Grid { rows, columns, km } },
+    ))
+}
+
+pub fn operate(form: &mut Builder, state: &State, entry: &Entry, operation: Operation) -> Option<Request> {
+    let edit = match operation {
+        Operation::Copy => Some(Edit::Nothing),
+        Operation::Scale => Some(Edit::Scale(
+            form.optional("factor", Some(1.25), "The counts are multiplied by this.", "a number").unwrap_or(1.0),
+        )),
+        Operation::Merge => {
+            let kin = state
+                .listing
+                .demands
+                .iter()
+                .filter(|other| other.network == entry.network && other.name() != entry.name());
+            let other = form.choice(
+                "with",
+                "",
+                kin.map(Entry::name),
+                "Its demands are added. Those that differ only in count are added up.",
+            );
+            Some(Edit::Merge(other))
+        }
+        Operation::Sift => {
+            let node =
+                form.optional("node", None::<&str>, "Keeps the demands that start or end here; empty is anywhere.", "");
+            let least_rate =
+                form.optional("least rate", None::<&str>, "Keeps the requests of at least this rate.", RATE);
+            Some(Edit::Sift(Sieve {
+                node,
+                least_rate,
+                most_rate: form.optional("most rate", None::<&str>, "Keeps the requests of at most this rate.", RATE),
+            }))
+        }
+    };
+    let name = match operation {
+        Operation::Copy => form.required("name", format!("{} copy", entry.name()), "The name of the copy."),
+        _ => form.required(
+            "name",
+            entry.name(),
+            "Its own name makes a revision, which u takes back. Another makes a new set.",
+        ),
+    };
+    Some(Request::Edit(entry.clone(), edit?, name?))
+}
+
+pub fn row(form: &mut Builder, state: &State, entry: &Entry, row: &Row) -> Option<Request> {
+    let network = state.catalogue.contents(entry.revision.id).and_then(|contents| contents.network.as_ref());
+    let edit = match row {
+        Row::Node(old) => {
+            Edit::Node(Swap { new: Some(node(form, old.as_ref(), network)?), old: old.clone().map(|old| old.name) })
+        }
+        Row::Link(old) => {
+            Edit::Link(Swap { new: Some(link(form, old.as_ref(), network)?), old: old.clone().map(|old| old.id) })
+        }
+        Row::Demand(old) => {
+            Edit::Demand(Swap { new: Some(demand(form, old.as_ref(), network)?), old: old.clone().map(|old| old.id) })
+        }
+    };
+    Some(Request::Edit(entry.clone(), edit, entry.name().into()))
+}
+
+fn node(form: &mut Builder, old: Option<&Node>, network: Option<&Network>) -> Option<Node> {
+    let name = form.required("name", old.map_or("", |old| &old.name), "Its links follow a new name; demands do not.");
+    let is_drawing = network
+        .iter()
+        .flat_map(|network| network.nodes())
+        .any(|node| matches!(node.position, Some(Position::Drawing { .. })));
+    let (first, second) = old
+        .and_then(|old| old.position)
+        .map(|(Position::Globe { lon: x, lat: y } | Position::Drawing { x, y })| (x, y))
+        .unzip();
+    let (keys, help) = (
+        if is_drawing { ["x", "y"] } else { ["longitude", "latitude"] },
+        "Where it is on the map; empty lets the map be computed.",
+    );
+    let place = match (
+        form.optional::<f64>(keys[0], first, help, "a number"),
+        form.optional::<f64>(keys[1], second, help, "a number"),
+    ) {
+        (None, None) => Ok(None),
+        (Some(x), Some(y)) if is_drawing && (x + y).is_finite() => Ok(Some(Position::Drawing { x, y })),
+        (Some(lon), Some(lat)) => Position::on_globe(lon, lat).map(Some).ok_or("that is not on Earth"),
+        _ => Err("give both coordinates or neither"),
+    };
+    Some(Node { position: form.check(place)?, name: name? })
+}
+
+fn end(form: &mut Builder, key: &str, old: Option<&String>, network: Option<&Network>) -> Option<String> {
+    let name = form.required(key, old.map_or("", String::as_str), "The name of a node.")?;
+    network.map_or(Some(()), |network| form.check(network.node(&name)).map(drop)).map(|()| name)
+}
+
+fn link(form: &mut Builder, old: Option<&NamedLink>, network: Option<&Network>) -> Option<NamedLink> {
+    let [a, b] = [("a", 0), ("b", 1)].map(|(key, side)| end(form, key, old.map(|old| &old.ends[side]), network));
+    let position =
+        |name: &Option<String>| network.and_then(|network| network[network.find_node(name.as_ref()?)?].position);
+    let distance = position(&a).zip(position(&b)).and_then(|(here, there)| here.distance(there));
+    let km =
+        form.optional("km", old.map_or(distance, |old| old.km), "Its length; empty if that is not known.", "a number");
+    let wavelengths = form.optional(
+        "wavelengths",
+        old.and_then(|old| old.wavelengths),
+        "Its own limit, which wins over the rules; 0 is none.",
+        WHOLE,
+    );
+    let reserved = form.text(
+        "reserved",
+        old.map(|old| old.reserved.to_string()).unwrap_or_default(),
+        "Wavelengths that no plan may use, as in 0-3 7.",
+    );
+    let reserved = form.check(reserved.parse());
+    let unused = || {
+        (1..)
+            .map(|number| format!("L{number}"))
+            .find(|id| network.is_none_or(|network| network.find_link(id).is_none()))
+            .unwrap_or_default()
+    };
+    let id = form.required("id", old.map_or_else(unused, |old| old.id.clone()), "Plans know the link by this.");
+    Some(NamedLink { id: id?, ends: [a?, b?], km, wavelengths, reserved: reserved? })
+}
+
+fn demand(form: &mut Builder, old: Option<&DemandRow>, network: Option<&Network>) -> Option<DemandRow> {
+    let (source, target) = (
+        end(form, "source", old.map(|old| &old.source), network),
+        end(form, "target", old.map(|old| &old.target), network),
+    );
+    let rate = form
+        .optional("rate", Some(old.map_or(Rate::gbps(10), |old| old.rate)), "The rate of each request.", RATE)
+        .unwrap_or_default();
+    let count =
+        form.optional("count", Some(old.map_or(1, |old| old.count)), "The number of requests.", WHOLE).unwrap_or(0);
+    let max_hops = form.optional(
+        "max_hops",
+        old.and_then(|old| old.max_hops),
+        "Its own limit, which wins over the rules; 0 is none.",
+        WHOLE,
+    );
+    let route = form.text(
+        "route",
+        old.map(|old| old.route.join(">")).unwrap_or_default(),
+        "Pins its path, as A>B>C; empty leaves it free.",
+    );
+    let route: Vec<String> =
+        route.split('>').map(|node| node.trim().to_owned()).filter(|node| !node.is_empty()).collect();
+    network.into_iter().for_each(|network| drop(form.check(network.route(&route))));
+    let protected = form.choice(
+        "protected",
+        if old.is_some_and(|old| old.protected) { "yes" } else { "no" },
+        ["no", "yes"],
+        "Whether it needs a backup.",
+    ) == "yes";
+    let [start, end] =
+        [("start", old.and_then(|old| old.start)), ("end", old.and_then(|old| old.end))].map(|(key, instant)| {
+            let spelt = old.zip(instant).map(|(old, instant)| old.times.spell(instant)).unwrap_or_default();
+            let text = form.text(key, spelt, "For the scheduled model: a slot, a clock time or a timestamp.");
+            (!text.is_empty()).then(|| form.check(TimeKind::parse(&text))).flatten()
+        });
+    let life = start.zip(end).and_then(|((kind, start), (other, end))| {
+        form.check(kind.admit(other)).map(|()| (kind, kind.between(start, end)))
+    });
+    let (times, start, end) = match life {
+        Some((kind, life)) => (kind, Some(life.start), Some(life.end)),
+        None => (TimeKind::Slot, start.map(|it| it.1), end.map(|it| it.1)),
+    };
+    let id =
+        form.text("id", old.map_or("", |old| &old.id), "Later forecasts know the demand by this; empty makes one.");
+    let row = DemandRow {
+        id,
+        max_hops,
+        route,
+        protected,
+        start,
+        end,
+        times,
+        ..DemandRow::new(&source?, &target?, rate, count)
+    };
+    form.check(DemandSet::from_rows([row.clone()])).map(|_| row)
+}

@@ -1,0 +1,141 @@
+//! Does what the user has asked for.
+
+use anyhow::Result;
+
+use super::message::{Done, Forecasts, Request};
+use crate::catalog::{Catalog, Entry, Kind};
+use crate::domain::refuse;
+use crate::formats::config::Config;
+use crate::formats::{Warnings, check_spares, plan_file, write_atomically};
+use crate::generate;
+use crate::runs::{Foundation, Order, series};
+use crate::solve::{Settings, algorithms_of};
+
+const LOG_LINES: usize = 14;
+
+fn stored(entry: Entry) -> Done {
+    Done::Stored { entries: vec![entry], warnings: Vec::new() }
+}
+
+/// `None` for a request that changes nothing and has no reply.
+pub fn carry_out(catalog: &Catalog, config: &Config, request: Request) -> Result<Option<Done>> {
+    let network = |name: &str| catalog.stored_network(catalog.entry(Kind::Network, name)?);
+    let demands = |name: &str| catalog.stored_demands(catalog.entry(Kind::Demands, name)?);
+    Ok(Some(match request {
+        Request::Watch(_) => return Ok(None),
+        Request::Race { network: name, demands: set, settings } => race(
+            catalog,
+            config,
+            &Order { network: network(&name)?, demands: demands(&set)?, settings, base: None, out: None },
+        )?,
+        Request::CreateNetwork(name, shape) => stored(catalog.create_network(&name, shape)?),
+        Request::Edit(entry, edit, name) => stored(catalog.edit(&entry, &edit, &name)?),
+        Request::Note(entry, note) => stored(catalog.set_note(&entry, &note)?),
+        Request::Undo(entry) => stored(catalog.undo(&entry)?),
+        Request::ExportEntry(entry, file) => {
+            let written: Vec<String> =
+                catalog.export(&entry, &file)?.iter().map(|file| file.display().to_string()).collect();
+            Done::Said(format!("Wrote {}.", written.join(" and ")))
+        }
+        Request::Log(id) => {
+            let (run, log) = (catalog.run(id)?, crate::runs::log(catalog, id, LOG_LINES));
+            let state = format!(
+                "{} is {}{}.",
+                run.label(),
+                run.state(),
+                run.error.as_ref().map(|error| format!(": {error}")).unwrap_or_default()
+            );
+            Done::Log(
+                [state, if log.is_empty() { "Its log is empty." } else { "The end of its log:" }.into()]
+                    .into_iter()
+                    .chain(log)
+                    .collect(),
+            )
+        }
+        Request::Start { network: name, demands: set, settings } => {
+            let demands = demands(&set)?;
+            Done::Started(
+                Order { network: network(&name)?, demands, settings, base: None, out: None }
+                    .check(catalog)?
+                    .enqueue(catalog)?,
+            )
+        }
+        Request::Rerun(id, settings, max_moves) => {
+            let earlier = Order::like(catalog, &catalog.run(id)?)?;
+            let base = earlier.base.clone().map(|(foundation, moves)| (foundation, max_moves.unwrap_or(moves)));
+            Done::Started(Order { settings, base, ..earlier }.check(catalog)?.enqueue(catalog)?)
+        }
+        Request::Build { base, network: name, forecasts, settings } => {
+            let foundation = Some((Foundation::Stored(base.plan), base.max_moves));
+            let order = Order {
+                network: network(&name)?,
+                settings,
+                base: foundation,
+                ..Order::like(catalog, &catalog.run(base.plan)?)?
+            };
+            let later = match forecasts {
+                Forecasts::One(name) => {
+                    return Ok(Some(Done::Started(
+                        Order { demands: demands(&name)?, ..order }.check(catalog)?.enqueue(catalog)?,
+                    )));
+                }
+                Forecasts::Series(names) => names.iter().map(|name| demands(name)).collect::<Result<_>>()?,
+                Forecasts::Growth { percent, periods } => series::grown(&order.demands, percent, periods)?,
+            };
+            Done::Started(series::enqueue(catalog, order, later, base.max_moves)?.pop().unwrap_or(base.plan))
+        }
+        Request::Adopt { network: name, survey } => {
+            let mut warnings = Warnings::default();
+            Done::Adopted(
+                catalog.adopt(&network(&name)?, &survey, &mut warnings)?,
+                warnings.iter().map(str::to_owned).collect(),
+            )
+        }
+        Request::Reserve { network, link, wavelengths } => stored(catalog.reserve(&network, &link, wavelengths)?),
+        Request::Stop(id) => {
+            catalog.request_stop(id).map(|()| Done::Said(format!("Stopping {id}; its best plan is kept.")))?
+        }
+        Request::DeleteRun(id) => crate::runs::delete(catalog, id).map(|()| Done::Said(format!("Deleted {id}.")))?,
+        Request::Export(id, path) => {
+            check_spares(&path, [catalog.path()])?;
+            let dossier = catalog.dossier(&catalog.run(id)?)?;
+            write_atomically(&path, |out| plan_file::write(&dossier, out))?;
+            Done::Said(format!("Wrote {}.", std::path::absolute(path)?.display()))
+        }
+        Request::Import(import) => {
+            let imported = catalog.import(&import)?;
+            let warnings = imported.warnings.iter().map(str::to_owned).collect();
+            Done::Stored { entries: imported.network.into_iter().chain(imported.demands).collect(), warnings }
+        }
+        Request::Generate { network: home, recipe, params, seed, name } => {
+            let entry = catalog.generate(&network(&home)?, generate::find(recipe)?, params, seed, name)?;
+            stored(entry)
+        }
+        Request::Rename(entry, name) => {
+            catalog.rename(&entry, &name)?;
+            stored(catalog.entry(entry.kind, &name)?)
+        }
+        Request::Delete(entry) => {
+            catalog.delete(&entry).map(|()| Done::Said(format!("Deleted {} {}.", entry.kind, entry.name())))?
+        }
+    }))
+}
+
+fn race(catalog: &Catalog, config: &Config, pattern: &Order) -> Result<Done> {
+    let (model, mut runs, mut refusals) = (pattern.settings.rules.model, Vec::new(), Vec::new());
+    for algorithm in algorithms_of(model) {
+        let settings = Settings {
+            algorithm: algorithm.name.into(),
+            parameters: config.params(model, algorithm, [])?,
+            ..pattern.settings.clone()
+        };
+        match (Order { settings, ..pattern.clone() }).check(catalog) {
+            Ok(order) => runs.push(order.enqueue(catalog)?),
+            Err(refusal) => refusals.push(format!("{}: {refusal:#}", algorithm.name)),
+        }
+    }
+    if runs.is_empty() {
+        refuse!("{}", refusals.swap_remove(0));
+    }
+    Ok(Done::Raced(runs, refusals))
+}

@@ -1,0 +1,181 @@
+//! The network as a map.
+
+use std::collections::HashSet;
+
+use ratatui::Frame;
+use ratatui::layout::Rect;
+use ratatui::style::Color;
+use ratatui::symbols::Marker;
+use ratatui::text::{Line, Span};
+use ratatui::widgets::canvas::{Canvas, Context, Points};
+use unicode_width::UnicodeWidthStr;
+
+use super::{draw_hint, layout};
+use crate::audit::Footprint;
+use crate::console::theme::Theme;
+use crate::domain::text::{clip, harmless};
+use crate::domain::{LinkIx, Network, NodeIx};
+
+/// Lighter links are dotted more thinly, so that load shows without colour. These are the dots between drawn ones.
+const GAPS: [usize; 3] = [4, 2, 1];
+const LONGEST_LABEL: usize = 14;
+
+pub struct Map {
+    names: Vec<String>,
+    /// Rightwards and downwards, in one unit.
+    places: Vec<(f64, f64)>,
+    /// Each with its ends and its shade.
+    links: Vec<(usize, usize, usize)>,
+    /// The load of the busiest link, if there is a plan.
+    busiest: Option<u64>,
+}
+
+impl Map {
+    /// `loads` are per link; without a plan there are none.
+    pub fn new(network: &Network, loads: &[u64]) -> Self {
+        let busiest = loads.iter().copied().max();
+        let shade = |link: usize| {
+            loads
+                .get(link)
+                .zip(busiest)
+                .map_or(2, |(load, busiest)| ((load * 3).saturating_sub(1) / busiest.max(1)) as usize)
+        };
+        Self {
+            names: network.nodes().iter().map(|node| clip(&harmless(&node.name), LONGEST_LABEL).into_owned()).collect(),
+            places: layout::places(network),
+            links: network
+                .links()
+                .iter()
+                .enumerate()
+                .map(|(index, link)| (link.a.index(), link.b.index(), shade(index)))
+                .collect(),
+            busiest,
+        }
+    }
+
+    /// Each node's cell. A cell is twice as tall as it is wide; the map keeps its shape, within reason.
+    fn cells(&self, area: Rect) -> Vec<(u16, u16)> {
+        let extent = |axis: fn(&(f64, f64)) -> f64| {
+            let (low, high) =
+                self.places.iter().map(axis).fold((f64::MAX, f64::MIN), |(low, high), at| (low.min(at), high.max(at)));
+            (low, (high - low).max(1e-9))
+        };
+        let ((left, width), (top, height)) = (extent(|place| place.0), extent(|place| place.1));
+        let (columns, rows) = (f64::from(area.width - 5), f64::from(area.height - 1));
+        let (across, down) = (columns / width, rows / height);
+        let (across, down) = (across.min(down * 4.0), down.min(across));
+        let cell = |&(x, y): &(f64, f64)| {
+            (
+                2.0 + (columns - across * width) / 2.0 + (x - left) * across,
+                (rows - down * height) / 2.0 + (y - top) * down,
+            )
+        };
+        self.places.iter().map(cell).map(|(x, y)| (area.x + x.round() as u16, area.y + y.round() as u16)).collect()
+    }
+
+    pub fn draw(&self, lit: &Footprint, theme: &Theme, frame: &mut Frame, whole: Rect) {
+        if self.names.is_empty() || whole.width < 12 || whole.height < 4 {
+            return draw_hint(
+                if self.names.is_empty() { "No nodes yet. Press + to add one." } else { "" },
+                frame,
+                whole,
+            );
+        }
+        let area = Rect { height: whole.height - u16::from(self.busiest.is_some()), ..whole };
+        let (cells, shades) = (
+            self.cells(area),
+            if self.busiest.is_some() { [theme.faint, theme.good, theme.warning] } else { [theme.faint; 3] },
+        );
+        let lit_links: HashSet<&LinkIx> = lit.links.iter().collect();
+        // In braille dots, from the bottom left.
+        let dot = |(x, y): (u16, u16)| (f64::from(x - area.x) * 2.0 + 0.5, f64::from(area.bottom() - y) * 4.0 - 2.5);
+        let paint = |context: &mut Context| {
+            for on_top in [false, true] {
+                for (_, &(a, b, shade)) in
+                    self.links.iter().enumerate().filter(|(link, _)| lit_links.contains(&LinkIx::new(*link)) == on_top)
+                {
+                    let ((x, y), (far_x, far_y)) = (dot(cells[a]), dot(cells[b]));
+                    let steps = (far_x - x).abs().max((far_y - y).abs()).max(1.0);
+                    let along = (0..=steps as usize)
+                        .step_by(if on_top { 1 } else { GAPS[shade] })
+                        .map(|step| step as f64 / steps);
+                    let mut dots: Vec<(f64, f64)> =
+                        along.map(|share| (x + (far_x - x) * share, y + (far_y - y) * share)).collect();
+                    // The selection is drawn twice as thick.
+                    let thickness = if (far_x - x).abs() > (far_y - y).abs() { (0.0, 1.0) } else { (1.0, 0.0) };
+                    dots.extend(
+                        dots.clone().into_iter().filter(|_| on_top).map(|(x, y)| (x + thickness.0, y + thickness.1)),
+                    );
+                    context.draw(&Points {
+                        coords: &dots,
+                        color: if on_top { theme.accent } else { shades[shade] }.fg.unwrap_or(Color::Reset),
+                    });
+                }
+            }
+        };
+        let bounds = |cells: u16, dots: f64| [0.0, f64::from(cells) * dots - 1.0];
+        frame.render_widget(
+            Canvas::default()
+                .marker(Marker::Braille)
+                .x_bounds(bounds(area.width, 2.0))
+                .y_bounds(bounds(area.height, 4.0))
+                .paint(paint),
+            area,
+        );
+        self.draw_nodes(&cells, &lit.nodes.iter().copied().collect(), theme, frame, area);
+        if let Some(busiest) = self.busiest {
+            let key = |(third, sample): (u64, &str)| {
+                Span::styled(format!(" {sample} ≤{}", busiest * third / 3), shades[third as usize - 1])
+            };
+            let legend = [Span::raw("waves")].into_iter().chain([(1, "⠂ ⠂"), (2, "⠂⠂⠂"), (3, "⠒⠒⠒")].map(key));
+            frame.render_widget(Line::from_iter(legend).right_aligned(), Rect { y: area.bottom(), height: 1, ..area });
+        }
+    }
+
+    /// A label takes the first free place around its node, and is left out if there is none. Selected nodes choose first.
+    fn draw_nodes(&self, cells: &[(u16, u16)], lit: &HashSet<NodeIx>, theme: &Theme, frame: &mut Frame, area: Rect) {
+        let mut taken: HashSet<(i32, i32)> = cells.iter().map(|&(x, y)| (x.into(), y.into())).collect();
+        let mut order: Vec<(bool, usize)> =
+            (0..cells.len()).map(|node| (!lit.contains(&NodeIx::new(node)), node)).collect();
+        order.sort_unstable();
+        for &(is_plain, node) in order.iter().rev() {
+            let mark =
+                if is_plain { Span::styled("○", theme.plain_heading()) } else { Span::styled("●", theme.accent) };
+            frame.render_widget(mark, Rect::new(cells[node].0, cells[node].1, 1, 1));
+        }
+        for (is_plain, node) in order {
+            let (name, x, y) = (&self.names[node], i32::from(cells[node].0), i32::from(cells[node].1));
+            let width = name.width() as i32;
+            let centred = (x - width / 2).min(i32::from(area.right()) - width).max(area.x.into());
+            let spots = [
+                (x + 1, y),
+                (x - width, y),
+                (centred, y - 1),
+                (centred, y + 1),
+                (x, y - 1),
+                (x, y + 1),
+                (x - width + 1, y - 1),
+                (x - width + 1, y + 1),
+            ];
+            let is_inside = |left: i32, row: i32| {
+                left >= area.x.into()
+                    && left + width <= area.right().into()
+                    && (area.y.into()..area.bottom().into()).contains(&row)
+            };
+            // A blank at each end keeps two labels from reading as one.
+            let is_free = |left: i32, row: i32| {
+                (left - 1..=left + width).all(|column| (column, row) == (x, y) || !taken.contains(&(column, row)))
+            };
+            if let Some((left, row)) = spots.into_iter().find(|&(left, row)| is_inside(left, row) && is_free(left, row))
+            {
+                taken.extend((left..left + width).map(|column| (column, row)));
+                let style =
+                    if is_plain { theme.plain_heading().not_bold() } else { theme.accent.patch(theme.selected) };
+                frame.render_widget(
+                    Span::styled(name.as_str(), style),
+                    Rect::new(left as u16, row as u16, width as u16, 1),
+                );
+            }
+        }
+    }
+}

@@ -1,0 +1,173 @@
+//! A matrix of shaded tiles with a cursor: the traffic between nodes, or the wavelengths of links.
+
+use std::collections::HashMap;
+
+use ratatui::Frame;
+use ratatui::layout::Rect;
+use ratatui::style::Style;
+use ratatui::text::{Line, Span};
+use unicode_width::UnicodeWidthStr;
+
+use super::draw_hint;
+use crate::audit::{Audited, Figure, Part};
+use crate::console::action::Motion;
+use crate::console::theme::Theme;
+use crate::domain::text::{clip, harmless};
+use crate::domain::{DemandSet, Rate};
+
+const SHADES: [&str; 4] = ["░", "▒", "▓", "█"];
+const LONGEST_LABEL: usize = 22;
+
+#[derive(Clone, Copy)]
+enum Tile {
+    Traffic(Rate),
+    Lit { pipe: usize, id: u64, fill: f64 },
+    Reserved,
+}
+
+pub struct Mosaic {
+    rows: Vec<String>,
+    /// The nodes again, or else the number of wavelengths.
+    columns: Option<usize>,
+    tiles: HashMap<(usize, usize), Tile>,
+    heaviest: Rate,
+    cursor: (usize, usize),
+}
+
+impl Mosaic {
+    pub fn of_traffic(demands: &DemandSet) -> Self {
+        let (mut rows, mut places, mut traffic) = (Vec::new(), HashMap::new(), HashMap::new());
+        for row in demands.rows() {
+            let [from, to] = [&row.source, &row.target].map(|name| {
+                *places.entry(name).or_insert_with(|| {
+                    rows.push(name.clone());
+                    rows.len() - 1
+                })
+            });
+            *traffic.entry((from, to)).or_insert(0) += row.rate.bps() * u64::from(row.count);
+        }
+        let heaviest = Rate::from_bps(traffic.values().copied().max().unwrap_or(0));
+        let tiles = traffic.into_iter().map(|(pair, bps)| (pair, Tile::Traffic(Rate::from_bps(bps)))).collect();
+        Self { rows, columns: None, tiles, heaviest, cursor: (0, 1) }
+    }
+
+    /// A row per link or, where the directions are apart, per direction.
+    pub fn of_wavelengths(plan: &Audited) -> Self {
+        let (network, per_link) = (plan.problem().network(), if plan.problem().rules().duplex { 1 } else { 2 });
+        let (mut rows, mut tiles) = (Vec::new(), HashMap::new());
+        for link in network.links() {
+            for (from, to) in [(link.a, link.b), (link.b, link.a)].into_iter().take(per_link) {
+                tiles
+                    .extend(link.reserved.iter().map(|wavelength| ((rows.len(), wavelength as usize), Tile::Reserved)));
+                rows.push(format!(
+                    "{} {}{}{}",
+                    link.id,
+                    network[from].name,
+                    if per_link == 1 { '–' } else { '>' },
+                    network[to].name
+                ));
+            }
+        }
+        for (link, tail, wavelength, pipe, fill) in plan.channels() {
+            let row = link.index() * per_link + usize::from(tail == Some(network[link].b));
+            tiles.insert((row, wavelength as usize), Tile::Lit { pipe, id: plan.plan().pipes[pipe].id.0, fill });
+        }
+        let columns = tiles.keys().map(|&(_, wavelength)| wavelength + 1).max();
+        Self { rows, columns: columns.or(Some(1)), tiles, heaviest: Rate::ZERO, cursor: (0, 0) }
+    }
+
+    fn width(&self) -> usize {
+        self.columns.unwrap_or(self.rows.len())
+    }
+
+    pub fn selected(&self) -> Option<Part> {
+        if let Tile::Lit { pipe, .. } = self.tiles.get(&self.cursor)? { Some(Part::Pipe(*pipe)) } else { None }
+    }
+
+    pub fn go(&mut self, motion: Motion) {
+        let (down, across) = match motion {
+            Motion::Up => (-1, 0),
+            Motion::Down => (1, 0),
+            Motion::Left => (0, -1),
+            Motion::Right => (0, 1),
+            Motion::PageUp => (-10, 0),
+            Motion::PageDown => (10, 0),
+            Motion::Top => (isize::MIN, 0),
+            Motion::Bottom => (isize::MAX, 0),
+        };
+        let moved = |at: usize, by: isize, count: usize| at.saturating_add_signed(by).min(count.saturating_sub(1));
+        self.cursor = (moved(self.cursor.0, down, self.rows.len()), moved(self.cursor.1, across, self.width()));
+    }
+
+    /// What the cursor is on, and the key to the shades.
+    fn caption(&self) -> (String, String) {
+        let (row, column) = self.cursor;
+        let place = match self.columns {
+            None => format!("{} > {}", self.rows[row], self.rows[column]),
+            Some(_) => format!("{}, wave {column}", self.rows[row]),
+        };
+        let holds = match self.tiles.get(&self.cursor) {
+            None => if self.columns.is_some() { "dark" } else { "nothing" }.into(),
+            Some(Tile::Traffic(rate)) => format!("{} Gb/s", Figure::Rate(*rate)),
+            Some(Tile::Lit { id, fill, .. }) => format!("pipe {id}, {} full", Figure::Share(*fill)),
+            Some(Tile::Reserved) => "reserved".into(),
+        };
+        let most = if self.columns.is_some() { "full".into() } else { format!("{} Gb/s", Figure::Rate(self.heaviest)) };
+        (format!("{place}: {holds}"), format!("{} up to {most}", SHADES.concat()))
+    }
+
+    pub fn draw(&self, focused: bool, theme: &Theme, frame: &mut Frame, area: Rect) {
+        if self.rows.is_empty() || area.height < 3 {
+            return draw_hint("", frame, area);
+        }
+        // Nodes are numbered from 1 down the side, so that the columns need only their numbers.
+        let label = |row: usize| {
+            if self.columns.is_none() { format!("{:>3} {}", row + 1, self.rows[row]) } else { self.rows[row].clone() }
+        };
+        let (height, first_number) = (usize::from(area.height - 2), usize::from(self.columns.is_none()));
+        let window =
+            |at: usize, room: usize, count: usize| at.saturating_sub(room / 2).min(count.saturating_sub(room))..count;
+        let margin =
+            (0..self.rows.len().min(500)).map(|row| label(row).width()).max().unwrap_or(0).min(LONGEST_LABEL) + 2;
+        let room = usize::from(area.width).saturating_sub(margin);
+        let size = (room / self.width()).clamp(1, 3);
+        let columns = window(self.cursor.1, room / size, self.width()).take(room / size);
+        let mut header = " ".repeat(margin);
+        for (place, column) in columns
+            .clone()
+            .enumerate()
+            .filter(|(_, column)| size == 3 && column < &99 || (column + first_number) % 5 == 0)
+        {
+            header = format!("{header:<0$}{1}", margin + place * size, column + first_number);
+        }
+        frame.render_widget(Line::styled(header, theme.heading), Rect { height: 1, ..area });
+        for (line, row) in area.rows().skip(1).zip(window(self.cursor.0, height, self.rows.len()).take(height)) {
+            let name = clip(&harmless(&label(row)), margin - 2).into_owned();
+            let name = format!(
+                "{}{name}{}",
+                if row == self.cursor.0 { '>' } else { ' ' },
+                " ".repeat((margin - 1).saturating_sub(name.width()))
+            );
+            let tile = |column: usize| {
+                let shade = |share: f64| SHADES[((share * 4.0).ceil() as usize).clamp(1, 4) - 1];
+                let (glyph, style) = match self.tiles.get(&(row, column)) {
+                    _ if focused && (row, column) == self.cursor => ("+", theme.selected),
+                    None => return Span::styled(format!("{:<size$}", "·"), theme.faint),
+                    Some(Tile::Reserved) => ("x", theme.bad),
+                    Some(Tile::Lit { fill, .. }) => (shade(*fill), theme.series[0]),
+                    Some(Tile::Traffic(rate)) => (shade(rate.as_gbps() / self.heaviest.as_gbps()), theme.series[0]),
+                };
+                Span::styled(format!("{:<size$}", glyph.repeat(size.min(2))), style)
+            };
+            frame.render_widget(
+                Line::from_iter([Span::styled(name, Style::new())].into_iter().chain(columns.clone().map(tile))),
+                line,
+            );
+        }
+        let ((caption, key), bottom) = (self.caption(), Rect { y: area.bottom() - 1, height: 1, ..area });
+        if caption.width() + key.width() + 3 < area.width.into() {
+            frame.render_widget(Line::from(key).right_aligned(), bottom);
+        }
+        frame.render_widget(Span::styled(format!(" {}", harmless(&caption)), theme.heading), bottom);
+    }
+}
