@@ -145,7 +145,8 @@ impl WorkOrder {
 
     fn add_requests(&mut self, old: &Sketch, new: &Sketch, ids: &HashMap<PipeId, PipeId>, by_id: bool) {
         // A demand that both plans know by one id is its own group; the rest are grouped by what they are.
-        let mut groups: BTreeMap<_, [Vec<(&String, &Ride, u64)>; 2]> = BTreeMap::new();
+        type Riders<'a> = Vec<(&'a String, &'a Ride, u64)>;
+        let mut groups: BTreeMap<_, [Riders; 2]> = BTreeMap::new();
         for (side, (own, other)) in [(old, new), (new, old)].into_iter().enumerate() {
             for (id, (service, rides)) in &own.demands {
                 let shared = (by_id || other.demands.get(id).is_some_and(|(same, _)| same == service)).then_some(id);

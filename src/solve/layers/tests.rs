@@ -8,6 +8,7 @@ use super::stack::Stack;
 use super::{brute, instant_bound};
 use crate::audit::Audited;
 use crate::domain::{Cost, LinkIx, Model, NodeIx, Problem, Reason};
+use crate::solve::lp::Event;
 use crate::testing::{any_problem, monitor, problem, seeded, solve_with, solved};
 
 /// On the line A-B-C-D, from words such as `AC4`: four requests from A to C.
@@ -56,8 +57,14 @@ fn the_pipes_of_example_2_suffice_only_if_a_demand_is_split() {
             ..Form::exact(&stage)
         };
         let (program, mip) = Program::new(&stage, &form, &[]).unwrap();
-        let best = mip.solve(&monitor, 1.0, |_| {}).unwrap().best.unwrap();
-        program.rides(&best).iter().map(|ride| ride.count).sum::<u32>()
+        let mut carried = 0;
+        let note = |event: Event| {
+            if let Event::Incumbent(values) = event {
+                carried = program.rides(values).iter().map(|ride| ride.count).sum::<u32>();
+            }
+        };
+        mip.solve(&monitor, 1.0, note).unwrap();
+        carried
     });
     assert_eq!(carried, [20, 24]);
 }

@@ -4,9 +4,8 @@ use std::ffi::{c_char, c_int, c_void};
 
 use highs::{HighsStatus, Model, SolvedModel};
 use highs_sys::{
-    Highs_changeRowBounds, Highs_setCallback, Highs_startCallback, HighsCallbackDataIn, HighsCallbackDataOut,
-    kHighsCallbackIpmInterrupt, kHighsCallbackMipImprovingSolution, kHighsCallbackMipInterrupt,
-    kHighsCallbackSimplexInterrupt,
+    Highs_setCallback, Highs_startCallback, HighsCallbackDataIn, HighsCallbackDataOut, kHighsCallbackIpmInterrupt,
+    kHighsCallbackMipImprovingSolution, kHighsCallbackMipInterrupt, kHighsCallbackSimplexInterrupt,
 };
 
 /// What HiGHS says while it works.
@@ -63,9 +62,4 @@ pub fn solve(mut model: Model, mut listener: Listener) -> Result<SolvedModel, Hi
         }
     }
     model.try_solve()
-}
-
-pub fn set_row_bounds(model: &mut Model, row: usize, least: f64, most: f64) {
-    // SAFETY: the model is alive, and HiGHS checks the index.
-    unsafe { Highs_changeRowBounds(model.as_mut_ptr(), row as c_int, least, most) };
 }

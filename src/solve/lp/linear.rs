@@ -63,14 +63,6 @@ impl Lp {
         self.model().add_col(cost, bounds, entries.into_iter().map(|(row, factor)| (row.0, factor)))
     }
 
-    pub fn set_column_bounds(&mut self, column: Column, bounds: RangeInclusive<f64>) {
-        self.model().change_column_bounds(column, bounds);
-    }
-
-    pub fn set_row_bounds(&mut self, row: Row, bounds: RangeInclusive<f64>) {
-        ffi::set_row_bounds(self.model(), row.1, *bounds.start(), *bounds.end());
-    }
-
     /// The optimum, or why there is none. After a failure the LP must be dropped.
     pub fn solve(&mut self, monitor: &Monitor) -> Result<Result<Optimum, End>, Failure> {
         let model = self.model.take().ok_or_else(|| broken("solved again after a failure"))?;

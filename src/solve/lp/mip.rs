@@ -56,12 +56,6 @@ pub enum Event<'a> {
     Bound { bound: f64, nodes: u64 },
 }
 
-#[derive(Debug)]
-pub struct Outcome {
-    pub end: End,
-    pub best: Option<Values>,
-}
-
 enum Message {
     Incumbent { objective: f64, columns: Vec<f64> },
     Bound { bound: f64, nodes: u64 },
@@ -122,9 +116,9 @@ impl Job {
 
 impl Mip {
     /// Solves to a gap of 0 within `share` (at most 1) of the time that is left, and `--iterations` nodes.
-    pub fn solve(self, monitor: &Monitor, share: f64, mut watch: impl FnMut(Event)) -> Result<Outcome, Failure> {
+    pub fn solve(self, monitor: &Monitor, share: f64, mut watch: impl FnMut(Event)) -> Result<End, Failure> {
         if monitor.expired() {
-            return Ok(Outcome { end: End::Limit, best: None });
+            return Ok(End::Limit);
         }
         let (began, time) = (Instant::now(), monitor.remaining().map(|left| left.mul_f64(share)));
         let places: HashMap<_, _> = self.variables.iter_variables_with_def().map(|(id, _)| id).zip(0..).collect();
@@ -152,7 +146,7 @@ impl Mip {
                     }
                 }
                 Ok(Message::Bound { bound, nodes }) => watch(Event::Bound { bound: bound + offset, nodes }),
-                Ok(Message::Ended(end)) => return Ok(Outcome { end: end?, best }),
+                Ok(Message::Ended(end)) => return end,
                 Err(RecvTimeoutError::Timeout) => {}
                 Err(lost @ RecvTimeoutError::Disconnected) => return Err(broken(lost)),
             }
@@ -161,6 +155,6 @@ impl Mip {
                 asked.get_or_insert_with(Instant::now);
             }
         }
-        Ok(Outcome { end: End::Limit, best })
+        Ok(End::Limit)
     }
 }

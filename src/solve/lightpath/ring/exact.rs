@@ -94,7 +94,7 @@ fn improve(
     };
     let rank = |plan: &Plan| (!serves_all(plan), wavelengths(plan), plan.pipes.len());
     let mut exact = true;
-    let outcome = mip.solve(monitor, 1.0, |event| match event {
+    let end = mip.solve(monitor, 1.0, |event| match event {
         Event::Incumbent(values) => {
             let plan = program.plan(values);
             exact = plan.is_some();
@@ -108,8 +108,8 @@ fn improve(
             monitor.report(|| status(ring, best, phase, nodes));
         }
     })?;
-    if outcome.end == End::Infeasible {
+    if end == End::Infeasible {
         raise(beyond);
     }
-    Ok(exact && outcome.end != End::Limit)
+    Ok(exact && end != End::Limit)
 }

@@ -112,7 +112,7 @@ impl Lighter {
         }
         if self.floating.len() > was_floating {
             // A long chain of evictions must not outlast the run.
-            let is_late = *evictions_left % 16 == 0 && state.instance.monitor.expired();
+            let is_late = evictions_left.is_multiple_of(16) && state.instance.monitor.expired();
             *evictions_left = if is_late { 0 } else { *evictions_left - 1 };
         }
         state.lay(index, wavelength);
