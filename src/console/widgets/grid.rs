@@ -25,8 +25,7 @@ const BAR: usize = 5;
 struct Column {
     width: usize,
     numeric: bool,
-    /// The largest change in it, which gets the longest bar.
-    largest_change: f64,
+    has_changes: bool,
     /// The rows in rising order of this column.
     order: Vec<u32>,
 }
@@ -37,21 +36,25 @@ pub struct Rows {
     table: Table,
     columns: Vec<Column>,
     searchable: Vec<String>,
+    /// It gets the longest bar. One scale serves all columns, so that their bars compare.
+    largest_change: f64,
 }
 
 impl Rows {
     pub fn new(table: Table) -> Self {
+        let size_of_change = |figure: &Figure| match figure {
+            Figure::Change { by, .. } => by.number().filter(|&by| by > 0.0),
+            _ => None,
+        };
+        let largest_change = table.rows.iter().flatten().filter_map(size_of_change).fold(0.0, f64::max);
         let column = |index: usize| {
             let mut order: Vec<u32> = (0..table.rows.len() as u32).collect();
             order.sort_by(|&a, &b| table.rows[a as usize][index].order(&table.rows[b as usize][index]));
-            let changes =
-                table.rows.iter().map(|row| &row[index]).filter(|figure| matches!(figure, Figure::Change { .. }));
-            let largest_change =
-                changes.filter_map(Figure::number).fold(0.0, |largest, change| change.abs().max(largest));
+
             Column {
                 width: harmless(&table.columns[index]).width(),
                 numeric: table.is_numeric(index),
-                largest_change,
+                has_changes: table.rows.iter().any(|row| size_of_change(&row[index]).is_some()),
                 order,
             }
         };
@@ -64,7 +67,7 @@ impl Rows {
             });
             cells.collect()
         };
-        Self { searchable: table.rows.iter().map(&mut measure).collect(), columns, table }
+        Self { searchable: table.rows.iter().map(&mut measure).collect(), columns, table, largest_change }
     }
 }
 
@@ -219,11 +222,11 @@ impl Grid {
             (0..columns.len()).filter(|&index| index == 0 || index > self.skipped).map(natural).collect();
         let total =
             |widths: &[(usize, usize)], gap: usize| widths.iter().map(|(_, width)| width + gap).sum::<usize>() - gap;
-        let barred = widths.iter().filter(|(index, _)| self.bars && columns[*index].largest_change > 0.0).count();
+        let barred = widths.iter().filter(|(index, _)| self.bars && columns[*index].has_changes).count();
         if total(&widths, 2) + barred * (BAR + 1) <= room {
             widths
                 .iter_mut()
-                .filter(|(index, _)| self.bars && columns[*index].largest_change > 0.0)
+                .filter(|(index, _)| self.bars && columns[*index].has_changes)
                 .for_each(|(_, width)| *width += BAR + 1);
         }
         let gap = if total(&widths, 2) <= room { 2 } else { 1 };
@@ -243,7 +246,7 @@ impl Grid {
     fn cell(&self, text: &str, figure: Option<&Figure>, (index, width): (usize, usize)) -> String {
         let column = &self.rows.columns[index];
         let bar = (width > column.width + BAR).then(|| {
-            let share = figure.and_then(Figure::number).map_or(0.0, |change| change.abs() / column.largest_change);
+            let share = figure.and_then(Figure::number).map_or(0.0, |change| change.abs() / self.rows.largest_change);
             format!(" {:<BAR$}", "▇".repeat((share * BAR as f64).ceil() as usize))
         });
         let width = if bar.is_some() { width - BAR - 1 } else { width };
@@ -326,5 +329,19 @@ fn tint(figure: &Figure, theme: &Theme) -> Style {
         (Figure::Change { falls: true, .. }, _) => theme.good,
         (Figure::Change { falls: false, .. }, _) => theme.warning,
         _ => Style::new(),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn bars_share_one_scale() {
+        let mut table = Table::new(["a", "b"]);
+        table.push([10.0, 4.0].map(|by| Figure::Change { falls: false, by: Figure::Mean(by).into() }));
+        let grid = Grid::new(Rows::new(table));
+        let bar = |index| grid.cell("", Some(&grid.rows.table.rows[0][index]), (index, 20)).matches('▇').count();
+        assert_eq!([0, 1].map(bar), [5, 2]);
     }
 }
