@@ -80,7 +80,9 @@ pub enum Command {
     Adopt(Adopt),
     /// Keep plans off some wavelengths of a link, in a new revision of a stored network
     Reserve {
+        /// The name of a stored network
         network: String,
+        /// The id of one of its links
         link: String,
         /// Numbers and ranges, as in 0-3,7. They replace the link's earlier ones; "" frees all
         wavelengths: Reserved,
@@ -138,6 +140,7 @@ pub enum Format {
 }
 
 #[derive(Args)]
+#[command(mut_arg("out", |out| out.hide(true)))]
 pub struct Series {
     #[command(flatten)]
     pub first: Solve,
