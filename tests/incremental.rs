@@ -153,6 +153,8 @@ fn the_whole_thing_by_keyboard() {
     terminal
         .type_in("\r")
         .expect(&["5", "└ nsf/2029"])
+        // The panes load after the list.
+        .expect(&["[Ports]", "Work", "Series"])
         .type_in("\t\t\t\t\t")
         .expect(&["[Work]"])
         .expect(&["buy", "duplex ports"]);
