@@ -12,7 +12,7 @@ import tempfile
 from pathlib import Path
 
 # The groups whose limits do not depend on the speed of the machine.
-GROUPS = ["greedy", "tabu"]
+GROUPS = ["greedy", "tabu", "ring-paper"]
 
 
 def check_imports(binary, real):
