@@ -33,9 +33,12 @@ class Console:
         return os.read(self.terminal, 1 << 16) if select.select([self.terminal], [], [], seconds)[0] else b""
 
     def wait_for(self, text):
-        seen = b""
+        """Only cells that change are written, so the text must be new on the screen."""
+        seen, end = b"", time.perf_counter() + 20
         while text.encode() not in seen:
-            seen += self.read(60) or sys.exit(f"the console never showed {text!r}")
+            if time.perf_counter() > end:
+                sys.exit(f"the console never showed {text!r}")
+            seen += self.read(1)
 
     def watch(self, seconds):
         """The bytes that it writes, and the share of a core that it uses."""
@@ -55,7 +58,7 @@ class Console:
         return time.perf_counter() - sent
 
     def quit(self):
-        os.write(self.terminal, b"\x03")
+        self.process.terminate()
         self.process.wait()
         os.close(self.terminal)
 
@@ -99,10 +102,9 @@ def main():
         solve = "solve", "--demands", "eon/oc-mixed", "--algorithm", "tabu", "--time", 600, "--detach"
         runs = [call(*solve).strip() for _ in range(os.cpu_count())]
         try:
-            console.press("G")
-            console.wait_for("100,000")
+            os.write(console.terminal, b"G")
+            console.wait_for("M0")
             console.press("\r")
-            console.wait_for("N0")
             answers = [console.press(key) for key in ["j", "G", "g", "\x04", *"sssssS/N12", "\r", "j", "\x1b[5~"] + ["j", "k"] * 20]
             console.press("2")
             console.press("g")

@@ -7,9 +7,9 @@ FOLDER holds a folder per case, each with links.csv, demands.csv and rules.toml.
 import argparse
 import json
 import math
-import os
 import random
 import subprocess
+import sys
 import tempfile
 from dataclasses import dataclass
 from pathlib import Path
@@ -25,6 +25,12 @@ RECIPES = [
     ("waves", "layers-paper", "eon", "nodes", (20, 63)),
     ("scheduled", "scheduled-paper", "eon", "demands", (1000, 10000)),
 ]
+# A process inherits its parent's peak memory, so a small one starts the solver.
+LAUNCHER = """
+import os, sys
+_, status, usage = os.wait4(os.posix_spawnp(sys.argv[1], sys.argv[1:], os.environ), 0)
+print(status, usage.ru_maxrss)
+"""
 
 
 @dataclass
@@ -56,11 +62,9 @@ class Bench:
         """None if the algorithm refuses the case, or finds no complete plan."""
         out = self.scratch / "plan.json"
         options = ["--algorithm", algorithm, "--seed", seed, "--threads", threads, "--time", self.args.time, "--out", out]
-        words = [*self.command, "solve", *map(str, case + options)]
-        solver = subprocess.Popen(words, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-        _, status, usage = os.wait4(solver.pid, 0)
-        solver.returncode = os.waitstatus_to_exitcode(status)
-        return Result(json.loads(out.read_text()), usage.ru_maxrss / 1024) if solver.returncode == 0 else None
+        words = [sys.executable, "-S", "-c", LAUNCHER, *self.command, "solve", *map(str, case + options)]
+        status, kilobytes = map(int, subprocess.run(words, check=True, capture_output=True).stdout.split()[-2:])
+        return Result(json.loads(out.read_text()), kilobytes / 1024) if status == 0 else None
 
     def seeds(self, case, algorithm, threads=1):
         results = []
@@ -125,7 +129,8 @@ class Bench:
         for recipe, preset, network, by, sizes in RECIPES:
             for size in sizes:
                 where = [network, "--param", f"demands={size}"] if by == "demands" else [self.network(by, size)]
-                run = self.solve(self.generated(recipe, preset, *where)[1], "search", seed=1)
+                # Ten times the traffic would not fit a preset's wavelengths.
+                run = self.solve(self.generated(recipe, preset, *where)[1] + ["--set", "wavelengths=0"], "search", seed=1)
                 if not run:
                     row(recipe, size, "no complete plan", *[""] * 4)
                     continue
