@@ -9,10 +9,7 @@ use super::entries::Size;
 use super::{Catalog, Entry, Filing, Kind, Naming, Revision, RevisionId, Run};
 use crate::domain::text::some_of;
 use crate::domain::{DemandSet, Located, Network, Reserved, refuse};
-use crate::formats::{
-    Document, Volumes, Warnings, check_spares, read_demands, read_network, write_atomically, write_demands,
-    write_links, write_nodes,
-};
+use crate::formats::{Document, Volumes, Warnings, read_demands, read_network};
 use crate::generate::Recipe;
 
 #[derive(Debug, Clone, PartialEq)]
@@ -218,22 +215,6 @@ impl Catalog {
     ) -> Result<(RevisionId, RevisionId)> {
         let home = Self::keep(&network.home, |filing| self.store_network(filing, &network.value))?;
         Ok((home.id, Self::keep(&demands.home, |filing| self.store_demands(filing, Some(&home), &demands.value))?.id))
-    }
-
-    /// Writes an entry in its clean CSV form: a network's links to `file`, and its nodes beside it.
-    pub fn export(&self, entry: &Entry, file: &Path) -> Result<Vec<PathBuf>> {
-        check_spares(file, [self.path()])?;
-        let mut written = vec![std::path::absolute(file)?];
-        if entry.kind == Kind::Demands {
-            let demands = self.demands(entry.revision.id)?;
-            write_atomically(file, |out| write_demands(&demands, out))?;
-            return Ok(written);
-        }
-        let network = self.network(entry.revision.id)?;
-        write_atomically(file, |out| write_links(&network, out))?;
-        written.push(written[0].with_extension("nodes.csv"));
-        write_atomically(&written[1], |out| write_nodes(&network, out))?;
-        Ok(written)
     }
 
     /// A new revision of a network, in which these wavelengths of a link are reserved and no others.

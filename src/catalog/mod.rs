@@ -1,7 +1,9 @@
 //! The SQLite catalogue: networks, demand sets, runs, progress and plans.
 
+pub mod cluster;
 mod edit;
 mod entries;
+pub mod export;
 mod installed;
 mod intake;
 mod open;
@@ -9,6 +11,7 @@ mod plans;
 mod run;
 mod runs;
 mod samples;
+pub mod studies;
 #[cfg(test)]
 mod tests;
 

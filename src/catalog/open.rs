@@ -12,7 +12,7 @@ use crate::domain::refuse;
 /// "WVLM".
 const APPLICATION_ID: i64 = 0x5756_4C4D;
 /// Append only: a catalogue's version is the number of these that it has had.
-const MIGRATIONS: &[&str] = &[include_str!("migrations/001_initial.sql")];
+const MIGRATIONS: &[&str] = &[include_str!("migrations/001_initial.sql"), include_str!("migrations/002_studies.sql")];
 const PATIENCE: Duration = Duration::from_secs(60);
 
 impl Catalog {

@@ -4,9 +4,13 @@ use std::path::{Path, PathBuf};
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
+use super::export::Export;
+use super::intake::{Import, VolumeOptions};
+use super::list::Listing;
+use super::sweep::Studies;
+use super::upkeep::Upkeep;
 use crate::catalog::RunId;
-use crate::domain::{MaxMoves, Rate, Reserved};
-use crate::formats::Volumes;
+use crate::domain::{MaxMoves, Reserved};
 
 /// Plans traffic grooming in WDM optical networks. Without a command, opens the console.
 #[derive(Parser)]
@@ -37,6 +41,8 @@ pub enum Command {
     },
     /// Plan several forecasts in turn, each on the plan before it, and each from scratch too
     Series(Series),
+    #[command(flatten)]
+    Studies(Studies),
     /// Stop runs, and keep their best plans
     Stop {
         #[arg(required = true)]
@@ -67,15 +73,10 @@ pub enum Command {
         #[command(flatten)]
         output: Output,
     },
-    /// Write a stored plan as a plan file
-    Export {
-        plan: String,
-        /// Where to write it [default: standard output]
-        #[arg(long, value_name = "FILE")]
-        out: Option<PathBuf>,
-    },
-    /// Read networks and demands from CSV or SNDlib files into the catalogue
+    /// Read networks and demands from files into the catalogue
     Import(Import),
+    /// Write a plan, a report, a network or a demand set to a file
+    Export(Export),
     /// Audit the lightpaths and services that are installed, and store them as a plan to build on
     Adopt(Adopt),
     /// Keep plans off some wavelengths of a link, in a new revision of a stored network
@@ -99,8 +100,8 @@ pub enum Command {
     Algorithms,
     /// Describe the traffic recipes and their parameters
     Recipes,
-    /// Print the built-in config.toml
-    Config,
+    #[command(flatten)]
+    Upkeep(Upkeep),
     /// Work on one run that the queue has handed out
     #[command(hide = true)]
     Worker { run: RunId, workers: usize, checkpoint_seconds: f64 },
@@ -115,19 +116,11 @@ impl Command {
             }
             Self::Rerun { options, .. } => (&options.out, options.base.iter().collect()),
             Self::Generate(Generate { network, out, .. }) => (out, vec![network]),
-            Self::Export { out, .. } => (out, Vec::new()),
+            Self::Export(export) => return export.files(),
             _ => return None,
         };
         Some((out.as_deref()?, inputs.into_iter().map(Path::new).collect()))
     }
-}
-
-#[derive(Clone, Copy, ValueEnum)]
-pub enum Listing {
-    Networks,
-    Demands,
-    Runs,
-    Plans,
 }
 
 #[derive(Clone, Copy, Default, PartialEq, ValueEnum)]
@@ -240,22 +233,6 @@ pub struct RunOptions {
     pub output: Output,
 }
 
-#[derive(Args, Clone, Copy)]
-pub struct VolumeOptions {
-    /// What a bare 1 in the file means [default: what the file says, or 1G]
-    #[arg(long, value_name = "RATE")]
-    unit: Option<Rate>,
-    /// Cut each volume into whole requests of this rate, rounding up
-    #[arg(long, value_name = "RATE")]
-    client_rate: Option<Rate>,
-}
-
-impl From<VolumeOptions> for Volumes {
-    fn from(VolumeOptions { unit, client_rate }: VolumeOptions) -> Self {
-        Self { unit, client_rate }
-    }
-}
-
 #[derive(Args)]
 pub struct Verify {
     /// A plan file, or the number of a stored plan
@@ -269,23 +246,6 @@ pub struct Verify {
     /// Judge a plan file by these rules, not by its own
     #[arg(long, value_name = "R")]
     pub rules: Option<String>,
-    #[command(flatten)]
-    pub output: Output,
-}
-
-#[derive(Args)]
-pub struct Import {
-    /// Nodes, links and demands, in any order
-    #[arg(required = true, value_name = "FILE")]
-    pub files: Vec<PathBuf>,
-    /// The name of the network and the demand set; one in use gets a new revision [default: from the file]
-    #[arg(long)]
-    pub name: Option<String>,
-    /// The stored network of demands that come without one
-    #[arg(long, value_name = "N")]
-    pub network: Option<String>,
-    #[command(flatten)]
-    pub volumes: VolumeOptions,
     #[command(flatten)]
     pub output: Output,
 }
@@ -313,7 +273,7 @@ pub struct Generate {
     pub output: Output,
 }
 
-fn key_value(text: &str) -> Result<(String, String), &'static str> {
+pub fn key_value(text: &str) -> Result<(String, String), &'static str> {
     text.split_once('=')
         .map(|(key, value)| (key.trim().into(), value.into()))
         .ok_or("write KEY=VALUE, as in max_hops=2")

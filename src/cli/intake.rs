@@ -1,16 +1,51 @@
 //! `import`, `generate`, `adopt` and `reserve`.
 
 use std::io::Write;
+use std::path::PathBuf;
 
 use anyhow::Result;
+use clap::Args;
 use serde_json::{Value, json};
 
-use super::args::{Adopt, Generate, Import, Output};
+use super::args::{Adopt, Generate, Output};
 use super::{Shell, list, order, plans, warn, write_json, write_line};
 use crate::catalog::{self, Imported, Survey};
-use crate::domain::Reserved;
-use crate::formats::{Warnings, check_writable};
+use crate::domain::{Rate, Reserved};
+use crate::formats::{Volumes, Warnings, check_writable};
 use crate::generate;
+
+#[derive(Args)]
+pub struct Import {
+    /// Nodes, links and demands, in any order
+    #[arg(required = true, value_name = "FILE")]
+    pub files: Vec<PathBuf>,
+    /// The name of the network and the demand set; one in use gets a new revision [default: from the file]
+    #[arg(long)]
+    pub name: Option<String>,
+    /// The stored network of demands that come without one
+    #[arg(long, value_name = "N")]
+    pub network: Option<String>,
+    #[command(flatten)]
+    pub volumes: VolumeOptions,
+    #[command(flatten)]
+    pub output: Output,
+}
+
+#[derive(Args, Clone, Copy)]
+pub struct VolumeOptions {
+    /// What a bare 1 in the file means [default: what the file says, or 1G]
+    #[arg(long, value_name = "RATE")]
+    unit: Option<Rate>,
+    /// Cut each volume into whole requests of this rate, rounding up
+    #[arg(long, value_name = "RATE")]
+    client_rate: Option<Rate>,
+}
+
+impl From<VolumeOptions> for Volumes {
+    fn from(VolumeOptions { unit, client_rate }: VolumeOptions) -> Self {
+        Self { unit, client_rate }
+    }
+}
 
 pub fn import(shell: &Shell, args: Import, out: &mut dyn Write) -> Result<()> {
     let import =

@@ -3,13 +3,22 @@
 use std::io::Write;
 
 use anyhow::Result;
+use clap::ValueEnum;
 use serde_json::{Value, json};
 
-use super::args::{Listing, Output};
+use super::args::Output;
 use super::{Shell, write_json};
 use crate::audit::{Figure, Table};
 use crate::catalog::{Entry, Kind, Run, entries_table};
 use crate::formats::report::write_table;
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Listing {
+    Networks,
+    Demands,
+    Runs,
+    Plans,
+}
 
 pub fn list(shell: &Shell, what: Listing, output: Output, out: &mut dyn Write) -> Result<()> {
     let catalog = shell.catalog()?;

@@ -2,12 +2,15 @@
 
 mod args;
 mod describe;
+mod export;
 mod intake;
 mod list;
 mod order;
 mod plans;
 mod series;
 mod solve;
+mod sweep;
+mod upkeep;
 
 use std::cell::OnceCell;
 use std::io::{self, Write};
@@ -22,7 +25,7 @@ use crate::audit::Violations;
 use crate::catalog::{Catalog, as_file};
 use crate::domain::text::harmless;
 use crate::domain::{InputResult, Rules};
-use crate::formats::config::{self, Config};
+use crate::formats::config::Config;
 use crate::formats::{Warnings, check_spares, rules_file};
 use crate::runs::Pool;
 use args::{Cli, Command, Format};
@@ -81,8 +84,9 @@ pub fn main() -> ExitCode {
 }
 
 fn run(cli: Cli, started: Instant) -> Result<ExitCode> {
-    let config = match cli.command {
-        Some(Command::Worker { .. } | Command::Config) => Config::built_in()?,
+    let config = match &cli.command {
+        Some(Command::Worker { .. }) => Config::built_in()?,
+        Some(Command::Upkeep(upkeep)) if !upkeep.reads_config() => Config::built_in()?,
         _ => Config::load(cli.config.as_deref())?,
     };
     let shell = Shell { config, db: cli.db, catalog: OnceCell::new(), started };
@@ -111,13 +115,14 @@ fn run(cli: Cli, started: Instant) -> Result<ExitCode> {
         Command::Compare { plans, differences, format, output } => {
             succeeded(plans::compare(&shell, &plans, differences, if output.json { Format::Json } else { format }, out))
         }
-        Command::Export { plan, out: file } => succeeded(plans::export(&shell, &plan, file, out)),
+        Command::Export(args) => succeeded(export::export(&shell, args, out)),
         Command::Import(args) => succeeded(intake::import(&shell, args, out)),
         Command::Generate(args) => succeeded(intake::generate(&shell, args, out)),
         Command::List { what, output } => succeeded(list::list(&shell, what, output, out)),
         Command::Algorithms => succeeded(describe::algorithms(out)),
         Command::Recipes => succeeded(describe::recipes(out)),
-        Command::Config => succeeded(Ok(out.write_all(config::BUILT_IN.as_bytes())?)),
+        Command::Studies(command) => command.run(&shell, out),
+        Command::Upkeep(command) => command.run(&shell, out),
     }?;
     match out.flush() {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(error.into()),

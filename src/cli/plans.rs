@@ -1,7 +1,7 @@
 //! `verify`, `show`, `compare` and `export`.
 
 use std::io::Write;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::process::ExitCode;
 
 use anyhow::Result;
@@ -15,7 +15,7 @@ use crate::domain::refuse;
 use crate::domain::text::counted;
 use crate::formats::plan_file::{self, Dossier};
 use crate::formats::report::{self, write_table};
-use crate::formats::{Volumes, Warnings, write_atomically};
+use crate::formats::{Volumes, Warnings};
 
 /// The stored run that a reference names, unless it is a file.
 pub fn stored(shell: &Shell, reference: &str) -> Result<Option<Run>> {
@@ -23,7 +23,7 @@ pub fn stored(shell: &Shell, reference: &str) -> Result<Option<Run>> {
     id.map(|id| shell.catalog()?.run(id)).transpose()
 }
 
-fn load(shell: &Shell, reference: &str) -> Result<(Dossier, Option<Run>)> {
+pub fn load(shell: &Shell, reference: &str) -> Result<(Dossier, Option<Run>)> {
     Ok(match stored(shell, reference)? {
         Some(run) => (shell.catalog()?.dossier(&run)?, Some(run)),
         None => (
@@ -185,12 +185,4 @@ pub fn compare(
         }
     }
     Ok(())
-}
-
-pub fn export(shell: &Shell, reference: &str, file: Option<PathBuf>, out: &mut dyn Write) -> Result<()> {
-    let (dossier, _) = load(shell, reference)?;
-    match file {
-        Some(file) => Ok(write_atomically(&file, |out| plan_file::write(&dossier, out))?),
-        None => Ok(plan_file::write(&dossier, out)?),
-    }
 }

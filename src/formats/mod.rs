@@ -3,9 +3,11 @@
 pub mod command;
 pub mod config;
 mod csv;
+pub mod export;
 mod file;
 mod input;
 pub mod installed;
+pub mod job_file;
 pub mod plan_file;
 pub mod records;
 pub mod report;
@@ -13,6 +15,6 @@ pub mod rules_file;
 mod sheet;
 mod sndlib;
 
-pub use self::csv::{write_demands, write_links, write_nodes};
-pub use file::{check_spares, check_writable, read_text, write_atomically};
+pub use export::{check_spares, check_writable, write_atomically, write_demands, write_links, write_nodes};
+pub use file::read_text;
 pub use input::{Document, Volumes, Warnings, read_demands, read_network};

@@ -4,6 +4,8 @@ mod lease;
 mod order;
 mod queue;
 pub mod series;
+pub mod slurm;
+pub mod study;
 mod supervise;
 
 pub use lease::{delete, log};

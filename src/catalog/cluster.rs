@@ -1,0 +1,1 @@
+//! Queries on the runs that were handed to Slurm.

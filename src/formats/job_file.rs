@@ -1,0 +1,1 @@
+//! All that a cluster task needs to make one plan.
