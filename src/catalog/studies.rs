@@ -1,1 +1,255 @@
-//! Queries on studies.
+//! Queries on studies and their trials.
+
+use std::collections::BTreeMap;
+use std::fmt;
+
+use anyhow::Result;
+use rusqlite::{OptionalExtension, Row, params};
+
+use super::entries::EntryId;
+use super::{Basis, Catalog, NewRun, PlanSummary, Revision, RevisionId, RunId, from_json, now, user};
+use crate::domain::text::{grouped, harmless};
+use crate::domain::{Cost, MaxMoves, did_you_mean, refuse};
+use crate::solve::Settings;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct StudyId(pub u32);
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct TrialId(i64);
+
+/// How far a trial has got. Only one that is `Done` counts towards a study's figures.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Standing {
+    Done,
+    Running,
+    Queued,
+    /// It had its whole budget, and left requests unserved.
+    Incomplete,
+    Stopping,
+    Stopped,
+    Failed,
+    Interrupted,
+    Deleted,
+}
+
+impl Standing {
+    pub const ALL: [Self; 9] = {
+        use Standing::*;
+        [Done, Running, Queued, Incomplete, Stopping, Stopped, Failed, Interrupted, Deleted]
+    };
+
+    pub fn name(self) -> String {
+        format!("{self:?}").to_lowercase()
+    }
+
+    pub fn is_active(self) -> bool {
+        matches!(self, Self::Running | Self::Queued | Self::Stopping)
+    }
+
+    /// Whether it needs a new run to have had its whole budget.
+    pub fn is_missing(self) -> bool {
+        self >= Self::Stopping
+    }
+}
+
+/// How many trials stand how.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Tally(BTreeMap<Standing, u32>);
+
+impl Tally {
+    pub fn count(&self, counts: impl Fn(Standing) -> bool) -> u32 {
+        self.0.iter().filter(|(standing, _)| counts(**standing)).map(|(_, count)| count).sum()
+    }
+
+    pub fn total(&self) -> u32 {
+        self.0.values().sum()
+    }
+
+    pub fn active(&self) -> u32 {
+        self.count(Standing::is_active)
+    }
+
+    pub fn done(&self) -> u32 {
+        self.count(|standing| standing == Standing::Done)
+    }
+}
+
+impl FromIterator<Standing> for Tally {
+    fn from_iter<I: IntoIterator<Item = Standing>>(standings: I) -> Self {
+        let mut tally = Self::default();
+        standings.into_iter().for_each(|standing| *tally.0.entry(standing).or_default() += 1);
+        tally
+    }
+}
+
+/// `4 done, 1 failed`.
+impl fmt::Display for Tally {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let parts = self.0.iter().map(|(standing, count)| format!("{} {}", grouped(count), standing.name()));
+        f.write_str(&parts.collect::<Vec<_>>().join(", "))
+    }
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Study {
+    pub id: StudyId,
+    pub name: String,
+    pub note: String,
+    /// The plans' totals that its table shows.
+    pub figures: Vec<String>,
+    pub owner: String,
+    pub created: i64,
+    pub tally: Tally,
+}
+
+/// One point of a study's grid, and what has come of its latest run.
+#[derive(Debug, Clone)]
+pub struct Trial {
+    pub id: TrialId,
+    pub network: Revision,
+    pub demands: Revision,
+    /// The settings that its demands were generated with, if they were.
+    pub recipe: Vec<(String, String)>,
+    pub basis: Option<Basis>,
+    pub settings: Settings,
+    pub run: Option<RunId>,
+    pub standing: Standing,
+    pub plan: Option<PlanSummary>,
+    pub seconds: Option<f64>,
+    pub error: Option<String>,
+}
+
+const JOINED: &str = "trials t LEFT JOIN runs r ON r.id = t.run LEFT JOIN plans p ON p.id = t.run";
+const STANDING: &str = "
+    CASE WHEN r.id IS NULL THEN 'deleted' WHEN r.status = 'running' AND r.stop THEN 'stopping'
+         WHEN r.status = 'done' AND p.unserved IS NOT 0 THEN 'incomplete' ELSE r.status END AS standing";
+
+fn standing_from(row: &Row) -> rusqlite::Result<Standing> {
+    let name = row.get_ref("standing")?.as_str()?;
+    let found = Standing::ALL.into_iter().find(|standing| standing.name() == name);
+    Ok(found.ok_or(rusqlite::types::FromSqlError::InvalidType)?)
+}
+
+fn trial_from(row: &Row) -> rusqlite::Result<Trial> {
+    let revision = |first: usize| -> rusqlite::Result<Revision> {
+        let (id, entry) = (RevisionId(row.get(first)?), EntryId(row.get(first + 1)?));
+        // A later entry may have taken a deleted one's name, and their figures must not be mixed.
+        let name: String = row.get(first + 3)?;
+        let name = if row.get(first + 4)? { format!("{name} (deleted, {})", entry.0) } else { name };
+        Ok(Revision { id, entry, number: row.get(first + 2)?, name })
+    };
+    let (bound, max_moves) = (row.get("bound")?, MaxMoves(row.get("moves")?));
+    let plan = row.get::<_, Option<Cost>>("cost")?.zip(row.get::<_, Option<i64>>("unserved")?);
+    Ok(Trial {
+        id: TrialId(row.get("trial")?),
+        network: revision(0)?,
+        demands: revision(5)?,
+        recipe: from_json(row, "recipe")?,
+        basis: row.get::<_, Option<u32>>("parent")?.map(|plan| Basis { plan: RunId(plan), max_moves }),
+        settings: from_json(row, "settings")?,
+        run: row.get::<_, Option<u32>>("run")?.map(RunId),
+        standing: standing_from(row)?,
+        plan: plan.map(|(cost, unserved)| PlanSummary { cost, bound, unserved: unserved.unsigned_abs() }),
+        seconds: row.get("seconds")?,
+        error: row.get("error")?,
+    })
+}
+
+impl Catalog {
+    /// Oldest first.
+    pub fn studies(&self) -> Result<Vec<Study>> {
+        let study = |row: &Row| {
+            Ok(Study {
+                id: StudyId(row.get("id")?),
+                name: row.get("name")?,
+                note: row.get("note")?,
+                figures: from_json(row, "figures")?,
+                owner: row.get("owner")?,
+                created: row.get("created")?,
+                tally: Tally::default(),
+            })
+        };
+        let mut query = self.db.prepare_cached("SELECT * FROM studies ORDER BY id")?;
+        let studies: Vec<Study> = query.query_map([], study)?.collect::<Result<_, _>>()?;
+        studies.into_iter().map(|study| Ok(Study { tally: self.tally(study.id)?, ..study })).collect()
+    }
+
+    pub fn study(&self, name: &str) -> Result<Study> {
+        let studies = self.studies()?;
+        match studies.iter().find(|study| study.name == name) {
+            Some(study) => Ok(study.clone()),
+            None => refuse!(
+                "the catalogue has no study \"{name}\"; {}",
+                did_you_mean(name, studies.iter().map(|study| &study.name))
+            ),
+        }
+    }
+
+    pub fn tally(&self, study: StudyId) -> Result<Tally> {
+        let query = format!("SELECT count(*), {STANDING} FROM {JOINED} WHERE t.study = ? GROUP BY standing");
+        let mut query = self.db.prepare_cached(&query)?;
+        let counts = query.query_map([study.0], |row| Ok((standing_from(row)?, row.get(0)?)))?;
+        Ok(Tally(counts.collect::<Result<_, _>>()?))
+    }
+
+    /// In the order in which they were added.
+    pub fn trials(&self, study: StudyId) -> Result<Vec<Trial>> {
+        let mut query = self.db.prepare_cached(&format!(
+            "SELECT n.id, n.entry, n.number, ne.name, ne.deleted, d.id, d.entry, d.number, de.name, de.deleted,
+                    t.id AS trial, t.run, t.parent, t.moves, t.recipe, t.settings,
+                    r.error, r.live ->> 'seconds' AS seconds, p.cost, p.bound, p.unserved, {STANDING}
+             FROM {JOINED}
+             JOIN revisions n ON n.id = t.network JOIN entries ne ON ne.id = n.entry
+             JOIN revisions d ON d.id = t.demands JOIN entries de ON de.id = d.entry
+             WHERE t.study = ? ORDER BY t.id"
+        ))?;
+        Ok(query.query_map([study.0], trial_from)?.collect::<Result<_, _>>()?)
+    }
+
+    /// The study of this name, which is added if there is none. An empty note or list leaves the one that it has.
+    pub fn keep_study(&self, name: &str, note: &str, figures: &[String]) -> Result<StudyId> {
+        if !(1..=120).contains(&name.chars().count()) || harmless(name.trim()) != name {
+            refuse!("a study's name needs 1 to 120 printable characters, with no space at either end");
+        }
+        let statement = "INSERT INTO studies (name, note, figures, owner, created) VALUES (?1, ?2, ?3, ?4, ?5)
+                         ON CONFLICT DO UPDATE SET note = iif(?2 = '', note, ?2), figures = iif(?3 = '[]', figures, ?3)
+                         RETURNING id";
+        let values = params![name, note, serde_json::to_string(figures)?, user(), now()];
+        self.write(|| Ok(self.db.query_row(statement, values, |row| row.get(0).map(StudyId))?))
+    }
+
+    /// The study's trial of this run, which is added if there is none.
+    pub fn keep_trial(&self, study: StudyId, run: &NewRun, recipe: &[(String, String)]) -> Result<TrialId> {
+        let (parent, moves) = (run.basis.map(|it| it.plan.0), run.basis.and_then(|it| it.max_moves.0));
+        let (recipe, settings) = (serde_json::to_string(recipe)?, serde_json::to_string(&run.settings)?);
+        let mut insert = self.db.prepare_cached(
+            "INSERT INTO trials (study, network, demands, parent, moves, recipe, settings) VALUES (?, ?, ?, ?, ?, ?, ?)
+             ON CONFLICT DO UPDATE SET study = study RETURNING id",
+        )?;
+        let values = params![study.0, run.network.0, run.demands.0, parent, moves, recipe, settings];
+        self.write(|| Ok(insert.query_row(values, |row| row.get(0).map(TrialId))?))
+    }
+
+    /// Queues a run of a trial, in place of any that it had.
+    pub fn enqueue_trial(&self, trial: &Trial) -> Result<RunId> {
+        let (network, demands, settings) = (trial.network.id, trial.demands.id, trial.settings.clone());
+        self.write(|| {
+            let run =
+                self.enqueue(&NewRun { network, demands, basis: trial.basis, settings, owner: user(), out: None })?;
+            self.db.prepare_cached("UPDATE trials SET run = ? WHERE id = ?")?.execute(params![run.0, trial.id.0])?;
+            Ok(run)
+        })
+    }
+
+    /// Whether another run builds on this one.
+    pub fn is_base(&self, run: RunId) -> Result<bool> {
+        let mut query = self.db.prepare_cached("SELECT 1 FROM runs WHERE parent = ?")?;
+        Ok(query.query_row([run.0], |_| Ok(())).optional()?.is_some())
+    }
+
+    /// Its runs stay.
+    pub fn forget_study(&self, study: StudyId) -> Result<()> {
+        self.write(|| Ok(self.db.execute("DELETE FROM studies WHERE id = ?", [study.0]).map(drop)?))
+    }
+}

@@ -9,8 +9,10 @@ use serde_json::{Value, json};
 use super::args::Output;
 use super::{Shell, write_json};
 use crate::audit::{Figure, Table};
+use crate::catalog::studies::{Standing, Study, Tally};
 use crate::catalog::{Entry, Kind, Run, entries_table};
 use crate::formats::report::write_table;
+use crate::runs::study::studies_table;
 
 #[derive(Clone, Copy, ValueEnum)]
 pub enum Listing {
@@ -18,6 +20,7 @@ pub enum Listing {
     Demands,
     Runs,
     Plans,
+    Studies,
 }
 
 pub fn list(shell: &Shell, what: Listing, output: Output, out: &mut dyn Write) -> Result<()> {
@@ -34,6 +37,11 @@ pub fn list(shell: &Shell, what: Listing, output: Output, out: &mut dyn Write) -
             let mut runs = catalog.runs()?;
             runs.retain(|run| matches!(what, Listing::Runs) || run.plan.is_some() && !run.status.is_active());
             (runs.iter().map(run_json).collect(), runs_table(&runs))
+        }
+        Listing::Studies => {
+            shell.pool().dispatch(catalog).ok();
+            let studies = catalog.studies()?;
+            (studies.iter().map(study_json).collect(), studies_table(&studies))
         }
     };
     if output.json { write_json(&json, out) } else { Ok(write_table(&table, out)?) }
@@ -79,6 +87,21 @@ pub fn run_json(run: &Run) -> Value {
         "owner": run.owner,
         "created": timestamp(run.created),
         "error": run.error,
+    })
+}
+
+pub fn tally_json(tally: &Tally) -> Value {
+    Standing::ALL.into_iter().map(|standing| (standing.name(), tally.count(|it| it == standing))).collect()
+}
+
+pub fn study_json(study: &Study) -> Value {
+    json!({
+        "name": study.name,
+        "note": study.note,
+        "total": study.tally.total(),
+        "counts": tally_json(&study.tally),
+        "owner": study.owner,
+        "created": timestamp(study.created),
     })
 }
 

@@ -2,55 +2,48 @@
 
 use std::path::Path;
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 
 use super::Shell;
 use super::args::{RunOptions, Solve};
 use super::plans::stored;
-use crate::catalog::{Home, Kind, Loaded, RunId, as_file};
-use crate::domain::{Located, MaxMoves, Network, Rules};
-use crate::formats::{Warnings, plan_file, rules_file};
+use crate::catalog::{Home, Loaded, RunId};
+use crate::domain::{Located, MaxMoves, Rules};
+use crate::formats::{Volumes, Warnings, plan_file, rules_file};
+use crate::runs::study::{Base, Sources};
 use crate::runs::{Foundation, Order};
 use crate::solve::{self, Budget, Settings};
 
-/// A base, with the network and the rules that it has.
-fn foundation(shell: &Shell, reference: &str) -> Result<(Foundation, Loaded<Network>, Rules)> {
+fn base(shell: &Shell, reference: &str) -> Result<Base> {
+    let catalog = shell.catalog()?;
     if let Some(run) = stored(shell, reference)? {
-        return Ok((Foundation::Stored(run.id), shell.catalog()?.latest_network_of(&run)?, run.settings.rules));
+        let network = catalog.latest_network_of(&run)?;
+        return Ok(Base { foundation: Foundation::Stored(run.id), network, rules: run.settings.rules });
     }
     let dossier = plan_file::read(Path::new(reference))?.judge()?.at(reference)?;
     let problem = dossier.plan.problem().clone();
-    if let Some(id) = shell.catalog()?.find_plan(&dossier.plan)? {
-        let (network, _) = shell.catalog()?.inputs_of(&shell.catalog()?.run(id)?)?;
-        return Ok((Foundation::Stored(id), network, problem.rules().clone()));
+    let rules = problem.rules().clone();
+    if let Some(id) = catalog.find_plan(&dossier.plan)? {
+        let (network, _) = catalog.inputs_of(&catalog.run(id)?)?;
+        return Ok(Base { foundation: Foundation::Stored(id), network, rules });
     }
     let network = Loaded { value: problem.network().clone().into(), home: Home::of_file(Path::new(reference)) };
-    Ok((Foundation::File(reference.into(), dossier.into()), network, problem.rules().clone()))
+    Ok(Base { foundation: Foundation::File(reference.into(), dossier.into()), network, rules })
+}
+
+pub fn sources<'a>(shell: &'a Shell, builds_on: Option<&str>, volumes: Volumes) -> Result<Sources<'a>> {
+    let base = builds_on.map(|reference| base(shell, reference)).transpose()?;
+    Ok(Sources { base, volumes, ..Sources::new(shell.catalog()?, &shell.config) })
 }
 
 pub fn new(shell: &Shell, args: &Solve, warnings: &mut Warnings) -> Result<Order> {
     let (catalog, options) = (shell.catalog()?, &args.options);
-    let base = options.base.as_deref().map(|reference| foundation(shell, reference)).transpose()?;
-    let network = match (&args.network, &base) {
-        (Some(named), _) => catalog.load_network(named, warnings)?,
-        (None, Some((_, network, _))) => network.clone(),
-        // One file may hold both.
-        (None, None) if as_file(&args.demands).is_some() => catalog.load_network(&args.demands, warnings)?,
-        (None, None) => {
-            let home = catalog.entry(Kind::Demands, &args.demands)?.network;
-            let home = home.context("the demands belong to no network; name one with --network")?;
-            catalog.stored_network(catalog.entry(Kind::Network, &home)?)?
-        }
-    };
+    let sources = sources(shell, options.base.as_deref(), args.volumes.into())?;
+    let network = sources.network(args.network.as_deref(), Some(&args.demands), warnings)?;
     let demands = catalog.load_demands(&args.demands, &network.value, args.volumes.into(), warnings)?;
-    let rules = match (&args.rules, &base) {
-        (Some(named), _) => shell.rules(named, warnings)?,
-        (None, Some((.., rules))) => rules.clone(),
-        (None, None) => shell
-            .config
-            .rules(demands.entry().and_then(|entry| entry.preset.as_ref()).unwrap_or(&shell.config.preset))?,
-    };
-    let base = base.map(|(foundation, ..)| (foundation, options.max_moves.unwrap_or(MaxMoves::NONE)));
+    let preset = demands.entry().and_then(|entry| entry.preset.as_deref());
+    let rules = sources.rules(args.rules.as_deref(), preset, warnings)?;
+    let base = sources.base.map(|base| (base.foundation, options.max_moves.unwrap_or(MaxMoves::NONE)));
     Ok(Order { network, demands, settings: settings(shell, rules, None, options)?, base, out: options.out.clone() })
 }
 
@@ -58,12 +51,8 @@ pub fn again(shell: &Shell, id: RunId, options: &RunOptions) -> Result<Order> {
     let earlier = Order::like(shell.catalog()?, &shell.catalog()?.run(id)?)?;
     let settings = settings(shell, earlier.settings.rules.clone(), Some(&earlier.settings), options)?;
     let (foundation_then, moves_then) = earlier.base.clone().unzip();
-    let foundation_now = options
-        .base
-        .as_deref()
-        .map(|reference| foundation(shell, reference))
-        .transpose()?
-        .map(|(foundation, ..)| foundation);
+    let foundation_now =
+        options.base.as_deref().map(|reference| base(shell, reference)).transpose()?.map(|base| base.foundation);
     let base =
         foundation_now.or(foundation_then).map(|it| (it, options.max_moves.or(moves_then).unwrap_or(MaxMoves::NONE)));
     Ok(Order { settings, base, out: options.out.clone(), ..earlier })

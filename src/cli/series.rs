@@ -2,8 +2,8 @@
 
 use std::io::Write;
 use std::process::ExitCode;
-use std::sync::atomic::Ordering;
-use std::time::Duration;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
 
 use anyhow::Result;
 use indicatif::{ProgressBar, ProgressStyle};
@@ -57,24 +57,38 @@ pub fn series(shell: &Shell, args: Series, out: &mut dyn Write) -> Result<ExitCo
     Ok(if ended.iter().all(is_sound) { ExitCode::SUCCESS } else { NO_SOUND_PLAN.into() })
 }
 
-/// Ctrl-C stops the runs, which keep their best plans.
 fn wait_for(shell: &Shell, ids: &[RunId]) -> Result<Vec<Run>> {
-    let (catalog, interrupt) = (shell.catalog()?, interrupt_flag()?);
-    let bar = ProgressBar::new(ids.len() as u64)
-        .with_style(ProgressStyle::with_template("{bar:20} {pos} of {len} runs have ended")?);
+    let catalog = shell.catalog()?;
+    let runs = || ids.iter().map(|&id| catalog.run(id)).collect::<Result<Vec<_>>>();
+    let active = || Ok(runs()?.iter().filter(|run| run.status.is_active()).count() as u64);
+    // One may have ended already, which is as good.
+    let stop = || ids.iter().rev().for_each(|&id| drop(catalog.request_stop(id)));
+    follow(shell, &*interrupt_flag()?, ids.len() as u64, active, stop)?;
+    runs()
+}
+
+/// Moves the queue on until none of `total` runs is active. Ctrl-C stops them, and they keep their best plans.
+pub fn follow(
+    shell: &Shell,
+    interrupt: &AtomicBool,
+    total: u64,
+    active: impl Fn() -> Result<u64>,
+    stop: impl Fn(),
+) -> Result<()> {
+    let style = ProgressStyle::with_template("{bar:20} {human_pos} of {human_len} runs have ended")?;
+    let bar = ProgressBar::new(total).with_style(style);
     loop {
-        shell.pool().dispatch(catalog)?;
-        let runs = ids.iter().map(|&id| catalog.run(id)).collect::<Result<Vec<_>>>()?;
-        let active: Vec<&Run> = runs.iter().filter(|run| run.status.is_active()).collect();
-        if active.is_empty() {
-            bar.finish_and_clear();
-            return Ok(runs);
-        }
-        bar.set_position((ids.len() - active.len()) as u64);
         if interrupt.load(Ordering::Relaxed) {
-            // One may have ended this instant, which is as good.
-            active.iter().rev().for_each(|run| drop(catalog.request_stop(run.id)));
+            stop();
         }
-        std::thread::sleep(Duration::from_millis(50));
+        shell.pool().dispatch(shell.catalog()?)?;
+        let looked = Instant::now();
+        match active()? {
+            0 => break bar.finish_and_clear(),
+            active => bar.set_position(total.saturating_sub(active)),
+        }
+        // Looking at thousands of runs must not take their processor.
+        std::thread::sleep((looked.elapsed() * 20).clamp(Duration::from_millis(50), Duration::from_millis(500)));
     }
+    Ok(())
 }

@@ -11,16 +11,20 @@ use crate::domain::{DemandSet, MaxMoves, refuse};
 
 const MOST_PERIODS: u32 = 50;
 
+pub(super) fn name_of(home: &Home) -> &str {
+    match home {
+        Home::Entry(entry) => entry.name(),
+        Home::Revision(revision) => &revision.name,
+        Home::New(Filing { naming: Naming::Chosen(name) | Naming::Derived { name, .. }, .. }) => name,
+    }
+}
+
 /// The forecasts that follow from `percent` growth per period.
 pub fn grown(demands: &Loaded<DemandSet>, percent: f64, periods: u32) -> Result<Vec<Loaded<DemandSet>>> {
     if !(-99.0..=1000.0).contains(&percent) || !(1..=MOST_PERIODS).contains(&periods) {
         refuse!("give a growth from -99 to 1000 percent, and 1 to {MOST_PERIODS} periods");
     }
-    let name = match &demands.home {
-        Home::Entry(entry) => entry.name(),
-        Home::Revision(revision) => &revision.name,
-        Home::New(Filing { naming: Naming::Chosen(name) | Naming::Derived { name, .. }, .. }) => name,
-    };
+    let name = name_of(&demands.home);
     let period = |period: u32| {
         let naming = Naming::Derived { name: format!("{name}{percent:+}%x{period}"), origin: None };
         let note = format!("{name} after {period} periods of {percent}% growth.");

@@ -1,1 +1,20 @@
-//! Studies: grids of runs.
+//! Studies: grids of runs. A study's runs are ordinary ones, and all that is known of its progress is in their rows.
+
+mod axes;
+mod expand;
+pub mod file;
+mod grid;
+mod list;
+mod results;
+mod sources;
+mod store;
+mod tables;
+#[cfg(test)]
+mod tests;
+
+pub use expand::Sweep;
+pub use grid::{Grid, Key};
+pub use results::{Results, Totals};
+pub use sources::{Base, Sources};
+pub use store::{Missing, Queued, delete, enqueue, stop};
+pub use tables::{studies_table, write_csv};

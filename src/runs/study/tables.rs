@@ -1,0 +1,77 @@
+//! Studies as tables.
+
+use std::io::{self, Write};
+
+use super::results::{Cell, SUMMARY};
+use super::{Results, Totals};
+use crate::audit::{Figure, Table};
+use crate::catalog::RunId;
+use crate::catalog::studies::{Study, Trial};
+use crate::domain::text::harmless;
+
+fn id(run: Option<RunId>) -> Figure {
+    run.map_or(Figure::Missing, |run| Figure::Id(run.0.into()))
+}
+
+pub fn studies_table(studies: &[Study]) -> Table {
+    let mut table = Table::new(["Study", "Runs", "State"]);
+    for Study { name, tally, .. } in studies {
+        table.push([Figure::text(name), Figure::Count(tally.total().into()), Figure::text(tally)]);
+    }
+    table
+}
+
+impl Results {
+    fn headed(&self, before: &[&str], names: &[String], after: &[&str]) -> Table {
+        let axes = self.axes.iter().map(|axis| axis.name.as_str());
+        let names = names.iter().map(String::as_str);
+        Table::new(axes.chain(before.iter().copied()).chain(names).chain(after.iter().copied()))
+    }
+
+    /// A row per cell, with the medians of the totals of these names.
+    pub fn table(&self, names: &[String], totals: &Totals) -> Table {
+        let mut table = self.headed(&SUMMARY, names, &["#", "Runs"]);
+        for cell in &self.cells {
+            let figures = SUMMARY.into_iter().chain(names.iter().map(String::as_str));
+            let figures = figures.map(|name| cell.figure(name, totals));
+            table.push(self.settings_of(cell).chain(figures).chain([id(cell.run()), Figure::text(cell.tally())]));
+        }
+        table
+    }
+
+    pub fn trials(&self) -> impl Iterator<Item = (&Cell, &Trial)> {
+        self.cells.iter().flat_map(|cell| cell.trials.iter().map(move |trial| (cell, trial)))
+    }
+
+    /// A row per trial. An incomplete plan's cost is left out, as it would pass for a low one.
+    pub fn runs_table(&self, names: &[String], totals: &Totals) -> Table {
+        let mut table = self.headed(&["Seed", "Result", "Gap", "Time"], names, &["#", "State"]);
+        for (cell, trial) in self.trials() {
+            let plan = trial.plan.filter(|plan| plan.unserved == 0 && !trial.standing.is_active());
+            let (cost, bound) = (plan.map(|plan| plan.cost), plan.and_then(|plan| plan.bound));
+            let time = trial.seconds.filter(|_| !trial.standing.is_active()).map_or(Figure::Missing, Figure::Seconds);
+            let summary = [Figure::Id(trial.settings.budget.seed), Figure::cost(cost), Figure::gap(cost, bound), time];
+            let figures = names.iter().map(|name| totals.of(trial, name).unwrap_or(Figure::Missing));
+            let state = [id(trial.run), Figure::Text(trial.standing.name())];
+            table.push(self.settings_of(cell).chain(summary).chain(figures).chain(state));
+        }
+        table
+    }
+}
+
+/// Numbers are plain, and text cannot be taken for a formula.
+pub fn write_csv(table: &Table, out: &mut dyn Write) -> io::Result<()> {
+    let text = |text: &str| {
+        let guard = if text.trim_start_matches(['\'', ' ']).starts_with(['=', '+', '-', '@']) { "'" } else { "" };
+        format!("{guard}{}", harmless(text))
+    };
+    let cell = |figure: &Figure| match figure {
+        Figure::Text(words) => text(words),
+        Figure::Id(id) => id.to_string(),
+        _ => figure.number().map(|number| number.to_string()).unwrap_or_default(),
+    };
+    let mut writer = csv::Writer::from_writer(Vec::new());
+    writer.write_record(table.columns.iter().map(|heading| text(heading)))?;
+    table.rows.iter().try_for_each(|row| writer.write_record(row.iter().map(cell)))?;
+    out.write_all(&writer.into_inner().map_err(|unwritten| unwritten.into_error())?)
+}
