@@ -19,7 +19,7 @@ pub enum Kind {
 }
 
 impl Kind {
-    fn code(self) -> &'static str {
+    pub(super) fn code(self) -> &'static str {
         if self == Self::Network { "network" } else { "demands" }
     }
 }
@@ -174,15 +174,15 @@ fn check_name(name: &str) -> Result<()> {
 impl Catalog {
     /// The latest revision of each, oldest entry first.
     pub fn entries(&self, kind: Kind) -> Result<Vec<Entry>> {
-        let mut query = self.db.prepare_cached(&format!("{SELECT} AND r.number = {LATEST} ORDER BY e.id"))?;
-        Ok(query.query_map([kind.code()], |row| entry_from(kind, row))?.collect::<Result<_, _>>()?)
+        let sql = format!("{SELECT} AND r.number = {LATEST} ORDER BY e.id");
+        self.query(|| self.db.prepare_cached(&sql)?.query_map([kind.code()], |row| entry_from(kind, row))?.collect())
     }
 
     pub fn find_entry(&self, kind: Kind, reference: &str) -> Result<Option<Entry>> {
         let (name, number) = split_reference(reference);
-        let mut query =
-            self.db.prepare_cached(&format!("{SELECT} AND e.name = ?2 AND r.number = coalesce(?3, {LATEST})"))?;
-        Ok(query.query_row(params![kind.code(), name, number], |row| entry_from(kind, row)).optional()?)
+        let sql = format!("{SELECT} AND e.name = ?2 AND r.number = coalesce(?3, {LATEST})");
+        let values = params![kind.code(), name, number];
+        self.query(|| self.db.prepare_cached(&sql)?.query_row(values, |row| entry_from(kind, row)).optional())
     }
 
     /// The entry `name`, or `name@revision`.
@@ -197,11 +197,8 @@ impl Catalog {
     }
 
     fn body<T: serde::de::DeserializeOwned>(&self, revision: RevisionId) -> Result<T> {
-        match self
-            .db
-            .query_row("SELECT body FROM revisions WHERE id = ?", [revision.0], |row| from_json(row, "body"))
-            .optional()?
-        {
+        let sql = "SELECT body FROM revisions WHERE id = ?";
+        match self.query(|| self.db.query_row(sql, [revision.0], |row| from_json(row, "body")).optional())? {
             Some(body) => Ok(body),
             None => refuse!("that entry has just been deleted; choose another"),
         }

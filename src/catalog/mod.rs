@@ -1,5 +1,7 @@
 //! The SQLite catalogue: networks, demand sets, runs, progress and plans.
 
+mod backup;
+mod check;
 pub mod cluster;
 mod edit;
 mod entries;
@@ -11,25 +13,37 @@ mod plans;
 mod run;
 mod runs;
 mod samples;
+mod sharing;
 pub mod studies;
 #[cfg(test)]
 mod tests;
+mod trouble;
+mod versions;
 
+use std::cell::OnceCell;
 use std::path::{Path, PathBuf};
+use std::sync::Once;
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 use rusqlite::{Connection, Row, Transaction, TransactionBehavior};
 use serde::de::DeserializeOwned;
 
+pub use check::Findings;
 pub use edit::Edit;
 pub use entries::{Entry, Filing, Kind, Naming, Revision, RevisionId, entries_table};
 pub use installed::Survey;
 pub use intake::{Home, Import, Imported, Loaded, as_file};
 pub use run::{Basis, NewRun, PlanSummary, Run, RunId, RunStatus};
+pub use sharing::user;
+pub use trouble::Trouble;
 
 pub struct Catalog {
     db: Connection,
     path: PathBuf,
+    /// Why it can only be read.
+    obstacle: OnceCell<Trouble>,
+    /// For damage, before the first write.
+    examined: Once,
 }
 
 impl Catalog {
@@ -42,6 +56,7 @@ impl Catalog {
         if !self.db.is_autocommit() {
             return change();
         }
+        self.check_writable()?;
         let attempt = || -> Result<T> {
             // A deferred transaction that later needs the write lock fails at once, instead of waiting.
             let transaction = Transaction::new_unchecked(&self.db, TransactionBehavior::Immediate)?;
@@ -49,33 +64,36 @@ impl Catalog {
             transaction.commit()?;
             Ok(result)
         };
-        attempt().map_err(|error| match error.is::<rusqlite::Error>() {
-            true => {
-                error.context(format!("cannot write to {}; check its permissions and the disk", self.path.display()))
-            }
+        attempt().map_err(|error| self.explain("write to", error))
+    }
+
+    /// Refuses if something is known to be in the way for as long as the catalogue stays open.
+    pub fn check_writable(&self) -> Result<()> {
+        self.examined.call_once(|| self.examine());
+        self.obstacle.get().map_or(Ok(()), |obstacle| Err(self.explain("write to", obstacle.clone().into())))
+    }
+
+    fn query<T>(&self, read: impl FnOnce() -> rusqlite::Result<T>) -> Result<T> {
+        read().map_err(|error| self.explain("read", error.into()))
+    }
+
+    fn explain(&self, deed: &str, error: anyhow::Error) -> anyhow::Error {
+        let is_explained = error.chain().count() > 1 && error.is::<Trouble>();
+        match !is_explained && (error.is::<rusqlite::Error>() || error.is::<Trouble>()) {
+            true => Trouble::name(error).context(format!("cannot {deed} the catalogue {}", self.path.display())),
             false => error,
-        })
+        }
     }
 
     /// Changes whenever another connection has written.
     pub fn data_version(&self) -> Result<i64> {
-        self.db.pragma_query_value(None, "data_version", |row| row.get(0)).context("cannot read the catalogue")
+        self.query(|| self.db.pragma_query_value(None, "data_version", |row| row.get(0)))
     }
 }
 
 fn from_json<T: DeserializeOwned>(row: &Row, column: &str) -> rusqlite::Result<T> {
     let text = row.get_ref(column)?.as_str_or_null()?.unwrap_or("null");
     serde_json::from_str(text).map_err(|error| rusqlite::types::FromSqlError::Other(error.into()).into())
-}
-
-/// The owner of what this process stores.
-pub fn user() -> String {
-    let named =
-        ["USER", "LOGNAME"].into_iter().find_map(|name| std::env::var(name).ok().filter(|user| !user.is_empty()));
-    named.unwrap_or_else(|| match rustix::process::getuid() {
-        uid if uid.is_root() => "root".into(),
-        uid => format!("uid {}", uid.as_raw()),
-    })
 }
 
 fn now() -> i64 {

@@ -1,59 +1,102 @@
-//! Opens a catalogue, creating or migrating it as needed.
+//! Opens a catalogue: to write if that can be done, and else to read.
 
+use std::cell::OnceCell;
+use std::fs;
+use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
+use std::sync::{Arc, Once};
 use std::time::Duration;
 
 use anyhow::{Context, Result};
-use rusqlite::{Connection, ErrorCode};
+use rusqlite::config::DbConfig;
+use rusqlite::{Connection, ErrorCode, OpenFlags};
+use rustix::fs::Access;
 
-use super::Catalog;
+use super::sharing::{self, beside};
+use super::versions::VERSION;
+use super::{Catalog, Trouble};
 use crate::domain::refuse;
 
-/// "WVLM".
-const APPLICATION_ID: i64 = 0x5756_4C4D;
-/// Append only: a catalogue's version is the number of these that it has had.
-const MIGRATIONS: &[&str] = &[include_str!("migrations/001_initial.sql"), include_str!("migrations/002_studies.sql")];
 const PATIENCE: Duration = Duration::from_secs(60);
+/// The size of the write-ahead log's index, once someone has set it up.
+const INDEX_BYTES: u64 = 32 << 10;
 
 impl Catalog {
+    /// Creates or migrates it as needed.
     pub fn open(path: &Path) -> Result<Self> {
         let open = || -> Result<Self> {
             // An absolute path cannot be taken for one of SQLite's special names.
             let path = std::path::absolute(path)?;
             let folder = path.parent().unwrap_or(&path);
-            std::fs::create_dir_all(folder)?;
-            let db = Connection::open(&path)?;
-            db.busy_timeout(PATIENCE)?;
-            db.pragma_update(None, "foreign_keys", true)?;
-            let catalog = Self { db, path: path.canonicalize()? };
-            let version = catalog.version()?;
+            let uncreated = |error| anyhow::anyhow!("it cannot be created: {error}; name another file with --db");
+            fs::create_dir_all(folder).map_err(uncreated)?;
+            let turn = sharing::take_turn(folder);
+            sharing::create(&path, folder).map_err(uncreated)?;
+            let (catalog, version) = Self::attach(&path)?;
+            if catalog.obstacle.get().is_some() {
+                drop(turn);
+                return catalog.in_current_form(version);
+            }
             catalog.choose_journal()?;
-            if version < MIGRATIONS.len() {
+            // A read makes the write-ahead log's files.
+            catalog.version()?;
+            catalog.share_companions();
+            drop(turn);
+            if version < VERSION {
                 catalog.migrate()?;
             }
             Ok(catalog)
         };
-        open().with_context(|| format!("cannot open the catalogue {}", path.display()))
+        opening(path, open())
     }
 
-    /// Refuses a file that is not ours before anything is written to it.
-    fn version(&self) -> Result<usize> {
-        let query = "SELECT application_id, user_version, (SELECT count(*) FROM sqlite_schema)
-                     FROM pragma_application_id, pragma_user_version";
-        let marks = self
-            .db
-            .query_row(query, [], |row| Ok((row.get::<_, i64>(0)?, row.get::<_, i64>(1)?, row.get::<_, i64>(2)?)));
-        match marks {
-            Ok((0, 0, 0)) => Ok(0),
-            Ok((APPLICATION_ID, version, _)) => match usize::try_from(version) {
-                Ok(version) if version <= MIGRATIONS.len() => Ok(version),
-                _ => refuse!(
-                    "it has version {version}, and this program reads up to {}; upgrade Waveloom",
-                    MIGRATIONS.len()
-                ),
+    /// A catalogue that is there already, as it is, with its version.
+    pub(super) fn open_unchanged(path: &Path) -> Result<(Self, usize)> {
+        if size(path) == 0 {
+            refuse!("there is no catalogue at {}; name one with --db", path.display());
+        }
+        let _turn = std::path::absolute(path)?.parent().and_then(sharing::take_turn);
+        let (catalog, version) = opening(path, Self::attach(path))?;
+        if catalog.obstacle.get().is_none() {
+            catalog.share_companions();
+        }
+        Ok((catalog, version))
+    }
+
+    fn attach(path: &Path) -> Result<(Self, usize)> {
+        outlive_size_limit();
+        let path = path.canonicalize()?;
+        // SQLite takes a file of one byte for an empty one.
+        if !path.is_file() || size(&path) == 1 {
+            refuse!("{NOT_OURS}");
+        }
+        let may_write = |path: &Path| rustix::fs::access(path, Access::WRITE_OK).is_ok();
+        let obstacle = match may_write(&path) && path.parent().is_some_and(may_write) {
+            false => Trouble::ReadOnly,
+            true => match Self::over(Connection::open(&path)?, &path, None).map_err(Trouble::name) {
+                // Even reading through the write-ahead log takes some space.
+                Err(error) if matches!(error.downcast_ref(), Some(Trouble::Full | Trouble::Disk)) => {
+                    error.downcast()?
+                }
+                outcome => return outcome,
             },
-            Err(error) if error.sqlite_error_code() != Some(ErrorCode::NotADatabase) => Err(error.into()),
-            _ => refuse!("it is not a Waveloom catalogue; name another file with --db"),
+        };
+        Self::over(read_only(&path)?, &path, Some(obstacle))
+    }
+
+    fn over(db: Connection, path: &Path, obstacle: Option<Trouble>) -> Result<(Self, usize)> {
+        let had_log = has_log(path);
+        db.busy_timeout(PATIENCE)?;
+        db.pragma_update(None, "foreign_keys", true)?;
+        let obstacle = obstacle.map_or_else(OnceCell::new, OnceCell::from);
+        let catalog = Self { db, path: path.to_owned(), obstacle, examined: Once::new() };
+        match catalog.version() {
+            Ok(version) => Ok((catalog, version)),
+            Err(refusal) => {
+                // Closing would fold the log into a file that is not ours to change.
+                catalog.db.set_db_config(DbConfig::SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, had_log)?;
+                Err(refusal)
+            }
         }
     }
 
@@ -71,17 +114,36 @@ impl Catalog {
         }
         Ok(())
     }
+}
 
-    fn migrate(&self) -> Result<()> {
-        self.write(|| {
-            // Another process may have got here first.
-            let version = self.version()?;
-            MIGRATIONS[version..].iter().try_for_each(|migration| self.db.execute_batch(migration))?;
-            self.db.pragma_update(None, "application_id", APPLICATION_ID)?;
-            self.db.pragma_update(None, "user_version", MIGRATIONS.len() as i64)?;
-            if version == 0 { self.add_samples() } else { Ok(()) }
-        })
-    }
+pub(super) const NOT_OURS: &str = "it is not a Waveloom catalogue; name another file with --db";
+
+fn opening<T>(path: &Path, outcome: Result<T>) -> Result<T> {
+    outcome.map_err(Trouble::name).with_context(|| format!("cannot open the catalogue {}", path.display()))
+}
+
+/// Makes a write past `ulimit -f` fail like one to a full disk, where it would end the process without a word.
+fn outlive_size_limit() {
+    static HANDLER: Once = Once::new();
+    HANDLER.call_once(|| drop(signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Arc::default())));
+}
+
+fn size(path: &Path) -> u64 {
+    fs::metadata(path).map_or(0, |file| file.len())
+}
+
+fn has_log(path: &Path) -> bool {
+    size(&beside(path, "-wal")) > 0
+}
+
+/// Where nobody is writing, the file alone is read. SQLite would otherwise make the log's files, which it may not be able
+/// to, and leave them in the way of those who can write.
+fn read_only(path: &Path) -> rusqlite::Result<Connection> {
+    let is_in_use = has_log(path) || beside(path, "-journal").exists() || size(&beside(path, "-shm")) >= INDEX_BYTES;
+    let manner = if is_in_use { "readonly_shm" } else { "immutable" };
+    let escaped: String = path.as_os_str().as_bytes().iter().map(|byte| format!("%{byte:02X}")).collect();
+    let flags = OpenFlags::SQLITE_OPEN_READ_ONLY | OpenFlags::SQLITE_OPEN_URI | OpenFlags::SQLITE_OPEN_NO_MUTEX;
+    Connection::open_with_flags(format!("file:{escaped}?{manner}=1"), flags)
 }
 
 #[cfg(target_os = "linux")]

@@ -21,10 +21,9 @@ impl Catalog {
         let Some(Basis { plan, max_moves }) = basis else { return Ok(problem) };
         let parent = self.run(plan)?;
         problem.rules().check_base(&parent.settings.rules)?;
-        let body = self
-            .db
-            .query_row("SELECT body FROM plans WHERE id = ?", [plan.0], |row| from_json::<PlanRecord>(row, "body"));
-        let Some(record) = body.optional()?.filter(|_| !parent.status.is_active()) else {
+        let sql = "SELECT body FROM plans WHERE id = ?";
+        let body = self.query(|| self.db.query_row(sql, [plan.0], |row| from_json(row, "body")).optional())?;
+        let Some(record): Option<PlanRecord> = body.filter(|_| !parent.status.is_active()) else {
             refuse!(
                 "run {plan} has no finished plan to build on, as it is {}; choose another base",
                 parent.status.name()
@@ -49,15 +48,24 @@ impl Catalog {
         })
     }
 
+    /// Gives a new run the plan of an earlier one on the same problem, as its first checkpoint.
+    pub fn hand_on_checkpoint(&self, from: RunId, to: RunId) -> Result<()> {
+        self.write(|| {
+            self.run(from)?;
+            self.db.execute("UPDATE runs SET resumes = ? WHERE id = ?", [from.0, to.0])?;
+            let copy = "INSERT INTO plans (id, cost, bound, unserved, version, body)
+                        SELECT ?, cost, bound, unserved, version, body FROM plans WHERE id = ?";
+            Ok(self.db.execute(copy, [to.0, from.0]).map(drop)?)
+        })
+    }
+
     /// A plan that fails the audit gives its [`Violations`](audit::Violations) as the error.
     pub fn dossier(&self, run: &Run) -> Result<Dossier> {
         let read = |row: &rusqlite::Row| {
             Ok((from_json::<PlanRecord>(row, "body")?, row.get("cost")?, row.get("bound")?, row.get("version")?))
         };
-        let stored = self.db.query_row("SELECT * FROM plans WHERE id = ?", [run.id.0], read).optional();
-        let Some((record, cost, bound, program_version)) =
-            stored.with_context(|| format!("plan {} is damaged", run.id))?
-        else {
+        let stored = self.query(|| self.db.query_row("SELECT * FROM plans WHERE id = ?", [run.id.0], read).optional());
+        let Some((record, cost, bound, program_version)) = stored.with_context(|| format!("plan {}", run.id))? else {
             refuse!(
                 "run {} has no plan, as it is {}; `waveloom list plans` shows those that do",
                 run.id,

@@ -90,6 +90,8 @@ pub struct Run {
     pub network: Revision,
     pub demands: Revision,
     pub basis: Option<Basis>,
+    /// The run whose checkpoint it began with.
+    pub resumes: Option<RunId>,
     pub settings: Settings,
     pub status: RunStatus,
     pub stop_requested: bool,

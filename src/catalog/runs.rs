@@ -64,6 +64,7 @@ fn run_from(row: &Row) -> rusqlite::Result<Run> {
         network: revision("network")?,
         demands: revision("demands")?,
         basis: row.get::<_, Option<u32>>("parent")?.map(|plan| Basis { plan: RunId(plan), max_moves }),
+        resumes: row.get::<_, Option<u32>>("resumes")?.map(RunId),
         settings: from_json(row, "settings")?,
         status: row.get("status")?,
         stop_requested: row.get("stop")?,
@@ -79,15 +80,12 @@ fn run_from(row: &Row) -> rusqlite::Result<Run> {
 impl Catalog {
     /// Oldest first.
     pub fn runs(&self) -> Result<Vec<Run>> {
-        Ok(self
-            .db
-            .prepare_cached(&format!("{SELECT} ORDER BY runs.id"))?
-            .query_map([], run_from)?
-            .collect::<Result<_, _>>()?)
+        self.query(|| self.db.prepare_cached(&format!("{SELECT} ORDER BY runs.id"))?.query_map([], run_from)?.collect())
     }
 
     pub fn run(&self, id: RunId) -> Result<Run> {
-        match self.db.prepare_cached(&format!("{SELECT} WHERE runs.id = ?"))?.query_row([id.0], run_from).optional()? {
+        let sql = format!("{SELECT} WHERE runs.id = ?");
+        match self.query(|| self.db.prepare_cached(&sql)?.query_row([id.0], run_from).optional())? {
             Some(run) => Ok(run),
             None => refuse!("there is no run {id}; `waveloom list runs` shows them"),
         }
@@ -95,8 +93,8 @@ impl Catalog {
 
     /// Oldest first.
     pub fn runs_that_are(&self, status: RunStatus) -> Result<Vec<RunId>> {
-        let mut query = self.db.prepare_cached("SELECT id FROM runs WHERE status = ? ORDER BY id")?;
-        Ok(query.query_map([status], |row| row.get(0).map(RunId))?.collect::<Result<_, _>>()?)
+        let sql = "SELECT id FROM runs WHERE status = ? ORDER BY id";
+        self.query(|| self.db.prepare_cached(sql)?.query_map([status], |row| row.get(0).map(RunId))?.collect())
     }
 
     /// The oldest queued run that does not wait for the plan that it builds on.
@@ -177,8 +175,8 @@ impl Catalog {
                 bound: row.get("bound")?,
             })
         };
-        let mut query = self.db.prepare_cached("SELECT * FROM progress WHERE run = ? ORDER BY rowid")?;
-        Ok(query.query_map([id.0], point)?.collect::<Result<_, _>>()?)
+        let sql = "SELECT * FROM progress WHERE run = ? ORDER BY rowid";
+        self.query(|| self.db.prepare_cached(sql)?.query_map([id.0], point)?.collect())
     }
 
     /// Removes a run that has ended, with its plan.

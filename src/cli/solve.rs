@@ -1,24 +1,49 @@
-//! `solve`, `rerun`, `stop` and the worker.
+//! `solve`, `rerun`, `resume`, `stop` and the worker.
 
 use std::io::Write;
+use std::path::PathBuf;
 use std::process::ExitCode;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 use anyhow::Result;
+use clap::Args;
 use indicatif::{ProgressBar, ProgressStyle};
 use serde_json::json;
 use signal_hook::consts::{SIGINT, SIGTERM};
 
-use super::args::{RunOptions, Solve};
+use super::args::{Output, RunOptions, Solve};
 use super::{BAD_INPUT, NO_SOUND_PLAN, Shell, list, order, plans, tell, warn, write_json, write_line};
 use crate::audit::Figure;
 use crate::catalog::{Run, RunId};
 use crate::domain::refuse;
 use crate::domain::text::duration;
-use crate::formats::{Warnings, report};
-use crate::runs::{Ended, Job, Order, Pool};
+use crate::formats::{Warnings, check_spares, report};
+use crate::runs::{Checked, Ended, Job, Order, Pool, Resumption};
 use crate::solve::Progress;
+
+#[derive(Args)]
+pub struct Resume {
+    /// A run that was interrupted or stopped, or has failed
+    run: RunId,
+    /// Go on with this algorithm, not the run's own
+    #[arg(long, value_name = "A")]
+    algorithm: Option<String>,
+    /// Wall time from now on [default: what the run had left]
+    #[arg(long, value_name = "SECONDS")]
+    time: Option<f64>,
+    /// The most iterations from now on; without --time, there is then no time limit
+    #[arg(long, value_name = "N")]
+    iterations: Option<u64>,
+    /// Also write the plan to this file
+    #[arg(long, value_name = "FILE")]
+    out: Option<PathBuf>,
+    /// Queue the run for a background worker, and print its number
+    #[arg(long)]
+    detach: bool,
+    #[command(flatten)]
+    output: Output,
+}
 
 pub fn solve(shell: &Shell, args: Solve, out: &mut dyn Write) -> Result<ExitCode> {
     let mut warnings = Warnings::default();
@@ -29,6 +54,21 @@ pub fn solve(shell: &Shell, args: Solve, out: &mut dyn Write) -> Result<ExitCode
 
 pub fn rerun(shell: &Shell, id: RunId, options: RunOptions, out: &mut dyn Write) -> Result<ExitCode> {
     carry_out(shell, order::again(shell, id, &options)?, options, out)
+}
+
+pub fn resume(shell: &Shell, args: Resume, out: &mut dyn Write) -> Result<ExitCode> {
+    let catalog = shell.catalog()?;
+    let mut resumption = Resumption::of(catalog, args.run)?;
+    if let Some(name) = &args.algorithm {
+        resumption.switch_to(name, &shell.config)?;
+    }
+    if let Some(file) = args.out {
+        check_spares(&file, [catalog.path()])?;
+        resumption.order.out = Some(file);
+    }
+    let (order, how) = resumption.check(catalog, args.time, args.iterations)?;
+    tell(&how);
+    start(shell, order, args.detach, args.output, out)
 }
 
 /// The first signal stops the run and keeps its best plan; a second ends the process at once.
@@ -45,12 +85,15 @@ fn carry_out(shell: &Shell, order: Order, options: RunOptions, out: &mut dyn Wri
     if order.base.is_none() && options.max_moves.is_some() {
         refuse!("--max-moves limits changes to a base; name one with --base");
     }
+    start(shell, order.check(shell.catalog()?)?, options.detach, options.output, out)
+}
+
+fn start(shell: &Shell, order: Checked, detach: bool, output: Output, out: &mut dyn Write) -> Result<ExitCode> {
     let catalog = shell.catalog()?;
-    let order = order.check(catalog)?;
-    if options.detach {
+    if detach {
         let id = order.enqueue(catalog)?;
         shell.pool().dispatch(catalog)?;
-        match options.output.json {
+        match output.json {
             true => write_json(&list::run_json(&catalog.run(id)?), out)?,
             false => write_line(&id.0.to_string(), out)?,
         }
@@ -71,7 +114,7 @@ fn carry_out(shell: &Shell, order: Order, options: RunOptions, out: &mut dyn Wri
     let ended = job.run(|run, progress| show_progress(&bar, run, progress));
     bar.finish_and_clear();
     let Ended { run, dossier } = ended?;
-    if options.output.json {
+    if output.json {
         let mut json = list::run_json(&run);
         if let Some(dossier) = &dossier {
             json["totals"] =
@@ -113,7 +156,5 @@ pub fn stop(shell: &Shell, runs: &[RunId]) -> Result<()> {
 
 pub fn work(shell: &Shell, id: RunId, pool: Pool) -> Result<()> {
     let interrupt = interrupt_flag()?;
-    Job { catalog: shell.catalog()?, id, pool, problem: None, started: shell.started, interrupt: &interrupt }
-        .run(|_, _| {})
-        .map(drop)
+    Job { catalog: shell.catalog()?, id, pool, problem: None, started: shell.started, interrupt: &interrupt }.work()
 }

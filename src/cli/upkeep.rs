@@ -1,30 +1,79 @@
 //! The commands that look after an installation.
 
 use std::io::Write;
+use std::path::PathBuf;
 use std::process::ExitCode;
 
 use anyhow::Result;
 use clap::Subcommand;
+use serde_json::json;
 
-use super::Shell;
+use super::args::Output;
+use super::solve::{self, Resume};
+use super::{NO_SOUND_PLAN, Shell, write_json, write_line};
+use crate::catalog::{Catalog, Findings};
+use crate::domain::text::counted;
 use crate::formats::config;
+use crate::runs::Pool;
 
 #[derive(Subcommand)]
 pub enum Upkeep {
+    /// Go on with a run that ended early, from its checkpoint
+    Resume(Resume),
+    /// Copy the catalogue to a new file, even while runs are going
+    Backup { file: PathBuf },
+    /// Audit the catalogue: the database, every revision and every stored plan
+    Check {
+        #[command(flatten)]
+        output: Output,
+    },
     /// Print the built-in config.toml
     Config,
+    /// Move the queue on when a worker dies
+    #[command(hide = true)]
+    WatchQueue { workers: usize, checkpoint_seconds: f64 },
 }
 
 impl Upkeep {
     /// The others must work even when the config file is broken.
     pub fn reads_config(&self) -> bool {
-        !matches!(self, Self::Config)
+        !matches!(self, Self::Config | Self::WatchQueue { .. })
     }
 
-    pub fn run(self, _: &Shell, out: &mut dyn Write) -> Result<ExitCode> {
+    pub fn run(self, shell: &Shell, out: &mut dyn Write) -> Result<ExitCode> {
         match self {
+            Self::Resume(args) => return solve::resume(shell, args, out),
+            Self::Backup { file } => {
+                Catalog::back_up(&shell.place()?, &file)?;
+                write_line(&format!("Wrote {}.", file.display()), out)?;
+            }
+            Self::Check { output } => return report(&Catalog::check(&shell.place()?)?, output, out),
+            Self::WatchQueue { workers, checkpoint_seconds } => {
+                Pool { workers, checkpoint_seconds }.watch(shell.catalog()?)?
+            }
             Self::Config => out.write_all(config::BUILT_IN.as_bytes())?,
         }
         Ok(ExitCode::SUCCESS)
     }
+}
+
+fn report(found: &Findings, output: Output, out: &mut dyn Write) -> Result<ExitCode> {
+    let Findings { revisions, runs, plans, faults, .. } = found;
+    if output.json {
+        let mut json = json!(found);
+        json["sound"] = json!(faults.is_empty());
+        write_json(&json, out)?;
+    } else {
+        faults.iter().try_for_each(|fault| write_line(&format!("{}: {}", fault.subject, fault.detail), out))?;
+        let seen =
+            format!("{}, {} and {}", counted(*revisions, "revision"), counted(*runs, "run"), counted(*plans, "plan"));
+        let verdict = match faults.len() {
+            0 => format!("Sound: checked the database, {seen}."),
+            count => {
+                format!("{}; checked {seen}. Export what is sound, or go back to a backup.", counted(count, "fault"))
+            }
+        };
+        write_line(&verdict, out)?;
+    }
+    Ok(if faults.is_empty() { ExitCode::SUCCESS } else { NO_SOUND_PLAN.into() })
 }

@@ -5,9 +5,11 @@
 
 use std::fs::{self, File};
 use std::io;
-use std::path::PathBuf;
+use std::os::unix::fs::OpenOptionsExt;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
+use rustix::fs::OFlags;
 
 use crate::catalog::{Catalog, RunId, RunStatus};
 
@@ -17,11 +19,18 @@ pub struct Lease {
     pub(super) log: File,
 }
 
-/// In a folder of its own, as closing any descriptor of the catalogue itself would drop SQLite's locks.
+/// Not the catalogue itself, as closing any descriptor of that would drop SQLite's locks.
 fn log_path(catalog: &Catalog, id: RunId) -> PathBuf {
-    let mut folder = catalog.path().as_os_str().to_owned();
-    folder.push("-runs");
-    PathBuf::from(folder).join(format!("{}.log", id.0))
+    catalog.runs_folder().join(format!("{}.log", id.0))
+}
+
+/// Opens a file of the runs' folder so that it can be locked, and makes both if need be.
+pub(super) fn open_shared(catalog: &Catalog, path: &Path) -> io::Result<File> {
+    fs::create_dir_all(catalog.runs_folder())?;
+    catalog.share(&catalog.runs_folder());
+    let file = File::options().create(true).append(true).custom_flags(OFlags::NOFOLLOW.bits() as i32).open(path)?;
+    catalog.share(path);
+    Ok(file)
 }
 
 impl Lease {
@@ -29,14 +38,14 @@ impl Lease {
     pub(super) fn take(catalog: &Catalog, id: RunId) -> Result<Self> {
         let path = log_path(catalog, id);
         let lock = || -> io::Result<File> {
-            path.parent().map_or(Ok(()), fs::create_dir_all)?;
             // One left by an earlier catalogue in this place may still be locked.
             fs::remove_file(&path).ok();
-            let log = File::options().create_new(true).append(true).open(&path)?;
-            log.lock().map(|()| log)
+            let log = open_shared(catalog, &path)?;
+            Ok(log.try_lock().map(|()| log)?)
         };
-        let log =
-            lock().with_context(|| format!("cannot create {}; check the folder's permissions", path.display()))?;
+        let log = lock().with_context(|| {
+            format!("cannot create {}; check the disk and the folder's permissions", path.display())
+        })?;
         catalog.advance(id, RunStatus::Queued, RunStatus::Running, None)?;
         Ok(Self { id, log })
     }
@@ -72,8 +81,10 @@ pub(super) fn mark_interrupted(catalog: &Catalog) -> Result<bool> {
             Err(error) => error.kind() == io::ErrorKind::NotFound,
         };
         if is_dead {
-            let reason = "its process ended without warning; rerun it";
-            catalog.advance(id, RunStatus::Running, RunStatus::Interrupted, Some(reason))?;
+            let last_words =
+                log(catalog, id, 1).pop().map(|line| format!(". Its log ends: {line}")).unwrap_or_default();
+            let reason = format!("its process ended early; `waveloom resume {}` goes on with it{last_words}", id.0);
+            catalog.advance(id, RunStatus::Running, RunStatus::Interrupted, Some(&reason))?;
             drop_empty_log(catalog, id);
             found = true;
         }

@@ -3,12 +3,15 @@
 mod lease;
 mod order;
 mod queue;
+mod rescue;
+mod resume;
 pub mod series;
 pub mod slurm;
 pub mod study;
 mod supervise;
 
 pub use lease::{delete, log};
-pub use order::{Foundation, Order};
+pub use order::{Checked, Foundation, Order};
 pub use queue::Pool;
+pub use resume::{Resumption, resume};
 pub use supervise::{Ended, Job};

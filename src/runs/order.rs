@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use anyhow::Result;
 
-use super::lease::Lease;
+use super::lease::{Lease, mark_interrupted};
 use crate::audit;
 use crate::catalog::{Basis, Catalog, Loaded, NewRun, Run, RunId, user};
 use crate::domain::{DemandSet, MaxMoves, Network, Problem, refuse};
@@ -35,6 +35,8 @@ pub struct Order {
 /// An order that nothing known speaks against.
 pub struct Checked {
     order: Order,
+    /// The run whose checkpoint it begins with.
+    pub(super) resumes: Option<RunId>,
     /// `None` while the plan that it builds on is still being made.
     pub problem: Option<Arc<Problem>>,
 }
@@ -52,6 +54,10 @@ impl Order {
         self.out = self.out.map(std::path::absolute).transpose()?;
         let problem =
             Problem::new(self.network.value.clone(), self.demands.value.clone(), self.settings.rules.clone())?;
+        if self.base.is_some() {
+            // A base whose process has died is no longer being planned.
+            mark_interrupted(catalog)?;
+        }
         let (problem, waits) = match self.base.clone() {
             None => (problem, false),
             Some((Foundation::Stored(plan), max_moves)) => match catalog.run(plan)? {
@@ -72,7 +78,7 @@ impl Order {
         if waits {
             algorithm.require(Extra::Base, self.settings.rules.model, "build on a plan")?;
         }
-        Ok(Checked { order: self, problem: (!waits).then(|| problem.into()) })
+        Ok(Checked { order: self, resumes: None, problem: (!waits).then(|| problem.into()) })
     }
 }
 
@@ -88,7 +94,8 @@ impl Checked {
                 None => None,
             };
             let (network, demands) = catalog.keep_inputs(&network, &demands)?;
-            catalog.enqueue(&NewRun { network, demands, basis, settings, owner: user(), out })
+            let id = catalog.enqueue(&NewRun { network, demands, basis, settings, owner: user(), out })?;
+            self.resumes.map_or(Ok(()), |earlier| catalog.hand_on_checkpoint(earlier, id)).map(|()| id)
         })
     }
 

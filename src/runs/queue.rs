@@ -1,13 +1,21 @@
 //! Hands queued runs to detached workers. There is no daemon: whoever adds or ends a run does this.
+//!
+//! A run that is killed cannot, so for as long as runs wait behind others, one more process keeps watch.
 
+use std::fs::File;
+use std::io;
 use std::os::unix::process::CommandExt;
 use std::process::{Command, Stdio};
+use std::time::Duration;
 
 use anyhow::Result;
+use rustix::fs::{FlockOperation, flock};
 
 use super::lease::{self, Lease};
 use crate::catalog::{Catalog, RunId, RunStatus};
 use crate::formats::config::Config;
+
+const WATCH_EVERY: Duration = Duration::from_millis(250);
 
 /// How workers behave. Each passes it on to the next, so that none depends on a config file that may have changed.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -32,23 +40,47 @@ impl Pool {
         while next()?.is_some() {
             let Some(lease) = catalog.write(|| next()?.map(|id| Lease::take(catalog, id)).transpose())? else { break };
             changed = true;
-            if let Err(error) = self.spawn(catalog, &lease) {
+            if let Err(error) = self.spawn(catalog, &["worker", &lease.id.0.to_string()], &lease.log) {
                 let reason = format!("cannot start a worker: {error}; rerun it");
                 catalog.advance(lease.id, RunStatus::Running, RunStatus::Failed, Some(&reason))?;
             }
         }
+        if self.workers > 0 && runs_wait(catalog)? {
+            // Without a watch, the next command does its work.
+            self.post_watch(catalog).ok();
+        }
         Ok(changed)
     }
 
-    /// The worker's standard error is the locked log, so the lease passes to it without a gap.
-    fn spawn(self, catalog: &Catalog, lease: &Lease) -> std::io::Result<()> {
+    fn post_watch(self, catalog: &Catalog) -> io::Result<()> {
+        let post = lease::open_shared(catalog, &catalog.runs_folder().join("queue.log"))?;
+        post.try_lock()?;
+        self.spawn(catalog, &["watch-queue"], &post)
+    }
+
+    /// The work of the process that keeps watch.
+    pub fn watch(self, catalog: &Catalog) -> Result<()> {
+        while runs_wait(catalog)? {
+            std::thread::sleep(WATCH_EVERY);
+            if !catalog.path().exists() {
+                return Ok(());
+            }
+            self.dispatch(catalog)?;
+        }
+        // Whoever queued a run just now found the post taken.
+        flock(io::stderr(), FlockOperation::Unlock)?;
+        self.dispatch(catalog).map(drop)
+    }
+
+    /// The new process's standard error is the locked log, so the lock passes to it without a gap.
+    fn spawn(self, catalog: &Catalog, task: &[&str], log: &File) -> io::Result<()> {
         // After an upgrade the program's old path is gone, but Linux still knows the file.
         let program =
             std::env::current_exe().ok().filter(|path| path.exists()).unwrap_or_else(|| "/proc/self/exe".into());
         let mut command = Command::new(program);
-        command.arg("--db").arg(catalog.path()).arg("worker").arg(lease.id.0.to_string());
+        command.arg("--db").arg(catalog.path()).args(task);
         command.args([self.workers.to_string(), self.checkpoint_seconds.to_string()]);
-        command.current_dir("/").stdin(Stdio::null()).stdout(Stdio::null()).stderr(lease.log.try_clone()?);
+        command.current_dir("/").stdin(Stdio::null()).stdout(Stdio::null()).stderr(log.try_clone()?);
         // SAFETY: setsid is a plain system call, which is allowed between fork and exec.
         unsafe { command.pre_exec(|| Ok(rustix::process::setsid().map(drop)?)) };
         let mut worker = command.spawn()?;
@@ -56,4 +88,8 @@ impl Pool {
         std::thread::spawn(move || worker.wait());
         Ok(())
     }
+}
+
+fn runs_wait(catalog: &Catalog) -> Result<bool> {
+    Ok(!catalog.runs_that_are(RunStatus::Queued)?.is_empty() && !catalog.runs_that_are(RunStatus::Running)?.is_empty())
 }

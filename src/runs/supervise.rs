@@ -9,8 +9,9 @@ use anyhow::{Result, anyhow, bail};
 
 use super::lease::drop_empty_log;
 use super::queue::Pool;
+use super::{rescue, resume};
 use crate::audit::{self, Audited};
-use crate::catalog::{Catalog, Run, RunId, RunStatus, user};
+use crate::catalog::{Catalog, Run, RunId, RunStatus, Trouble, user};
 use crate::domain::{Plan, Problem};
 use crate::formats::plan_file::{self, Dossier};
 use crate::formats::write_atomically;
@@ -20,6 +21,7 @@ const TICK: Duration = Duration::from_millis(50);
 const RECORD_EVERY: Duration = Duration::from_millis(200);
 /// How long a solver may take to hand in its plan once time is up. After that its last checkpoint stands.
 const GRACE: Duration = Duration::from_millis(600);
+const RETRY_EVERY: Duration = Duration::from_millis(500);
 const GRACE_AFTER_STOP: Duration = Duration::from_secs(5);
 
 /// A run that this process holds the lease of.
@@ -47,6 +49,12 @@ struct Watch<'a> {
     /// Points that could not be written yet.
     unwritten: Vec<Point>,
     checkpoint: Option<Audited>,
+    /// Whether the catalogue has yet to take the checkpoint.
+    unstored: bool,
+    /// A resumed run began with a plan, and takes no worse one.
+    resumed: bool,
+    /// Whether to wait for space on a full disk, as nobody is there to be told.
+    patient: bool,
 }
 
 /// Auditing and writing a huge plan takes longer than the time may be overrun by, so the solver must end sooner.
@@ -63,28 +71,51 @@ fn solving_budget(run: &Run, problem: &Problem) -> Budget {
 impl Job<'_> {
     /// Sees the run to its end, whatever that is, and then moves the queue on.
     pub fn run(self, show: impl FnMut(&Run, &Progress)) -> Result<Ended> {
-        let outcome = self.solve(show);
-        if let Err(error) = &outcome {
-            self.catalog.advance(self.id, RunStatus::Running, RunStatus::Failed, Some(&format!("{error:#}")))?;
-        }
-        drop_empty_log(self.catalog, self.id);
-        self.pool.dispatch(self.catalog)?;
-        Ok(Ended { run: self.catalog.run(self.id)?, dossier: outcome.ok() })
+        self.end(self.solve(show, false))
     }
 
-    fn solve(&self, show: impl FnMut(&Run, &Progress)) -> Result<Dossier> {
+    /// The same, in the background.
+    pub fn work(self) -> Result<()> {
+        // With nobody to tell, no plan is begun that could never be stored.
+        self.catalog.check_writable()?;
+        self.end(self.solve(|_, _| {}, true)).map(drop)
+    }
+
+    fn end(&self, outcome: Result<Dossier>) -> Result<Ended> {
+        let fail = |error: &anyhow::Error| {
+            self.catalog.advance(self.id, RunStatus::Running, RunStatus::Failed, Some(&format!("{error:#}")))
+        };
+        let dossier = match outcome {
+            Err(error) if fail(&error).is_err() => return Err(error),
+            outcome => outcome.ok(),
+        };
+        drop_empty_log(self.catalog, self.id);
+        // Trouble with other runs must not hide this one's result.
+        self.pool.dispatch(self.catalog).ok();
+        Ok(Ended { run: self.catalog.run(self.id)?, dossier })
+    }
+
+    fn solve(&self, show: impl FnMut(&Run, &Progress), patient: bool) -> Result<Dossier> {
         let run = self.catalog.run(self.id)?;
         let problem = self.problem.clone().map_or_else(|| self.catalog.problem(&run), Ok)?;
         let (algorithm, params) = run.settings.prepare(&problem)?;
         let checkpoint_every = Duration::try_from_secs_f64(self.pool.checkpoint_seconds)?;
         let monitor = Arc::new(Monitor::new(solving_budget(&run, &problem), self.started, checkpoint_every));
         let (sender, receiver) = mpsc::channel();
+        let earlier = run.resumes.and(run.plan).map(|_| self.catalog.dossier(&run)).transpose()?;
         let mut watch = Watch {
             job: self,
             problem: problem.clone(),
             monitor: monitor.clone(),
             unwritten: Vec::new(),
             checkpoint: None,
+            unstored: false,
+            resumed: earlier.is_some(),
+            patient,
+        };
+        let problem = match earlier {
+            Some(earlier) => resume::prime(&monitor, algorithm, watch.checkpoint.insert(earlier.plan), earlier.bound)?,
+            None => problem,
         };
         std::thread::Builder::new()
             .name("solver".into())
@@ -104,7 +135,11 @@ impl Watch<'_> {
         let (mut give_up, mut next_record) = (None, Instant::now());
         loop {
             match solver.recv_timeout(TICK) {
-                Ok(Ok(plan)) => return self.judge(plan),
+                Ok(Ok(plan)) => {
+                    let plan = self.judge(plan)?;
+                    let is_worse = self.is_worse(&plan);
+                    return Ok(self.checkpoint.take().filter(|_| is_worse).unwrap_or(plan));
+                }
                 Ok(Err(failure)) => return self.keep_checkpoint().and(Err(failure.into())),
                 Err(RecvTimeoutError::Disconnected) => {
                     self.keep_checkpoint()?;
@@ -142,11 +177,18 @@ impl Watch<'_> {
             .map_err(|broken| anyhow!("{broken}; this is a bug in the solver, please report it"))
     }
 
+    fn is_worse(&self, plan: &Audited) -> bool {
+        self.resumed && self.checkpoint.as_ref().is_some_and(|best| resume::rank(plan) > resume::rank(best))
+    }
+
     fn keep_checkpoint(&mut self) -> Result<()> {
-        if let Some(plan) = self.monitor.take_checkpoint() {
-            let plan = self.judge(plan)?;
-            self.job.catalog.store_plan(self.job.id, &plan, self.monitor.bound()).ok();
-            self.checkpoint = Some(plan);
+        let plan = self.monitor.take_checkpoint().map(|plan| self.judge(plan)).transpose()?;
+        if let Some(plan) = plan.filter(|plan| !self.is_worse(plan)) {
+            (self.checkpoint, self.unstored) = (Some(plan), true);
+        }
+        if let Some(plan) = self.checkpoint.as_ref().filter(|_| self.unstored) {
+            let outcome = self.job.catalog.store_plan(self.job.id, plan, self.monitor.bound());
+            self.unstored = outcome.is_err_and(|error| error.is::<Trouble>());
         }
         Ok(())
     }
@@ -163,7 +205,7 @@ impl Watch<'_> {
             Err(error) => return catalog.record_progress(run.id, &progress, &self.unwritten).and(Err(error)),
         };
         plan.check_claims(None, progress.bound)?;
-        let mut trace = catalog.trace(run.id)?;
+        let mut trace = catalog.trace(run.id).unwrap_or_default();
         trace.extend_from_slice(&self.unwritten);
         let program_version = Some(env!("CARGO_PKG_VERSION").into());
         let dossier = Dossier {
@@ -181,11 +223,36 @@ impl Watch<'_> {
             }
         });
         let status = if self.monitor.was_stopped() { RunStatus::Stopped } else { RunStatus::Done };
-        catalog.write(|| {
-            catalog.record_progress(run.id, &progress, &self.unwritten)?;
-            catalog.store_plan(run.id, &dossier.plan, dossier.bound)?;
-            catalog.advance(run.id, RunStatus::Running, status, unsaved.as_deref())
-        })?;
-        Ok(dossier)
+        let store = || {
+            catalog.write(|| {
+                catalog.record_progress(run.id, &progress, &self.unwritten)?;
+                catalog.store_plan(run.id, &dossier.plan, dossier.bound)?;
+                catalog.advance(run.id, RunStatus::Running, status, unsaved.as_deref())
+            })
+        };
+        let Err(mut error) = store() else { return Ok(dossier) };
+        let saved = run.out.clone().filter(|out| unsaved.is_none() && out.is_file());
+        let copy = saved.is_none().then(|| rescue::save(catalog, run.id, &dossier)).flatten();
+        while self.waits_out(&error) {
+            std::thread::sleep(RETRY_EVERY);
+            match store() {
+                Ok(()) => {
+                    copy.map(std::fs::remove_file);
+                    return Ok(dossier);
+                }
+                Err(again) => error = again,
+            }
+        }
+        match saved.or(copy) {
+            Some(file) => bail!("{error:#}. The plan is safe in {}", file.display()),
+            None => bail!("{error:#}. No file could take the plan either, so only its last checkpoint is kept"),
+        }
+    }
+
+    fn waits_out(&self, error: &anyhow::Error) -> bool {
+        self.patient
+            && matches!(error.downcast_ref(), Some(Trouble::Full | Trouble::Busy))
+            && !self.job.interrupt.load(Ordering::Relaxed)
+            && self.job.catalog.path().exists()
     }
 }

@@ -1,0 +1,122 @@
+//! Going on with a run that ended early. That is a new run, as others may be built on the old one's checkpoint.
+
+use std::sync::Arc;
+
+use anyhow::Result;
+
+use super::lease::mark_interrupted;
+use super::{Checked, Order};
+use crate::audit::{self, Audited};
+use crate::catalog::{Catalog, Run, RunId, RunStatus, user};
+use crate::domain::{Cost, Installed, MaxMoves, PipeId, Problem, refuse};
+use crate::formats::config::Config;
+use crate::solve::{self, Algorithm, Budget, Extra, Monitor};
+
+/// However much of its budget a run has spent, it goes on with one part in so many.
+const LEAST_PART: u32 = 10;
+
+pub struct Resumption {
+    earlier: Run,
+    pub order: Order,
+}
+
+/// Queues a run that goes on with `id`. Returns its number, and a sentence on how it goes on.
+pub fn resume(catalog: &Catalog, id: RunId) -> Result<(RunId, String)> {
+    let (order, how) = Resumption::of(catalog, id)?.check(catalog, None, None)?;
+    Ok((order.enqueue(catalog)?, how))
+}
+
+impl Resumption {
+    pub fn of(catalog: &Catalog, id: RunId) -> Result<Self> {
+        mark_interrupted(catalog)?;
+        let earlier = catalog.run(id)?;
+        match earlier.status {
+            RunStatus::Queued | RunStatus::Running => refuse!("run {id} has not ended; wait for it, or stop it first"),
+            RunStatus::Done => {
+                refuse!("run {id} is done; to improve on it, rerun it with --base {} --max-moves all", id.0)
+            }
+            RunStatus::Stopped | RunStatus::Failed | RunStatus::Interrupted => {}
+        }
+        // The file that the run was to write, and never did.
+        let out = earlier.out.clone().filter(|out| {
+            earlier.owner == user() && !out.exists() && out.parent().is_some_and(|folder| folder.exists())
+        });
+        Ok(Self { order: Order { out, ..Order::like(catalog, &earlier)? }, earlier })
+    }
+
+    pub fn switch_to(&mut self, algorithm: &str, config: &Config) -> Result<()> {
+        let model = self.order.settings.rules.model;
+        let algorithm = solve::find(model, Some(algorithm))?;
+        let inherited = self.earlier.settings.handed_down(model, algorithm);
+        self.order.settings.parameters = config.params(model, algorithm, inherited)?;
+        self.order.settings.algorithm = algorithm.name.into();
+        Ok(())
+    }
+
+    /// With neither limit, it gets what the run had left, or all of it if it must start again. Also says which it is.
+    pub fn check(self, catalog: &Catalog, time: Option<f64>, iterations: Option<u64>) -> Result<(Checked, String)> {
+        let Self { earlier, mut order } = self;
+        let (id, settings) = (earlier.id, &mut order.settings);
+        let algorithm = solve::find(settings.rules.model, Some(&settings.algorithm))?;
+        let how = match (earlier.plan, hindrance(algorithm, earlier.basis.map(|basis| basis.max_moves))) {
+            (None, _) => format!("Run {id} has no checkpoint, so it starts again."),
+            (Some(_), Some(why)) => format!("Run {id} starts again, as {why}. Its checkpoint stands unless beaten."),
+            (Some(plan), None) => {
+                settings.budget = budget_left(&earlier);
+                format!("Run {id} goes on from its checkpoint, which costs {}.", plan.cost)
+            }
+        };
+        if time.is_some() || iterations.is_some() {
+            settings.budget = Budget { time, iterations, ..settings.budget };
+        }
+        // Only what passes the audit is handed on.
+        earlier.plan.map(|_| catalog.dossier(&earlier)).transpose()?;
+        let mut order = order.check(catalog)?;
+        order.resumes = Some(id);
+        Ok((order, how))
+    }
+}
+
+fn budget_left(run: &Run) -> Budget {
+    let (whole, spent) = (run.settings.budget, &run.progress);
+    let seconds = |time: f64| ((time - spent.seconds).max(time / f64::from(LEAST_PART)) * 1e3).ceil() / 1e3;
+    let iterations = |most: u64| most.saturating_sub(spent.status.iteration).max(most.div_ceil(LEAST_PART.into()));
+    Budget { time: whole.time.map(seconds), iterations: whole.iterations.map(iterations), ..whole }
+}
+
+/// Why a solver cannot start from a checkpoint. It starts from a plan by building on it, and counts moves from there.
+fn hindrance(algorithm: &Algorithm, max_moves: Option<MaxMoves>) -> Option<String> {
+    if !algorithm.extras.contains(&Extra::Base) {
+        return Some(format!("{} cannot start from a plan (search can)", algorithm.name));
+    }
+    max_moves.filter(|&limit| limit != MaxMoves::ALL).map(|_| "its moves must be counted from its base".into())
+}
+
+/// Less is better.
+pub(super) fn rank(plan: &Audited) -> (u64, Cost, usize) {
+    (plan.plan().unserved_requests(), plan.cost(), plan.plan().pipes.len())
+}
+
+/// Tells the monitor what is known already, and returns the problem for the solver. Its plans are still judged by the
+/// run's own.
+pub(super) fn prime(
+    monitor: &Monitor,
+    algorithm: &Algorithm,
+    checkpoint: &Audited,
+    bound: Option<Cost>,
+) -> Result<Arc<Problem>> {
+    let (problem, plan) = (checkpoint.problem(), checkpoint.plan());
+    bound.into_iter().for_each(|bound| monitor.raise_bound(bound));
+    if plan.is_complete() {
+        monitor.improved(checkpoint.cost());
+    }
+    if hindrance(algorithm, problem.base().map(|base| base.max_moves)).is_some() {
+        return Ok(problem.clone());
+    }
+    // No new pipe may take the id of one that the checkpoint has retired from the run's base.
+    let last_id = problem.base().map(|base| PipeId(base.first_new_id() - 1));
+    let retired = last_id.filter(|&last| plan.pipes.iter().all(|pipe| pipe.id < last));
+    let lost = retired.map(|id| (id, "it is retired".into())).into_iter().collect();
+    let installed = Installed { pipes: plan.pipes.clone(), lost, flows: plan.flows.clone() };
+    Ok(audit::build_on(Problem::clone(problem), installed, MaxMoves::ALL)?.into())
+}
