@@ -88,19 +88,24 @@ impl Comparison {
         }
     }
 
-    /// Every table with its name. A column of changes is named for its plan, so that no two columns have one name.
-    pub fn tables(&self, spell_time: impl Fn(i64) -> String) -> Vec<(String, Table)> {
-        let lines = [
+    /// Each group of lines, with its name and the heading of its first column.
+    pub fn sections(&self) -> [(&'static str, &'static str, &[Line]); 5] {
+        [
             ("Totals", "Figure", &self.totals),
             ("Ports per node", "Node", &self.nodes),
             ("Ports per node and kind", "Node and kind", &self.kinds),
             ("Waves per link", "Link", &self.links),
             ("Settings that differ", "Setting", &self.settings),
-        ];
+        ]
+    }
+
+    /// Every table with its name. A column of changes is named for its plan, so that no two columns have one name.
+    pub fn tables(&self, spell_time: impl Fn(i64) -> String) -> Vec<(String, Table)> {
         let orders = self.plans[1..].iter().zip(&self.work_orders).filter_map(|(plan, order)| {
             Some((format!("Work order from {} to {plan}", self.plans[0]), order.as_ref()?.table(&spell_time)))
         });
-        let mut tables: Vec<_> = lines
+        let mut tables: Vec<_> = self
+            .sections()
             .into_iter()
             .map(|(name, heading, lines)| (name.to_owned(), self.table(heading, lines)))
             .chain(orders)

@@ -7,9 +7,11 @@ mod explore;
 mod failures;
 mod flows;
 mod layers;
+pub mod layout;
 mod lightpaths;
 mod pipes;
 mod scheduled;
+mod stacking;
 mod table;
 mod tables;
 #[cfg(test)]

@@ -6,6 +6,12 @@ use super::pipes::Fibre;
 use super::{Audited, Figure, Table, audit_of, base, scheduled};
 use crate::domain::{Cost, Model, Rate};
 
+/// As `1>2>3`.
+fn chain(ids: impl IntoIterator<Item = impl ToString>) -> Figure {
+    let ids: Vec<String> = ids.into_iter().map(|id| id.to_string()).collect();
+    if ids.is_empty() { Figure::Missing } else { Figure::Text(ids.join(">")) }
+}
+
 impl Audited {
     /// Named totals, starting with the cost, its bound and the gap.
     pub fn totals(&self, bound: Option<Cost>) -> Vec<(String, Figure)> {
@@ -42,6 +48,31 @@ impl Audited {
         audit_of(self.problem.rules().model).ports(self)
     }
 
+    /// The last row of a bill of materials: the whole network under the headings of [`port_table`](Self::port_table).
+    pub fn port_totals(ports: &Table) -> Vec<Figure> {
+        let total = |column: usize| {
+            let join = |sum, figure: Figure| match (sum, figure) {
+                (Figure::Count(a), Figure::Count(b)) if ports.columns[column] == "Congestion" => {
+                    Figure::Count(a.max(b))
+                }
+                (Figure::Count(a), Figure::Count(b)) => Figure::Count(a + b),
+                (Figure::Rate(a), Figure::Rate(b)) => Figure::Rate(Rate::from_bps(a.bps().saturating_add(b.bps()))),
+                _ => Figure::Missing,
+            };
+            ports.rows.iter().map(|row| row[column].clone()).reduce(join).unwrap_or(Figure::Missing)
+        };
+        [Figure::text("Total")].into_iter().chain((1..ports.columns.len()).map(total)).collect()
+    }
+
+    /// A slot is a number, and any other time is text.
+    fn time(&self, instant: i64) -> Figure {
+        let demands = self.problem.demand_set();
+        match u64::try_from(instant) {
+            Ok(slot) if demands.times().is_slot() => Figure::Id(slot),
+            _ => Figure::Text(demands.spell_time(instant)),
+        }
+    }
+
     pub fn pipe_table(&self) -> Table {
         self.table_of_pipes(0..self.plan.pipes.len())
     }
@@ -49,7 +80,6 @@ impl Audited {
     pub(super) fn table_of_pipes(&self, places: impl Iterator<Item = usize>) -> Table {
         let (network, rules) = (self.problem.network(), self.problem.rules());
         let has_lengths = network.has_lengths();
-        let time = |instant| Figure::Text(self.problem.demand_set().spell_time(instant));
         let columns = ["#", "Layer", "From", "To", "Wave", "Start", "End", "km", "Gb/s", "Used", "Riders", "Route"];
         let mut table = Table::new(columns);
         for (pipe, trace) in places.map(|place| (&self.plan.pipes[place], &self.survey.traces[place])) {
@@ -60,13 +90,47 @@ impl Audited {
                 Figure::text(&network[trace.first()].name),
                 Figure::text(&network[trace.last()].name),
                 pipe.wavelength.map_or(Figure::Missing, |wavelength| Figure::Id(wavelength.into())),
-                pipe.lit.map_or(Figure::Missing, |lit| time(lit.start)),
-                pipe.lit.map_or(Figure::Missing, |lit| time(lit.end)),
+                pipe.lit.map_or(Figure::Missing, |lit| self.time(lit.start)),
+                pipe.lit.map_or(Figure::Missing, |lit| self.time(lit.end)),
                 if has_lengths { Figure::Length(trace.km) } else { Figure::Missing },
                 if layer.is_none() { Figure::Rate(Rate::from_bps(trace.peak_load)) } else { Figure::Missing },
                 Figure::share(trace.peak_load as f64, trace.room as f64),
                 Figure::Count(trace.riders),
                 Figure::Text(network.spell(&trace.nodes)),
+            ]);
+        }
+        table.without_empty_columns()
+    }
+
+    /// The pipe table, with what it takes to build each pipe: its very links, and its carriers.
+    pub fn full_pipe_table(&self) -> Table {
+        let (mut table, network) = (self.pipe_table(), self.problem.network());
+        table.columns[0] = "Pipe".into();
+        table.columns.extend(["Links".into(), "Within".into()]);
+        for (row, pipe) in table.rows.iter_mut().zip(&self.plan.pipes) {
+            row.extend([chain(pipe.links.iter().map(|&link| &network[link].id)), chain(&pipe.within)]);
+        }
+        table.without_empty_columns()
+    }
+
+    pub fn flow_table(&self) -> Table {
+        let network = self.problem.network();
+        let mut table =
+            Table::new(["Demand", "Source", "Target", "Gb/s", "Requests", "Start", "End", "Hops", "Pipes", "Backup"]);
+        for flow in &self.plan.flows {
+            let demand = &self.problem[flow.demand];
+            let during = flow.during.or(demand.life);
+            table.push([
+                Figure::text(&demand.id),
+                Figure::text(&network[demand.source].name),
+                Figure::text(&network[demand.target].name),
+                Figure::Rate(demand.rate),
+                Figure::Count(flow.count.into()),
+                during.map_or(Figure::Missing, |during| self.time(during.start)),
+                during.map_or(Figure::Missing, |during| self.time(during.end)),
+                Figure::Count(flow.pipes.len() as u64),
+                chain(&flow.pipes),
+                chain(&flow.backup),
             ]);
         }
         table.without_empty_columns()

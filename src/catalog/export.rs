@@ -1,26 +1,77 @@
 //! How what is stored gets out as files.
 
+use std::io;
 use std::path::{Path, PathBuf};
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 
-use super::{Catalog, Entry, Kind};
-use crate::formats::{check_spares, write_atomically, write_demands, write_links, write_nodes};
+use super::{Catalog, Entry, Kind, Run, RunId};
+use crate::formats::export::{Content, Entries, Exhibit, Exported, Format, Plans, Target};
 
 impl Catalog {
-    /// Writes an entry in its clean CSV form: a network's links to `file`, and its nodes beside it.
+    pub fn exhibit(&self, run: &Run) -> Result<Exhibit> {
+        Ok(Exhibit { label: run.label(), origin: run.origin(), dossier: self.dossier(run)? })
+    }
+
+    /// The base that a lone plan is set against. A plan file holds all that it needs of it already.
+    pub fn base_exhibit(&self, run: &Run, format: Format) -> Result<Option<Exhibit>> {
+        run.basis.filter(|_| format != Format::Json).map(|basis| self.exhibit(&self.run(basis.plan)?)).transpose()
+    }
+
+    /// Writes a plan, or the last of several with their comparison, in the format of the file's extension.
+    pub fn export_plans(&self, plans: &[RunId], file: &Path) -> Result<Exported> {
+        let target = Target::new(Some(file), None, None, Format::Json)?;
+        let (&last, others) = plans.split_last().context("no plan is chosen; mark one")?;
+        let subject = self.run(last)?;
+        let others = match others {
+            [] => self.base_exhibit(&subject, target.format)?.into_iter().collect(),
+            _ => others.iter().map(|&id| self.exhibit(&self.run(id)?)).collect::<Result<_>>()?,
+        };
+        let plans = Plans::new(others, self.exhibit(&subject)?);
+        Ok(target.write(Content::Plans(&plans), &[self.path()], &mut io::sink())?)
+    }
+
+    /// Writes an entry in its clean form: as a workbook or as CSV, with a network's nodes beside its links.
+    pub fn export_entry(&self, entry: &Entry, file: &Path) -> Result<Exported> {
+        let (target, id) = (Target::new(Some(file), None, None, Format::Csv)?, entry.revision.id);
+        let (network, demands) = match entry.kind {
+            Kind::Network => (Some(self.network(id)?), None),
+            Kind::Demands => (None, Some(self.demands(id)?)),
+        };
+        let entries = Entries { network: network.as_ref(), demands: demands.as_ref() };
+        Ok(target.write(Content::Entries(entries), &[self.path()], &mut io::sink())?)
+    }
+
+    /// The files that [`export_entry`](Self::export_entry) writes.
     pub fn export(&self, entry: &Entry, file: &Path) -> Result<Vec<PathBuf>> {
-        check_spares(file, [self.path()])?;
-        let mut written = vec![std::path::absolute(file)?];
-        if entry.kind == Kind::Demands {
-            let demands = self.demands(entry.revision.id)?;
-            write_atomically(file, |out| write_demands(&demands, out))?;
-            return Ok(written);
-        }
-        let network = self.network(entry.revision.id)?;
-        write_atomically(file, |out| write_links(&network, out))?;
-        written.push(written[0].with_extension("nodes.csv"));
-        write_atomically(&written[1], |out| write_nodes(&network, out))?;
-        Ok(written)
+        Ok(self.export_entry(entry, file)?.files)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::formats::plan_file::Dossier;
+    use crate::testing::{problem, solved};
+
+    #[test]
+    fn plans_are_written_by_the_extension_and_never_over_the_catalogue() {
+        let folder = tempfile::tempdir().unwrap();
+        let catalog = Catalog::open(&folder.path().join("catalogue.db")).unwrap();
+        let ids = [1, 3].map(|count| {
+            let plan = solved(&problem("A-B", &format!("source,target,rate,count\nA,B,100,{count}"), ""), "direct", "");
+            let dossier = Dossier { plan, bound: None, settings: None, program_version: None, trace: Vec::new() };
+            catalog.keep_plan_file(Path::new("plan.json"), &dossier).unwrap()
+        });
+        let written = |plans: &[RunId], name: &str| {
+            let files = catalog.export_plans(plans, &folder.path().join(name)).unwrap().files;
+            std::fs::read_to_string(files.last().unwrap()).unwrap()
+        };
+        assert!(written(&ids[..1], "plan.json").contains("\"cost\": 2,"));
+        assert!(written(&ids, "plans.csv").contains("#2 installed,buy,2,out ports,A"));
+        assert!(written(&ids, "plans.html").contains("From #1 installed to #2 installed"));
+        assert!(
+            catalog.export_plans(&ids, catalog.path()).is_err() && catalog.export_plans(&[], folder.path()).is_err()
+        );
     }
 }

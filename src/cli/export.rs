@@ -3,31 +3,122 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 use clap::Args;
 
-use super::{Shell, plans};
-use crate::formats::{plan_file, write_atomically};
+use super::{Shell, plans, tell, warn};
+use crate::audit::Audited;
+use crate::catalog::{Kind, RevisionId, Run, as_file};
+use crate::domain::{Model, Rules, refuse};
+use crate::formats::export::{Content, Entries, Exhibit, Format, Plans, Target};
 
 #[derive(Args)]
 pub struct Export {
-    plan: String,
-    /// Where to write it [default: standard output]
+    /// A plan file, or the number of a stored plan. Of several it is the last, and all are compared with the first
+    #[arg(value_name = "PLAN", required_unless_present_any = ["network", "demands"])]
+    plans: Vec<String>,
+    /// Write the plan's lightpaths as a demand set with routes, for the layers model
+    #[arg(long, conflicts_with_all = ["network", "demands", "table"])]
+    lightpaths: bool,
+    /// Write this stored network
+    #[arg(long, value_name = "N", conflicts_with = "plans")]
+    network: Option<String>,
+    /// Write this stored demand set
+    #[arg(long, value_name = "D", conflicts_with = "plans")]
+    demands: Option<String>,
+    /// Where to write it; further CSV tables go beside it [default: standard output]
     #[arg(long, value_name = "FILE")]
     out: Option<PathBuf>,
+    /// A plan file, CSV tables, a workbook or a report [default: by the extension, or else json for a plan and csv for the rest]
+    #[arg(long, value_enum, ignore_case = true)]
+    format: Option<Format>,
+    /// Write only this table, such as ports, pipes, flows, work-order or nodes
+    #[arg(long, value_name = "NAME")]
+    table: Option<String>,
 }
 
 impl Export {
     /// The file that it writes, and whatever it reads that may be a file.
     pub fn files(&self) -> Option<(&Path, Vec<&Path>)> {
-        Some((self.out.as_deref()?, Vec::new()))
+        Some((self.out.as_deref()?, self.plans.iter().map(Path::new).filter(|plan| plan.exists()).collect()))
     }
 }
 
 pub fn export(shell: &Shell, args: Export, out: &mut dyn Write) -> Result<()> {
-    let (dossier, _) = plans::load(shell, &args.plan)?;
-    match args.out {
-        Some(file) => Ok(write_atomically(&file, |out| plan_file::write(&dossier, out))?),
-        None => Ok(plan_file::write(&dossier, out)?),
+    let usual = if args.plans.is_empty() || args.lightpaths { Format::Csv } else { Format::Json };
+    let target = Target::new(args.out.as_deref(), args.format, args.table.clone(), usual)?;
+    let catalogue = shell.place().ok();
+    let precious: Vec<&Path> =
+        args.files().into_iter().flat_map(|(_, inputs)| inputs).chain(catalogue.as_deref()).collect();
+    let mut write = |content: Content| -> Result<()> {
+        let exported = target.write(content, &precious, out)?;
+        warn(&exported.warnings);
+        if exported.files.len() > 1 {
+            tell(&exported.to_string());
+        }
+        Ok(())
+    };
+    let Some((last, others)) = args.plans.split_last() else {
+        let network =
+            stored(shell, Kind::Network, &args.network)?.map(|id| shell.catalog()?.network(id)).transpose()?;
+        let demands =
+            stored(shell, Kind::Demands, &args.demands)?.map(|id| shell.catalog()?.demands(id)).transpose()?;
+        return write(Content::Entries(Entries { network: network.as_ref(), demands: demands.as_ref() }));
+    };
+    let (subject, run) = exhibit(shell, last)?;
+    if args.lightpaths {
+        if !others.is_empty() {
+            refuse!("--lightpaths takes one plan; export them one at a time");
+        }
+        let demands = subject.dossier.plan.lightpaths_as_demands().context(subject.label)?;
+        write(Content::Entries(Entries { network: None, demands: Some(&demands) }))?;
+        layering_advice(&subject.dossier.plan).iter().for_each(|advice| tell(&format!("warning: {advice}")));
+        return Ok(());
     }
+    // A plan file holds too little of its base for a comparison, but the catalogue may know the plan.
+    let known = || {
+        let has_base = subject.dossier.plan.problem().base().is_some();
+        catalogue
+            .as_ref()
+            .filter(|place| has_base && others.is_empty() && target.format != Format::Json && place.exists())?;
+        let catalog = shell.catalog().ok()?;
+        catalog.run(catalog.find_plan(&subject.dossier.plan).ok()??).ok()
+    };
+    let others = match (others, run.or_else(known)) {
+        ([], Some(run)) => shell.catalog()?.base_exhibit(&run, target.format)?.into_iter().collect(),
+        _ => others.iter().map(|other| Ok(exhibit(shell, other)?.0)).collect::<Result<_>>()?,
+    };
+    write(Content::Plans(&Plans::new(others, subject)))
+}
+
+fn exhibit(shell: &Shell, reference: &str) -> Result<(Exhibit, Option<Run>)> {
+    let (dossier, run) = plans::load(shell, reference)?;
+    let (label, origin) = run.as_ref().map_or((reference.to_owned(), Vec::new()), |run| (run.label(), run.origin()));
+    Ok((Exhibit { label, origin, dossier }, run))
+}
+
+fn stored(shell: &Shell, kind: Kind, reference: &Option<String>) -> Result<Option<RevisionId>> {
+    let Some(reference) = reference else { return Ok(None) };
+    let catalog = shell.catalog()?;
+    if as_file(reference).is_some() && catalog.find_entry(kind, reference)?.is_none() {
+        refuse!("{reference} is a file, not a stored {kind}; import it first");
+    }
+    Ok(Some(catalog.entry(kind, reference)?.revision.id))
+}
+
+/// What a demand set cannot say about the lightpaths that it stands for.
+fn layering_advice(plan: &Audited) -> Vec<String> {
+    let (rules, mut advice) = (plan.problem().rules(), Vec::new());
+    let capacity = (rules.capacity > Rules::default().capacity).then(|| format!("--set capacity={}", rules.capacity));
+    let changes: Vec<String> = capacity.into_iter().chain(rules.duplex.then(|| "--set duplex=true".into())).collect();
+    if !changes.is_empty() {
+        advice.push(format!("for each request to be one of these lightpaths, solve them with {}", changes.join(" ")));
+    }
+    if rules.model == Model::Scheduled {
+        advice.push("the layers model has no times, so each route has the most lightpaths lit on it at once".into());
+    }
+    if !plan.plan().is_complete() {
+        advice.push("the plan is incomplete, so these lightpaths do not carry all the traffic".into());
+    }
+    advice
 }

@@ -45,22 +45,31 @@ pub fn write_markdown(table: &Table, out: &mut dyn Write) -> io::Result<()> {
     [header, rule].into_iter().chain(rows).try_for_each(|cells| writeln!(out, "| {} |", cells.join(" | ")))
 }
 
+/// Writes rows as CSV, in which no cell is a formula.
+pub fn write_records(rows: impl IntoIterator<Item = Vec<String>>, out: &mut dyn Write) -> io::Result<()> {
+    // The crate's own conversion would hide that a pipe was closed.
+    let cause = |error: csv::Error| match error.kind() {
+        csv::ErrorKind::Io(cause) => io::Error::new(cause.kind(), error),
+        _ => error.into(),
+    };
+    let mut writer = csv::Writer::from_writer(out);
+    rows.into_iter().try_for_each(|row| writer.write_record(row.into_iter().map(inert)).map_err(cause))?;
+    writer.flush()
+}
+
 /// One figure to a row, so that tables of any shape go in one file: `table,row,column,value`.
 pub fn write_csv(tables: &[(String, Table)], out: &mut dyn Write) -> io::Result<()> {
-    let mut writer = csv::Writer::from_writer(out);
-    writer.write_record(["table", "row", "column", "value"])?;
+    let mut records = vec![["table", "row", "column", "value"].map(String::from).into()];
     for (name, table) in tables {
         for (number, row) in (1..).zip(&table.rows) {
             for (column, figure) in table.columns.iter().zip(row).filter(|(_, figure)| **figure != Figure::Missing) {
                 let value = figure.number().map_or_else(|| figure.to_string(), |number| number.to_string());
-                writer.write_record(
-                    [name.clone(), format!("{number}"), column.clone(), value]
-                        .map(|cell| inert(harmless(&cell).into_owned())),
-                )?;
+                records
+                    .push([name, &format!("{number}"), column, &value].map(|cell| harmless(cell).into_owned()).into());
             }
         }
     }
-    writer.flush()
+    write_records(records, out)
 }
 
 /// A heading as a JSON key: `Add Gb/s` becomes `add_gbps`.

@@ -22,6 +22,15 @@ impl WorkOrder {
         totals.map(|(name, count)| (name.to_owned(), Figure::Count(count))).into()
     }
 
+    /// What the steps with this word in the column `Do` count.
+    pub fn object_of(action: &str) -> &'static str {
+        match action {
+            "buy" | "free" => "port",
+            "retire" | "light" | "alter" => "pipe",
+            _ => "request",
+        }
+    }
+
     /// One step to a row: what to do, to how many, to what, and where.
     pub fn table(&self, spell_time: impl Fn(i64) -> String) -> Table {
         let mut table = Table::new(["Do", "Count", "What", "Where"]);

@@ -1,64 +1,142 @@
-//! Networks and demand sets in their clean CSV forms.
+//! Networks and demand sets in their clean forms, which import again unchanged.
 
+use std::borrow::Cow;
 use std::io::{self, Write};
 
-use crate::domain::{DemandRow, DemandSet, NamedLink, Network, Node};
-use crate::formats::sheet::inert;
+use super::grid::{Cell, Grid, Listed};
+use crate::domain::{DemandRow, DemandSet, InputResult, NamedLink, Network, Node, refuse};
+use crate::formats::{self, Document, Volumes, Warnings, read_demands, read_network};
 
-fn optional(value: Option<impl ToString>) -> String {
-    value.map(|value| value.to_string()).unwrap_or_default()
+/// A network, a demand set, or both.
+#[derive(Clone, Copy)]
+pub struct Entries<'a> {
+    pub network: Option<&'a Network>,
+    pub demands: Option<&'a DemandSet>,
 }
 
-type Column<T> = (&'static str, fn(&T) -> String);
+/// Reading takes padding and one pair of quotes off a cell, so a name with either gets a pair to lose.
+fn name(name: &str) -> Cell {
+    match name {
+        "" => Cell::Empty,
+        _ if name != name.trim() || name.starts_with('"') && name.ends_with('"') => Cell::Text(format!("\"{name}\"")),
+        _ => Cell::Text(name.to_owned()),
+    }
+}
+
+fn time(row: &DemandRow, instant: Option<i64>) -> Cell {
+    match instant {
+        Some(instant) if !row.times.is_slot() => Cell::Text(row.times.spell(instant)),
+        slot => Cell::number(slot),
+    }
+}
+
+type Column<T> = (&'static str, fn(&T) -> Cell);
 
 /// The first `required` columns, and those of the others that are in use.
-fn write<T>(rows: &[T], columns: &[Column<T>], required: usize, out: &mut dyn Write) -> io::Result<()> {
+fn grid<'a, T: Clone>(rows: Cow<'a, [T]>, columns: &[Column<T>], required: usize) -> Grid<'a> {
     let is_used =
-        |&(place, (_, cell)): &(usize, &Column<T>)| place < required || rows.iter().any(|row| !cell(row).is_empty());
-    let used: Vec<&Column<T>> = columns.iter().enumerate().filter(is_used).map(|(_, column)| column).collect();
-    let mut writer = csv::Writer::from_writer(out);
-    writer.write_record(used.iter().map(|(name, _)| name))?;
-    for row in rows {
-        writer.write_record(used.iter().map(|(_, cell)| inert(cell(row))))?;
-    }
-    writer.flush()
+        |(place, (_, cell)): &(usize, &Column<T>)| *place < required || rows.iter().any(|row| cell(row) != Cell::Empty);
+    let (columns, cells): (_, Vec<_>) =
+        columns.iter().enumerate().filter(is_used).map(|(_, &(heading, cell))| (heading.to_owned(), cell)).unzip();
+    Grid { columns, height: rows.len(), row: Box::new(move |at| cells.iter().map(|cell| cell(&rows[at])).collect()) }
+}
+
+fn demand_grid(demands: &DemandSet) -> Grid<'_> {
+    let columns: [Column<DemandRow>; 10] = [
+        ("id", |row| name(&row.id)),
+        ("source", |row| name(&row.source)),
+        ("target", |row| name(&row.target)),
+        ("rate", |row| Cell::number(Some(row.rate.in_gbps()))),
+        ("count", |row| Cell::number(Some(row.count))),
+        ("max_hops", |row| Cell::number(row.max_hops)),
+        ("route", |row| name(&row.route.join(">"))),
+        ("protected", |row| name(if row.protected { "yes" } else { "" })),
+        ("start", |row| time(row, row.start)),
+        ("end", |row| time(row, row.end)),
+    ];
+    grid(demands.rows().into(), &columns, 5)
+}
+
+fn link_grid(network: &Network) -> Grid<'_> {
+    let columns: [Column<NamedLink>; 6] = [
+        ("id", |link| name(&link.id)),
+        ("a", |link| name(&link.ends[0])),
+        ("b", |link| name(&link.ends[1])),
+        ("km", |link| Cell::number(link.km)),
+        ("wavelengths", |link| Cell::number(link.wavelengths)),
+        ("reserved", |link| name(&link.reserved.to_string())),
+    ];
+    grid(network.named_links().into(), &columns, 4)
+}
+
+fn node_grid(network: &Network) -> Grid<'_> {
+    let columns: [Column<Node>; 5] = [
+        ("name", |node| name(&node.name)),
+        ("lon", |node| Cell::number(node.coordinates()[0])),
+        ("lat", |node| Cell::number(node.coordinates()[1])),
+        ("x", |node| Cell::number(node.coordinates()[2])),
+        ("y", |node| Cell::number(node.coordinates()[3])),
+    ];
+    grid(network.nodes().into(), &columns, 3)
 }
 
 pub fn write_demands(demands: &DemandSet, out: &mut dyn Write) -> io::Result<()> {
-    let columns: [Column<DemandRow>; 10] = [
-        ("id", |row| row.id.clone()),
-        ("source", |row| row.source.clone()),
-        ("target", |row| row.target.clone()),
-        ("rate", |row| row.rate.in_gbps()),
-        ("count", |row| row.count.to_string()),
-        ("max_hops", |row| optional(row.max_hops)),
-        ("route", |row| row.route.join(">")),
-        ("protected", |row| optional(row.protected.then_some("yes"))),
-        ("start", |row| optional(row.start.map(|start| row.times.spell(start)))),
-        ("end", |row| optional(row.end.map(|end| row.times.spell(end)))),
-    ];
-    write(demands.rows(), &columns, 5, out)
+    demand_grid(demands).write_csv(out)
 }
 
 pub fn write_links(network: &Network, out: &mut dyn Write) -> io::Result<()> {
-    let columns: [Column<NamedLink>; 6] = [
-        ("id", |link| link.id.clone()),
-        ("a", |link| link.ends[0].clone()),
-        ("b", |link| link.ends[1].clone()),
-        ("km", |link| optional(link.km)),
-        ("wavelengths", |link| optional(link.wavelengths)),
-        ("reserved", |link| link.reserved.to_string()),
-    ];
-    write(&network.named_links(), &columns, 4, out)
+    link_grid(network).write_csv(out)
 }
 
 pub fn write_nodes(network: &Network, out: &mut dyn Write) -> io::Result<()> {
-    let columns: [Column<Node>; 5] = [
-        ("name", |node| node.name.clone()),
-        ("lon", |node| optional(node.coordinates()[0])),
-        ("lat", |node| optional(node.coordinates()[1])),
-        ("x", |node| optional(node.coordinates()[2])),
-        ("y", |node| optional(node.coordinates()[3])),
-    ];
-    write(network.nodes(), &columns, 3, out)
+    node_grid(network).write_csv(out)
+}
+
+fn read_back(table: &str, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> InputResult<Document> {
+    let mut bytes = Vec::new();
+    if write(&mut bytes).is_err() || bytes.contains(&0) || bytes.contains(&b'\r') {
+        refuse!("a name in the {table} holds a carriage return or a null; rename it");
+    }
+    Document::parse(table, &String::from_utf8_lossy(&bytes), &mut Warnings::default())
+}
+
+fn check_same<T: PartialEq>(kind: &str, written: &[T], read: &[T], name: fn(&T) -> &String) -> InputResult<()> {
+    match written.iter().enumerate().find(|(place, item)| read.get(*place) != Some(item)) {
+        Some((_, item)) => refuse!("{kind} \"{}\" would change", name(item)),
+        None => Ok(()),
+    }
+}
+
+impl<'a> Entries<'a> {
+    pub(super) const TABLES: [&'static str; 3] = ["links", "nodes", "demands"];
+
+    pub(super) fn tables(self) -> Vec<Listed<'a>> {
+        let ([links, nodes, demands], mut tables) = (Self::TABLES, Vec::<Listed>::new());
+        if let Some(network) = self.network {
+            tables.push((links, Box::new(move || link_grid(network))));
+            tables.push((nodes, Box::new(move || node_grid(network))));
+        }
+        if let Some(set) = self.demands {
+            tables.push((demands, Box::new(move || demand_grid(set))));
+        }
+        tables
+    }
+
+    /// Finds the rare thing that the clean forms cannot spell, by reading them.
+    pub(super) fn check_round_trip(self) -> InputResult<()> {
+        let warnings = &mut Warnings::default();
+        if let Some(network) = self.network {
+            let links = read_back("links", |out| formats::write_links(network, out))?;
+            let nodes = read_back("nodes", |out| formats::write_nodes(network, out))?;
+            let read = read_network(&[links, nodes], warnings)?.unwrap_or_default();
+            check_same("node", network.nodes(), read.nodes(), |node| &node.name)?;
+            check_same("link", network.links(), read.links(), |link| &link.id)?;
+        }
+        if let Some(demands) = self.demands {
+            let document = read_back("demands", |out| formats::write_demands(demands, out))?;
+            let read = read_demands(&[document], self.network, Volumes::default(), warnings)?.unwrap_or_default();
+            check_same("demand", demands.rows(), read.rows(), |row| &row.id)?;
+        }
+        Ok(())
+    }
 }

@@ -1,0 +1,70 @@
+//! Tables of figures on the page.
+
+use maud::{Markup, html};
+
+use super::plain;
+use crate::audit::{Figure, Table};
+use crate::domain::text::grouped;
+
+/// Keeps the page quick to open, whatever the size of the plan.
+const MOST_ROWS: usize = 500;
+
+fn cell(figure: &Figure, is_numeric: bool) -> Markup {
+    let (text, is_blank) = (plain(&figure.to_string()), figure.number() == Some(0.0) || *figure == Figure::Missing);
+    let is_change = matches!(figure, Figure::Change { .. });
+    // Only what is long may be broken anywhere, or narrow columns would break short names too.
+    let classes = [("n", is_numeric), ("nil", is_blank), ("change", is_change && !is_blank), ("long", text.len() > 24)];
+    let classes: Vec<&str> = classes.into_iter().filter_map(|(class, holds)| holds.then_some(class)).collect();
+    html! { td class=[(!classes.is_empty()).then(|| classes.join(" "))] { (text) } }
+}
+
+fn heading(text: &str, is_numeric: bool) -> Markup {
+    html! { th class=[is_numeric.then_some("n")] { (plain(text)) } }
+}
+
+pub fn table(table: &Table) -> Markup {
+    let numeric: Vec<bool> = (0..table.columns.len()).map(|column| table.is_numeric(column)).collect();
+    html! {
+        div.scroll { table {
+            thead { tr { @for (text, &is_numeric) in table.columns.iter().zip(&numeric) { (heading(text, is_numeric)) } } }
+            tbody { @for row in table.rows.iter().take(MOST_ROWS) {
+                tr { @for (figure, &is_numeric) in row.iter().zip(&numeric) { (cell(figure, is_numeric)) } }
+            } }
+        } }
+        @if table.rows.len() > MOST_ROWS {
+            p.caveat {
+                "These are the first " (MOST_ROWS) " of " (grouped(table.rows.len())) " rows. The workbook and the CSV tables have all."
+            }
+        }
+    }
+}
+
+/// Every node, with a bar for its ports, and the network's totals below.
+pub fn bill(ports: &Table, totals: &[Figure]) -> Markup {
+    let most = ports.rows.iter().filter_map(|row| row[1].number()).fold(1.0, f64::max);
+    let line = |row: &[Figure], bar: Option<f64>| {
+        html! {
+            (cell(&row[0], false)) (cell(&row[1], true))
+            td.bar { @if let Some(ports) = bar { div style=(format!("width:{:.0}%", ports / most * 100.0)) {} } }
+            @for figure in &row[2..] { (cell(figure, true)) }
+        }
+    };
+    html! {
+        div.scroll { table.bill {
+            thead { tr {
+                (heading(&ports.columns[0], false)) (heading(&ports.columns[1], true)) td {}
+                @for text in &ports.columns[2..] { (heading(text, true)) }
+            } }
+            tbody {
+                @for row in &ports.rows { tr { (line(row, row[1].number())) } }
+                // A footer would be printed on every page, as if it summed that page.
+                tr.total { (line(totals, None)) }
+            }
+        } }
+    }
+}
+
+/// A table of names and values, run into columns.
+pub fn pairs(table: &Table) -> Markup {
+    html! { dl.pairs { @for row in &table.rows { div { dt { (plain(&row[0].to_string())) } dd { (plain(&row[1].to_string())) } } } } }
+}
