@@ -23,6 +23,9 @@ impl Trouble {
         if let Error::FromSqlConversionFailure(.., cause) = error {
             return Some(Self::Damaged(format!("a record cannot be read: {cause}")));
         }
+        if let Error::InvalidColumnName(_) | Error::InvalidColumnType(..) | Error::IntegralValueOutOfRange(..) = error {
+            return Some(Self::Damaged(format!("a table is not as it was made: {error}")));
+        }
         Some(match error.sqlite_error_code()? {
             ErrorCode::DiskFull => Self::Full,
             ErrorCode::SystemIoFailure => Self::Disk,
