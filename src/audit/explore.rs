@@ -32,6 +32,11 @@ impl Audited {
         ids.iter().filter_map(|&id| self.survey.place(id))
     }
 
+    /// The nodes of each pipe, from end to end.
+    pub fn routes(&self) -> impl Iterator<Item = &[NodeIx]> {
+        self.survey.traces.iter().map(|trace| trace.nodes.as_slice())
+    }
+
     pub fn footprint(&self, part: Part) -> Footprint {
         let pipes: Vec<usize> = match part {
             Part::Node(node) => return Footprint { nodes: vec![node], links: Vec::new() },

@@ -64,27 +64,6 @@ fn match_pipes(old: &[NamedPipe], new: &[NamedPipe]) -> HashMap<PipeId, PipeId> 
     ids
 }
 
-/// Per node and kind. A duplex port is listed once, although the port table shows it as both in and out.
-fn ports(plan: &Audited) -> Vec<((String, String), u64)> {
-    let (table, rules) = (plan.port_table(), plan.problem.rules());
-    let kind = |heading: &str| match heading {
-        "Ports" => (rules.duplex && Model::LIGHTPATH.contains(&rules.model)).then(|| "duplex".to_owned()),
-        "Congestion" => None,
-        "In" | "Out" => (!rules.duplex).then(|| heading.to_lowercase()),
-        _ if rules.duplex => heading.strip_suffix(" in").map(str::to_owned),
-        _ => Some(heading.to_owned()),
-    };
-    let cells = table
-        .rows
-        .iter()
-        .flat_map(|row| table.columns.iter().zip(row).map(move |(heading, figure)| (&row[0], heading, figure)));
-    cells
-        .filter_map(|(node, heading, figure)| {
-            if let Figure::Count(count) = figure { Some(((node.to_string(), kind(heading)?), *count)) } else { None }
-        })
-        .collect()
-}
-
 impl Audited {
     fn is_built_on(&self, other: &Self) -> bool {
         let ids = |base: &Base| {
@@ -98,9 +77,37 @@ impl Audited {
         self.problem.base().is_some_and(|base| ids(base) == other.plan.pipes.iter().map(|pipe| pipe.id).collect())
     }
 
+    /// Per node, in order, and kind. A duplex port is listed once, although the port table shows it as both in and out.
+    pub fn port_kinds(&self) -> Vec<((String, String), u64)> {
+        let (table, rules) = (self.port_table(), self.problem.rules());
+        let kind = |heading: &str| match heading {
+            "Ports" => (rules.duplex && Model::LIGHTPATH.contains(&rules.model)).then(|| "duplex".to_owned()),
+            "Congestion" => None,
+            "In" | "Out" => (!rules.duplex).then(|| heading.to_lowercase()),
+            _ if rules.duplex => heading.strip_suffix(" in").map(str::to_owned),
+            _ => Some(heading.to_owned()),
+        };
+        let cells = table
+            .rows
+            .iter()
+            .flat_map(|row| table.columns.iter().zip(row).map(move |(heading, figure)| (&row[0], heading, figure)));
+        cells
+            .filter_map(|(node, heading, figure)| {
+                if let Figure::Count(count) = figure {
+                    Some(((node.to_string(), kind(heading)?), *count))
+                } else {
+                    None
+                }
+            })
+            .collect()
+    }
+
     /// Named as `node kind`.
     pub fn ports_by_kind(&self) -> Vec<(String, Figure)> {
-        ports(self).into_iter().map(|((node, kind), count)| (format!("{node} {kind}"), Figure::Count(count))).collect()
+        self.port_kinds()
+            .into_iter()
+            .map(|((node, kind), count)| (format!("{node} {kind}"), Figure::Count(count)))
+            .collect()
     }
 }
 
@@ -108,7 +115,7 @@ impl WorkOrder {
     pub fn between(old: &Audited, new: &Audited) -> Self {
         let mut counts: BTreeMap<_, [u64; 2]> = BTreeMap::new();
         for (side, plan) in [old, new].into_iter().enumerate() {
-            ports(plan).into_iter().for_each(|(place, count)| counts.entry(place).or_default()[side] = count);
+            plan.port_kinds().into_iter().for_each(|(place, count)| counts.entry(place).or_default()[side] = count);
         }
         let port_work = |((node, kind), [had, needs]): (_, [u64; 2])| PortWork {
             node,

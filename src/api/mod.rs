@@ -1,0 +1,11 @@
+//! What other programs can call. It is promised for good, so no inner type shows in it.
+
+mod error;
+mod input;
+mod plan;
+mod solver;
+
+pub use error::{Error, ErrorKind};
+pub use input::{Demands, Network, ReadOptions, Rules};
+pub use plan::{Flow, NodePorts, Pipe, Plan, Unserved};
+pub use solver::{MaxMoves, Solver};
