@@ -23,7 +23,10 @@ fn a_sweep_gives_what_the_same_solves_give_and_runs_nothing_twice() {
 
     let (table, said) = home.run(0, &format!("{QUICK} --set max_hops=1..3 --seed 1,2 --figure mean_hops"));
     assert!(said.contains("queued 4 of its 12 runs"), "{said}");
-    assert!(table.starts_with("max_hops  algorithm  Best  Median  Spread") && table.contains("Mean hops"), "{table}");
+    assert!(
+        table.starts_with(" #  max_hops  algorithm  Best  Median  Spread") && table.contains("Mean hops"),
+        "{table}"
+    );
     assert_eq!(home.json("list runs").as_array().unwrap().len(), 13);
     assert_eq!(home.json("list studies")[0]["counts"]["done"], 12);
     assert_eq!(home.json("study show s --runs")["runs"].as_array().unwrap().len(), 12);
@@ -77,7 +80,8 @@ fn a_study_file_finds_its_inputs_beside_it_and_csv_keeps_their_names_text() {
     assert!(home.run(2, "sweep work/mine.toml --out work/b.csv").1.contains("would be lost"));
     assert!(home.run(0, "sweep work/mine.toml --algorithm direct --out t.csv").0.contains("Bandwidth"));
     let csv = std::fs::read_to_string(home.path("t.csv")).unwrap();
-    let starts: Vec<String> = csv.lines().map(|line| line.split(',').take(4).collect::<Vec<_>>().join(",")).collect();
+    let starts: Vec<String> =
+        csv.lines().map(|line| line.split(',').skip(1).take(4).collect::<Vec<_>>().join(",")).collect();
     assert_eq!(starts, ["demands,Best,Median,Spread", "'=1+1,2,2,", "b,4,4,"]);
     assert_eq!(home.run(0, "study show mine --format csv").0, csv);
 }

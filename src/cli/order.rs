@@ -17,8 +17,7 @@ use crate::solve::{self, Budget, Settings};
 fn base(shell: &Shell, reference: &str) -> Result<Base> {
     let catalog = shell.catalog()?;
     if let Some(run) = stored(shell, reference)? {
-        let network = catalog.latest_network_of(&run)?;
-        return Ok(Base { foundation: Foundation::Stored(run.id), network, rules: run.settings.rules });
+        return Base::stored(catalog, run);
     }
     let dossier = plan_file::read(Path::new(reference))?.judge()?.at(reference)?;
     let problem = dossier.plan.problem().clone();

@@ -51,6 +51,10 @@ pub enum Action {
     Note,
     Undo,
     Race,
+    Study,
+    Resume,
+    Figure(isize),
+    Axis,
     Log,
     CopyCommand,
     Delete,
@@ -79,7 +83,9 @@ const RUNS: &[Tab] = &[Tab::Runs];
 const PLANS: &[Tab] = &[Tab::Plans];
 const COMPARE: &[Tab] = &[Tab::Compare];
 const LISTS: &[Tab] = &[Tab::Runs, Tab::Plans];
-const NOT_COMPARE: &[Tab] = &[Tab::Catalogue, Tab::Runs, Tab::Plans];
+const STUDIES: &[Tab] = &[Tab::Studies];
+const WITH_RUNS: &[Tab] = &[Tab::Runs, Tab::Plans, Tab::Studies];
+const NOT_COMPARE: &[Tab] = &[Tab::Catalogue, Tab::Runs, Tab::Plans, Tab::Studies];
 const NOWHERE: &[Tab] = &[];
 
 const fn bind(
@@ -95,7 +101,7 @@ const fn bind(
 
 #[rustfmt::skip]
 pub const BINDINGS: &[Binding] = &[
-    bind(Action::NewRun, "new", &["n"], ALL, &[Tab::Catalogue, Tab::Runs], "Start a new run"),
+    bind(Action::NewRun, "new", &["n"], ALL, &[Tab::Catalogue, Tab::Runs], "Start a new run, or with lists a study"),
     bind(Action::Import, "import", &["i"], ALL, CATALOGUE, "Import a network or demands from files"),
     bind(Action::Generate, "generate", &["a"], ALL, CATALOGUE, "Add a demand set made from a recipe"),
     bind(Action::Rename, "rename", &["m"], CATALOGUE, NOWHERE, "Rename the entry"),
@@ -108,24 +114,29 @@ pub const BINDINGS: &[Binding] = &[
     bind(Action::Operate(Operation::Sift), "keep", &["K"], CATALOGUE, NOWHERE, "Keep only the demands of a node or of some rates"),
     bind(Action::Note, "note", &["t"], CATALOGUE, NOWHERE, "Write the entry's note"),
     bind(Action::Race, "race", &["A"], ALL, NOWHERE, "Run all of a model's algorithms on one input"),
+    bind(Action::Study, "study", &["T"], ALL, NOWHERE, "Start a bundled study, or a study file"),
+    bind(Action::Figure(1), "figure", &["f"], STUDIES, STUDIES, "Chart the next figure"),
+    bind(Action::Figure(-1), "previous-figure", &["F"], STUDIES, NOWHERE, "Chart the previous figure"),
+    bind(Action::Axis, "versus", &["v"], STUDIES, STUDIES, "Chart it against the next swept setting"),
+    bind(Action::Resume, "resume", &["r"], STUDIES, STUDIES, "Run what the study is missing"),
     bind(Action::Adopt, "adopt", &["I"], ALL, NOWHERE, "Import what is installed, as a plan to build on"),
     bind(Action::Reserve, "reserve", &["w"], CATALOGUE, NOWHERE, "Reserve wavelengths on a link"),
     bind(Action::Build, "build", &["b"], LISTS, PLANS, "Plan other demands on top of this plan"),
     bind(Action::Series, "series", &["B"], LISTS, NOWHERE, "Plan a series of forecasts on top of this plan"),
     bind(Action::Rerun, "rerun", &["r"], LISTS, RUNS, "Repeat the run"),
     bind(Action::RerunChanged, "vary", &["R"], LISTS, RUNS, "Repeat the run with changes"),
-    bind(Action::Stop, "stop", &["x"], LISTS, RUNS, "Stop the run and keep its best plan"),
-    bind(Action::Log, "log", &["o"], LISTS, NOWHERE, "Show why the run failed, and its log"),
-    bind(Action::CopyCommand, "command", &["y"], LISTS, NOWHERE, "Copy the shell command that makes the run"),
-    bind(Action::Mark, "mark", &["space"], LISTS, LISTS, "Mark for the chart and for comparing"),
+    bind(Action::Stop, "stop", &["x"], WITH_RUNS, &[Tab::Runs, Tab::Studies], "Stop the run or the study; best plans are kept"),
+    bind(Action::Log, "log", &["o"], WITH_RUNS, NOWHERE, "Show why the run failed, and its log"),
+    bind(Action::CopyCommand, "command", &["y"], WITH_RUNS, NOWHERE, "Copy the shell command that makes the run"),
+    bind(Action::Mark, "mark", &["space"], WITH_RUNS, LISTS, "Mark for the chart and for comparing"),
     bind(Action::Unmark, "unmark", &["U"], ALL, NOWHERE, "Clear all marks"),
-    bind(Action::Compare, "compare", &["c"], ALL, LISTS, "Compare the two to four marked plans"),
+    bind(Action::Compare, "compare", &["c"], ALL, WITH_RUNS, "Compare the two to four marked plans"),
     bind(Action::Reference, "reference", &["b"], COMPARE, COMPARE, "Measure against the next plan instead"),
     bind(Action::Differences, "differences", &["d"], COMPARE, COMPARE, "Show only the rows that differ, or all again"),
-    bind(Action::Export, "export", &["e"], NOT_COMPARE, PLANS, "Write the plan or the entry to a file"),
+    bind(Action::Export, "export", &["e"], NOT_COMPARE, &[Tab::Plans, Tab::Studies], "Write the plan, entry or study to a file"),
     bind(Action::Delete, "delete", &["d", "delete"], NOT_COMPARE, CATALOGUE, "Delete, after asking"),
     bind(Action::LogTime, "log-time", &["L"], &[Tab::Runs, Tab::Compare], NOWHERE, "Switch the chart between linear and log time"),
-    bind(Action::Open, "open", &["enter"], NOT_COMPARE, NOT_COMPARE, "Go into what is selected, or edit it"),
+    bind(Action::Open, "open", &["enter"], NOT_COMPARE, &[Tab::Catalogue, Tab::Runs, Tab::Plans], "Go into what is selected, or edit it"),
     bind(Action::Back, "back", &["esc"], ALL, NOWHERE, "Clear the filter, or go back"),
     bind(Action::NextPane, "pane", &["tab"], ALL, &[Tab::Catalogue, Tab::Plans, Tab::Compare], "Go to the next pane"),
     bind(Action::PreviousPane, "previous-pane", &["backtab"], ALL, NOWHERE, "Go to the previous pane"),
@@ -136,6 +147,7 @@ pub const BINDINGS: &[Binding] = &[
     bind(Action::Show(Tab::Runs), "runs", &["2"], ALL, NOWHERE, "Show the runs"),
     bind(Action::Show(Tab::Plans), "plans", &["3"], ALL, NOWHERE, "Show the plans"),
     bind(Action::Show(Tab::Compare), "comparison", &["4"], ALL, NOWHERE, "Show the comparison"),
+    bind(Action::Show(Tab::Studies), "studies", &["5"], ALL, NOWHERE, "Show the studies"),
     bind(Action::Move(Motion::Up), "up", &["up", "k"], ALL, NOWHERE, "Move up"),
     bind(Action::Move(Motion::Down), "down", &["down", "j"], ALL, NOWHERE, "Move down"),
     bind(Action::Move(Motion::Left), "left", &["left", "h"], ALL, NOWHERE, "Scroll the columns left"),

@@ -1,7 +1,7 @@
 //! The console's side of the catalogue, on a thread of its own so that keys never wait for the disk.
 
 use std::sync::mpsc::{Receiver, RecvTimeoutError};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use anyhow::Result;
 use tokio::sync::mpsc::UnboundedSender;
@@ -12,11 +12,16 @@ use super::requests::carry_out;
 use super::screens::compare::CompareView;
 use super::screens::contents::ContentsView;
 use super::screens::plans::PlanView;
+use super::screens::studies::StudyView;
+use crate::catalog::studies::{Study, StudyId};
 use crate::catalog::{Catalog, Kind, PlanSummary, RunId, RunStatus};
 use crate::formats::config::Config;
 use crate::runs::Pool;
+use crate::runs::study::{Results, Totals};
 
 const POLL_EVERY: Duration = Duration::from_millis(200);
+/// A large study's plans are audited a few at a time, and then for this long, so that requests do not wait for all.
+const AUDITS_PER_POLL: (usize, Duration) = (8, Duration::from_millis(150));
 
 pub struct Backend {
     catalog: Catalog,
@@ -28,6 +33,9 @@ pub struct Backend {
     watch: Watch,
     /// What was last loaded, with the count of ended runs that mattered to it and the state of its own runs.
     loaded: (usize, Watch, Vec<Stamp>),
+    /// The study that was last loaded whole, with the newest run of the time.
+    study: Option<(Study, Option<RunId>)>,
+    totals: Totals,
     trouble: Option<String>,
 }
 
@@ -44,6 +52,8 @@ impl Backend {
             listing,
             watch: Watch::Nothing,
             loaded: Default::default(),
+            study: None,
+            totals: Totals::default(),
             trouble: None,
         }
     }
@@ -66,7 +76,7 @@ impl Backend {
         let mut replies = Vec::new();
         for request in requests {
             if let Request::Watch(watch) = &request {
-                self.watch = watch.clone();
+                (self.watch, self.study) = (watch.clone(), None);
             }
             replies.extend(carry_out(&self.catalog, &self.config, request).transpose());
         }
@@ -99,17 +109,41 @@ impl Backend {
         let version = Some(self.catalog.data_version()?);
         if self.version != version {
             let (networks, demands) = (self.catalog.entries(Kind::Network)?, self.catalog.entries(Kind::Demands)?);
-            self.listing = Listing { networks, demands, runs: self.catalog.runs()?.into_iter().rev().collect() };
+            let (mut runs, mut studies) = (self.catalog.runs()?, self.catalog.studies()?);
+            runs.reverse();
+            studies.reverse();
+            self.listing = Listing { networks, demands, runs, studies };
             self.version = version;
             events.push(Event::Listing(self.listing.clone()));
         }
         Ok(())
     }
 
+    fn refresh_study(&mut self, id: StudyId, events: &mut Vec<Event>) -> Result<()> {
+        let Some(study) = self.listing.studies.iter().find(|study| study.id == id) else { return Ok(()) };
+        let now = Some((study.clone(), self.listing.runs.first().map(|run| run.id)));
+        if self.study == now {
+            return Ok(());
+        }
+        let (results, started, mut audits) = (Results::of(&self.catalog, study)?, Instant::now(), 0);
+        let is_whole = self.totals.measure(&self.catalog, &results, || {
+            audits += 1;
+            audits <= AUDITS_PER_POLL.0 || started.elapsed() < AUDITS_PER_POLL.1
+        });
+        // A damaged plan leaves the rest of the table to be shown.
+        self.study = now.filter(|_| !matches!(is_whole, Ok(false)));
+        events.push(Event::Study(StudyView::of(&results, &self.totals).into()));
+        is_whole.map(drop)
+    }
+
     fn refresh_watched(&mut self, events: &mut Vec<Event>) -> Result<()> {
+        if let Watch::Study(id) = self.watch {
+            self.loaded = Default::default();
+            return self.refresh_study(id, events);
+        }
         let (catalog, listing) = (&self.catalog, &self.listing);
         let ids: &[RunId] = match &self.watch {
-            Watch::Nothing | Watch::Entry(..) | Watch::Files(_) => &[],
+            Watch::Nothing | Watch::Entry(..) | Watch::Files(_) | Watch::Study(_) => &[],
             Watch::Plan(id) => std::slice::from_ref(id),
             Watch::Traces(ids) | Watch::Comparison { plans: ids, .. } => ids,
         };
@@ -131,7 +165,7 @@ impl Backend {
         }
         self.loaded = now;
         events.extend(match &self.watch {
-            Watch::Nothing => None,
+            Watch::Nothing | Watch::Study(_) => None,
             Watch::Entry(entry, _) => Some(Event::Contents(ContentsView::of(catalog, entry)?.into())),
             Watch::Files(query) => Some(Event::Files(FileHints::of(catalog, query))),
             Watch::Traces(ids) => {

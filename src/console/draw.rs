@@ -7,11 +7,12 @@ use ratatui::widgets::Clear;
 
 use super::action::{Action, Binding};
 use super::overlay::{self, Overlay};
-use super::screens::{catalogue, compare, plans, runs};
+use super::screens::{catalogue, compare, plans, runs, studies};
 use super::state::{State, Tab};
 use super::theme;
 use super::widgets::wrap;
 use crate::catalog::RunStatus;
+use crate::domain::text::grouped;
 
 const SMALLEST: (u16, u16) = (60, 16);
 
@@ -32,6 +33,7 @@ pub fn draw(state: &State, frame: &mut Frame) {
         Tab::Runs => runs::draw(state, frame, body),
         Tab::Plans => plans::draw(state, frame, body),
         Tab::Compare => compare::draw(state, frame, body),
+        Tab::Studies => studies::draw(state, frame, body),
     }
     if !matches!(state.overlay, Some(Overlay::Filter(_))) {
         draw_bar(state, frame, bar);
@@ -53,8 +55,11 @@ fn draw_tabs(state: &State, frame: &mut Frame, area: Rect) {
     let count = |status| state.listing.runs.iter().filter(|run| run.status == status).count();
     let counts =
         [(count(RunStatus::Running), "running"), (count(RunStatus::Queued), "queued"), (state.marks.len(), "marked")];
-    let counts: Vec<String> =
-        counts.iter().filter(|(count, _)| *count > 0).map(|(count, what)| format!("{count} {what}")).collect();
+    let counts: Vec<String> = counts
+        .iter()
+        .filter(|(count, _)| *count > 0)
+        .map(|(count, what)| format!("{} {what}", grouped(count)))
+        .collect();
     let [left, right] =
         Layout::horizontal([Constraint::Length(tabs.width() as u16 + 1), Constraint::Fill(1)]).areas(area);
     frame.render_widget(tabs, left);

@@ -9,8 +9,11 @@ use super::files::{FileHints, FileQuery};
 use super::screens::compare::CompareView;
 use super::screens::contents::ContentsView;
 use super::screens::plans::PlanView;
+use super::screens::studies::StudyView;
+use crate::catalog::studies::{Study, StudyId};
 use crate::catalog::{Basis, Edit, Entry, Import, RevisionId, Run, RunId, Survey};
 use crate::domain::{MaxMoves, Reserved, Shape};
+use crate::runs::study::{Grid, Queued};
 use crate::solve::{Point, Settings};
 
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -19,6 +22,8 @@ pub struct Listing {
     pub demands: Vec<Entry>,
     /// Newest first.
     pub runs: Vec<Run>,
+    /// Newest first.
+    pub studies: Vec<Study>,
 }
 
 impl Listing {
@@ -44,6 +49,7 @@ pub enum Watch {
     Files(FileQuery),
     Traces(Vec<RunId>),
     Plan(RunId),
+    Study(StudyId),
     /// The first plan is the reference.
     Comparison {
         plans: Vec<RunId>,
@@ -115,6 +121,26 @@ pub enum Request {
         settings: Settings,
     },
     Delete(Entry),
+    Study(StudyRequest),
+}
+
+/// A stored study goes by its name.
+#[derive(Debug, Clone, PartialEq)]
+pub enum StudyRequest {
+    /// The grid, laid over the study file or the bundled study, if there is one.
+    Sweep {
+        file: Option<String>,
+        grid: Grid,
+        base: Option<RunId>,
+    },
+    Resume(String),
+    Stop(String),
+    Delete(String),
+    Export {
+        name: String,
+        by_run: bool,
+        file: PathBuf,
+    },
 }
 
 /// What came of a request.
@@ -130,6 +156,8 @@ pub enum Done {
     /// With the refusals of those that could not start.
     Raced(Vec<RunId>, Vec<String>),
     Log(Vec<String>),
+    /// With the warnings on its files.
+    Queued(Queued, Vec<String>),
 }
 
 pub enum Event {
@@ -143,6 +171,7 @@ pub enum Event {
     Traces(BTreeMap<RunId, Vec<Point>>),
     Plan(Box<PlanView>),
     Comparison(Box<CompareView>),
+    Study(Box<StudyView>),
     Reply(Result<Done, String>),
     /// Something on screen could not be loaded.
     Trouble(String),

@@ -2,12 +2,14 @@
 
 use anyhow::Result;
 
-use super::message::{Done, Forecasts, Request};
+use super::message::{Done, Forecasts, Request, StudyRequest};
 use crate::catalog::{Catalog, Entry, Kind};
 use crate::domain::refuse;
+use crate::domain::text::counted;
 use crate::formats::config::Config;
 use crate::formats::{Warnings, check_spares, plan_file, write_atomically};
 use crate::generate;
+use crate::runs::study::{self, Base, Missing, Results, Sources, Totals};
 use crate::runs::{Foundation, Order, series};
 use crate::solve::{Settings, algorithms_of};
 
@@ -28,6 +30,7 @@ pub fn carry_out(catalog: &Catalog, config: &Config, request: Request) -> Result
             config,
             &Order { network: network(&name)?, demands: demands(&set)?, settings, base: None, out: None },
         )?,
+        Request::Study(request) => on_study(catalog, config, request)?,
         Request::CreateNetwork(name, shape) => stored(catalog.create_network(&name, shape)?),
         Request::Edit(entry, edit, name) => stored(catalog.edit(&entry, &edit, &name)?),
         Request::Note(entry, note) => stored(catalog.set_note(&entry, &note)?),
@@ -138,4 +141,34 @@ fn race(catalog: &Catalog, config: &Config, pattern: &Order) -> Result<Done> {
         refuse!("{}", refusals.swap_remove(0));
     }
     Ok(Done::Raced(runs, refusals))
+}
+
+fn on_study(catalog: &Catalog, config: &Config, request: StudyRequest) -> Result<Done> {
+    Ok(match request {
+        StudyRequest::Sweep { file, grid, base } => {
+            let warnings = &mut Warnings::default();
+            let written = file.map(|file| study::file::read(&file, warnings)).transpose()?.unwrap_or_default();
+            let base = base.map(|plan| Base::stored(catalog, catalog.run(plan)?)).transpose()?;
+            let sweep = written.overlaid(grid).check(&Sources { base, ..Sources::new(catalog, config) }, warnings)?;
+            Done::Queued(study::enqueue(catalog, Missing::Of(&sweep))?, warnings.iter().map(str::to_owned).collect())
+        }
+        StudyRequest::Resume(name) => Done::Queued(study::enqueue(catalog, Missing::In(&name))?, Vec::new()),
+        StudyRequest::Stop(name) => Done::Said(match study::stop(catalog, catalog.study(&name)?.id)? {
+            0 => format!("{name} has ended already."),
+            runs => format!("Stopping {} of {name}; r runs what is missing.", counted(runs, "run")),
+        }),
+        StudyRequest::Delete(name) => Done::Said(match study::delete(catalog, &name, false)?.len() {
+            0 => format!("Deleted study {name}."),
+            kept => format!("Deleted study {name}, but for {} that others are built on.", counted(kept, "run")),
+        }),
+        StudyRequest::Export { name, by_run, file } => {
+            check_spares(&file, [catalog.path()])?;
+            let (results, mut totals) = (Results::of(catalog, &catalog.study(&name)?)?, Totals::default());
+            totals.measure(catalog, &results, || true)?;
+            let table = if by_run { Results::runs_table } else { Results::table };
+            let table = table(&results, &results.ranked_names(&totals), &totals);
+            write_atomically(&file, |out| study::write_csv(&table, out))?;
+            Done::Said(format!("Wrote {}.", std::path::absolute(file)?.display()))
+        }
+    })
 }

@@ -11,7 +11,9 @@ use super::screens::catalogue::CatalogueScreen;
 use super::screens::compare::CompareScreen;
 use super::screens::plans::PlansScreen;
 use super::screens::runs::RunsScreen;
+use super::screens::studies::StudiesScreen;
 use super::theme::Theme;
+use crate::catalog::studies::Study;
 use crate::catalog::{Run, RunId};
 use crate::domain::InputResult;
 use crate::formats::command;
@@ -24,10 +26,11 @@ pub enum Tab {
     Runs,
     Plans,
     Compare,
+    Studies,
 }
 
 impl Tab {
-    pub const ALL: [Self; 4] = [Self::Catalogue, Self::Runs, Self::Plans, Self::Compare];
+    pub const ALL: [Self; 5] = [Self::Catalogue, Self::Runs, Self::Plans, Self::Compare, Self::Studies];
 }
 
 /// A line in place of the bottom bar, until the next key.
@@ -50,6 +53,7 @@ pub struct State {
     pub runs: RunsScreen,
     pub plans: PlansScreen,
     pub compare: CompareScreen,
+    pub studies: StudiesScreen,
     /// In the order of marking.
     pub marks: Vec<RunId>,
     pub log_time: bool,
@@ -76,6 +80,7 @@ impl State {
             runs: RunsScreen::default(),
             plans: PlansScreen::default(),
             compare: CompareScreen::default(),
+            studies: StudiesScreen::default(),
             marks: Vec::new(),
             log_time: false,
             overlay: None,
@@ -93,12 +98,25 @@ impl State {
         command::solve(plain.chain(self.db.clone().map(|db| ("db".into(), db))).collect(), settings, &self.config)
     }
 
+    /// The shell command for a study.
+    pub fn sweep_command(&self, file: Option<&str>, options: Vec<(String, String)>) -> Option<String> {
+        let options = options.into_iter().chain(self.db.clone().map(|db| ("db".into(), db)));
+        // Joined by =, a value that starts with a dash is not taken for an option.
+        let words = options.flat_map(|(name, value)| match value.starts_with('-') {
+            true => vec![format!("--{name}={value}")],
+            false => vec![format!("--{name}"), value],
+        });
+        let words: Vec<String> = file.map(str::to_owned).into_iter().chain(words).collect();
+        Some(format!("waveloom sweep {}", shlex::try_join(words.iter().map(String::as_str)).ok()?))
+    }
+
     pub fn screen(&mut self) -> &mut dyn Pane {
         match self.tab {
             Tab::Catalogue => &mut self.catalogue,
             Tab::Runs => &mut self.runs,
             Tab::Plans => &mut self.plans,
             Tab::Compare => &mut self.compare,
+            Tab::Studies => &mut self.studies,
         }
     }
 
@@ -107,9 +125,14 @@ impl State {
         let list = match self.tab {
             Tab::Runs => &self.runs.list,
             Tab::Plans => &self.plans.list,
+            Tab::Studies => self.studies.rows()?,
             Tab::Catalogue | Tab::Compare => return None,
         };
         self.listing.run(list.selected_run()?)
+    }
+
+    pub fn selected_study(&self) -> Option<&Study> {
+        self.listing.studies.get(self.studies.list.selected()?).filter(|_| self.tab == Tab::Studies)
     }
 
     /// The marked runs, and the selected one.
@@ -131,6 +154,7 @@ impl State {
                 .map(|entry| Watch::Entry(entry.clone().into(), self.listing.home_of(entry))),
             Tab::Runs => Some(Watch::Traces(self.charted())),
             Tab::Plans => self.plans.list.selected_run().map(Watch::Plan),
+            Tab::Studies => self.selected_study().map(|study| Watch::Study(study.id)),
             Tab::Compare => (self.compare.plans.len() > 1).then(|| Watch::Comparison {
                 plans: self.compare.plans.clone(),
                 only_differences: self.compare.only_differences,

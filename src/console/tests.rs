@@ -1,5 +1,7 @@
 //! Drives the state and the backend in one thread, with no terminal and no workers.
 
+mod studies;
+
 use std::path::Path;
 
 use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
@@ -9,7 +11,7 @@ use ratatui::backend::TestBackend;
 use tempfile::TempDir;
 
 use super::backend::Backend;
-use super::message::{Effect, Event, Request};
+use super::message::{Effect, Event, Request, StudyRequest};
 use super::state::State;
 use super::theme::Theme;
 use super::{action, draw, keymap, update};
@@ -64,6 +66,9 @@ impl Console {
             let requests = requests.map(|request| match request {
                 Request::Export(id, _) => Request::Export(id, scratch.join("plan.json")),
                 Request::ExportEntry(entry, _) => Request::ExportEntry(entry, scratch.join("entry.csv")),
+                Request::Study(StudyRequest::Export { name, by_run, .. }) => {
+                    Request::Study(StudyRequest::Export { name, by_run, file: scratch.join("study.csv") })
+                }
                 other => other,
             });
             effects = self
@@ -401,6 +406,7 @@ proptest! {
         let bound = action::BINDINGS.iter().flat_map(|binding| binding.keys).copied();
         let words: Vec<&str> = bound.chain(["enter", "enter", "esc", "tab", "down", "space", "backspace", "y", "0", "東"]).collect();
         let mut console = Console::with_two_plans();
+        console.add_study();
         for (word, width, height) in steps {
             console.press(word.get::<&str>(&words)).screen_at(width, height);
         }

@@ -4,14 +4,14 @@ use crossterm::event::{KeyEvent, KeyModifiers};
 
 use super::action::Action;
 use super::forms::{Form, Operation, Purpose};
-use super::message::{Done, Effect, Event, Listing, Request};
+use super::message::{Done, Effect, Event, Listing, Request, StudyRequest};
 use super::overlay::{self, Overlay};
 use super::screens::compare::MOST_PLANS;
 use super::screens::contents::Row;
 use super::state::{State, Tab};
 use crate::catalog::{Edit, Entry, Kind, Run, RunId};
 use crate::domain::Swap;
-use crate::domain::text::some_of;
+use crate::domain::text::{counted, grouped, some_of};
 
 pub fn update(state: &mut State, event: Event) -> Vec<Effect> {
     let mut effects = Vec::new();
@@ -29,6 +29,7 @@ pub fn update(state: &mut State, event: Event) -> Vec<Effect> {
         Event::Traces(traces) => state.runs.traces = traces,
         Event::Plan(view) => state.plans.show(*view),
         Event::Comparison(view) => state.compare.show(*view),
+        Event::Study(view) => state.studies.show(*view),
         Event::Reply(reply) => conclude(state, reply),
         Event::Trouble(trouble) => state.complain(trouble),
     }
@@ -57,6 +58,7 @@ fn relist(state: &mut State, listing: Listing) {
     state.catalogue.relist(&listing);
     state.runs.relist(&listing);
     state.plans.relist(&listing);
+    state.studies.relist(&listing);
     state.listing = listing;
 }
 
@@ -79,6 +81,12 @@ fn conclude(state: &mut State, reply: Result<Done, String>) {
                 .first()
                 .into_iter()
                 .for_each(|first| state.say(format!("{} cannot take part. {first}", refusals.len())));
+        }
+        (Ok(Done::Queued(queued, warnings)), _) => {
+            let (name, all) = (&queued.study.name, counted(queued.study.tally.total(), "run"));
+            state.jump(Tab::Studies);
+            state.studies.select(name);
+            state.say(format!("Queued {} of the {all} of {name}. {}", grouped(queued.runs.len()), warnings.join(". ")));
         }
         (Ok(Done::Started(id)), _) => {
             state.jump(Tab::Runs);
@@ -141,6 +149,21 @@ pub fn act(state: &mut State, action: Action) -> Option<Effect> {
             return state.selected_run().map(|run| Effect::Ask(Request::Rerun(run.id, run.settings.clone(), None)));
         }
         Action::RerunChanged => ask(state, Purpose::Rerun(state.selected_run()?.clone().into())),
+        Action::Study => ask(state, Purpose::Study),
+        Action::Figure(step) => state.studies.turn_figure(step),
+        Action::Axis => state.studies.turn_axis(),
+        Action::Resume => return on_study(state, StudyRequest::Resume).map(Effect::Ask),
+        Action::Stop if state.tab == Tab::Studies => return on_study(state, StudyRequest::Stop).map(Effect::Ask),
+        Action::Export if state.tab == Tab::Studies => {
+            ask(state, Purpose::ExportStudy(state.selected_study()?.name.clone()))
+        }
+        Action::Delete if state.tab == Tab::Studies => {
+            let study = state.selected_study()?;
+            let runs = counted(study.tally.total(), "run");
+            let question =
+                format!("Delete study {}, with its {runs} and their plans? This cannot be undone.", study.name);
+            state.overlay = Some(Overlay::confirm(question, on_study(state, StudyRequest::Delete)?));
+        }
         Action::Stop => return Some(Effect::Ask(Request::Stop(state.selected_run()?.id))),
         Action::NewNetwork => ask(state, Purpose::NewNetwork),
         Action::AddRow => edit_row(state, true)?,
@@ -188,6 +211,10 @@ fn selected_entry(state: &State) -> Option<Entry> {
     state.catalogue.selected(&state.listing).filter(|_| state.tab == Tab::Catalogue).cloned()
 }
 
+fn on_study(state: &State, request: fn(String) -> StudyRequest) -> Option<Request> {
+    state.selected_study().map(|study| Request::Study(request(study.name.clone())))
+}
+
 fn edit_row(state: &mut State, blank: bool) -> Option<()> {
     let purpose = Purpose::Row(selected_entry(state)?.into(), state.catalogue.row(&state.listing, blank)?.into());
     ask(state, purpose);
@@ -216,7 +243,7 @@ fn with_plan(state: &mut State) -> Option<RunId> {
 }
 
 fn open(state: &mut State) {
-    if state.tab != Tab::Runs {
+    if state.tab == Tab::Plans || state.selected_run().is_none() {
         state.screen().open();
     } else if let Some(id) = with_plan(state) {
         state.jump(Tab::Plans);
@@ -242,8 +269,11 @@ fn mark(state: &mut State, id: RunId) {
 
 fn compare(state: &mut State) {
     let mut chosen = state.marks.clone();
-    if chosen.len() == 1 {
-        chosen.extend(state.selected_run().map(|run| run.id).filter(|&id| id != state.marks[0]));
+    if chosen.is_empty() && state.tab == Tab::Studies {
+        chosen.extend(state.studies.reference(&state.listing));
+    }
+    if let [only] = chosen[..] {
+        chosen.extend(state.selected_run().map(|run| run.id).filter(|&id| id != only));
     }
     let planless = chosen.iter().filter_map(|&id| state.listing.run(id)).find(|run| run.plan.is_none());
     match (chosen.len(), planless) {

@@ -14,7 +14,7 @@ use super::solve::interrupt_flag;
 use super::{NO_SOUND_PLAN, Shell, list, order, series, tell, warn, write_json, write_line};
 use crate::catalog::RunId;
 use crate::catalog::studies::Standing;
-use crate::domain::text::{counted, some_of};
+use crate::domain::text::{counted, grouped, some_of};
 use crate::formats::Warnings;
 use crate::runs::study::{self, Missing, Queued, file};
 pub use args::Studies;
@@ -75,7 +75,7 @@ fn carry_out(shell: &Shell, missing: Missing, follow: &Follow, out: &mut dyn Wri
     let (catalog, interrupt) = (shell.catalog()?, interrupt_flag()?);
     let Queued { study, runs } = study::enqueue(catalog, missing)?;
     let total = study.tally.total();
-    tell(&format!("Study {}: queued {} of its {}", study.name, runs.len(), counted(total, "run")));
+    tell(&format!("Study {}: queued {} of its {}", study.name, grouped(runs.len()), counted(total, "run")));
     shell.pool().dispatch(catalog)?;
     if follow.detach {
         if follow.report.format() == Format::Json {

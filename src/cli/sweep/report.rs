@@ -37,7 +37,7 @@ impl Report {
             true => results.runs_table(names, &totals),
             false => results.table(names, &totals),
         };
-        let whole = table(&results.total_names(&totals));
+        let whole = table(&results.ranked_names(&totals));
         if let Some(file) = &self.out {
             write_atomically(file, |out| write_csv(&whole, out))?;
         }
@@ -66,8 +66,8 @@ impl Report {
         let mut rows = Vec::new();
         for row in &table.rows {
             let columns = table.columns.iter().zip(row);
-            let mut json = report::object(columns.clone().skip(axes));
-            json["settings"] = columns.take(axes).map(|(name, value)| (name.clone(), json!(value))).collect();
+            let mut json = report::object(columns.clone().take(1).chain(columns.clone().skip(1 + axes)));
+            json["settings"] = columns.skip(1).take(axes).map(|(name, value)| (name.clone(), json!(value))).collect();
             rows.push(json);
         }
         if self.runs {

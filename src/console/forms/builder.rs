@@ -2,8 +2,11 @@
 
 use std::path::PathBuf;
 
+use crossterm::event::KeyCode;
+
 use super::Values;
 use crate::console::files::expand;
+use crate::runs::study::Key;
 use crate::solve::{Param, Params};
 
 #[derive(Debug, Default)]
@@ -17,15 +20,54 @@ pub struct Field {
     pub fault: Option<String>,
     /// Whether it takes paths, which Tab completes.
     pub is_path: bool,
+    /// Whether it may have several values, to be swept.
+    pub takes_list: bool,
+}
+
+/// Parts the values of a field that has several of its choices. No name has it.
+pub const BETWEEN: char = '\n';
+
+impl Field {
+    /// The arrows and Space step through the choices; a letter goes to the next one that starts with it. In a list they
+    /// change the last value, `+` adds one, and `-` takes one away.
+    pub fn chosen(&self, key: KeyCode) -> Option<String> {
+        let mut values: Vec<&str> = self.value.split(BETWEEN).collect();
+        let last = values.pop()?;
+        let (before, after) = self.choices.split_at(self.choices.iter().position(|choice| choice == last)?);
+        let mut onward = after[1..].iter().chain(before).map(String::as_str).filter(|choice| !values.contains(choice));
+        let ending = match key {
+            KeyCode::Char('+' | ',') if self.takes_list => vec![last, onward.next()?],
+            KeyCode::Char('-') | KeyCode::Backspace if !values.is_empty() => Vec::new(),
+            KeyCode::Right | KeyCode::Char(' ') => vec![onward.next()?],
+            KeyCode::Left => vec![onward.next_back()?],
+            KeyCode::Char(letter) => {
+                vec![
+                    onward
+                        .chain([last])
+                        .find(|choice| choice.to_lowercase().starts_with(letter.to_ascii_lowercase()))?,
+                ]
+            }
+            _ => return None,
+        };
+        Some([values, ending].concat().join(&BETWEEN.to_string()))
+    }
 }
 
 /// Lays out a form's fields one by one, reading each as it goes.
 pub struct Builder<'a> {
     pub values: &'a Values,
     pub fields: Vec<Field>,
+    /// Whether the fields of a run take lists.
+    pub sweeps: bool,
+    /// How many runs those lists make.
+    pub runs: Option<usize>,
 }
 
-impl Builder<'_> {
+impl<'a> Builder<'a> {
+    pub fn new(values: &'a Values) -> Self {
+        Self { values, fields: Vec::new(), sweeps: false, runs: None }
+    }
+
     pub fn text(&mut self, key: &str, default: impl ToString, help: &str) -> String {
         let value = self.values.get(key).cloned().unwrap_or_else(|| default.to_string());
         self.fields.push(Field { key: key.into(), help: help.into(), value: value.clone(), ..Field::default() });
@@ -70,6 +112,37 @@ impl Builder<'_> {
             ..Field::default()
         });
         value
+    }
+
+    /// One value or, in a form that sweeps, one or more.
+    pub fn list<S: ToString>(
+        &mut self,
+        (key, swept): (&str, &Key),
+        default: impl ToString,
+        choices: impl IntoIterator<Item = S>,
+        help: &str,
+    ) -> Vec<String> {
+        let one = self.choice(key, default, choices, help);
+        let Some(field) = self.fields.last_mut().filter(|_| self.sweeps) else { return vec![one] };
+        field.takes_list = true;
+        if field.choices.is_empty() {
+            return self.check(swept.values_in(&one)).unwrap_or_else(|| vec![one]);
+        }
+        let chosen = self.values.get(key).into_iter().flat_map(|values| values.split(BETWEEN)).map(str::to_owned);
+        let chosen: Vec<String> = chosen.filter(|value| field.choices.contains(value)).collect();
+        if chosen.is_empty() {
+            return vec![one];
+        }
+        field.value = chosen.join(&BETWEEN.to_string());
+        chosen
+    }
+
+    /// The first of the last field's values, if all of them can be read.
+    pub fn first<T, E: ToString>(&mut self, values: &[String], read: impl FnMut(&str) -> Result<T, E>) -> Option<T> {
+        let all: Result<Vec<T>, E> = values.iter().map(String::as_str).map(read).collect();
+        // A range that is at fault has said why already.
+        self.fields.last().filter(|field| field.fault.is_none())?;
+        self.check(all)?.into_iter().next()
     }
 
     /// Replaces the help of the last field.

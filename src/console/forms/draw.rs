@@ -4,8 +4,9 @@ use ratatui::Frame;
 use ratatui::layout::{Constraint, Layout, Rect};
 use ratatui::style::Style;
 use ratatui::text::{Line, Span, Text};
+use unicode_width::UnicodeWidthStr;
 
-use super::{Field, Form};
+use super::{BETWEEN, Field, Form};
 use crate::console::files::FileHints;
 use crate::console::theme::Theme;
 use crate::console::widgets::{draw_input, pop_up, wrap};
@@ -84,11 +85,18 @@ impl Form {
             return draw_input(&format!("{label}  "), input, frame, line);
         }
         let (open, close) = if focused && !field.choices.is_empty() { ("‹ ", " ›") } else { ("  ", "") };
-        let value = if field.value.is_empty() && focused { " ".into() } else { harmless(&field.value) };
+        let listed = field.value.replace(BETWEEN, ", ");
+        let value = if listed.is_empty() && focused { " ".into() } else { harmless(&listed) };
         let label_style = match (&field.fault, focused) {
             (Some(_), _) => theme.bad,
             (None, true) => theme.accent,
             (None, false) => Style::new(),
+        };
+        // The end of a long list is the part that keys change.
+        let excess = (label.width() + value.width() + 4).saturating_sub(line.width.into());
+        let value = match focused && excess > 0 && field.value.contains(BETWEEN) {
+            true => ['…'].into_iter().chain(value.chars().skip(excess + 1)).collect(),
+            false => value,
         };
         let value = Span::styled(value, if focused { theme.selected } else { Style::new() });
         frame.render_widget(Line::from(vec![Span::styled(label, label_style), open.into(), value, close.into()]), line);

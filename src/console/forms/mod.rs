@@ -5,6 +5,8 @@ mod catalogue;
 mod draw;
 mod edit;
 mod run;
+mod settings;
+mod study;
 
 use std::collections::BTreeMap;
 
@@ -17,7 +19,8 @@ use super::message::Request;
 use super::screens::contents::Row;
 use super::state::State;
 use crate::catalog::{Entry, Run, RunId};
-use builder::{Builder, Field};
+use crate::domain::text::counted;
+use builder::{BETWEEN, Builder, Field};
 pub use edit::Operation;
 
 /// What the user has changed, by field.
@@ -40,6 +43,8 @@ pub enum Purpose {
     Operate(Box<Entry>, Operation),
     Note(Box<Entry>),
     ExportEntry(Box<Entry>),
+    Study,
+    ExportStudy(String),
 }
 
 pub enum Verdict {
@@ -62,6 +67,8 @@ pub struct Form {
     waiting: bool,
     /// The shell command that does the same.
     command: Option<String>,
+    /// How many there are, once lists make it a study.
+    runs: Option<usize>,
     pub hints: FileHints,
 }
 
@@ -96,6 +103,7 @@ impl Form {
             refusal: None,
             waiting: false,
             command: None,
+            runs: None,
             hints: FileHints::default(),
         };
         form.rebuild(state);
@@ -103,10 +111,12 @@ impl Form {
     }
 
     fn rebuild(&mut self, state: &State) {
-        let builder = &mut Builder { values: &self.values, fields: Vec::new() };
+        let builder = &mut Builder::new(&self.values);
         let request = match &self.purpose {
             Purpose::Run => run::new_run(builder, state, false),
             Purpose::Race => run::new_run(builder, state, true),
+            Purpose::Study => study::start(builder),
+            Purpose::ExportStudy(name) => study::export(builder, state, name),
             Purpose::NewNetwork => edit::new_network(builder),
             Purpose::Row(entry, row) => edit::row(builder, state, entry, row),
             Purpose::Operate(entry, operation) => edit::operate(builder, state, entry, *operation),
@@ -134,6 +144,7 @@ impl Form {
             )
             .map(|file| Request::Export(*id, file)),
         };
+        self.runs = builder.runs;
         self.fields = std::mem::take(&mut builder.fields);
         self.request = request.filter(|_| self.fields.iter().all(|field| field.fault.is_none()));
         self.command = self.request.as_ref().and_then(|request| run::command(request, state));
@@ -141,8 +152,15 @@ impl Form {
     }
 
     fn title(&self) -> String {
+        let title = self.errand();
+        self.runs.map_or(title.clone(), |runs| format!("{title}: a study of {}", counted(runs, "run")))
+    }
+
+    fn errand(&self) -> String {
         match &self.purpose {
             Purpose::Run => "New run".into(),
+            Purpose::Study => "Start a study".into(),
+            Purpose::ExportStudy(name) => format!("Export {name}"),
             Purpose::Race => "Race all algorithms".into(),
             Purpose::NewNetwork => "New network".into(),
             Purpose::Row(entry, row) => format!(
@@ -174,6 +192,21 @@ impl Form {
             _ if self.fields[self.focus].is_path => {
                 &[("enter", "go"), ("↑↓", "field"), ("tab", "complete"), ("esc", "cancel")]
             }
+            (true, _) if self.fields[self.focus].takes_list => &[
+                ("enter", "go"),
+                ("↑↓", "field"),
+                ("1,2 or 1..5", "to sweep"),
+                ("ctrl-y", "copy command"),
+                ("esc", "cancel"),
+            ],
+            (false, _) if self.fields[self.focus].takes_list => &[
+                ("enter", "go"),
+                ("↑↓", "field"),
+                ("←→", "choose"),
+                ("+ -", "more, fewer"),
+                ("y", "copy command"),
+                ("esc", "cancel"),
+            ],
             (true, true) => &[
                 ("enter", "go"),
                 ("↑↓", "field"),
@@ -203,15 +236,10 @@ impl Form {
 
     /// The next run form starts where this one ended.
     pub fn remember(&self, state: &mut State) {
-        if let Some(Request::Start { demands, .. }) = &self.request {
-            state.last_run = self.values.clone();
-            state
-                .listing
-                .demands
-                .iter()
-                .filter(|entry| entry.name() == demands)
-                .for_each(|entry| state.catalogue.select(entry));
-        }
+        let (Purpose::Run, Some(demands)) = (&self.purpose, self.fields[0].value.split(BETWEEN).next()) else { return };
+        state.last_run = self.values.clone();
+        let chosen = state.listing.demands.iter().filter(|entry| entry.name() == demands);
+        chosen.for_each(|entry| state.catalogue.select(entry));
     }
 
     pub fn press(&mut self, key: KeyEvent, state: &State) -> Verdict {
@@ -236,7 +264,7 @@ impl Form {
             KeyCode::PageDown => (self.focus + 10).min(count - 1),
             KeyCode::PageUp => self.focus.saturating_sub(10),
             _ => {
-                let edited = if self.takes_text() { self.typed(key) } else { self.chosen(key) };
+                let edited = if self.takes_text() { self.typed(key) } else { self.fields[self.focus].chosen(key.code) };
                 edited.into_iter().for_each(|value| self.set(value, state));
                 return Verdict::Stay;
             }
@@ -290,22 +318,6 @@ impl Form {
             if replaces { Input::default() } else { self.fields[self.focus].value.as_str().into() }
         });
         input.handle_event(&Event::Key(key)).map(|_| input.value().to_owned())
-    }
-
-    /// The arrows and Space step through the choices; a letter goes to the next one that starts with it.
-    fn chosen(&self, key: KeyEvent) -> Option<String> {
-        let Field { choices, value, .. } = &self.fields[self.focus];
-        let mut onward =
-            choices.iter().cycle().skip(choices.iter().position(|choice| choice == value)? + 1).take(choices.len());
-        match key.code {
-            KeyCode::Right | KeyCode::Char(' ') => onward.next(),
-            KeyCode::Left => onward.nth(choices.len().saturating_sub(2)),
-            KeyCode::Char(letter) => {
-                onward.find(|choice| choice.to_lowercase().starts_with(letter.to_ascii_lowercase()))
-            }
-            _ => None,
-        }
-        .cloned()
     }
 
     fn set(&mut self, value: String, state: &State) {

@@ -1,10 +1,11 @@
-//! The four screens, each with its own state and drawing.
+//! The screens, each with its own state and drawing.
 
 pub mod catalogue;
 pub mod compare;
 pub mod contents;
 pub mod plans;
 pub mod runs;
+pub mod studies;
 
 use super::action::Motion;
 use super::widgets::grid::Grid;

@@ -156,6 +156,11 @@ impl Grid {
         self.arrange(Some(row));
     }
 
+    /// Puts the cursor on a row, unless the filter hides it.
+    pub fn keep_on(&mut self, row: usize) {
+        self.arrange(Some(row));
+    }
+
     pub fn select_key(&mut self, key: &Figure) {
         self.find(key).into_iter().for_each(|row| self.select(row));
     }

@@ -6,6 +6,7 @@ mod layout;
 pub mod map;
 pub mod mosaic;
 pub mod pages;
+pub mod plot;
 
 use ratatui::Frame;
 use ratatui::layout::{Constraint, Margin, Rect};

@@ -6,10 +6,10 @@ use std::str::FromStr;
 use anyhow::{Context, Result};
 
 use super::grid::Point;
-use super::{Grid, Key, Sources, list};
+use super::{Grid, Key, Sources, list, set_rule};
 use crate::catalog::{Filing, Home, Loaded, Naming};
 use crate::domain::{DemandSet, InputResult, Length, Located, MaxMoves, Network, Rules, Shape, did_you_mean, refuse};
-use crate::formats::{Volumes, Warnings, rules_file};
+use crate::formats::{Volumes, Warnings};
 use crate::generate;
 use crate::runs::{Foundation, Order, series};
 use crate::solve::{self, Budget, Param, Params, Settings};
@@ -183,16 +183,12 @@ impl<'a> Expansion<'a> {
 
     fn rules(&mut self, point: &Point, preset: Option<&str>) -> Result<Rules> {
         let mut rules = self.sources.rules(point.get(&Key::Rules).copied(), preset, self.warnings)?;
-        let mut changes: Vec<_> =
-            pairs(point).zip(point.keys()).filter(|(_, key)| matches!(key, Key::Rule(_))).collect();
-        // A field can be set only once its layer is there, and that of one layer wins over that of all.
-        changes.sort_by_key(|((key, _), _)| layer_field(key).map(|(layer, _)| layer.is_some()));
-        for ((key, value), _) in changes {
-            match layer_field(&key) {
-                Some((layer, field)) => set_layer(&mut rules, layer, field, &value).at(&key)?,
-                None => rules_file::apply(&mut rules, &key, &value)?,
-            }
+        let mut changes = Vec::new();
+        for (key, value) in point {
+            changes.extend(if let Key::Rule(name) = key { Some((name, value)) } else { None });
         }
+        changes.sort_by_key(|(name, _)| super::rules::turn(name));
+        changes.into_iter().try_for_each(|(name, value)| set_rule(&mut rules, name, value))?;
         Ok(rules)
     }
 }
@@ -203,31 +199,6 @@ fn budget(point: &Point, usual: Budget) -> InputResult<Budget> {
         (None, None) => Budget { threads, ..usual },
         (time, iterations) => Budget { time, iterations, threads, ..usual },
     })
-}
-
-/// Reads `band.beta`, or `beta`, which is that of every layer.
-fn layer_field(key: &str) -> Option<(Option<&str>, &str)> {
-    let (layer, field) = key.rsplit_once('.').map_or((None, key), |(layer, field)| (Some(layer), field));
-    ["size", "alpha", "beta"].contains(&field).then_some((layer, field))
-}
-
-fn set_layer(rules: &mut Rules, name: Option<&str>, field: &str, value: &str) -> InputResult<()> {
-    let names: Vec<String> = rules.layers.iter().map(|layer| layer.name.clone()).collect();
-    match name {
-        _ if names.is_empty() => refuse!("the rules have no layers; choose ones that do, such as layers-paper"),
-        Some(name) if !names.iter().any(|known| known == name) => {
-            refuse!("the rules have no layer \"{name}\"; {}", did_you_mean(name, names))
-        }
-        _ => {}
-    }
-    for layer in rules.layers.iter_mut().filter(|layer| name.is_none_or(|name| name == layer.name)) {
-        match field {
-            "alpha" => layer.alpha = value.parse()?,
-            "beta" => layer.beta = value.parse()?,
-            _ => layer.size = value.parse().map_err(|_| "write a whole number").at(format_args!("\"{value}\""))?,
-        }
-    }
-    Ok(())
 }
 
 fn derived(name: String, note: String, preset: Option<&str>) -> Home {

@@ -131,8 +131,17 @@ impl Grid {
         })
     }
 
+    /// The options of `sweep` that give it, each with its value.
+    pub fn options(&self) -> Vec<(String, String)> {
+        let option = |(key, values): (&Key, &[String])| {
+            let ((option, name), list) = (key.option(), list::spell(values, key.separator()));
+            (option.to_owned(), name.map_or(list.clone(), |name| format!("{name}={list}")))
+        };
+        self.name.iter().map(|name| ("name".to_owned(), name.clone())).chain(self.lists().map(option)).collect()
+    }
+
     /// How many ways there are to give each chosen key one of its values.
-    pub(super) fn count(&self, chosen: impl Fn(&Key) -> bool) -> usize {
+    pub fn count(&self, chosen: impl Fn(&Key) -> bool) -> usize {
         self.lists().filter(|(key, _)| chosen(key)).fold(1, |count, (_, values)| count.saturating_mul(values.len()))
     }
 

@@ -26,6 +26,17 @@ pub fn parse(text: &str, separator: char) -> InputResult<Vec<String>> {
     Ok(values)
 }
 
+/// The text that [`parse`] reads these values from.
+pub fn spell(values: &[String], separator: char) -> String {
+    let whole = |text: &String| text.parse::<u32>().ok().filter(|number| number.to_string() == *text).map(u64::from);
+    let spell_run = |run: &[String]| match run {
+        [first, _, .., last] => vec![format!("{first}..{last}")],
+        _ => run.iter().map(|value| value.replace(separator, &format!("\\{separator}"))).collect(),
+    };
+    let runs = values.chunk_by(|a, b| whole(a).is_some_and(|a| whole(b) == Some(a + 1)));
+    runs.flat_map(spell_run).collect::<Vec<_>>().join(&separator.to_string())
+}
+
 pub fn check_size(runs: usize) -> InputResult<()> {
     if runs > MOST_RUNS {
         refuse!("the grid has over {} runs; take fewer values, or sweep it in parts", grouped(MOST_RUNS));
@@ -90,8 +101,11 @@ mod tests {
             ("ring:4..8:2", "ring:4|ring:6|ring:8"),
             (r"../1.csv,a1/../2.csv,b\,c,d\e", r"../1.csv|a1/../2.csv|b,c|d\e"),
         ] {
-            assert_eq!(parse(text, ',').unwrap().join("|"), values);
+            let read = parse(text, ',').unwrap();
+            assert_eq!(read.join("|"), values);
+            assert_eq!(parse(&spell(&read, ','), ',').unwrap(), read);
         }
+        assert_eq!(spell(&parse("1,2,3,4,7,8", ',').unwrap(), ','), "1..4,7,8");
     }
 
     #[test]

@@ -6,15 +6,18 @@ pub mod file;
 mod grid;
 mod list;
 mod results;
+mod rules;
 mod sources;
 mod store;
 mod tables;
 #[cfg(test)]
 mod tests;
 
+pub use axes::{Axis, Place};
 pub use expand::Sweep;
 pub use grid::{Grid, Key};
-pub use results::{Results, Totals};
+pub use results::{Results, SUMMARY, Totals};
+pub use rules::set_rule;
 pub use sources::{Base, Sources};
 pub use store::{Missing, Queued, delete, enqueue, stop};
 pub use tables::{studies_table, write_csv};

@@ -20,7 +20,12 @@ pub struct Totals(BTreeMap<RunId, Vec<(String, Figure)>>);
 
 impl Totals {
     /// Adds those that a study lacks, for as long as `may_go_on` says. Returns whether it has them all.
-    pub fn measure(&mut self, catalog: &Catalog, results: &Results, may_go_on: impl Fn() -> bool) -> Result<bool> {
+    pub fn measure(
+        &mut self,
+        catalog: &Catalog,
+        results: &Results,
+        mut may_go_on: impl FnMut() -> bool,
+    ) -> Result<bool> {
         for run in results.cells.iter().flat_map(Cell::done).filter_map(|trial| trial.run) {
             if self.0.contains_key(&run) {
                 continue;
@@ -148,13 +153,20 @@ impl Results {
     }
 
     /// The names of the totals that its plans have.
-    pub fn total_names(&self, totals: &Totals) -> Vec<String> {
+    fn total_names(&self, totals: &Totals) -> Vec<String> {
         let mut names = Vec::new();
         for (name, _) in self.cells.iter().flat_map(Cell::done).flat_map(|trial| totals.all_of(trial)) {
             if !names.contains(name) {
                 names.push(name.clone());
             }
         }
+        names
+    }
+
+    /// The same names, with those that the study asks for first.
+    pub fn ranked_names(&self, totals: &Totals) -> Vec<String> {
+        let (mut names, asked) = (self.total_names(totals), &self.study.figures);
+        names.sort_by_key(|name| asked.iter().position(|it| key(it) == key(name)).unwrap_or(asked.len()));
         names
     }
 

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use anyhow::{Context, Result};
 
-use crate::catalog::{Catalog, Kind, Loaded, as_file};
+use crate::catalog::{Catalog, Kind, Loaded, Run, as_file};
 use crate::domain::{Network, Rules};
 use crate::formats::config::Config;
 use crate::formats::{Volumes, Warnings, rules_file};
@@ -15,6 +15,13 @@ pub struct Base {
     pub foundation: Foundation,
     pub network: Loaded<Network>,
     pub rules: Rules,
+}
+
+impl Base {
+    pub fn stored(catalog: &Catalog, run: Run) -> Result<Self> {
+        let network = catalog.latest_network_of(&run)?;
+        Ok(Self { foundation: Foundation::Stored(run.id), network, rules: run.settings.rules })
+    }
 }
 
 pub struct Sources<'a> {

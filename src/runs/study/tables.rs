@@ -22,19 +22,19 @@ pub fn studies_table(studies: &[Study]) -> Table {
 }
 
 impl Results {
-    fn headed(&self, before: &[&str], names: &[String], after: &[&str]) -> Table {
-        let axes = self.axes.iter().map(|axis| axis.name.as_str());
-        let names = names.iter().map(String::as_str);
-        Table::new(axes.chain(before.iter().copied()).chain(names).chain(after.iter().copied()))
+    /// A run's number comes first, and then the axes.
+    fn headed(&self, summary: &[&str], state: &str, names: &[String]) -> Table {
+        let axes = ["#"].into_iter().chain(self.axes.iter().map(|axis| axis.name.as_str()));
+        Table::new(axes.chain(summary.iter().copied()).chain([state]).chain(names.iter().map(String::as_str)))
     }
 
     /// A row per cell, with the medians of the totals of these names.
     pub fn table(&self, names: &[String], totals: &Totals) -> Table {
-        let mut table = self.headed(&SUMMARY, names, &["#", "Runs"]);
+        let mut table = self.headed(&SUMMARY, "Runs", names);
         for cell in &self.cells {
-            let figures = SUMMARY.into_iter().chain(names.iter().map(String::as_str));
-            let figures = figures.map(|name| cell.figure(name, totals));
-            table.push(self.settings_of(cell).chain(figures).chain([id(cell.run()), Figure::text(cell.tally())]));
+            let head = [id(cell.run())].into_iter().chain(self.settings_of(cell));
+            let summary = SUMMARY.map(|name| cell.figure(name, totals)).into_iter().chain([Figure::text(cell.tally())]);
+            table.push(head.chain(summary).chain(names.iter().map(|name| cell.figure(name, totals))));
         }
         table
     }
@@ -45,15 +45,15 @@ impl Results {
 
     /// A row per trial. An incomplete plan's cost is left out, as it would pass for a low one.
     pub fn runs_table(&self, names: &[String], totals: &Totals) -> Table {
-        let mut table = self.headed(&["Seed", "Result", "Gap", "Time"], names, &["#", "State"]);
+        let mut table = self.headed(&["Seed", "Result", "Gap", "Time"], "State", names);
         for (cell, trial) in self.trials() {
             let plan = trial.plan.filter(|plan| plan.unserved == 0 && !trial.standing.is_active());
             let (cost, bound) = (plan.map(|plan| plan.cost), plan.and_then(|plan| plan.bound));
             let time = trial.seconds.filter(|_| !trial.standing.is_active()).map_or(Figure::Missing, Figure::Seconds);
             let summary = [Figure::Id(trial.settings.budget.seed), Figure::cost(cost), Figure::gap(cost, bound), time];
             let figures = names.iter().map(|name| totals.of(trial, name).unwrap_or(Figure::Missing));
-            let state = [id(trial.run), Figure::Text(trial.standing.name())];
-            table.push(self.settings_of(cell).chain(summary).chain(figures).chain(state));
+            let head = [id(trial.run)].into_iter().chain(self.settings_of(cell));
+            table.push(head.chain(summary).chain([Figure::Text(trial.standing.name())]).chain(figures));
         }
         table
     }

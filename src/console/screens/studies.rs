@@ -1,0 +1,271 @@
+//! Screen 5: studies, each with its progress, its table and a chart.
+
+use ratatui::Frame;
+use ratatui::layout::{Constraint, Layout, Rect};
+use ratatui::text::Line;
+
+use super::{Pane, stepped};
+use crate::audit::{Figure, Table};
+use crate::catalog::RunId;
+use crate::catalog::studies::{Study, StudyId};
+use crate::console::message::Listing;
+use crate::console::state::State;
+use crate::console::widgets::grid::{Grid, Look, Rows};
+use crate::console::widgets::plot::Plot;
+use crate::console::widgets::{draw_hint, meter, panel, title};
+use crate::domain::text::clip;
+use crate::runs::study::{Axis, Place, Results, SUMMARY, Totals};
+
+/// From this height, the list of studies stays in view above the table and the chart.
+const TALL: u16 = 34;
+
+/// What can be charted of a table whose rows are a study's cells, or its runs.
+#[derive(Default)]
+struct Sheet {
+    axes: Vec<Axis>,
+    places: Vec<Place>,
+    /// The name and the column of each.
+    figures: Vec<(String, Vec<Figure>)>,
+    runs: Vec<Option<RunId>>,
+}
+
+impl Sheet {
+    fn of(table: Table, axes: Vec<Axis>, places: Vec<Place>, runs: Vec<Option<RunId>>) -> (Self, Rows) {
+        let column = |index: usize| table.rows.iter().map(|row| row[index].clone()).collect::<Vec<_>>();
+        let mut figures: Vec<_> = table.columns.iter().cloned().zip((0..).map(column)).skip(1 + axes.len()).collect();
+        figures.retain(|(_, column)| column.iter().any(|figure| figure.number().is_some()));
+        (Self { axes, places, figures, runs }, Rows::new(table.without_empty_columns()))
+    }
+}
+
+/// A study made ready to show.
+pub struct StudyView {
+    id: StudyId,
+    /// The figure that the chart opens on.
+    featured: Option<String>,
+    sheets: [(Sheet, Rows); 2],
+}
+
+impl StudyView {
+    pub fn of(results: &Results, totals: &Totals) -> Self {
+        let names = results.ranked_names(totals);
+        let (places, runs) = results.cells.iter().map(|cell| (cell.place.clone(), cell.run())).unzip();
+        let cells = Sheet::of(results.table(&names, totals), results.axes.clone(), places, runs);
+
+        let mut seeds: Vec<u64> = results.trials().map(|(_, trial)| trial.settings.budget.seed).collect();
+        seeds.sort_unstable();
+        seeds.dedup();
+        let seed = Axis { name: "seed".into(), values: seeds.iter().copied().map(Figure::Id).collect(), numbers: None };
+        let (mut places, mut runs) = (Vec::new(), Vec::new());
+        for (cell, trial) in results.trials() {
+            places.push([&cell.place[..], &[seeds.binary_search(&trial.settings.budget.seed).ok()]].concat());
+            runs.push(trial.run);
+        }
+        let axes = results.axes.iter().cloned().chain([seed]).collect();
+        let featured = results.study.figures.first().and_then(|first| results.find_total(first, totals).ok()?);
+        Self {
+            id: results.study.id,
+            featured,
+            sheets: [cells, Sheet::of(results.runs_table(&names, totals), axes, places, runs)],
+        }
+    }
+}
+
+#[derive(Clone, Copy, Default, PartialEq)]
+enum Focus {
+    #[default]
+    List,
+    Cells,
+    Runs,
+}
+
+#[derive(Default)]
+pub struct StudiesScreen {
+    pub list: Grid,
+    focus: Focus,
+    /// The study that the rest belongs to.
+    loaded: Option<StudyId>,
+    featured: Option<String>,
+    /// Of the cells, and of the runs.
+    sheets: [(Sheet, Grid); 2],
+    /// What the user has chosen to chart, and against what.
+    figure: Option<String>,
+    across: Option<String>,
+}
+
+fn progress(study: &Study) -> String {
+    let (total, active) = (study.tally.total(), study.tally.active());
+    match active {
+        0 => study.tally.to_string(),
+        _ => format!("{} {}", meter(f64::from(total - active) / f64::from(total), 10), study.tally),
+    }
+}
+
+impl StudiesScreen {
+    pub fn relist(&mut self, listing: &Listing) {
+        let mut table = Table::new(["Study", "Runs", "State"]);
+        for study in &listing.studies {
+            table.push([
+                Figure::text(&study.name),
+                Figure::Count(study.tally.total().into()),
+                Figure::Text(progress(study)),
+            ]);
+        }
+        self.list.set_rows(Rows::new(table));
+        if self.loaded.is_some_and(|id| listing.studies.iter().all(|study| study.id != id)) {
+            *self = Self { list: std::mem::take(&mut self.list), ..Self::default() };
+        }
+    }
+
+    pub fn show(&mut self, view: StudyView) {
+        if self.loaded.replace(view.id) != Some(view.id) {
+            (self.sheets, self.figure, self.across) = Default::default();
+        }
+        self.featured = view.featured;
+        for ((sheet, grid), (new, rows)) in self.sheets.iter_mut().zip(view.sheets) {
+            // A cell's run changes as better ones end, so the cursor follows its place.
+            let place = grid.selected().map(|row| &sheet.places[row]);
+            let row = place.and_then(|place| new.places.iter().position(|other| other == place));
+            grid.set_rows(rows);
+            row.into_iter().for_each(|row| grid.keep_on(row));
+            *sheet = new;
+        }
+    }
+
+    /// Goes into the study of this name.
+    pub fn select(&mut self, name: &str) {
+        self.list.select_key(&Figure::text(name));
+        self.open();
+    }
+
+    pub fn shows_runs(&self) -> bool {
+        self.focus == Focus::Runs
+    }
+
+    fn table(&self) -> &(Sheet, Grid) {
+        &self.sheets[usize::from(self.shows_runs())]
+    }
+
+    /// The table of cells or of runs, while it has the focus.
+    pub fn rows(&self) -> Option<&Grid> {
+        (self.focus != Focus::List).then(|| &self.table().1)
+    }
+
+    /// What the selected row is compared with when nothing is marked: the first other one that has a plan.
+    pub fn reference(&self, listing: &Listing) -> Option<RunId> {
+        let selected = self.rows()?.selected_run()?;
+        let has_plan = |id: RunId| listing.run(id).is_some_and(|run| run.plan.is_some());
+        self.table().0.runs.iter().flatten().copied().find(|&id| id != selected && has_plan(id))
+    }
+
+    /// Where only the seed is swept, there is one cell, and the runs are charted.
+    fn charted(&self) -> &(Sheet, Grid) {
+        if self.table().0.axes.is_empty() { &self.sheets[1] } else { self.table() }
+    }
+
+    /// The places of the charted figure and axis. Unless chosen, that is the axis with the most numbers.
+    fn choice(&self) -> (usize, usize) {
+        let Sheet { axes, figures, .. } = &self.charted().0;
+        let named = |name: &Option<String>| figures.iter().position(|(known, _)| Some(known) == name.as_ref());
+        let size = |axis: &Axis| {
+            (
+                self.shows_runs() && axis.name == "seed" && axis.values.len() > 1,
+                axis.numbers.is_some(),
+                axis.values.len(),
+            )
+        };
+        let widest = (0..axes.len()).max_by_key(|&axis| size(&axes[axis]));
+        let across = axes.iter().position(|axis| Some(&axis.name) == self.across.as_ref()).or(widest);
+        (
+            named(&self.figure).or(named(&self.featured).filter(|_| self.figure.is_none())).unwrap_or(0),
+            across.unwrap_or(0),
+        )
+    }
+
+    pub fn turn_figure(&mut self, step: isize) {
+        let figures = &self.charted().0.figures;
+        self.figure = figures.get(stepped(self.choice().0, step, figures.len())).map(|(name, _)| name.clone());
+        self.open();
+    }
+
+    pub fn turn_axis(&mut self) {
+        let axes = &self.charted().0.axes;
+        self.across = axes.get(stepped(self.choice().1, 1, axes.len())).map(|axis| axis.name.clone());
+        self.open();
+    }
+}
+
+impl Pane for StudiesScreen {
+    fn grid(&mut self) -> Option<&mut Grid> {
+        Some(match self.focus {
+            Focus::List => &mut self.list,
+            Focus::Cells => &mut self.sheets[0].1,
+            Focus::Runs => &mut self.sheets[1].1,
+        })
+    }
+
+    fn cycle(&mut self, step: isize) {
+        let panes = if self.list.selected().is_some() { 3 } else { 1 };
+        self.focus = [Focus::List, Focus::Cells, Focus::Runs][stepped(self.focus as usize, step, panes)];
+    }
+
+    fn open(&mut self) {
+        if self.focus == Focus::List {
+            self.cycle(1);
+        }
+    }
+
+    fn close(&mut self) -> bool {
+        std::mem::take(&mut self.focus) != Focus::List
+    }
+}
+
+pub fn draw(state: &State, frame: &mut Frame, area: Rect) {
+    let (screen, theme, study) = (&state.studies, &state.theme, state.selected_study());
+    let (in_list, is_tall) = (screen.focus == Focus::List, area.height >= TALL);
+    let height = match study {
+        None => area.height,
+        Some(_) if in_list || is_tall => (screen.list.height() + 2).min(area.height * if is_tall { 1 } else { 2 } / 5),
+        Some(_) => 0,
+    };
+    let [top, below] = Layout::vertical([Constraint::Length(height), Constraint::Fill(1)]).areas(area);
+    if height > 0 {
+        let inside = panel(title("Studies", in_list, theme), in_list, theme, frame, top);
+        let empty = "No studies yet. Press n and give a list or a range, as in 1..5, or press T for a bundled study.";
+        screen.list.draw(&Look { focused: in_list, marks: &[], empty }, theme, frame, inside);
+    }
+    let Some(study) = study else { return };
+    let (grid, is_loaded) = (&screen.table().1, screen.loaded == Some(study.id));
+    // On a small terminal the chart has room only in place of the list, or below a short table.
+    let has_chart = is_loaded && (!in_list || is_tall || below.height >= grid.height() + 10);
+    let height = if has_chart { (grid.height() + 2).min(below.height / 2) } else { below.height };
+    let [middle, bottom] = Layout::vertical([Constraint::Length(height), Constraint::Fill(1)]).areas(below);
+    let panes = if screen.shows_runs() { "Cells [Runs]" } else { "[Cells] Runs" };
+    let mut heading = vec![title(&format!("{} {panes}", clip(&study.name, 26)), !in_list, theme)];
+    heading.extend(top.is_empty().then(|| title(&progress(study), false, theme)));
+    let inside = panel(Line::from(heading), !in_list, theme, frame, middle);
+    if !is_loaded {
+        return draw_hint("Loading…", frame, inside);
+    }
+    let look = Look { focused: !in_list, marks: &state.marks, empty: "Its inputs have been deleted." };
+    grid.draw(&look, theme, frame, inside);
+    if has_chart {
+        draw_chart(state, frame, bottom);
+    }
+}
+
+fn draw_chart(state: &State, frame: &mut Frame, area: Rect) {
+    let (screen, theme) = (&state.studies, &state.theme);
+    let ((Sheet { axes, places, figures, .. }, grid), (figure, across)) = (screen.charted(), screen.choice());
+    let Some((name, column)) = figures.get(figure) else {
+        let inside = panel(title("Chart", false, theme), false, theme, frame, area);
+        return draw_hint("No run is done yet.", frame, inside);
+    };
+    let is_median = !SUMMARY.contains(&name.as_str()) && places.len() < screen.sheets[1].0.places.len();
+    let median = if is_median { " (median)" } else { "" };
+    let heading = format!("{name}{median} against {}", axes[across].name);
+    let count = format!(" figure {} of {} ", figure + 1, figures.len());
+    let inside = panel(Line::from(vec![title(&heading, false, theme), count.into()]), false, theme, frame, area);
+    let selected = grid.selected().map(|row| &places[row]);
+    Plot { axes, across, points: places.iter().zip(column).collect(), selected }.draw(theme, frame, inside);
+}
