@@ -154,3 +154,17 @@ fn ctrl_z_gives_the_terminal_back_until_the_console_continues() {
 fn without_a_terminal_it_says_what_to_do() {
     assert!(Home::new().run(2, "").1.contains("ssh -t"));
 }
+
+#[test]
+fn a_list_in_the_run_form_runs_as_a_study() {
+    let home = Home::new();
+    let mut terminal = console(&home);
+    terminal.type_in("n").expect(&["New run"]).type_in(&format!("{DOWN}{DOWN}{DOWN}g+d{DOWN}{DOWN}{DOWN}1..2"));
+    terminal.expect(&["a study of 4 runs"]).type_in("\r").expect(&["[5 Studies]"]).expect(&["[Cells]", "4 done"]);
+    let best = home.json("study show nsf/2027-algorithm")["cells"][1]["best"].to_string();
+    terminal.expect(&["direct", &best, "2 done"]).expect(&["Best against algorithm"]);
+    terminal.type_in("e").expect(&["Export"]).type_in("t.csv\r").expect(&["Wrote"]);
+    let csv = std::fs::read_to_string(home.path("t.csv")).unwrap();
+    assert_eq!(csv, home.run(0, "study show nsf/2027-algorithm --format csv").0);
+    terminal.type_in("j\r").expect(&["[3 Plans]"]).expect(&["Ports", &best]);
+}

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::fmt;
 
 use anyhow::Result;
-use rusqlite::{OptionalExtension, Row, params};
+use rusqlite::{Row, params};
 
 use super::entries::EntryId;
 use super::{Basis, Catalog, NewRun, PlanSummary, Revision, RevisionId, RunId, from_json, now, user};
@@ -170,8 +170,8 @@ impl Catalog {
                 tally: Tally::default(),
             })
         };
-        let mut query = self.db.prepare_cached("SELECT * FROM studies ORDER BY id")?;
-        let studies: Vec<Study> = query.query_map([], study)?.collect::<Result<_, _>>()?;
+        let sql = "SELECT * FROM studies ORDER BY id";
+        let studies: Vec<Study> = self.query(|| self.db.prepare_cached(sql)?.query_map([], study)?.collect())?;
         studies.into_iter().map(|study| Ok(Study { tally: self.tally(study.id)?, ..study })).collect()
     }
 
@@ -187,15 +187,14 @@ impl Catalog {
     }
 
     pub fn tally(&self, study: StudyId) -> Result<Tally> {
-        let query = format!("SELECT count(*), {STANDING} FROM {JOINED} WHERE t.study = ? GROUP BY standing");
-        let mut query = self.db.prepare_cached(&query)?;
-        let counts = query.query_map([study.0], |row| Ok((standing_from(row)?, row.get(0)?)))?;
-        Ok(Tally(counts.collect::<Result<_, _>>()?))
+        let sql = format!("SELECT count(*), {STANDING} FROM {JOINED} WHERE t.study = ? GROUP BY standing");
+        let count = |row: &Row| Ok((standing_from(row)?, row.get(0)?));
+        self.query(|| self.db.prepare_cached(&sql)?.query_map([study.0], count)?.collect()).map(Tally)
     }
 
     /// In the order in which they were added.
     pub fn trials(&self, study: StudyId) -> Result<Vec<Trial>> {
-        let mut query = self.db.prepare_cached(&format!(
+        let sql = format!(
             "SELECT n.id, n.entry, n.number, ne.name, ne.deleted, d.id, d.entry, d.number, de.name, de.deleted,
                     t.id AS trial, t.run, t.parent, t.moves, t.recipe, t.settings,
                     r.error, r.live ->> 'seconds' AS seconds, p.cost, p.bound, p.unserved, {STANDING}
@@ -203,8 +202,8 @@ impl Catalog {
              JOIN revisions n ON n.id = t.network JOIN entries ne ON ne.id = n.entry
              JOIN revisions d ON d.id = t.demands JOIN entries de ON de.id = d.entry
              WHERE t.study = ? ORDER BY t.id"
-        ))?;
-        Ok(query.query_map([study.0], trial_from)?.collect::<Result<_, _>>()?)
+        );
+        self.query(|| self.db.prepare_cached(&sql)?.query_map([study.0], trial_from)?.collect())
     }
 
     /// The study of this name, which is added if there is none. An empty note or list leaves the one that it has.
@@ -244,8 +243,7 @@ impl Catalog {
 
     /// Whether another run builds on this one.
     pub fn is_base(&self, run: RunId) -> Result<bool> {
-        let mut query = self.db.prepare_cached("SELECT 1 FROM runs WHERE parent = ?")?;
-        Ok(query.query_row([run.0], |_| Ok(())).optional()?.is_some())
+        self.query(|| self.db.prepare_cached("SELECT 1 FROM runs WHERE parent = ?")?.exists([run.0]))
     }
 
     /// Its runs stay.

@@ -136,7 +136,7 @@ pub const BINDINGS: &[Binding] = &[
     bind(Action::Export, "export", &["e"], NOT_COMPARE, &[Tab::Plans, Tab::Studies], "Write the plan, entry or study to a file"),
     bind(Action::Delete, "delete", &["d", "delete"], NOT_COMPARE, CATALOGUE, "Delete, after asking"),
     bind(Action::LogTime, "log-time", &["L"], &[Tab::Runs, Tab::Compare], NOWHERE, "Switch the chart between linear and log time"),
-    bind(Action::Open, "open", &["enter"], NOT_COMPARE, &[Tab::Catalogue, Tab::Runs, Tab::Plans], "Go into what is selected, or edit it"),
+    bind(Action::Open, "open", &["enter"], NOT_COMPARE, NOT_COMPARE, "Go into what is selected, or edit it"),
     bind(Action::Back, "back", &["esc"], ALL, NOWHERE, "Clear the filter, or go back"),
     bind(Action::NextPane, "pane", &["tab"], ALL, &[Tab::Catalogue, Tab::Plans, Tab::Compare], "Go to the next pane"),
     bind(Action::PreviousPane, "previous-pane", &["backtab"], ALL, NOWHERE, "Go to the previous pane"),

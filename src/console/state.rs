@@ -125,7 +125,7 @@ impl State {
         let list = match self.tab {
             Tab::Runs => &self.runs.list,
             Tab::Plans => &self.plans.list,
-            Tab::Studies => self.studies.rows()?,
+            Tab::Studies => self.studies.rows(self.selected_study()?)?,
             Tab::Catalogue | Tab::Compare => return None,
         };
         self.listing.run(list.selected_run()?)

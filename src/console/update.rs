@@ -270,7 +270,7 @@ fn mark(state: &mut State, id: RunId) {
 fn compare(state: &mut State) {
     let mut chosen = state.marks.clone();
     if chosen.is_empty() && state.tab == Tab::Studies {
-        chosen.extend(state.studies.reference(&state.listing));
+        chosen.extend(state.selected_run().and_then(|run| state.studies.reference(run.id, &state.listing)));
     }
     if let [only] = chosen[..] {
         chosen.extend(state.selected_run().map(|run| run.id).filter(|&id| id != only));

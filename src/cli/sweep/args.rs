@@ -110,7 +110,7 @@ impl Sweep {
     /// What the options say, apart from the study file.
     pub fn grid(&self) -> InputResult<Grid> {
         let mut grid = Grid::default();
-        grid.name = self.name.clone();
+        (grid.name, grid.figures) = (self.name.clone(), self.follow.report.figure.clone());
         for (key, lists) in [
             (Key::Network, &self.network),
             (Key::Demands, &self.demands),
@@ -138,7 +138,7 @@ impl Sweep {
 #[derive(Args)]
 pub struct Follow {
     /// Leave the runs to background workers, and print the study's name
-    #[arg(long, conflicts_with_all = ["out", "figure", "runs", "format"])]
+    #[arg(long, conflicts_with_all = ["out", "runs", "format"])]
     pub detach: bool,
     #[command(flatten)]
     pub report: Report,

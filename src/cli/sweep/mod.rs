@@ -14,6 +14,7 @@ use super::solve::interrupt_flag;
 use super::{NO_SOUND_PLAN, Shell, list, order, series, tell, warn, write_json, write_line};
 use crate::catalog::RunId;
 use crate::catalog::studies::Standing;
+use crate::domain::refuse;
 use crate::domain::text::{counted, grouped, some_of};
 use crate::formats::Warnings;
 use crate::runs::study::{self, Missing, Queued, file};
@@ -25,6 +26,9 @@ impl Studies {
         match self {
             Self::Sweep(args) => return sweep(shell, &args, out),
             Self::Study(Study::Resume { name, follow }) => {
+                if follow.detach && !follow.report.figure.is_empty() {
+                    refuse!("--detach prints no table; leave out --figure");
+                }
                 follow.report.check_out(shell, [])?;
                 return carry_out(shell, Missing::In(&name), &follow, out);
             }

@@ -45,7 +45,7 @@ impl Report {
         for asked in study.figures.iter().chain(&self.figure) {
             match results.find_total(asked, &totals) {
                 Ok(name) => shown.extend(name.filter(|name| !shown.contains(name))),
-                Err(unknown) if self.figure.contains(asked) => return Err(unknown.into()),
+                Err(unknown) if !study.figures.contains(asked) => return Err(unknown.into()),
                 Err(unknown) => tell(&format!("warning: study {}: {unknown}", study.name)),
             }
         }

@@ -146,14 +146,13 @@ impl StudiesScreen {
         &self.sheets[usize::from(self.shows_runs())]
     }
 
-    /// The table of cells or of runs, while it has the focus.
-    pub fn rows(&self) -> Option<&Grid> {
-        (self.focus != Focus::List).then(|| &self.table().1)
+    /// The table of cells or of runs, while it has the focus and is that of this study.
+    pub fn rows(&self, study: &Study) -> Option<&Grid> {
+        (self.focus != Focus::List && self.loaded == Some(study.id)).then(|| &self.table().1)
     }
 
     /// What the selected row is compared with when nothing is marked: the first other one that has a plan.
-    pub fn reference(&self, listing: &Listing) -> Option<RunId> {
-        let selected = self.rows()?.selected_run()?;
+    pub fn reference(&self, selected: RunId, listing: &Listing) -> Option<RunId> {
         let has_plan = |id: RunId| listing.run(id).is_some_and(|run| run.plan.is_some());
         self.table().0.runs.iter().flatten().copied().find(|&id| id != selected && has_plan(id))
     }
@@ -163,15 +162,15 @@ impl StudiesScreen {
         if self.table().0.axes.is_empty() { &self.sheets[1] } else { self.table() }
     }
 
-    /// The places of the charted figure and axis. Unless chosen, that is the axis with the most numbers.
+    /// The places of the charted figure and axis. Unless chosen, that is the axis with the most values.
     fn choice(&self) -> (usize, usize) {
         let Sheet { axes, figures, .. } = &self.charted().0;
         let named = |name: &Option<String>| figures.iter().position(|(known, _)| Some(known) == name.as_ref());
         let size = |axis: &Axis| {
             (
                 self.shows_runs() && axis.name == "seed" && axis.values.len() > 1,
-                axis.numbers.is_some(),
                 axis.values.len(),
+                axis.numbers.is_some(),
             )
         };
         let widest = (0..axes.len()).max_by_key(|&axis| size(&axes[axis]));
@@ -267,5 +266,6 @@ fn draw_chart(state: &State, frame: &mut Frame, area: Rect) {
     let count = format!(" figure {} of {} ", figure + 1, figures.len());
     let inside = panel(Line::from(vec![title(&heading, false, theme), count.into()]), false, theme, frame, area);
     let selected = grid.selected().map(|row| &places[row]);
-    Plot { axes, across, points: places.iter().zip(column).collect(), selected }.draw(theme, frame, inside);
+    Plot { axes, across, points: grid.shown().map(|row| (&places[row], &column[row])).collect(), selected }
+        .draw(theme, frame, inside);
 }

@@ -87,7 +87,9 @@ fn a_cell_opens_its_plan_or_goes_to_compare_and_any_figure_is_charted() {
     let mut console = Console::new();
     console.add_study().shows("Best against max_hops").press("f f f").shows("Time against");
     console.press("F F F F v").shows("Bandwidth against algorithm");
-    console.press("j j enter").shows("[3 Plans]");
+    console.press("v / d i r enter");
+    assert!(!console.screen_at(80, 24).contains("greedy"), "the filter applies to the chart too");
+    console.press("esc g j j enter").shows("[3 Plans]");
     assert_eq!(console.state.selected_run().unwrap().id, RunId(3));
     console.press("esc").shows("[5 Studies]").press("c").shows("#1 greedy").shows("#3 greedy");
     console.press("esc space j space j space c").shows("#4 direct").shows("#5 greedy");

@@ -144,6 +144,11 @@ impl Grid {
         self.shown.get(self.cursor).map(|&row| row as usize)
     }
 
+    /// The places of the rows that pass the filter.
+    pub fn shown(&self) -> impl Iterator<Item = usize> {
+        self.shown.iter().map(|&row| row as usize)
+    }
+
     pub fn selected_key(&self) -> Option<&Figure> {
         self.selected().map(|row| &self.rows.table.rows[row][0])
     }

@@ -119,7 +119,7 @@ impl<'a> Plot<'a> {
         let Some((low, high)) = extremes else { return };
         let cursor = self.selected.map(|place| place[self.across]);
         let own = selected.and_then(|line| lines[line].1.iter().find(|point| Some(point.0) == cursor));
-        let labelled = || own.into_iter().chain([low, high]);
+        let labelled = || [low, high].into_iter().chain(own);
         let margin = points().map(|point| point.2.to_string().width()).max().unwrap_or(0);
         let left = (margin as u16 + 3).min(area.width);
         let plot = Rect { x: area.x + left, width: area.width - left, height: area.height - 1, ..area };

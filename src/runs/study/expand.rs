@@ -6,9 +6,11 @@ use std::str::FromStr;
 use anyhow::{Context, Result};
 
 use super::grid::Point;
-use super::{Grid, Key, Sources, list, set_rule};
+use super::{Grid, Key, Sources, figures, list, set_rule};
 use crate::catalog::{Filing, Home, Loaded, Naming};
-use crate::domain::{DemandSet, InputResult, Length, Located, MaxMoves, Network, Rules, Shape, did_you_mean, refuse};
+use crate::domain::{
+    DemandSet, InputResult, Length, Located, MaxMoves, Network, Problem, Rules, Shape, did_you_mean, refuse,
+};
 use crate::formats::{Volumes, Warnings};
 use crate::generate;
 use crate::runs::{Foundation, Order, series};
@@ -37,6 +39,8 @@ struct Expansion<'a> {
     warnings: &'a mut Warnings,
     /// The parameters of all the algorithms and recipes met so far.
     known: BTreeSet<Key>,
+    /// The figures that the plans will have, as far as they are needed to know the grid's.
+    figures: Vec<String>,
     cells: usize,
 }
 
@@ -65,12 +69,14 @@ impl Grid {
             [] => vec![sources.config.budget().seed],
             seeds => seeds.iter().map(|seed| number(&Key::Seed, seed)).collect::<Result<_, _>>()?,
         };
-        let mut expansion = Expansion { grid: &self, sources, warnings, known: BTreeSet::new(), cells: 0 };
+        let figures = sources.base.iter().map(|_| "Moved".into()).collect();
+        let mut expansion = Expansion { grid: &self, sources, warnings, known: BTreeSet::new(), figures, cells: 0 };
         let mut inputs = Vec::new();
         for point in self.points(|key| *key <= Key::RecipeSeed && !is_param(key))? {
             inputs.extend(expansion.inputs(&point)?);
         }
         expansion.refuse_unknown_params()?;
+        expansion.refuse_unknown_figures()?;
         let foundation = sources.base.as_ref().map(|base| base.foundation.clone());
         Ok(Sweep { grid: self, foundation, inputs, seeds })
     }
@@ -109,6 +115,10 @@ impl<'a> Expansion<'a> {
         let alike = self.known.iter().filter(|known| known.option().0 == key.option().0).map(Key::to_string);
         let owner = if matches!(key, Key::Param(_)) { "algorithm" } else { "recipe" };
         refuse!("no {owner} of the study has a parameter \"{key}\"; {}", did_you_mean(&key.to_string(), alike))
+    }
+
+    fn refuse_unknown_figures(&self) -> InputResult<()> {
+        self.grid.figures.iter().try_for_each(|asked| figures::find(asked, &self.figures).map(drop))
     }
 
     /// Says where in the grid a fault lies.
@@ -176,6 +186,12 @@ impl<'a> Expansion<'a> {
                 };
                 let settings = self.locate(checked(), &[place, &point, &params])?;
                 input.cells.push((settings, max_moves));
+            }
+            if self.refuse_unknown_figures().is_err() {
+                let problem = Problem::new(input.network.value.clone(), input.demands.value.clone(), rules)?;
+                let mut names = figures::names(problem)?;
+                names.retain(|name| !self.figures.contains(name));
+                self.figures.extend(names);
             }
         }
         Ok(input)

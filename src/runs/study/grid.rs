@@ -118,7 +118,8 @@ impl Grid {
         };
         self.lists.retain(|old, _| !changes.lists.keys().any(|new| displaces(new, old)));
         self.lists.extend(changes.lists);
-        Self { name: changes.name.or(self.name), ..self }
+        let figures = if changes.figures.is_empty() { self.figures } else { changes.figures };
+        Self { name: changes.name.or(self.name), figures, ..self }
     }
 
     /// Its name, or one made from its traffic and swept keys, which more values leave as it is.

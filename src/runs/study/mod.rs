@@ -2,6 +2,7 @@
 
 mod axes;
 mod expand;
+mod figures;
 pub mod file;
 mod grid;
 mod list;

@@ -5,10 +5,11 @@ use std::collections::BTreeMap;
 use anyhow::Result;
 
 use super::axes::{self, Axis, Place};
-use crate::audit::{Audited, Figure};
+use super::figures;
+use crate::audit::Figure;
 use crate::catalog::studies::{Standing, Study, Tally, Trial};
 use crate::catalog::{Catalog, RunId};
-use crate::domain::{Cost, InputResult, Model, did_you_mean, refuse};
+use crate::domain::{Cost, InputResult};
 use crate::formats::report::key;
 
 /// The figures that need no plan to be read.
@@ -34,10 +35,7 @@ impl Totals {
                 return Ok(false);
             }
             let dossier = catalog.dossier(&catalog.run(run)?)?;
-            let mut totals = dossier.plan.totals(dossier.bound);
-            totals.retain(|(name, _)| !["Gap", "Unserved"].contains(&name.as_str()));
-            totals.extend(bandwidth(&dossier.plan).map(|taken| ("Bandwidth".into(), Figure::Count(taken))));
-            self.0.insert(run, totals);
+            self.0.insert(run, figures::of(&dossier.plan, dossier.bound));
         }
         Ok(true)
     }
@@ -49,14 +47,6 @@ impl Totals {
     pub fn of(&self, trial: &Trial, name: &str) -> Option<Figure> {
         self.all_of(trial).iter().find(|(known, _)| known == name).map(|(_, figure)| figure.clone())
     }
-}
-
-/// The wavelengths that pipes take, full or not, summed over the links. Pipes that come and go have no such sum.
-fn bandwidth(plan: &Audited) -> Option<u64> {
-    let rules = plan.problem().rules();
-    let top = plan.plan().pipes.iter().filter(|pipe| pipe.layer as usize >= rules.layers.len());
-    let links: u64 = top.map(|pipe| pipe.links.len() as u64).sum();
-    (rules.model != Model::Scheduled).then(|| links * rules.width(rules.layers.len()))
 }
 
 /// Of an even number, it is midway between the middle two.
@@ -173,11 +163,6 @@ impl Results {
     /// The total that is asked for by its heading or its JSON key. `None` while no plan is there to tell.
     pub fn find_total(&self, asked: &str, totals: &Totals) -> InputResult<Option<String>> {
         let names = self.total_names(totals);
-        match names.iter().find(|name| key(name) == key(asked)) {
-            None if !names.is_empty() => {
-                refuse!("its plans have no figure \"{asked}\"; {}", did_you_mean(asked, names.iter().map(|it| key(it))))
-            }
-            found => Ok(found.cloned()),
-        }
+        if names.is_empty() { Ok(None) } else { figures::find(asked, &names).map(Some) }
     }
 }

@@ -8,6 +8,7 @@ use crate::audit::{Figure, Table};
 use crate::catalog::RunId;
 use crate::catalog::studies::{Study, Trial};
 use crate::domain::text::harmless;
+use crate::formats::report::write_records;
 
 fn id(run: Option<RunId>) -> Figure {
     run.map_or(Figure::Missing, |run| Figure::Id(run.0.into()))
@@ -61,17 +62,11 @@ impl Results {
 
 /// Numbers are plain, and text cannot be taken for a formula.
 pub fn write_csv(table: &Table, out: &mut dyn Write) -> io::Result<()> {
-    let text = |text: &str| {
-        let guard = if text.trim_start_matches(['\'', ' ']).starts_with(['=', '+', '-', '@']) { "'" } else { "" };
-        format!("{guard}{}", harmless(text))
-    };
     let cell = |figure: &Figure| match figure {
-        Figure::Text(words) => text(words),
+        Figure::Text(text) => harmless(text).into_owned(),
         Figure::Id(id) => id.to_string(),
         _ => figure.number().map(|number| number.to_string()).unwrap_or_default(),
     };
-    let mut writer = csv::Writer::from_writer(Vec::new());
-    writer.write_record(table.columns.iter().map(|heading| text(heading)))?;
-    table.rows.iter().try_for_each(|row| writer.write_record(row.iter().map(cell)))?;
-    out.write_all(&writer.into_inner().map_err(|unwritten| unwritten.into_error())?)
+    let headings = table.columns.iter().map(|heading| harmless(heading).into_owned()).collect();
+    write_records([headings].into_iter().chain(table.rows.iter().map(|row| row.iter().map(cell).collect())), out)
 }

@@ -97,6 +97,7 @@ fn one_bad_cell_refuses_the_grid_and_stores_nothing() {
         ("demands='cost239/waves' | set.bend.beta=1", "did you mean \"band\""),
         ("demands='nsf/2027' | seed='1..5000' | set.max_hops='1..3'", "over 10,000 runs"),
         ("demands='nsf/2027' | seed='1..5000' | algorithm='direct' | param.paths='1..3'", "over 10,000 runs"),
+        ("demands='nsf/2027' | figures=['mean_hops', 'congestion']", "the plans have no figure \"congestion\""),
         ("demands='nsf/2027' | time='1,0'", "more than 0 seconds"),
         ("demands='nsf/2027' | recipe_seed=2", "names no recipe"),
         ("network='ring:99999999999' | recipe='ring'", "ring:99999999999: "),
