@@ -18,6 +18,8 @@ from statistics import median
 BASELINES = {"direct", "opaque"}
 # They prove optima, and are no heuristics to race against.
 EXACT = {"ring-mip", "ilp"}
+# The share of the time in which two threads should do as well as one.
+SHARE = 0.6
 # The recipe, its preset, the network, and the nodes or demands at the usual size and at ten times that.
 RECIPES = [
     ("oc-mixed", "grwa-paper", "nsf", "nodes", (14, 44)),
@@ -58,18 +60,18 @@ class Bench:
     def call(self, *words):
         return subprocess.run([*self.command, *map(str, words)], check=True, capture_output=True, text=True).stdout
 
-    def solve(self, case, algorithm, seed, threads=1):
+    def solve(self, case, algorithm, seed, threads=1, share=1):
         """None if the algorithm refuses the case, or finds no complete plan."""
         out = self.scratch / "plan.json"
-        options = ["--algorithm", algorithm, "--seed", seed, "--threads", threads, "--time", self.args.time, "--out", out]
+        options = ["--algorithm", algorithm, "--seed", seed, "--threads", threads, "--time", share * self.args.time, "--out", out]
         words = [sys.executable, "-S", "-c", LAUNCHER, *self.command, "solve", *map(str, case + options)]
         status, kilobytes = map(int, subprocess.run(words, check=True, capture_output=True).stdout.split()[-2:])
         return Result(json.loads(out.read_text()), kilobytes / 1024) if status == 0 else None
 
-    def seeds(self, case, algorithm, threads=1):
+    def seeds(self, case, algorithm, threads=1, share=1):
         results = []
         for seed in range(1, self.args.seeds + 1):
-            results.append(self.solve(case, algorithm, seed, threads))
+            results.append(self.solve(case, algorithm, seed, threads, share))
             if results[-1] is None:
                 return None
         return results
@@ -117,12 +119,12 @@ class Bench:
                 row(name, algorithm, f"{costs[algorithm]:,g}", f"{low:,g}–{high:,g}" if low < high else "", gap(costs[algorithm], bound),
                     seconds(median(run.seconds for run in runs)), seconds(median(run.time_to(target) for run in runs)),
                     f"{max(run.megabytes for run in runs):.0f} MB")
-            threads.append((name, costs["search"], search, self.seeds(case, "search", threads=2)))
+            threads.append((name, search, self.seeds(case, "search", 2, SHARE), self.seeds(case, "search", 2)))
 
-        header("Case", "Cost, 1 thread", "Reached after", "2 threads reach it after", "Ratio", "Cost, 2 threads")
-        for name, cost, one, two in threads:
-            alone, together = (median(run.time_to(cost) for run in runs) for runs in (one, two))
-            row(name, f"{cost:,g}", seconds(alone), seconds(together), f"{together / alone:.2f}", f"{median(run.plan['cost'] for run in two):,g}")
+        header("Case", "1 thread", f"2 threads, {SHARE} of the time", "2 threads", "1 thread gets there after", "2 threads after")
+        for name, one, brief, two in threads:
+            costs = [median(run.plan["cost"] for run in runs) for runs in (one, brief, two)]
+            row(name, *(f"{cost:,g}" for cost in costs), *(seconds(median(run.time_to(costs[0]) for run in runs)) for runs in (one, two)))
 
     def growth(self):
         header("Recipe", "Nodes", "Requests", "First plan", "Iterations/s", "Gap", "Memory")

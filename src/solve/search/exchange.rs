@@ -13,6 +13,8 @@ pub type Epoch = (usize, u32);
 struct Leader<T> {
     epoch: Epoch,
     energy: f64,
+    /// How many relayed moves it holds.
+    heard: u64,
     solution: T,
 }
 
@@ -30,7 +32,7 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 
 impl<T: Default> Exchange<T> {
     pub fn new(start: &impl Search<Solution = T>, monitor: &Monitor) -> Self {
-        let leader = Leader { epoch: (0, 0), energy: f64::INFINITY, solution: T::default() };
+        let leader = Leader { epoch: (0, 0), energy: f64::INFINITY, heard: 0, solution: T::default() };
         let exchange = Self { best: Mutex::default(), leader: leader.into(), leaders: 0.into(), iterations: 0.into() };
         exchange.offer(start, monitor);
         exchange
@@ -58,24 +60,38 @@ impl<T: Default> Exchange<T> {
     }
 
     /// Puts a state forward as the one to go on from in this epoch.
-    pub fn nominate(&self, state: &impl Search<Solution = T>, epoch: Epoch) {
+    pub fn nominate(&self, state: &impl Search<Solution = T>, epoch: Epoch, heard: u64) {
         let mut leader = lock(&self.leader);
         if epoch > leader.epoch || epoch == leader.epoch && state.energy() < leader.energy {
             state.save(&mut leader.solution);
-            (leader.epoch, leader.energy) = (epoch, state.energy());
+            (leader.epoch, leader.energy, leader.heard) = (epoch, state.energy(), heard);
             self.leaders.fetch_add(1, Relaxed);
         }
     }
 
-    /// Takes over the leader's state if that entered this epoch with less energy than `energy`.
-    pub fn follow(&self, state: &mut impl Search<Solution = T>, epoch: Epoch, energy: &mut f64, seen: &mut u64) {
+    /// Whether another thread has put a state forward in this epoch.
+    pub fn is_meeting(&self, epoch: Epoch, seen: u64) -> bool {
+        self.leaders.load(Relaxed) != seen && lock(&self.leader).epoch == epoch
+    }
+
+    /// Takes over the leader's state if that entered this epoch with less energy than `energy`, and then says how
+    /// many relayed moves that holds.
+    pub fn follow(
+        &self,
+        state: &mut impl Search<Solution = T>,
+        epoch: Epoch,
+        energy: &mut f64,
+        seen: &mut u64,
+    ) -> Option<u64> {
         let leaders = self.leaders.load(Relaxed);
         if std::mem::replace(seen, leaders) != leaders {
             let leader = lock(&self.leader);
             if leader.epoch == epoch && leader.energy < energy.min(state.energy()) {
                 state.load(&leader.solution);
                 *energy = leader.energy;
+                return Some(leader.heard);
             }
         }
+        None
     }
 }

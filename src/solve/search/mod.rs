@@ -2,10 +2,16 @@
 //!
 //! A model brings a working state that can take one step; [`run`] anneals it in a few rounds of growing length, so
 //! that a good plan comes early and the last round gets most of the budget.
+//!
+//! Threads relay the moves that they keep, where the model can write them down, and now and then all go on from the best
+//! state among them.
 
 mod acceptance;
 mod exchange;
+mod relay;
 mod schedule;
+#[cfg(test)]
+pub mod trials;
 mod walker;
 
 pub use acceptance::{Acceptance, geometric};
@@ -14,6 +20,7 @@ pub use schedule::POLISH;
 use super::{Monitor, Rng};
 use crate::domain::{Cost, Plan};
 use exchange::Exchange;
+use relay::Relay;
 use walker::Walker;
 
 /// How good a state is as a plan. Less is better, field by field.
@@ -31,6 +38,9 @@ pub trait Search: Clone + Send {
     /// A compact copy of a state, which `save` fills without allocating once it has grown.
     type Solution: Default + Send;
 
+    /// A kept move, in a form that other threads can repeat.
+    type Move: Default + Send + Sync;
+
     /// Steps between looks at the clock. They should take well under 10 ms together.
     const BATCH: u64 = 32;
 
@@ -39,6 +49,15 @@ pub trait Search: Clone + Send {
 
     /// One iteration: makes a move, and takes it back unless `acceptance` allows its change in energy.
     fn step(&mut self, acceptance: Acceptance, rng: &mut Rng);
+
+    /// A step that says whether it has kept a move and written it down. By default, threads search apart.
+    fn step_and_note(&mut self, acceptance: Acceptance, rng: &mut Rng, _: &mut Self::Move) -> bool {
+        self.step(acceptance, rng);
+        false
+    }
+
+    /// Makes another thread's move too, if it fits and raises the energy by at most `allowance` more than it did there.
+    fn repeat(&mut self, _: &Self::Move, _allowance: f64) {}
 
     /// What the steps minimise. Threads compare it at the same point of a round.
     fn energy(&self) -> f64;
@@ -70,7 +89,8 @@ pub trait Search: Clone + Send {
 pub fn run<S: Search>(start: S, monitor: &Monitor, prove: impl FnOnce(Score)) -> Plan {
     let exchange = Exchange::new(&start, monitor);
     monitor.checkpoint(|| exchange.best_plan(&start));
-    let walker = |number, state| Walker::new(number, state, &exchange, monitor);
+    let relay = (monitor.budget().threads > 1).then(Relay::new);
+    let walker = |number, state| Walker::new(number, state, &exchange, relay.as_ref(), monitor);
     let finish = std::thread::scope(|threads| {
         for number in 1..monitor.budget().threads {
             let helper = walker(number, start.clone());

@@ -4,11 +4,28 @@ use std::time::{Duration, Instant};
 
 use crate::solve::Monitor;
 
-/// The share of what is left of the budget that each round gets.
-pub const ROUNDS: [f64; 3] = [0.005, 0.04, 1.0];
+/// The plan for one round.
+pub struct Stage {
+    /// Of what is left of the budget.
+    pub share: f64,
+    /// How far the cooling has come at its start.
+    pub from: f64,
+}
+
+const fn hot(share: f64) -> Stage {
+    Stage { share, from: 0.0 }
+}
+
+/// Cooling gains the most at its end. Several threads get there in the time in which they do one thread's work, and then
+/// warm the best plan up again, which also ends cheaper than one long round does.
+pub fn stages(threads: usize) -> &'static [Stage] {
+    const ALONE: [Stage; 3] = [hot(0.005), hot(0.04), hot(1.0)];
+    const TOGETHER: [Stage; 4] = [hot(0.0025), hot(0.02), hot(0.56), Stage { share: 1.0, from: 0.5 }];
+    if threads > 1 { &TOGETHER } else { &ALONE }
+}
 
 /// The number of the round that polishes.
-pub const POLISH: usize = ROUNDS.len();
+pub const POLISH: usize = usize::MAX;
 /// The share of the last round that is kept for it.
 pub const KEPT_TO_POLISH: f64 = 0.04;
 

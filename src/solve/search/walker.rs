@@ -4,14 +4,15 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant};
 
 use super::exchange::{Epoch, Exchange};
-use super::schedule::{KEPT_TO_POLISH, POLISH, ROUNDS, Round};
+use super::relay::{Bookmark, Relay};
+use super::schedule::{KEPT_TO_POLISH, POLISH, Round, Stage, stages};
 use super::{Acceptance, Score, Search};
 use crate::solve::{Monitor, Rng, Status};
 
 /// How often in a round the threads all go on from the best working state among them.
 const EPOCHS: f64 = 400.0;
 /// They do so no more often than every so many saves' worth of steps.
-const SAVES_PER_EPOCH: u64 = 20;
+const SAVES_PER_EPOCH: u64 = 8;
 
 /// The steep first gains come before any work on the bound.
 const HEAD_START: Duration = Duration::from_millis(200);
@@ -20,12 +21,17 @@ pub struct Walker<'a, S: Search> {
     number: usize,
     state: S,
     exchange: &'a Exchange<S::Solution>,
+    /// `None` on one thread.
+    relay: Option<&'a Relay<S::Move>>,
+    bookmark: Bookmark,
+    kept: S::Move,
     monitor: &'a Monitor,
     rng: Rng,
     steps: u64,
     /// The best score of any thread, as far as this one knows.
     to_beat: Option<Score>,
     next_save: u64,
+    /// The last in which it compared notes.
     epoch: Epoch,
     next_nomination: u64,
     entry_energy: f64,
@@ -33,7 +39,13 @@ pub struct Walker<'a, S: Search> {
 }
 
 impl<'a, S: Search> Walker<'a, S> {
-    pub fn new(number: usize, state: S, exchange: &'a Exchange<S::Solution>, monitor: &'a Monitor) -> Self {
+    pub fn new(
+        number: usize,
+        state: S,
+        exchange: &'a Exchange<S::Solution>,
+        relay: Option<&'a Relay<S::Move>>,
+        monitor: &'a Monitor,
+    ) -> Self {
         let mut rng = monitor.rng();
         (0..number).for_each(|_| rng.jump());
         let (to_beat, entry_energy) = (state.score(), f64::NEG_INFINITY);
@@ -41,12 +53,15 @@ impl<'a, S: Search> Walker<'a, S> {
             number,
             state,
             exchange,
+            relay,
+            bookmark: Bookmark::default(),
+            kept: S::Move::default(),
             monitor,
             rng,
             steps: 0,
             to_beat,
             next_save: 0,
-            epoch: (0, 0),
+            epoch: (POLISH, 0),
             next_nomination: 0,
             entry_energy,
             leaders_seen: 0,
@@ -60,8 +75,8 @@ impl<'a, S: Search> Walker<'a, S> {
     pub fn walk(mut self, prove: impl FnOnce(Score)) -> S {
         let (mut prove, began) = (Some(prove), Instant::now());
         let most = if self.state.steps_to_polish() > 0 { 1.0 - KEPT_TO_POLISH } else { 1.0 };
-        for (round, share) in ROUNDS.into_iter().enumerate() {
-            self.anneal(round, &Round::begin(share.min(most), self.iterations(), self.monitor));
+        for (round, &Stage { share, from }) in stages(self.monitor.budget().threads).iter().enumerate() {
+            self.anneal(round, from, &Round::begin(share.min(most), self.iterations(), self.monitor));
             self.to_beat = self.exchange.offer(&self.state, self.monitor);
             if self.monitor.finished(self.iterations()) {
                 break;
@@ -73,8 +88,10 @@ impl<'a, S: Search> Walker<'a, S> {
                 prove(best);
             }
             self.exchange.load_best(&mut self.state);
+            self.listen_from(None);
         }
         if self.number == 0 {
+            self.relay = None;
             self.polish();
             self.monitor.announce(self.status());
         }
@@ -96,14 +113,14 @@ impl<'a, S: Search> Walker<'a, S> {
         self.exchange.offer(&self.state, monitor);
     }
 
-    fn anneal(&mut self, number: usize, round: &Round) {
+    fn anneal(&mut self, number: usize, from: f64, round: &Round) {
         loop {
             let iterations = self.iterations();
             let Some(progress) = round.progress(iterations).filter(|_| !self.monitor.finished(iterations)) else {
                 return;
             };
-            let acceptance = Acceptance { temperature: self.state.cool(number, progress) };
-            if self.monitor.budget().threads > 1 {
+            let acceptance = Acceptance { temperature: self.state.cool(number, from + (1.0 - from) * progress) };
+            if self.relay.is_some() {
                 self.compare_notes((number, (progress * EPOCHS) as u32));
             }
             let steps = round.steps_left(iterations, S::BATCH);
@@ -117,7 +134,18 @@ impl<'a, S: Search> Walker<'a, S> {
     }
 
     fn step(&mut self, acceptance: Acceptance) {
-        self.state.step(acceptance, &mut self.rng);
+        match self.relay {
+            None => self.state.step(acceptance, &mut self.rng),
+
+            Some(relay) => {
+                if self.state.step_and_note(acceptance, &mut self.rng, &mut self.kept) {
+                    relay.tell(self.number, &mut self.kept);
+                }
+                relay.listen(self.number, &mut self.bookmark, |kept| {
+                    self.state.repeat(kept, acceptance.allowance(&mut self.rng))
+                });
+            }
+        }
         self.steps += 1;
         // The first complete plan is never passed over.
         let is_due =
@@ -133,15 +161,23 @@ impl<'a, S: Search> Walker<'a, S> {
     }
 
     fn compare_notes(&mut self, epoch: Epoch) {
-        if epoch != self.epoch {
-            (self.epoch, self.entry_energy) = (epoch, f64::NEG_INFINITY);
-            if self.steps >= self.next_nomination {
-                self.next_nomination = self.steps + SAVES_PER_EPOCH * self.state.steps_per_save();
-                (self.entry_energy, self.leaders_seen) = (self.state.energy(), 0);
-                self.exchange.nominate(&self.state, epoch);
-            }
+        let is_due = || self.steps >= self.next_nomination || self.exchange.is_meeting(epoch, self.leaders_seen);
+        if epoch != self.epoch && is_due() {
+            self.next_nomination = self.steps + SAVES_PER_EPOCH * self.state.steps_per_save();
+            (self.epoch, self.entry_energy, self.leaders_seen) = (epoch, self.state.energy(), 0);
+            self.exchange.nominate(&self.state, epoch, self.bookmark.heard);
         }
-        self.exchange.follow(&mut self.state, epoch, &mut self.entry_energy, &mut self.leaders_seen);
+        if epoch != self.epoch {
+            return;
+        }
+        let heard = self.exchange.follow(&mut self.state, epoch, &mut self.entry_energy, &mut self.leaders_seen);
+        if heard.is_some() {
+            self.listen_from(heard);
+        }
+    }
+
+    fn listen_from(&mut self, heard: Option<u64>) {
+        self.bookmark = self.relay.map(|relay| relay.bookmark(heard)).unwrap_or_default();
     }
 
     fn status(&self) -> Status {

@@ -5,6 +5,7 @@ use rand::RngExt;
 use super::chain::{Bias, Chain, Chainer};
 use super::instance::Instance;
 use super::level::Parcel;
+use super::relay::Move;
 use super::state::State;
 use crate::domain::{Cost, DemandIx, Plan, Unserved};
 use crate::solve::layers::stack::Stack;
@@ -107,6 +108,7 @@ impl<'a> Annealer<'a> {
 
 impl Search for Annealer<'_> {
     type Solution = Solution;
+    type Move = Move;
 
     fn cool(&mut self, round: usize, progress: f64) -> f64 {
         if std::mem::replace(&mut self.round, round) != round {
@@ -133,6 +135,17 @@ impl Search for Annealer<'_> {
         } else {
             self.state.roll_back()
         }
+    }
+
+    fn step_and_note(&mut self, acceptance: Acceptance, rng: &mut Rng, kept: &mut Move) -> bool {
+        let before = self.energy();
+        self.step(acceptance, rng);
+        let rise = self.energy() - before;
+        kept.note(&mut self.state, rise)
+    }
+
+    fn repeat(&mut self, kept: &Move, allowance: f64) {
+        kept.repeat(&mut self.state, allowance);
     }
 
     fn energy(&self) -> f64 {

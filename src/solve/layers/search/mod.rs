@@ -10,6 +10,7 @@ mod level;
 mod prove;
 mod recreate;
 mod relaxation;
+mod relay;
 mod ruin;
 mod state;
 #[cfg(test)]

@@ -21,10 +21,10 @@ pub struct Totals {
 }
 
 #[derive(Clone, Copy)]
-struct Change {
-    level: usize,
-    parcel: u32,
-    by: i32,
+pub struct Change {
+    pub level: usize,
+    pub parcel: u32,
+    pub by: i32,
 }
 
 #[derive(Clone)]
@@ -39,6 +39,8 @@ pub struct State<'a> {
     pub toll: f64,
     settled: Totals,
     log: Vec<Change>,
+    /// The log of the last move, if it was kept.
+    pub committed: Vec<Change>,
     /// Spans whose pipes have changed in number, which the layer above has yet to follow.
     pub knock_ons: Vec<(u32, i32)>,
 }
@@ -58,6 +60,7 @@ impl<'a> State<'a> {
             toll: 0.0,
             settled: Totals::default(),
             log: Vec::new(),
+            committed: Vec::new(),
             knock_ons: Vec::new(),
         }
     }
@@ -123,7 +126,9 @@ impl<'a> State<'a> {
     }
 
     pub fn commit(&mut self) {
-        for Change { level, parcel, .. } in self.log.drain(..) {
+        std::mem::swap(&mut self.log, &mut self.committed);
+        self.log.clear();
+        for &Change { level, parcel, .. } in &self.committed {
             self.levels[level].settle(parcel, &self.instance.routes.spans);
         }
         self.knock_ons.clear();
@@ -137,6 +142,7 @@ impl<'a> State<'a> {
         }
         self.totals = self.settled;
         self.commit();
+        self.committed.clear();
     }
 
     /// Takes every rider off, in time that does not grow with the number of spans.

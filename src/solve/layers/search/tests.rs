@@ -2,9 +2,11 @@ use std::time::{Duration, Instant};
 
 use proptest::prelude::*;
 
-use crate::domain::{Cost, Model};
+use super::{Annealer, Instance, Routes, Stack, first_plan, instance};
+use crate::domain::{Cost, Model, Problem};
 use crate::solve::layers::brute;
 use crate::solve::layers::tests::{EXAMPLE_2, line, pipes};
+use crate::solve::search::trials;
 use crate::solve::{Budget, Monitor};
 use crate::testing::{any_problem, monitor, problem, seeded, solve_with, solved};
 
@@ -38,8 +40,27 @@ fn it_makes_room_for_a_request_that_the_first_routes_shut_out() {
     assert_eq!(pipes(&solved(&problem, "search", "")), "A+3 B+1 B+1");
 }
 
+fn with_start(problem: &Problem, try_out: impl FnOnce(Annealer)) {
+    let monitor = monitor(1, 1);
+    let mut routes = Routes::new(problem, usize::MAX, &monitor).unwrap();
+    let Stack { layers, unserved, .. } = first_plan(&routes, &monitor);
+    let ways = instance::widen(&mut routes, &unserved, 4, &monitor);
+    try_out(Annealer::new(&Instance::new(&routes, ways), &layers, unserved, &monitor));
+}
+
+#[test]
+fn steps_do_not_allocate() {
+    let problem = trials::drawn("waves", "model=layers layers=band:8:100:20,fibre:4:100:50");
+    with_start(&problem, |start| trials::assert_steps_do_not_allocate(start));
+}
+
 proptest! {
     #![proptest_config(seeded(100))]
+    #[test]
+    fn other_threads_can_repeat_its_moves(problem in any_problem(Model::Layers)) {
+        with_start(&problem, |start| trials::assert_moves_can_be_repeated(start, &problem));
+    }
+
     #[test]
     fn it_finds_the_optimum_of_pinned_routes(problem in prop_oneof![brute::tiny(1, true), brute::tiny(2, true)]) {
         let (plan, progress) = solve_with(&problem, "search", "", &monitor(3000, 1));

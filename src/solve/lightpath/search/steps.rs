@@ -232,6 +232,7 @@ impl<'a> Planner<'a> {
 
 impl Search for Planner<'_> {
     type Solution = Solution;
+    type Move = ();
 
     const BATCH: u64 = 8;
 

@@ -4,7 +4,9 @@ use std::time::{Duration, Instant};
 use proptest::prelude::*;
 
 use super::brute_force::optimum;
+use super::{Instance, Planner};
 use crate::domain::{Cost, DemandRow, DemandSet, Model, Problem, Reason, Rules};
+use crate::solve::search::trials;
 use crate::solve::{Budget, Monitor};
 use crate::testing::{any_problem, monitor, network, problem, seeded, solve_with, solved};
 
@@ -113,4 +115,14 @@ fn a_full_link_is_named() {
         solved(&problem("A-B B-C", "source,target,rate,count\nA,C,10,7\nA,B,10,6", "wavelengths=1"), "search", "");
     assert_eq!(plan.plan().unserved_requests(), 3);
     assert!(plan.unserved_table().rows[0][5].to_string().starts_with("links full: L1"));
+}
+
+#[test]
+fn steps_do_not_allocate() {
+    for (recipe, rules) in
+        [("oc-mixed", "capacity=OC-192 max_hops=2"), ("ring", "model=wavelengths max_hops=2 duplex=true")]
+    {
+        let (problem, monitor) = (trials::drawn(recipe, rules), monitor(1, 1));
+        trials::assert_steps_do_not_allocate(Planner::construct(&Instance::new(&problem, &monitor)));
+    }
 }

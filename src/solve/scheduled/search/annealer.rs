@@ -8,6 +8,7 @@ use rand::seq::IndexedRandom;
 use super::insert::{Inserter, Order};
 use super::installed::Installed;
 use super::rebuild::Rebuilder;
+use super::relay::Move;
 use super::reroute::reroute;
 use super::ruin::Seed;
 use super::solution::Solution;
@@ -147,6 +148,7 @@ impl<'a> Annealer<'a> {
 
 impl Search for Annealer<'_> {
     type Solution = Solution;
+    type Move = Move;
 
     const BATCH: u64 = 8;
 
@@ -171,6 +173,7 @@ impl Search for Annealer<'_> {
 
     fn step(&mut self, acceptance: Acceptance, rng: &mut Rng) {
         self.steps += 1;
+        self.state.changed.clear();
         let is_rescue = !self.waiting.is_empty() && rng.random_bool(RESCUES);
         let Some(seed) = self.seed(if is_rescue { &self.waiting } else { &self.movable }, rng) else { return };
         let (state, allowance) = (&mut self.state, acceptance.allowance(rng));
@@ -191,6 +194,23 @@ impl Search for Annealer<'_> {
                     .extend(self.rebuilder.ruin.requests.iter().filter(|&&request| state.rides[request].is_empty()));
             }
             None => {}
+        }
+    }
+
+    fn step_and_note(&mut self, acceptance: Acceptance, rng: &mut Rng, kept: &mut Move) -> bool {
+        // No two threads may give out the same tags.
+        self.state.next_tag = rng.random();
+        let before = self.state.energy();
+        self.step(acceptance, rng);
+        let rise = self.state.energy() - before;
+        kept.note(&self.state, rise)
+    }
+
+    fn repeat(&mut self, kept: &Move, allowance: f64) {
+        let unserved = self.state.tally.unserved;
+        kept.repeat(&mut self.state, allowance);
+        if unserved > 0 {
+            self.list_waiting();
         }
     }
 

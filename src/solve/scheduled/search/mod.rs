@@ -9,6 +9,7 @@ mod lanes;
 mod pressure;
 mod rebuild;
 mod relaxation;
+mod relay;
 mod reroute;
 mod ruin;
 mod solution;

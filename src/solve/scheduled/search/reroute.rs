@@ -64,6 +64,10 @@ pub fn reroute(state: &mut State, graph: &mut Graph, track: TrackIx, allowance: 
         state.switch(track, &lit, 1);
         if state.energy() + more_fares <= before + allowance {
             state.tally.fares += more_fares;
+            // To the other threads, its riders move to a new track.
+            state.tags[track as usize] = state.new_tag();
+            state.window = instance.axis.all();
+            state.changed.extend(state.riders[track as usize].iter().map(|&rider| rider as usize));
             return state.commit();
         }
         state.switch(track, &lit, -1);

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::installed::Installed;
-use super::state::{Chain, State};
+use super::state::{Chain, State, Tag};
 use crate::domain::{LinkIx, NodeIx, Plan, Reason, Unserved};
 use crate::routing::Path;
 use crate::solve::scheduled::axis::Life;
@@ -22,6 +22,7 @@ pub struct Solution {
     /// Per track, its first node and its part of `links`.
     tracks: Vec<(NodeIx, Range<usize>)>,
     links: Vec<LinkIx>,
+    tags: Vec<Tag>,
     /// By request, by ride, and along the chain.
     legs: Vec<Leg>,
     /// Per request, on a base.
@@ -36,6 +37,7 @@ impl Solution {
             self.tracks.push((path.source(), self.links.len()..self.links.len() + path.links.len()));
             self.links.extend(&path.links);
         }
+        self.tags.clone_from(&state.tags);
         self.moves.clone_from(&state.tenure.moves);
         self.legs.clear();
         for (request, rides) in state.rides.iter().enumerate() {
@@ -57,7 +59,7 @@ impl Solution {
             let track_of = |leg: &Leg| {
                 *tracks[leg.track as usize].get_or_insert_with(|| {
                     let route = state.lanes.learn(&paths[leg.track as usize]);
-                    state.open(route)
+                    state.open_as(route, self.tags[leg.track as usize])
                 })
             };
             let chain: Chain = legs.iter().map(track_of).collect();

@@ -17,6 +17,9 @@ use crate::solve::scheduled::track::{Track, TrackIx};
 
 pub type Chain = SmallVec<[TrackIx; 6]>;
 
+/// Names a track in all threads, each of which numbers them in its own way.
+pub type Tag = u64;
+
 /// A part of a request's life on one chain.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Ride {
@@ -56,6 +59,12 @@ pub struct State<'a> {
     pub lanes: Lanes<'a>,
     pub tariff: Tariff,
     pub tracks: Vec<Track>,
+    pub tags: Vec<Tag>,
+    pub next_tag: Tag,
+    /// The requests whose rides have changed since this was last cleared.
+    pub changed: Vec<usize>,
+    /// When they changed, if that was in one move.
+    pub window: Span,
     /// Per track, a request for each ride on it. A move changes this only once it is kept.
     pub riders: Vec<SmallVec<[u32; 8]>>,
     /// Per request, in the order of its life; none while it is not carried.
@@ -89,6 +98,10 @@ impl<'a> State<'a> {
             lanes: Lanes::new(instance),
             tariff: Tariff::new(instance, fare_level),
             tracks: Vec::new(),
+            tags: Vec::new(),
+            next_tag: installed.pipes.len() as Tag,
+            changed: Vec::new(),
+            window: instance.axis.all(),
             riders: Vec::new(),
             rides: vec![Vec::new(); instance.requests.len()],
             tally,
@@ -113,13 +126,14 @@ impl<'a> State<'a> {
         }
         self.lanes.clear_tracks();
         self.riders.clear();
+        self.tags.clear();
         self.spare_tracks.clear();
         self.rides.iter_mut().for_each(Vec::clear);
         (self.tally, self.millimetres) = (Tally::of_nothing(self.instance), 0);
         self.tenure = Tenure::of_nothing(self.installed);
-        for pipe in &self.installed.pipes {
+        for (pipe, tag) in self.installed.pipes.iter().zip(0..) {
             let route = self.lanes.learn(&pipe.path);
-            self.open(route);
+            self.open_as(route, tag);
         }
         self.commit();
     }
@@ -145,13 +159,24 @@ impl<'a> State<'a> {
         self.rides[request].iter().find(|ride| ride.span.contains(slot)).map_or(&[], |ride| &ride.chain)
     }
 
+    pub fn new_tag(&mut self) -> Tag {
+        self.next_tag = self.next_tag.wrapping_add(1);
+        self.next_tag
+    }
+
     pub fn open(&mut self, route: RouteIx) -> TrackIx {
+        let tag = self.new_tag();
+        self.open_as(route, tag)
+    }
+
+    pub fn open_as(&mut self, route: RouteIx, tag: Tag) -> TrackIx {
         let track = self.spare_tracks.pop().unwrap_or_else(|| {
             self.tracks.push(Track::new(route));
             self.riders.push(SmallVec::new());
+            self.tags.push(tag);
             self.tracks.len() as TrackIx - 1
         });
-        self.tracks[track as usize].route = route;
+        (self.tracks[track as usize].route, self.tags[track as usize]) = (route, tag);
         self.lanes.of_route(route).tracks.push(track);
         self.millimetres += self.route(track).length.millimetres();
         self.maybe_empty.push(track);
@@ -217,6 +242,7 @@ impl<'a> State<'a> {
 
     /// Takes a request off its tracks within a window.
     pub fn lift(&mut self, request: usize, window: Span) {
+        self.window = window;
         let rate = self.instance.requests[request].rate as i64;
         for place in 0..self.rides[request].len() {
             let Ride { span, chain } = self.rides[request][place].clone();
@@ -235,6 +261,11 @@ impl<'a> State<'a> {
                 }
             }
         });
+    }
+
+    pub fn has_room(&self, request: usize, span: Span, chain: &[TrackIx]) -> bool {
+        let room = self.instance.capacity - self.instance.requests[request].rate;
+        chain.iter().all(|&track| self.tracks[track as usize].loads(span).all(|(_, load)| traffic(load) <= room))
     }
 
     /// Puts a request on a chain for a part of its life, unless two of the hops need the same last wavelength.
@@ -280,6 +311,7 @@ impl<'a> State<'a> {
     /// Keeps the move under way.
     pub fn commit(&mut self) {
         for (request, former) in self.former.drain(..) {
+            self.changed.extend((self.former_rides[former.clone()] != self.rides[request]).then_some(request));
             for &track in self.former_rides[former].iter().flat_map(|ride| &ride.chain) {
                 let riders = &mut self.riders[track as usize];
                 if let Some(place) = riders.iter().position(|&rider| rider as usize == request) {

@@ -3,7 +3,6 @@
 use super::installed::Installed;
 use super::state::State;
 use crate::solve::scheduled::axis::{Life, Span};
-use crate::solve::scheduled::track::TrackIx;
 
 /// A bit of a track's load that keeps it lit, and takes no room.
 const HELD: u64 = 1 << 62;
@@ -59,13 +58,10 @@ impl State<'_> {
     /// Puts a request that is lifted within a window back on its installed chains, if they have room.
     pub fn send_home(&mut self, request: usize, window: Span) -> bool {
         let Some(home) = self.installed.home(request) else { return false };
-        let room = self.instance.capacity - self.instance.requests[request].rate;
         let rides = home.rides.iter().map(|ride| (ride.span.meet(window), &ride.chain));
-        let is_home = rides.filter(|(span, _)| !span.is_empty()).all(|(span, chain)| {
-            let fits =
-                |&track: &TrackIx| self.tracks[track as usize].loads(span).all(|(_, load)| traffic(load) <= room);
-            chain.iter().all(fits) && self.place(request, Life::of(span), chain)
-        });
+        let is_home = rides
+            .filter(|(span, _)| !span.is_empty())
+            .all(|(span, chain)| self.has_room(request, span, chain) && self.place(request, Life::of(span), chain));
         if !is_home {
             self.lift(request, window);
         }

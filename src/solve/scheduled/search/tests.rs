@@ -5,15 +5,15 @@ use proptest::prelude::*;
 
 use super::state::State;
 use super::*;
-use crate::domain::{Cost, DemandRow, DemandSet, NodeIx, Rules, TimeKind};
+use crate::domain::{Cost, DemandRow, DemandSet, MaxMoves, NodeIx, Rules, TimeKind};
 use crate::generate;
 use crate::solve::Budget;
 use crate::solve::scheduled::axis::{Life, Span};
 use crate::solve::scheduled::graph::Trip;
 use crate::solve::scheduled::tests::{daily, retimed};
 use crate::solve::scheduled::track::TrackIx;
-use crate::solve::search::{Acceptance, Search};
-use crate::testing::{any_problem, monitor, network, problem, seeded, solve_with, solved};
+use crate::solve::search::{Acceptance, Search, trials};
+use crate::testing::{any_problem, built_on, monitor, network, problem, seeded, solve_with, solved};
 
 /// Tries every chain, over every route and track, for each request or, if it may be rearranged, for each of its slots.
 struct BruteForce<'a> {
@@ -104,24 +104,42 @@ proptest! {
 }
 
 proptest! {
-#![proptest_config(seeded(60))]
-#[test]
-fn running_totals_agree_with_a_fresh_count(problem in any_problem(Model::Scheduled), shift in 0..6i64) {
-let (problem, monitor) = (daily(&problem, shift), monitor(1, 1));
-let (instance, mut rng, mut saved) = (Instance::new(&problem), monitor.rng(), Default::default());
-let installed = Installed::default();
-let mut annealer = Annealer::construct(&instance, &installed, &monitor);
-for step in 0..400 {
-let temperature = annealer.cool(0, f64::from(step) / 400.0);
-annealer.step(Acceptance { temperature }, &mut rng);
+    #![proptest_config(seeded(60))]
+    #[test]
+    fn running_totals_agree_with_a_fresh_count(problem in any_problem(Model::Scheduled), shift in 0..6i64) {
+        let (problem, monitor) = (daily(&problem, shift), monitor(1, 1));
+        let (instance, mut rng, mut saved) = (Instance::new(&problem), monitor.rng(), Default::default());
+        let installed = Installed::default();
+        let mut annealer = Annealer::construct(&instance, &installed, &monitor);
+        for step in 0..400 {
+            let temperature = annealer.cool(0, f64::from(step) / 400.0);
+            annealer.step(Acceptance { temperature }, &mut rng);
+        }
+        let mut fresh = annealer.clone();
+        annealer.save(&mut saved);
+        fresh.load(&saved);
+        [&mut annealer, &mut fresh].into_iter().for_each(|state| _ = state.cool(0, 1.0));
+        prop_assert_eq!(annealer.score(), fresh.score());
+        prop_assert!((annealer.energy() - fresh.energy()).abs() < 1e-3);
+    }
+
+    #[test]
+    fn other_threads_can_repeat_its_moves(problem in any_problem(Model::Scheduled), shift in 0..6i64, moves in 0..4u32) {
+        let (afresh, monitor) = (daily(&problem, shift), monitor(1, 1));
+        let on_base = built_on(&afresh, &solve_with(&afresh, "search", "", &monitor).0, MaxMoves(Some(moves))).unwrap();
+        for problem in [afresh, on_base] {
+            let instance = Instance::new(&problem);
+            trials::assert_moves_can_be_repeated(Annealer::construct(&instance, &Installed::new(&instance), &monitor), &problem);
+        }
+    }
 }
-let mut fresh = annealer.clone();
-annealer.save(&mut saved);
-fresh.load(&saved);
-[&mut annealer, &mut fresh].into_iter().for_each(|state| _ = state.cool(0, 1.0));
-prop_assert_eq!(annealer.score(), fresh.score());
-prop_assert!((annealer.energy() - fresh.energy()).abs() < 1e-3);
-} }
+
+#[test]
+fn steps_do_not_allocate() {
+    let problem = day(150, &[]);
+    let instance = Instance::new(&problem);
+    trials::assert_steps_do_not_allocate(Annealer::construct(&instance, &Installed::default(), &monitor(1, 1)));
+}
 
 pub fn day(demands: u32, rules: &[(&str, &str)]) -> Arc<Problem> {
     let network = network("A-B B-C C-D D-E E-F F-G G-H H-A A-E C-G");

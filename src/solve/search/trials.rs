@@ -1,0 +1,89 @@
+//! What the tests ask of every model's working state.
+
+use std::alloc::{GlobalAlloc, Layout, System};
+use std::cell::Cell;
+use std::sync::Arc;
+
+use rand::SeedableRng;
+
+use super::{Acceptance, Search};
+use crate::audit;
+use crate::domain::{Problem, Rules};
+use crate::generate;
+use crate::solve::Rng;
+use crate::testing::network;
+
+thread_local!(static ALLOCATIONS: Cell<u64> = const { Cell::new(0) });
+
+struct Counting;
+
+// SAFETY: it hands every call on to the system's allocator.
+unsafe impl GlobalAlloc for Counting {
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        ALLOCATIONS.set(ALLOCATIONS.get() + 1);
+        unsafe { System.alloc(layout) }
+    }
+
+    unsafe fn dealloc(&self, memory: *mut u8, layout: Layout) {
+        unsafe { System.dealloc(memory, layout) }
+    }
+}
+
+#[global_allocator]
+static ALLOCATOR: Counting = Counting;
+
+/// A recipe's traffic on a ring of eight with two chords. `rules` is words such as `max_hops=2`.
+pub fn drawn(recipe: &str, rules: &str) -> Problem {
+    let (network, mut chosen) = (network("A-B B-C C-D D-E E-F F-G G-H H-A A-E C-G"), Rules::default());
+    let (demands, _) = generate::find(recipe).unwrap().generate(&network, [], 1).unwrap();
+    rules.split(' ').filter_map(|word| word.split_once('=')).for_each(|(key, value)| chosen.set(key, value).unwrap());
+    Problem::new(network.into(), demands.into(), chosen).unwrap()
+}
+
+fn halfway(state: &mut impl Search) -> Acceptance {
+    Acceptance { temperature: state.cool(2, 0.5) }
+}
+
+/// Buffers grow now and then to a size that they have never had, but no step makes its own.
+#[track_caller]
+pub fn assert_steps_do_not_allocate(mut state: impl Search) {
+    const STEPS: u64 = 5000;
+    let rng = &mut Rng::seed_from_u64(1);
+    let mut count = |steps| {
+        let before = ALLOCATIONS.get();
+        for _ in 0..steps {
+            let acceptance = halfway(&mut state);
+            state.step(acceptance, rng);
+        }
+        ALLOCATIONS.get() - before
+    };
+    count(2 * STEPS);
+    let allocations = count(STEPS);
+    assert!(allocations < STEPS / 20, "{allocations} allocations in {STEPS} steps");
+}
+
+/// A twin that repeats each move at once stays level. Twins that both move, and hear of each other late, stay sound.
+#[track_caller]
+pub fn assert_moves_can_be_repeated<S: Search>(start: S, problem: &Arc<Problem>) {
+    let (rng, mut twins) = (&mut Rng::seed_from_u64(1), [start.clone(), start]);
+    let mut step = |state: &mut S| {
+        let (mut kept, acceptance) = (S::Move::default(), halfway(state));
+        state.step_and_note(acceptance, rng, &mut kept).then_some(kept)
+    };
+    for _ in 0..100 {
+        step(&mut twins[0]).into_iter().for_each(|kept| twins[1].repeat(&kept, f64::INFINITY));
+        let [first, second] = twins.each_ref().map(|twin| twin.score().map(|score| (score.unserved, score.cost)));
+        assert_eq!(first, second);
+    }
+    for lag in (1..8).cycle().take(30) {
+        let moves = twins.each_mut().map(|twin| Vec::from_iter((0..lag).filter_map(|_| step(twin))));
+        for (twin, moves) in twins.iter_mut().rev().zip(moves) {
+            moves.iter().for_each(|kept| twin.repeat(kept, f64::INFINITY));
+            let mut solution = S::Solution::default();
+            twin.save(&mut solution);
+            let mut plan = twin.plan(&solution);
+            plan.tidy();
+            assert!(audit::verify(problem.clone(), plan).unwrap().cost() <= twin.score().unwrap().cost);
+        }
+    }
+}
