@@ -83,10 +83,12 @@ impl FromIterator<Standing> for Tally {
     }
 }
 
-/// `4 done, 1 failed`.
+/// `4 done, 1 failed, 2 queued`: where the end is cut off, what went wrong is still there.
 impl fmt::Display for Tally {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let parts = self.0.iter().map(|(standing, count)| format!("{} {}", grouped(count), standing.name()));
+        let mut counts: Vec<_> = self.0.iter().collect();
+        counts.sort_by_key(|(standing, _)| standing.is_active());
+        let parts = counts.into_iter().map(|(standing, count)| format!("{} {}", grouped(count), standing.name()));
         f.write_str(&parts.collect::<Vec<_>>().join(", "))
     }
 }

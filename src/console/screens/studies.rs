@@ -27,6 +27,8 @@ struct Sheet {
     /// The name and the column of each.
     figures: Vec<(String, Vec<Figure>)>,
     runs: Vec<Option<RunId>>,
+    /// How each row's runs stand.
+    states: Vec<String>,
 }
 
 impl Sheet {
@@ -34,7 +36,9 @@ impl Sheet {
         let column = |index: usize| table.rows.iter().map(|row| row[index].clone()).collect::<Vec<_>>();
         let mut figures: Vec<_> = table.columns.iter().cloned().zip((0..).map(column)).skip(1 + axes.len()).collect();
         figures.retain(|(_, column)| column.iter().any(|figure| figure.number().is_some()));
-        (Self { axes, places, figures, runs }, Rows::new(table.without_empty_columns()))
+        let state_of = |row: &Vec<Figure>| row.iter().rfind(|it| matches!(it, Figure::Text(_))).map(Figure::to_string);
+        let states = table.rows.iter().map(|row| state_of(row).unwrap_or_default()).collect();
+        (Self { axes, places, figures, runs, states }, Rows::new(table.without_empty_columns()))
     }
 }
 
@@ -247,6 +251,11 @@ pub fn draw(state: &State, frame: &mut Frame, area: Rect) {
         return draw_hint("Loading…", frame, inside);
     }
     let look = Look { focused: !in_list, marks: &state.marks, empty: "Its inputs have been deleted." };
+    // The column that says so may be out of view.
+    if let Some(row) = grid.selected().filter(|_| !in_list) {
+        let border = Rect { y: inside.bottom(), height: 1, ..inside };
+        frame.render_widget(title(&screen.table().0.states[row], false, theme), border);
+    }
     grid.draw(&look, theme, frame, inside);
     if has_chart {
         draw_chart(state, frame, bottom);
