@@ -105,7 +105,14 @@ fn a_bundled_study_is_started_stopped_resumed_and_deleted() {
     let mut console = Console::new();
     console.press("5").shows("No studies yet").press("T right").shows("threshold rises").press("enter");
     console.shows("Queued 13 of the 13 runs of layers-filter").press("d y").shows("stop it first");
-    console.press("x").shows("13 stopped").shows("└ 1 stopped").press("r").shows("13 queued").press("r").shows("Queued 0 of");
+    console
+        .press("x")
+        .shows("13 stopped")
+        .shows("└ 1 stopped")
+        .press("r")
+        .shows("13 queued")
+        .press("r")
+        .shows("Queued 0 of");
     console.press("x d y").shows("Deleted study layers-filter").shows("No studies yet");
     assert!(console.catalog.runs().unwrap().is_empty());
 }

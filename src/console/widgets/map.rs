@@ -10,8 +10,9 @@ use ratatui::text::{Line, Span};
 use ratatui::widgets::canvas::{Canvas, Context, Points};
 use unicode_width::UnicodeWidthStr;
 
-use super::{draw_hint, layout};
+use super::draw_hint;
 use crate::audit::Footprint;
+use crate::audit::layout;
 use crate::console::theme::Theme;
 use crate::domain::text::{clip, harmless};
 use crate::domain::{LinkIx, Network, NodeIx};

@@ -2,7 +2,6 @@
 
 pub mod chart;
 pub mod grid;
-mod layout;
 pub mod map;
 pub mod mosaic;
 pub mod pages;
