@@ -12,7 +12,7 @@ use crate::audit::Audited;
 use crate::domain::{DemandSet, Network, Rules};
 use crate::formats::plan_file::Dossier;
 use crate::formats::records::PlanRecord;
-use crate::formats::{Warnings, installed};
+use crate::formats::{Document, Volumes, Warnings, check_choices, installed};
 use crate::solve::{Budget, Params, Progress, Settings};
 
 /// The files that say what is installed, and what they are judged by.
@@ -23,6 +23,7 @@ pub struct Survey {
     pub rules: Rules,
     /// Of the demand set that the services become.
     pub name: Option<String>,
+    pub options: Volumes,
 }
 
 fn unsolved(rules: &Rules) -> Settings {
@@ -33,7 +34,11 @@ fn unsolved(rules: &Rules) -> Settings {
 impl Catalog {
     /// Audits what is installed, and stores it as a plan to build on.
     pub fn adopt(&self, network: &Loaded<Network>, survey: &Survey, warnings: &mut Warnings) -> Result<RunId> {
-        let plan = installed::read(&survey.lightpaths, &survey.services, &network.value, &survey.rules, warnings)?;
+        let [lightpaths, services] =
+            [&survey.lightpaths, &survey.services].map(|file| Document::open_with(file, survey.options, warnings));
+        let documents = [lightpaths?, services?];
+        check_choices(&documents, survey.options, false)?;
+        let plan = installed::read(&documents[0], &documents[1], &network.value, &survey.rules, warnings)?;
         let filing = filing_for(std::slice::from_ref(&survey.services), survey.name.as_deref());
         let demands = Loaded { value: Arc::new(plan.problem().demand_set().clone()), home: Home::New(filing) };
         self.keep_plan(
@@ -70,7 +75,12 @@ impl Catalog {
         Ok(None)
     }
 
-    fn keep_plan(&self, network: &Loaded<Network>, demands: &Loaded<DemandSet>, dossier: &Dossier) -> Result<RunId> {
+    pub(super) fn keep_plan(
+        &self,
+        network: &Loaded<Network>,
+        demands: &Loaded<DemandSet>,
+        dossier: &Dossier,
+    ) -> Result<RunId> {
         let settings = dossier.settings.clone().unwrap_or_else(|| unsolved(dossier.plan.problem().rules()));
         let seconds = dossier.trace.last().map_or(0.0, |point| point.seconds);
         self.write(|| {

@@ -6,10 +6,11 @@ use std::sync::Arc;
 use anyhow::Result;
 
 use super::entries::Size;
-use super::{Catalog, Entry, Filing, Kind, Naming, Revision, RevisionId, Run};
+use super::{Catalog, Entry, Filing, Kind, Naming, Revision, RevisionId, Run, RunId};
 use crate::domain::text::some_of;
-use crate::domain::{DemandSet, Located, Network, Reserved, refuse};
-use crate::formats::{Document, Volumes, Warnings, read_demands, read_network};
+use crate::domain::{DemandSet, Located, Network, Reserved, Rules, refuse};
+use crate::formats::plan_file::Dossier;
+use crate::formats::{Document, Volumes, Warnings, check_choices, read_demands, read_network};
 use crate::generate::Recipe;
 
 #[derive(Debug, Clone, PartialEq)]
@@ -21,10 +22,14 @@ pub struct Import {
     pub volumes: Volumes,
 }
 
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub struct Imported {
     pub network: Option<Entry>,
     pub demands: Option<Entry>,
+    /// The plan of a plan file.
+    pub plan: Option<RunId>,
+    /// Each file, and what it was taken for.
+    pub files: Vec<String>,
     pub warnings: Warnings,
 }
 
@@ -34,6 +39,8 @@ struct Read {
     /// The network of demands that come without one.
     stored: Option<Entry>,
     demands: Option<DemandSet>,
+    plan: Option<Dossier>,
+    files: Vec<String>,
     warnings: Warnings,
 }
 
@@ -88,13 +95,20 @@ impl Catalog {
             refuse!("no file is named; give the path of one");
         }
         let mut warnings = Warnings::default();
-        let documents =
-            import.files.iter().map(|file| Document::open(file, &mut warnings)).collect::<Result<Vec<_>, _>>()?;
-        let network = read_network(&documents, &mut warnings)?;
-        let stored = match (&network, &import.network, &import.name) {
-            (Some(_), Some(named), _) => {
-                refuse!("the files hold a network of their own; do not also name network \"{named}\"")
+        let documents = import.files.iter().map(|file| Document::open_with(file, import.volumes, &mut warnings));
+        let mut documents = documents.collect::<Result<Vec<_>, _>>()?;
+        check_choices(&documents, import.volumes, true)?;
+        let network = match &import.network {
+            None => read_network(&documents, &mut warnings)?,
+            Some(named) => {
+                // Demands may come in a file that has a network too.
+                if read_network(&documents, &mut Warnings::default()) != Ok(None) {
+                    warnings.add(format!("did not use the files' own nodes and links, as the network is \"{named}\""));
+                }
+                None
             }
+        };
+        let stored = match (&network, &import.network, &import.name) {
             (None, Some(named), _) => Some(self.entry(Kind::Network, named)?),
             (None, None, Some(name)) => self.find_entry(Kind::Network, name)?,
             _ => None,
@@ -103,15 +117,38 @@ impl Catalog {
         let demands =
             read_demands(&documents, network.as_ref().or(stored_network.as_ref()), import.volumes, &mut warnings)?;
         match (&network, &stored, &demands) {
+            (None, Some(stored), None) if import.network.is_some() => {
+                refuse!(
+                    "the files hold no demands for network \"{}\"; to store a network, do not name one",
+                    stored.name()
+                )
+            }
             (None, _, None) => {
                 refuse!("{}: it holds neither links nor demands; check the file", import.files[0].display())
             }
             (None, None, Some(_)) => {
                 warnings.add("the demands belong to no network, so their nodes were not checked".into())
             }
+            (Some(_), _, None) if import.volumes.changes_rates() => {
+                warnings.add("the files hold no demands, so the unit and the client rate were not used".into())
+            }
             _ => {}
         }
-        Ok(Read { network, stored, demands, warnings })
+        // Only the rules of a run say what a wavelength carries.
+        if let Some(Err(excess)) = demands.as_ref().map(|set| set.check_worth(Rules::default().capacity, 0)) {
+            warnings.add(excess.0);
+        }
+        let files = documents.iter().map(Document::summary).collect();
+        let is_as_planned = documents.len() == 1 && stored.is_none() && !import.volumes.changes_rates();
+        let plan = match documents.pop().and_then(Document::into_plan).filter(|_| is_as_planned) {
+            Some(claim) => Some(
+                claim
+                    .judge()?
+                    .map_err(|broken| anyhow::Error::new(broken).context(import.files[0].display().to_string()))?,
+            ),
+            None => None,
+        };
+        Ok(Read { network, stored, demands, plan, files, warnings })
     }
 
     /// What an import would store, in words.
@@ -124,7 +161,7 @@ impl Catalog {
 
     /// Stores everything that the files hold, or nothing.
     pub fn import(&self, import: &Import) -> Result<Imported> {
-        let Read { network, stored, demands, mut warnings } = self.read(import)?;
+        let Read { network, stored, demands, plan, files, mut warnings } = self.read(import)?;
         let filing = filing_for(&import.files, import.name.as_deref());
         self.write(|| {
             let reserves = network.as_ref().is_some_and(Network::has_reservations);
@@ -141,7 +178,18 @@ impl Catalog {
             }
             let home = network.as_ref().or(stored.as_ref()).map(|entry| &entry.revision);
             let demands = demands.map(|demands| self.store_demands(&filing, home, &demands)).transpose()?;
-            Ok(Imported { network, demands, warnings })
+            let plan = match (plan, &network, &demands) {
+                (Some(dossier), Some(network), Some(demands)) => Some(match self.find_plan(&dossier.plan)? {
+                    Some(known) => known,
+                    None => self.keep_plan(
+                        &self.stored_network(network.clone())?,
+                        &self.stored_demands(demands.clone())?,
+                        &dossier,
+                    )?,
+                }),
+                _ => None,
+            };
+            Ok(Imported { network, demands, plan, files, warnings })
         })
     }
 
@@ -155,10 +203,19 @@ impl Catalog {
 
     /// Reads a file, or else the entry of that name.
     pub fn load_network(&self, reference: &str, warnings: &mut Warnings) -> Result<Loaded<Network>> {
+        self.load_network_with(reference, Volumes::default(), warnings)
+    }
+
+    pub fn load_network_with(
+        &self,
+        reference: &str,
+        options: Volumes,
+        warnings: &mut Warnings,
+    ) -> Result<Loaded<Network>> {
         let Some(file) = as_file(reference) else {
             return self.stored_network(self.entry(Kind::Network, reference)?);
         };
-        let network = read_network(&[Document::open(&file, warnings)?], warnings)?;
+        let network = read_network(&[Document::open_with(&file, options, warnings)?], warnings)?;
         let network =
             network.ok_or("it holds no links; name a network, or a file with the columns id,a,b,km").at(reference)?;
         Ok(Loaded { value: network.into(), home: Home::New(filing_for(&[file], None)) })
@@ -174,14 +231,16 @@ impl Catalog {
     ) -> Result<Loaded<DemandSet>> {
         let Some(file) = as_file(reference) else {
             let entry = self.entry(Kind::Demands, reference)?;
-            if volumes != Volumes::default() {
+            if volumes.changes_rates() {
                 refuse!(
                     "--unit and --client-rate apply to files, and \"{reference}\" is already imported; leave them out"
                 );
             }
             return self.stored_demands(entry);
         };
-        let demands = read_demands(&[Document::open(&file, warnings)?], Some(network), volumes, warnings)?;
+        let documents = [Document::open_with(&file, volumes, warnings)?];
+        check_choices(&documents, volumes, false)?;
+        let demands = read_demands(&documents, Some(network), volumes, warnings)?;
         let demands =
             demands.ok_or("it holds no demands; give a file with the columns source,target,rate").at(reference)?;
         Ok(Loaded { value: demands.into(), home: Home::New(filing_for(&[file], None)) })

@@ -11,12 +11,12 @@ use super::args::{Adopt, Generate, Output};
 use super::{Shell, list, order, plans, warn, write_json, write_line};
 use crate::catalog::{self, Imported, Survey};
 use crate::domain::{Rate, Reserved};
-use crate::formats::{Volumes, Warnings, check_writable};
+use crate::formats::{Choice, DateOrder, DecimalMark, Encoding, Volumes, Warnings, check_writable};
 use crate::generate;
 
 #[derive(Args)]
 pub struct Import {
-    /// Nodes, links and demands, in any order
+    /// Nodes, links and demands, in any order: CSV, Excel, SNDlib, GML, GraphML, node-link JSON, Net2Plan, GNPy, or a plan file
     #[arg(required = true, value_name = "FILE")]
     pub files: Vec<PathBuf>,
     /// The name of the network and the demand set; one in use gets a new revision [default: from the file]
@@ -39,11 +39,27 @@ pub struct VolumeOptions {
     /// Cut each volume into whole requests of this rate, rounding up
     #[arg(long, value_name = "RATE")]
     client_rate: Option<Rate>,
+    /// The decimal mark of tables, where a number such as 1,000 leaves a doubt
+    #[arg(long, value_name = "point|comma")]
+    decimal: Option<DecimalMark>,
+    /// Whether the day or the month comes first, where a date such as 03/04/2027 leaves a doubt
+    #[arg(long, value_name = "dmy|mdy")]
+    date_order: Option<DateOrder>,
+    /// The encoding of files that are not Unicode [default: windows-1252]
+    #[arg(long, value_name = "NAME")]
+    encoding: Option<Encoding>,
+    /// The worksheet to read, where several hold the same kind of table
+    #[arg(long, value_name = "NAME[,NAME]")]
+    sheet: Option<Choice>,
+    /// The Net2Plan layer whose demands are read [default: the top one]
+    #[arg(long, value_name = "NAME")]
+    layer: Option<Choice>,
 }
 
 impl From<VolumeOptions> for Volumes {
-    fn from(VolumeOptions { unit, client_rate }: VolumeOptions) -> Self {
-        Self { unit, client_rate }
+    fn from(options: VolumeOptions) -> Self {
+        let VolumeOptions { unit, client_rate, decimal, date_order, encoding, sheet, layer } = options;
+        Self { unit, client_rate, decimal, date_order, encoding, sheet, layer }
     }
 }
 
@@ -61,14 +77,20 @@ pub fn generate(shell: &Shell, args: Generate, out: &mut dyn Write) -> Result<()
     if let Some(file) = &args.out {
         catalog.export(&entry, file)?;
     }
-    report(&Imported { network: None, demands: Some(entry), warnings }, args.output, out)
+    report(&Imported { demands: Some(entry), warnings, ..Imported::default() }, args.output, out)
 }
 
 pub fn adopt(shell: &Shell, args: Adopt, out: &mut dyn Write) -> Result<()> {
     let (catalog, warnings) = (shell.catalog()?, &mut Warnings::default());
     let rules =
         order::change_rules(shell.rules(args.rules.as_ref().unwrap_or(&shell.config.preset), warnings)?, &args.set)?;
-    let survey = Survey { lightpaths: args.lightpaths, services: args.services, rules, name: args.name };
+    let survey = Survey {
+        lightpaths: args.lightpaths,
+        services: args.services,
+        rules,
+        name: args.name,
+        options: Volumes::default(),
+    };
     let run = catalog.run(catalog.adopt(&catalog.load_network(&args.network, warnings)?, &survey, warnings)?)?;
     warn(warnings);
     if args.output.json {
@@ -83,20 +105,17 @@ pub fn adopt(shell: &Shell, args: Adopt, out: &mut dyn Write) -> Result<()> {
 
 pub fn reserve(shell: &Shell, network: &str, link: &str, wavelengths: Reserved, out: &mut dyn Write) -> Result<()> {
     let entry = shell.catalog()?.reserve(network, link, wavelengths)?;
-    report(
-        &Imported { network: Some(entry), demands: None, warnings: Warnings::default() },
-        Output { json: false },
-        out,
-    )
+    report(&Imported { network: Some(entry), ..Imported::default() }, Output { json: false }, out)
 }
 
 fn report(imported: &Imported, output: Output, out: &mut dyn Write) -> Result<()> {
     warn(&imported.warnings);
-    let mut entries = imported.network.iter().chain(&imported.demands);
+    let entries = imported.network.iter().chain(&imported.demands);
     if !output.json {
-        return entries.try_for_each(|entry| {
-            write_line(&format!("Stored {} {}: {}", entry.kind, entry.revision, entry.size), out)
-        });
+        let read = imported.files.iter().map(|file| format!("Read {file}"));
+        let stored = entries.map(|entry| format!("Stored {} {}: {}", entry.kind, entry.revision, entry.size));
+        let plan = imported.plan.map(|plan| format!("Stored plan {plan}"));
+        return read.chain(stored).chain(plan).try_for_each(|line| write_line(&line, out));
     }
     let name = |entry: &Option<catalog::Entry>| entry.as_ref().map(|entry| entry.name().to_owned());
     let mut json = json!({
@@ -107,6 +126,9 @@ fn report(imported: &Imported, output: Output, out: &mut dyn Write) -> Result<()
         if let Value::Object(size) = json!(entry.size) {
             size.into_iter().for_each(|(key, value)| json[key] = value);
         }
+    }
+    if let Some(plan) = imported.plan {
+        json["plan"] = plan.0.into();
     }
     write_json(&json, out)
 }

@@ -4,9 +4,10 @@ use std::collections::{HashMap, HashSet};
 
 use serde::{Deserialize, Serialize};
 
-use super::{InputResult, Interval, Rate, TimeKind, refuse};
+use super::{InputResult, Interval, Rate, TimeKind, refuse, text};
 
 const MAX_ROWS: usize = 1_000_000;
+const MAX_WAVELENGTHS_OF_TRAFFIC: u64 = 1_000_000;
 
 /// `count` identical requests, as the planner gave them.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
@@ -116,13 +117,18 @@ pub struct DemandSet {
 }
 
 impl DemandSet {
+    /// Refuses more rows than a set holds. Readers ask as they go, so that a huge file is refused early.
+    pub fn check_size(rows: usize) -> InputResult<()> {
+        if rows > MAX_ROWS {
+            refuse!("a demand set holds at most 1,000,000 rows; merge like requests with a count");
+        }
+        Ok(())
+    }
+
     pub fn add(&mut self, mut row: DemandRow) -> InputResult<()> {
         row.check()?;
         let times = row.life().map(|_| row.times);
         self.times.zip(times).map_or(Ok(()), |(known, new)| known.admit(new))?;
-        if self.rows.len() == MAX_ROWS {
-            refuse!("a demand set holds at most 1,000,000 rows; merge like requests with a count");
-        }
         let volume = row.rate.bps().checked_mul(row.count.into());
         let total = volume.and_then(|volume| volume.checked_add(self.total.bps())).map(Rate::from_bps);
         let Some(total) = total.filter(|&total| total <= Rate::MAX) else {
@@ -134,6 +140,7 @@ impl DemandSet {
         }
         match self.places.get(&row.id).map(|&place| &mut self.rows[place]) {
             None => {
+                Self::check_size(self.places.len() + 1)?;
                 self.places.insert(row.id.clone(), self.rows.len());
                 self.rows.push(row);
             }
@@ -153,6 +160,22 @@ impl DemandSet {
 
     pub fn rows(&self) -> &[DemandRow] {
         &self.rows
+    }
+
+    pub fn has(&self, id: &str) -> bool {
+        self.places.contains_key(id)
+    }
+
+    /// Refuses more traffic than can be planned. `requests` counts those that fill a wavelength whatever their rate.
+    pub fn check_worth(&self, capacity: Rate, requests: u64) -> InputResult<()> {
+        let wavelengths = requests.max(self.total.bps() / capacity.bps());
+        if wavelengths > MAX_WAVELENGTHS_OF_TRAFFIC {
+            let worth = text::grouped(wavelengths);
+            refuse!(
+                "the traffic is worth {worth} wavelengths of {capacity}, over the limit of 1,000,000; check the unit"
+            );
+        }
+        Ok(())
     }
 
     pub fn requests(&self) -> u64 {

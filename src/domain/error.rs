@@ -31,10 +31,11 @@ impl<T, E: Display> Located<T> for Result<T, E> {
 pub fn did_you_mean<S: AsRef<str>>(wrong: &str, known: impl IntoIterator<Item = S>) -> String {
     const LISTED: usize = 12;
     // Likeness takes quadratic time, and `wrong` may be a whole misread file.
-    let wrong: String = wrong.chars().take(100).flat_map(char::to_lowercase).collect();
+    let start = |name: &str| name.chars().take(100).flat_map(char::to_lowercase).collect::<String>();
+    let wrong = start(wrong);
     let known: Vec<S> = known.into_iter().collect();
     let names: Vec<&str> = known.iter().map(AsRef::as_ref).collect();
-    let likeness = |name: &str| strsim::normalized_damerau_levenshtein(&wrong, &name.to_lowercase());
+    let likeness = |name: &str| strsim::normalized_damerau_levenshtein(&wrong, &start(name));
     let nearest = names.iter().rev().map(|name| (likeness(name), name)).max_by(|a, b| a.0.total_cmp(&b.0));
     match nearest {
         None => "there are none to choose from".into(),

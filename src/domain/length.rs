@@ -31,18 +31,34 @@ impl Length {
     pub fn as_km(self) -> f64 {
         self.0 as f64 / KM as f64
     }
+
+    /// The size of a unit such as `km`, `m` or `miles`.
+    pub fn unit(name: &str) -> Option<Self> {
+        match name.to_lowercase().trim_end_matches('s') {
+            "km" | "kilometre" | "kilometer" => Some(Self(KM)),
+            "m" | "metre" | "meter" => Some(Self(KM / 1000)),
+            "mi" | "mile" => Some(Self(1_609_344)),
+            _ => None,
+        }
+    }
+
+    /// Reads a length in which a bare 1 means `unit`.
+    pub fn parse_in(text: &str, unit: Self) -> InputResult<Self> {
+        let text = text.trim();
+        let number = text.trim_end_matches(char::is_alphabetic);
+        let (number, unit) = Self::unit(&text[number.len()..]).map_or((text, unit), |own| (number.trim_end(), own));
+        match Decimal::parse(number)?.times(unit.0) {
+            Some((millimetres, _)) if millimetres <= LONGEST_KM * KM => Ok(Self(millimetres)),
+            _ => refuse!("{text} is more than {LONGEST_KM} km; give lengths in kilometres"),
+        }
+    }
 }
 
 impl FromStr for Length {
     type Err = InputError;
 
     fn from_str(text: &str) -> InputResult<Self> {
-        let text = text.trim();
-        let number = ["km", "Km", "KM"].iter().find_map(|unit| text.strip_suffix(unit)).unwrap_or(text);
-        match Decimal::parse(number.trim_end())?.times(KM) {
-            Some((millimetres, _)) if millimetres <= LONGEST_KM * KM => Ok(Self(millimetres)),
-            _ => refuse!("{text} is more than {LONGEST_KM} km; give lengths in kilometres"),
-        }
+        Self::parse_in(text, Self(KM))
     }
 }
 

@@ -9,6 +9,7 @@ use super::{InputError, InputResult, Length, Reserved, did_you_mean, refuse};
 
 const MAX_NODES: usize = 2_000;
 const MAX_LINKS: usize = 20_000;
+const LONGEST_NAME: usize = 1_000;
 
 /// Defines a typed place in one of a problem's lists.
 macro_rules! index_type {
@@ -121,6 +122,17 @@ pub struct Network {
 }
 
 impl Network {
+    /// Refuses more than a network holds. Readers ask as they go, so that a huge file is refused early.
+    pub fn check_size(nodes: usize, links: usize) -> InputResult<()> {
+        if nodes > MAX_NODES {
+            refuse!("a network holds at most 2,000 nodes; plan it in parts");
+        }
+        if links > MAX_LINKS {
+            refuse!("a network holds at most 20,000 links; plan it in parts");
+        }
+        Ok(())
+    }
+
     pub fn add_node(&mut self, node: Node) -> InputResult<NodeIx> {
         if node.name.is_empty() {
             refuse!("a node has no name; give it one");
@@ -128,9 +140,10 @@ impl Network {
         if self.node_named.contains_key(&node.name) {
             refuse!("node \"{}\" is listed twice; remove or rename one", node.name);
         }
-        if self.nodes.len() == MAX_NODES {
-            refuse!("a network holds at most 2,000 nodes; plan it in parts");
+        if node.name.chars().nth(LONGEST_NAME).is_some() {
+            refuse!("a node's name has at most 1,000 characters; shorten it");
         }
+        Self::check_size(self.nodes.len() + 1, 0)?;
         let index = NodeIx::new(self.nodes.len());
         self.node_named.insert(node.name.clone(), index);
         self.nodes.push(node);
@@ -155,9 +168,7 @@ impl Network {
         if self.link_named.contains_key(&link.id) {
             refuse!("link id \"{}\" is used twice; give parallel links ids of their own", link.id);
         }
-        if self.links.len() == MAX_LINKS {
-            refuse!("a network holds at most 20,000 links; plan it in parts");
-        }
+        Self::check_size(0, self.links.len() + 1)?;
         let index = LinkIx::new(self.links.len());
         self.link_named.insert(link.id.clone(), index);
         self.joined.extend([(link.a, link.b), (link.b, link.a)]);

@@ -7,10 +7,7 @@ use std::sync::Arc;
 use super::network::index_type;
 use super::{
     Base, DemandRow, DemandSet, InputResult, Interval, LinkIx, Located, Model, Network, NodeIx, Rate, Rules, refuse,
-    text,
 };
-
-const MAX_WAVELENGTHS_OF_TRAFFIC: u64 = 1_000_000;
 
 index_type!(DemandIx);
 
@@ -60,17 +57,7 @@ impl Problem {
                 link.id
             );
         }
-        let wavelengths = match rules.model {
-            Model::Layers => demand_set.requests(),
-            _ => 0,
-        }
-        .max(demand_set.total_rate().bps() / rules.capacity.bps());
-        if wavelengths > MAX_WAVELENGTHS_OF_TRAFFIC {
-            let (worth, capacity) = (text::grouped(wavelengths), rules.capacity);
-            refuse!(
-                "the traffic is worth {worth} wavelengths of {capacity}, over the limit of 1,000,000; check the unit"
-            );
-        }
+        demand_set.check_worth(rules.capacity, if rules.model == Model::Layers { demand_set.requests() } else { 0 })?;
         let mut problem = Self {
             network,
             demand_set: demand_set.clone(),

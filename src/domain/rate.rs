@@ -49,16 +49,22 @@ impl Rate {
         scaled(self.0, GIGA)
     }
 
+    /// The size of a unit that can be nothing else, such as `Mb/s`, `Gbit` or `MBITPERSEC`.
+    pub fn unit(name: &str) -> Option<Self> {
+        let name = name.to_lowercase().replace("persec", "/s");
+        prefixed(&name).filter(|_| name.len() > 2 && name != "gbe").map(Self)
+    }
+
     /// Reads a rate in which a bare 1 means `unit`.
     pub fn parse_in(text: &str, unit: Rate) -> InputResult<Self> {
         let text = text.trim();
-        let plain: String = text.chars().filter(|c| !c.is_whitespace()).flat_map(char::to_lowercase).collect();
         let unknown = || {
             InputError(format!(
                 "\"{text}\" is not a rate; write one such as 10, 400G, 155.52M, 100GE, OC-48, STM-16 or ODU2"
             ))
         };
-        let (number, unit) = if plain.starts_with(char::is_alphabetic) {
+        let (number, unit) = if text.starts_with(char::is_alphabetic) {
+            let plain: String = text.chars().filter(|c| !c.is_whitespace()).flat_map(char::to_lowercase).collect();
             ("1", signal(&plain).ok_or_else(unknown)?)
         } else {
             let number = text.trim_end_matches(|c: char| c.is_alphabetic() || c == '/');
@@ -93,7 +99,7 @@ fn prefixed(unit: &str) -> Option<u64> {
     if matches!(unit, "ge" | "gbe") {
         return Some(GIGA);
     }
-    let prefix = ["bit/s", "bits/s", "b/s", "bps", "bit", "b"].iter().find_map(|end| unit.strip_suffix(end));
+    let prefix = ["bit/s", "bits/s", "b/s", "bps", "bits", "bit", "b"].iter().find_map(|end| unit.strip_suffix(end));
     match prefix.unwrap_or(unit) {
         "" => Some(1),
         "k" => Some(1000),

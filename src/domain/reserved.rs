@@ -1,6 +1,7 @@
 //! Wavelengths of a link that no plan may use.
 
-use std::{fmt, str::FromStr};
+use std::collections::BTreeMap;
+use std::{fmt, ops::RangeInclusive, str::FromStr};
 
 use serde::{Deserialize, Serialize};
 
@@ -11,16 +12,16 @@ const HIGHEST: u32 = 9_999;
 /// Written as numbers and ranges: `0-3 7`.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(try_from = "String", into = "String")]
-pub struct Reserved(Vec<u32>);
+pub struct Reserved(Vec<RangeInclusive<u32>>);
 
 impl Reserved {
     pub fn contains(&self, wavelength: u32) -> bool {
-        !self.0.is_empty() && self.0.binary_search(&wavelength).is_ok()
+        self.0.get(self.0.partition_point(|run| *run.end() < wavelength)).is_some_and(|run| run.contains(&wavelength))
     }
 
     /// From the lowest.
     pub fn iter(&self) -> impl DoubleEndedIterator<Item = u32> + '_ {
-        self.0.iter().copied()
+        self.0.iter().cloned().flatten()
     }
 
     pub fn is_empty(&self) -> bool {
@@ -32,27 +33,34 @@ impl FromStr for Reserved {
     type Err = InputError;
 
     fn from_str(text: &str) -> InputResult<Self> {
-        let mut reserved = vec![false; if text.is_empty() { 0 } else { HIGHEST as usize + 1 }];
+        let mut reserved = BTreeMap::new();
         for word in text.split([' ', ',', ';']).filter(|word| !word.is_empty()) {
             let (first, last) = word.split_once('-').unwrap_or((word, word));
             match (first.parse::<u32>(), last.parse::<u32>()) {
                 (Ok(first), Ok(last)) if first <= last && last <= HIGHEST => {
-                    reserved[first as usize..=last as usize].fill(true)
+                    reserved.entry(first).and_modify(|known| *known = last.max(*known)).or_insert(last);
                 }
                 _ => refuse!("\"{word}\" is no wavelength or range from 0 to {HIGHEST}; write them as in 0-3 7"),
             }
         }
-        Ok(Self(
-            (0..).zip(reserved).filter(|&(_, is_reserved)| is_reserved).map(|(wavelength, _)| wavelength).collect(),
-        ))
+        let mut runs: Vec<RangeInclusive<u32>> = Vec::new();
+        for (first, last) in reserved {
+            match runs.last_mut() {
+                Some(run) if first <= run.end() + 1 => *run = *run.start()..=last.max(*run.end()),
+                _ => runs.push(first..=last),
+            }
+        }
+        Ok(Self(runs))
     }
 }
 
 impl fmt::Display for Reserved {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let spell =
-            |run: &[u32]| if run.len() > 1 { format!("{}-{}", run[0], run[run.len() - 1]) } else { run[0].to_string() };
-        f.pad(&self.0.chunk_by(|a, b| a + 1 == *b).map(spell).collect::<Vec<_>>().join(" "))
+        let spell = |run: &RangeInclusive<u32>| match run.clone().into_inner() {
+            (first, last) if first < last => format!("{first}-{last}"),
+            (only, _) => only.to_string(),
+        };
+        f.pad(&self.0.iter().map(spell).collect::<Vec<_>>().join(" "))
     }
 }
 

@@ -2,11 +2,15 @@
 
 use std::path::Path;
 
-use super::sheet::{Holds, Sheet};
-use super::sndlib::Sndlib;
-use super::{csv, read_text};
-use crate::domain::text::counted;
-use crate::domain::{DemandRow, DemandSet, InputResult, Network, Rate, refuse};
+use super::graph::{self, Graph};
+use super::intake::{Intake, Layout};
+use super::limits::abridged;
+use super::names::Spellings;
+use super::plan_file::{self, Claim};
+use super::sheet::{Holds, List, Sheet};
+use super::workbook::Workbook;
+use super::{Volumes, file, sndlib};
+use crate::domain::{DemandSet, InputResult, Link, Located, Network, did_you_mean, refuse};
 
 /// What a reader assumed or dropped.
 #[derive(Debug, Clone, Default, PartialEq, serde::Serialize)]
@@ -24,63 +28,207 @@ impl Warnings {
     }
 }
 
-/// How a file's traffic volumes become requests.
-#[derive(Debug, Clone, Copy, Default, PartialEq)]
-pub struct Volumes {
-    /// What a bare 1 means; wins over a unit that the file states.
-    pub unit: Option<Rate>,
-    /// Cuts each volume into requests of this rate, rounding up.
-    pub client_rate: Option<Rate>,
-}
-
 pub struct Document {
     name: String,
     content: Content,
 }
 
 enum Content {
-    Sheet(Sheet),
-    Sndlib(Sndlib),
+    Sheet(Box<Sheet>),
+    Workbook(Workbook),
+    Graph(Box<Graph>),
+    Plan(Box<Claim>),
+}
+
+impl Content {
+    fn of_text(name: &str, text: String, options: Volumes) -> InputResult<Self> {
+        let start = text.trim_start();
+        // A table's title may start with a bracket too.
+        let is_array = start.strip_prefix('[').is_some_and(|rest| rest.trim_start().starts_with(['"', '{', '[', ']']));
+        let graph = match start.chars().next() {
+            None => refuse!("{name}: the file is empty; check that it was saved"),
+            _ if plan_file::recognises(start) => return Ok(Self::Plan(plan_file::parse(name, &text)?.into())),
+            _ if is_array || start.starts_with('{') => graph::from_json(name, &text, options)?,
+            Some('<') => graph::from_xml(name, &text, options)?,
+            _ if sndlib::recognises(&text) => sndlib::parse(name, &text)?,
+            _ if graph::is_gml(&text) => graph::from_gml(name, &text, options)?,
+            _ => match Sheet::delimited(name, text, options) {
+                Ok(sheet) => return Ok(Self::Sheet(sheet.into())),
+                Err(text) if graph::is_edge_list(&text) => graph::from_edge_list(name, &text)?,
+                Err(_) => refuse!(
+                    "{name}, line 1: no header row was found, nor the start of SNDlib, GML, XML or JSON; start links \
+                     with id,a,b,km, demands with id,source,target,rate,count and nodes with name,lon,lat"
+                ),
+            },
+        };
+        if !graph.has_links() && !graph.has_demands() {
+            refuse!("{name}: it is {}, but holds neither links nor demands; check the file", graph.format);
+        }
+        Ok(Self::Graph(graph.into()))
+    }
 }
 
 impl Document {
     pub fn open(path: &Path, warnings: &mut Warnings) -> InputResult<Self> {
-        Self::parse(&path.display().to_string(), &read_text(path, warnings)?, warnings)
+        Self::open_with(path, Volumes::default(), warnings)
+    }
+
+    pub fn open_with(path: &Path, options: Volumes, warnings: &mut Warnings) -> InputResult<Self> {
+        Self::of_bytes(&path.display().to_string(), file::read_bytes(path)?, options, warnings)
     }
 
     pub fn parse(name: &str, text: &str, warnings: &mut Warnings) -> InputResult<Self> {
-        let content = match text.trim_start().chars().next() {
-            None => refuse!("{name}: the file is empty; check that it was saved"),
-            Some('{' | '<') => refuse!("{name}, line 1: JSON and XML are not read; give CSV or SNDlib native text"),
-            _ if Sndlib::recognises(text) => Content::Sndlib(Sndlib::parse(name, text)?),
-            _ => Content::Sheet(csv::parse(name, text, warnings)?),
-        };
-        Ok(Self { name: name.to_owned(), content })
+        Self::of_bytes(name, text.into(), Volumes::default(), warnings)
     }
+
+    pub fn of_bytes(name: &str, bytes: Vec<u8>, options: Volumes, warnings: &mut Warnings) -> InputResult<Self> {
+        let content = match bytes[..] {
+            [b'P', b'K', 3 | 5, 4 | 6, ..] => Workbook::read(name, &bytes, options, warnings).map(Content::Workbook),
+            [0xd0, 0xcf, 0x11, 0xe0, ..] => {
+                refuse!("{name}: it is an .xls workbook, or has a password; save it as .xlsx without one")
+            }
+            [0x1f, 0x8b, ..] => refuse!("{name}: it is compressed; unpack it with gunzip"),
+            _ => Content::of_text(name, file::decode(bytes, name, options.encoding, warnings)?, options),
+        };
+        Ok(Self { name: name.to_owned(), content: content.map_err(abridged)? })
+    }
+
+    pub(super) fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// What it was taken for.
+    pub fn summary(&self) -> String {
+        let kind = match &self.content {
+            Content::Sheet(sheet) => sheet.kind(),
+            Content::Workbook(workbook) => workbook.summary(),
+            Content::Graph(graph) => graph.summary(),
+            Content::Plan(_) => "a plan file".into(),
+        };
+        format!("{} as {kind}", self.name)
+    }
+
+    pub fn into_plan(self) -> Option<Claim> {
+        if let Content::Plan(claim) = self.content { Some(*claim) } else { None }
+    }
+
+    /// Its table of this kind, if it has one.
+    pub(super) fn sheet(&self, holds: Holds, warnings: &mut Warnings) -> InputResult<Option<&Sheet>> {
+        match &self.content {
+            Content::Sheet(sheet) => Ok(Some(&**sheet).filter(|sheet| sheet.holds() == holds)),
+            Content::Workbook(workbook) => workbook.sheet(holds, warnings).at(&self.name),
+            Content::Graph(_) | Content::Plan(_) => Ok(None),
+        }
+    }
+
+    /// The worksheets or layers to choose from, if it has such parts.
+    fn parts(&self) -> [Option<Vec<&str>>; 2] {
+        match &self.content {
+            Content::Workbook(workbook) => [Some(workbook.titles().collect()), None],
+            Content::Graph(graph) if !graph.layers.is_empty() => {
+                [None, Some(graph.layers.iter().map(String::as_str).collect())]
+            }
+            _ => [None, None],
+        }
+    }
+
+    fn add_network(&self, layout: &mut Layout, warnings: &mut Warnings) -> InputResult<()> {
+        match &self.content {
+            Content::Graph(graph) if graph.has_links() => graph.add_network(&self.name, layout, warnings),
+            Content::Plan(claim) => claim.input.network.iter().try_for_each(|network| {
+                let nodes = network.nodes().iter().map(|node| layout.network.add_node(node.clone()));
+                let nodes = nodes.collect::<InputResult<Vec<_>>>().at(&self.name)?;
+                network.links().iter().try_for_each(|link| {
+                    let (a, b) = (nodes[link.a.index()], nodes[link.b.index()]);
+                    layout.network.add_link(Link { a, b, ..link.clone() }).map(drop).at(&self.name)
+                })
+            }),
+            _ => Ok(()),
+        }
+    }
+
+    /// Whether it had any.
+    fn add_demands(&self, intake: &mut Intake, warnings: &mut Warnings) -> InputResult<bool> {
+        match &self.content {
+            Content::Sheet(sheet) if matches!(sheet.holds(), Holds::Lightpaths | Holds::Services) => {
+                refuse!("{}: it lists what is installed; bring that in with the command adopt", self.name)
+            }
+            Content::Graph(graph) if graph.has_demands() => graph.add_demands(&self.name, intake, warnings)?,
+            Content::Plan(claim) => {
+                let Some(demands) = &claim.input.demands else { return Ok(false) };
+                if intake.volumes.unit.is_some() {
+                    refuse!("{}: a plan file's rates are exact; leave out --unit", self.name);
+                }
+                demands.rows().iter().try_for_each(|row| intake.add(row.clone())).at(&self.name)?;
+            }
+            _ => match self.sheet(Holds::Demands, warnings)? {
+                Some(sheet) => sheet.add_demands(intake, warnings)?,
+                None => return Ok(false),
+            },
+        }
+        Ok(true)
+    }
+}
+
+/// Refuses a worksheet or a layer that none of the documents has. With `are_all` false, there may be other files
+/// for the choice to apply to.
+pub fn check_choices(documents: &[Document], options: Volumes, are_all: bool) -> InputResult<()> {
+    let choices = [(options.sheet, "--sheet", "worksheet"), (options.layer, "--layer", "Net2Plan layer")];
+    for (kind, (choice, option, noun)) in choices.into_iter().enumerate() {
+        let parts: Vec<&str> = documents.iter().filter_map(|it| it.parts()[kind].take()).flatten().collect();
+        match choice.filter(|choice| !parts.iter().any(|part| choice.names(part))) {
+            Some(_) if parts.is_empty() && are_all => refuse!("no file has a {noun}; leave out {option}"),
+            Some(choice) if !parts.is_empty() => {
+                let hint = did_you_mean(&choice.to_string(), parts);
+                refuse!("{option}: there is no {noun} \"{choice}\" to read; {hint}")
+            }
+            _ => {}
+        }
+    }
+    Ok(())
+}
+
+/// The other names that the documents have for nodes.
+fn aliases(documents: &[Document]) -> InputResult<Vec<(String, String)>> {
+    let (mut aliases, unheard) = (Vec::new(), &mut Warnings::default());
+    for document in documents {
+        if let Content::Graph(graph) = &document.content {
+            aliases.extend(graph.aliases.iter().cloned());
+        }
+        if let Some(sheet) = document.sheet(Holds::Nodes, unheard)? {
+            aliases.extend(List::of(sheet, unheard)?.aliases()?);
+        }
+    }
+    Ok(aliases)
+}
+
+fn lay_out(documents: &[Document], warnings: &mut Warnings) -> InputResult<Layout> {
+    let (mut layout, mut nodes_are_listed) = (Layout::default(), false);
+    for document in documents {
+        if let Some(sheet) = document.sheet(Holds::Nodes, warnings)? {
+            List::of(sheet, warnings)?.add_nodes(&mut layout.network, warnings)?;
+            nodes_are_listed = true;
+        }
+        document.add_network(&mut layout, warnings)?;
+        layout.report(&document.name, warnings);
+    }
+    let mut spellings = Spellings::of(&layout.network, aliases(documents)?);
+    for document in documents {
+        if let Some(sheet) = document.sheet(Holds::Links, warnings)? {
+            List::of(sheet, warnings)?.add_links(&mut layout, &mut spellings, nodes_are_listed, warnings)?;
+            layout.report(&sheet.name, warnings);
+        }
+    }
+    Ok(layout)
 }
 
 /// The network that the documents describe together, if they describe one.
 pub fn read_network(documents: &[Document], warnings: &mut Warnings) -> InputResult<Option<Network>> {
-    let mut network = Network::default();
-    for holds in [Holds::Nodes, Holds::Links] {
-        for document in documents {
-            match &document.content {
-                Content::Sheet(sheet) if sheet.holds != holds => {}
-                Content::Sheet(sheet) if holds == Holds::Nodes => sheet.add_nodes(&mut network, warnings)?,
-                Content::Sheet(sheet) => {
-                    let has_nodes =
-                        |other: &Document| matches!(&other.content, Content::Sheet(it) if it.holds == Holds::Nodes);
-                    sheet.add_links(&mut network, documents.iter().any(has_nodes), warnings)?;
-                }
-                Content::Sndlib(file) if holds == Holds::Links => file.add_network(&mut network, warnings)?,
-                Content::Sndlib(_) => {}
-            }
-        }
-    }
-    match (network.nodes().is_empty(), network.links().is_empty()) {
+    let layout = lay_out(documents, warnings).map_err(abridged)?;
+    match (layout.network.nodes().is_empty(), layout.network.links().is_empty()) {
         (true, _) => Ok(None),
         (false, true) => refuse!("{}: there are nodes, but no links; add the file of links", documents[0].name),
-        (false, false) => Ok(Some(network)),
+        (false, false) => Ok(Some(layout.finish(warnings))),
     }
 }
 
@@ -91,58 +239,12 @@ pub fn read_demands(
     volumes: Volumes,
     warnings: &mut Warnings,
 ) -> InputResult<Option<DemandSet>> {
-    if volumes.unit == Some(Rate::ZERO) || volumes.client_rate == Some(Rate::ZERO) {
-        refuse!("the unit and the client rate must be above 0, such as 10G");
-    }
-    let mut intake = Intake { demands: DemandSet::default(), network, volumes, empty_rows: 0 };
+    // A fault in a table of nodes is for the network's reader to report.
+    let mut intake = Intake::new(network, aliases(documents).unwrap_or_default(), volumes)?;
     for document in documents {
-        match &document.content {
-            Content::Sheet(sheet) if sheet.holds == Holds::Demands => sheet.add_demands(&mut intake, warnings)?,
-            Content::Sheet(sheet) if matches!(sheet.holds, Holds::Lightpaths | Holds::Services) => {
-                refuse!("{}: it lists what is installed; bring that in with the command adopt", document.name)
-            }
-            Content::Sheet(_) => {}
-            Content::Sndlib(file) => file.add_demands(&mut intake, warnings)?,
-        }
-        match std::mem::take(&mut intake.empty_rows) {
-            0 => {}
-            _ if intake.demands.rows().is_empty() => {
-                refuse!("{}: every demand is 0; check the rate column", document.name)
-            }
-            rows => warnings.add(format!("{}: dropped {} without traffic", document.name, counted(rows, "demand"))),
+        if document.add_demands(&mut intake, warnings).map_err(abridged)? {
+            intake.report(&document.name, warnings)?;
         }
     }
     Ok((!intake.demands.rows().is_empty()).then_some(intake.demands))
-}
-
-/// Where every reader hands in its demands.
-pub(super) struct Intake<'a> {
-    demands: DemandSet,
-    network: Option<&'a Network>,
-    volumes: Volumes,
-    empty_rows: usize,
-}
-
-impl Intake<'_> {
-    pub fn given_unit(&self) -> Option<Rate> {
-        self.volumes.unit
-    }
-
-    pub fn add(&mut self, mut row: DemandRow) -> InputResult<()> {
-        if row.rate == Rate::ZERO || row.count == 0 {
-            self.empty_rows += 1;
-            return Ok(());
-        }
-        if let Some(network) = self.network {
-            network.node(&row.source).and(network.node(&row.target)).and(network.route(&row.route))?;
-        }
-        if let Some(client) = self.volumes.client_rate {
-            let requests = row.rate.bps().div_ceil(client.bps()).checked_mul(row.count.into());
-            let Some(count) = requests.and_then(|count| count.try_into().ok()) else {
-                refuse!("{} makes over 4 billion requests of {client}; check the unit and the client rate", row.rate);
-            };
-            (row.rate, row.count) = (client, count);
-        }
-        self.demands.add(row)
-    }
 }

@@ -1,39 +1,62 @@
 //! What is installed, as two tables: lightpaths, and the services on them.
 
 use std::collections::{BTreeSet, HashMap, HashSet};
-use std::path::Path;
 use std::sync::Arc;
 
-use super::sheet::{Cells, Column, Holds, Sheet};
-use super::{Warnings, csv, read_text};
+use super::limits::abridged;
+use super::names::Spellings;
+use super::sheet::{Cells, Column, Holds, List};
+use super::{Document, Warnings};
 use crate::audit::{self, Audited};
 use crate::domain::text::some_of;
 use crate::domain::{
-    DemandIx, DemandRow, DemandSet, Flow, InputResult, LinkIx, Located, Model, Network, NodeIx, PipeId, Plan, Problem,
-    Rules, did_you_mean, refuse,
+    DemandIx, DemandRow, DemandSet, Flow, InputResult, Link, LinkIx, Located, Model, Network, NodeIx, PipeId, Plan,
+    Problem, Rules, did_you_mean, refuse,
 };
 
-fn open(path: &Path, holds: Holds, columns: &str, warnings: &mut Warnings) -> InputResult<Sheet> {
-    let name = path.display().to_string();
-    match csv::parse(&name, &read_text(path, warnings)?, warnings)? {
-        sheet if sheet.holds == holds => Ok(sheet),
-        _ => refuse!("{name}: it lacks the columns {columns}; give the lightpaths first, and then the services"),
+fn table<'a>(document: &'a Document, holds: Holds, columns: &str, warnings: &mut Warnings) -> InputResult<List<'a>> {
+    match document.sheet(holds, warnings)? {
+        Some(sheet) => List::of(sheet, warnings),
+        None => {
+            let name = document.name();
+            refuse!("{name}: it lacks the columns {columns}; give the lightpaths first, and then the services")
+        }
     }
 }
 
-fn parts(text: Option<&str>) -> impl Iterator<Item = &str> {
-    text.into_iter().flat_map(|text| text.split('>')).map(str::trim)
+/// The first link between each two nodes, and whether it is the only one.
+type Joins = HashMap<[NodeIx; 2], (LinkIx, bool)>;
+
+fn joins(network: &Network) -> Joins {
+    let mut joins = Joins::new();
+    for link in network.link_indices() {
+        let Link { a, b, .. } = network[link];
+        for step in [[a, b], [b, a]] {
+            joins.entry(step).and_modify(|(_, is_alone)| *is_alone = false).or_insert((link, true));
+        }
+    }
+    joins
 }
 
 /// A route by its nodes, with its links named where parallel ones leave a doubt.
-fn route(cells: Cells, network: &Network) -> InputResult<(NodeIx, Vec<LinkIx>)> {
-    let nodes = network.route(&parts(Some(cells.required(Column::Route)?)).map(str::to_owned).collect::<Vec<_>>())?;
-    let named = parts(cells.text(Column::Links)).map(|id| network.link(id)).collect::<InputResult<Vec<_>>>()?;
+fn route(
+    cells: Cells,
+    network: &Network,
+    joins: &Joins,
+    spellings: &mut Spellings,
+) -> InputResult<(NodeIx, Vec<LinkIx>)> {
+    cells.required(Column::Route)?;
+    let mut names: Vec<String> = cells.chain(Column::Route).map(str::to_owned).collect();
+    spellings.correct_all(&mut names, network);
+    let nodes = network.route(&names)?;
+    if nodes.len() < 2 || nodes.len() > network.nodes().len() {
+        refuse!("the route must pass two nodes or more, and each once; write it as A>B>C");
+    }
+    let named = cells.chain(Column::Links).map(|id| network.link(id)).collect::<InputResult<Vec<_>>>()?;
     let link = |step: &[NodeIx]| {
-        let joins = |link: &LinkIx| network[*link].across(step[0]) == Some(step[1]);
-        let parallel: Vec<LinkIx> = network.link_indices().filter(joins).collect();
-        match (named.iter().copied().find(joins), &parallel[..]) {
-            (Some(link), _) | (None, &[link]) => Ok(link),
+        let fits = |link: &LinkIx| network[*link].across(step[0]) == Some(step[1]);
+        match (named.iter().copied().find(fits), joins.get(step)) {
+            (Some(link), _) | (None, Some(&(link, true))) => Ok(link),
             _ => refuse!("several links join {}; name the one it takes in a column links", network.spell(step)),
         }
     };
@@ -45,15 +68,18 @@ fn route(cells: Cells, network: &Network) -> InputResult<(NodeIx, Vec<LinkIx>)> 
 }
 
 /// The plan's pipes, and their ids by the names in the file.
-fn lightpaths(sheet: &Sheet, network: &Network) -> InputResult<(Plan, HashMap<String, PipeId>)> {
-    let (mut plan, mut ids) = (Plan::default(), HashMap::new());
+fn lightpaths(
+    sheet: &List,
+    network: &Network,
+    spellings: &mut Spellings,
+) -> InputResult<(Plan, HashMap<String, PipeId>)> {
+    let (mut plan, mut ids, joins) = (Plan::default(), HashMap::new(), joins(network));
     sheet.each_row(|cells| {
-        let (name, (from, links)) = (cells.required(Column::Id)?, route(cells, network)?);
-        cells.required(Column::Wavelength)?;
-        if ids
-            .insert(name.to_owned(), plan.add_lightpath(from, links, cells.whole(Column::Wavelength)?.unwrap_or(0)))
-            .is_some()
-        {
+        let (name, (from, links)) = (cells.required(Column::Id)?, route(cells, network, &joins, spellings)?);
+        let Some(wavelength) = cells.whole(Column::Wavelength)? else {
+            refuse!("the wavelength is empty; fill it in, or remove the row")
+        };
+        if ids.insert(name.to_owned(), plan.add_lightpath(from, links, wavelength)).is_some() {
             refuse!("lightpath \"{name}\" is listed twice; rename one");
         }
         Ok(())
@@ -73,8 +99,9 @@ fn lightpaths(sheet: &Sheet, network: &Network) -> InputResult<(Plan, HashMap<St
 
 /// Rows with one id, or with none and the same contents, are flows of one demand.
 fn services(
-    sheet: &Sheet,
+    sheet: &List,
     (network, rules): (&Network, &Rules),
+    spellings: &mut Spellings,
     ids: &HashMap<String, PipeId>,
     plan: &mut Plan,
 ) -> InputResult<DemandSet> {
@@ -91,9 +118,11 @@ fn services(
                 Ok,
             )
         };
-        let chain = |text| parts(text).map(id).collect::<InputResult<Vec<_>>>();
-        let (pipes, backup) = (chain(Some(cells.required(Column::Lightpaths)?))?, chain(cells.text(Column::Backup))?);
-        let mut row = DemandRow { protected: !backup.is_empty(), ..sheet.demand(cells, None)? };
+        let chain = |column| cells.chain(column).map(id).collect::<InputResult<Vec<_>>>();
+        cells.required(Column::Lightpaths)?;
+        let (pipes, backup) = (chain(Column::Lightpaths)?, chain(Column::Backup)?);
+        let mut row = DemandRow { protected: !backup.is_empty(), ..cells.demand()? };
+        spellings.correct_demand(&mut row, network);
         network.node(&row.source).and(network.node(&row.target))?;
         if row.rate > rules.capacity {
             refuse!("{} does not fit a wavelength of {}; check the rate and the rules", row.rate, rules.capacity);
@@ -122,8 +151,8 @@ fn services(
 }
 
 pub fn read(
-    lightpath_file: &Path,
-    service_file: &Path,
+    lightpath_file: &Document,
+    service_file: &Document,
     network: &Arc<Network>,
     rules: &Rules,
     warnings: &mut Warnings,
@@ -134,15 +163,18 @@ pub fn read(
             rules.model
         );
     }
-    let (mut plan, ids) =
-        lightpaths(&open(lightpath_file, Holds::Lightpaths, "id,route,wavelength", warnings)?, network)?;
-    let sheet = open(service_file, Holds::Services, "source,target,rate,lightpaths", warnings)?;
-    let problem =
-        Problem::new(network.clone(), services(&sheet, (network, rules), &ids, &mut plan)?.into(), rules.clone())?;
+    let spellings = &mut Spellings::of(network, []);
+    let sheet = table(lightpath_file, Holds::Lightpaths, "id,route,wavelength", warnings)?;
+    let (mut plan, ids) = lightpaths(&sheet, network, spellings).map_err(abridged)?;
+    spellings.report(lightpath_file.name(), warnings);
+    let sheet = table(service_file, Holds::Services, "source,target,rate,lightpaths", warnings)?;
+    let demands = services(&sheet, (network, rules), spellings, &ids, &mut plan).map_err(abridged)?;
+    spellings.report(service_file.name(), warnings);
+    let problem = Problem::new(network.clone(), demands.into(), rules.clone())?;
     if let Some(first) = ids.iter().filter(|(name, id)| **name != id.to_string()).min_by_key(|(_, id)| **id) {
         warnings.add(format!(
             "{}: pipes are numbered by row, so \"{}\" is pipe {}",
-            lightpath_file.display(),
+            lightpath_file.name(),
             first.0,
             first.1
         ));
@@ -155,7 +187,7 @@ pub fn read(
         let idle = some_of(&idle, 8);
         warnings.add(format!(
             "{}: dropped pipes {idle}, which carry no service; reserve their wavelengths to keep them dark",
-            lightpath_file.display()
+            lightpath_file.name()
         ));
     }
     plan.tidy();
@@ -165,5 +197,5 @@ pub fn read(
             some_of(&broken.iter().map(|(_, it)| it).collect::<Vec<_>>(), 20)
         )
     };
-    audit::verify(problem.into(), plan).map_err(listed).at(lightpath_file.display())
+    audit::verify(problem.into(), plan).map_err(listed).at(lightpath_file.name())
 }

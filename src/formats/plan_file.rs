@@ -7,6 +7,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::records::{DemandsRecord, FlowRecord, NetworkRecord, PipeRecord, PlanRecord, UnservedRecord};
+use super::tree::json;
 use super::{Warnings, read_text};
 use crate::audit::{self, Audited, Contender, Violations};
 use crate::domain::{
@@ -152,7 +153,12 @@ pub fn read(path: &Path) -> InputResult<Claim> {
     parse(&path.display().to_string(), &read_text(path, &mut Warnings::default())?)
 }
 
+pub(super) fn recognises(text: &str) -> bool {
+    text.starts_with('{') && text.contains(&format!("\"{FORMAT}\""))
+}
+
 pub fn parse(name: &str, text: &str) -> InputResult<Claim> {
+    json::check_shape(name, text)?;
     let unsound = |error: serde_json::Error| format!("it is not a sound plan file: {error}; export the plan again");
     let label: Label = serde_json::from_str(text).map_err(unsound).at(name)?;
     if label.format != FORMAT {

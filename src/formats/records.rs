@@ -1,6 +1,9 @@
 //! Networks, demand sets and plans as JSON, by name. Plan files and the catalogue share these forms.
 
-use serde::{Deserialize, Serialize};
+use std::fmt;
+use std::marker::PhantomData;
+
+use serde::{Deserialize, Deserializer, Serialize, de};
 
 use crate::audit::{Broken, Violations};
 use crate::domain::{
@@ -8,9 +11,56 @@ use crate::domain::{
     Pipe, PipeId, Plan, Problem, Reason, Reserved, Unserved, refuse,
 };
 
+/// What there can be only so many of.
+trait Limited {
+    fn check_count(count: usize) -> InputResult<()>;
+}
+
+impl Limited for Node {
+    fn check_count(count: usize) -> InputResult<()> {
+        Network::check_size(count, 0)
+    }
+}
+
+impl Limited for LinkRecord {
+    fn check_count(count: usize) -> InputResult<()> {
+        Network::check_size(0, count)
+    }
+}
+
+impl Limited for DemandRow {
+    fn check_count(count: usize) -> InputResult<()> {
+        DemandSet::check_size(count)
+    }
+}
+
+/// Reads a list, but no further than its limit.
+fn limited<'de, D: Deserializer<'de>, T: Limited + Deserialize<'de>>(deserializer: D) -> Result<Vec<T>, D::Error> {
+    struct Items<T>(PhantomData<T>);
+    impl<'de, T: Limited + Deserialize<'de>> de::Visitor<'de> for Items<T> {
+        type Value = Vec<T>;
+
+        fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
+            f.write_str("a list")
+        }
+
+        fn visit_seq<A: de::SeqAccess<'de>>(self, mut items: A) -> Result<Vec<T>, A::Error> {
+            let mut list = Vec::new();
+            while let Some(item) = items.next_element()? {
+                list.push(item);
+                T::check_count(list.len()).map_err(de::Error::custom)?;
+            }
+            Ok(list)
+        }
+    }
+    deserializer.deserialize_seq(Items(PhantomData))
+}
+
 #[derive(Debug, Serialize, Deserialize)]
 pub struct NetworkRecord {
+    #[serde(deserialize_with = "limited")]
     nodes: Vec<Node>,
+    #[serde(deserialize_with = "limited")]
     links: Vec<LinkRecord>,
 }
 
@@ -54,7 +104,7 @@ impl NetworkRecord {
 
 #[derive(Debug, Serialize, Deserialize)]
 #[serde(transparent)]
-pub struct DemandsRecord(Vec<DemandRow>);
+pub struct DemandsRecord(#[serde(deserialize_with = "limited")] Vec<DemandRow>);
 
 impl DemandsRecord {
     pub fn of(demands: &DemandSet) -> Self {

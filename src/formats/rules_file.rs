@@ -4,10 +4,16 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use serde::de::DeserializeOwned;
+use toml::de::{DeTable, DeValue};
 use toml::{Spanned, Value};
 
+use super::file::line_at;
+use super::limits::check_depth;
 use super::{Warnings, read_text};
 use crate::domain::{InputError, InputResult, Located, Rules, refuse};
+
+/// Parsing TOML takes many times its size in memory.
+const MAX_TOML_BYTES: usize = 1 << 20;
 
 /// A table whose keys know where they stand.
 pub(super) type Keys = BTreeMap<Spanned<String>, Value>;
@@ -20,19 +26,39 @@ pub(super) struct Toml<'a> {
 
 impl Toml<'_> {
     pub fn place(&self, offset: usize) -> String {
-        format!("{}, line {}", self.name, 1 + self.text.bytes().take(offset).filter(|&byte| byte == b'\n').count())
+        format!("{}, line {}", self.name, line_at(self.text.as_bytes(), offset))
     }
 
     pub fn parse<T: DeserializeOwned>(&self) -> InputResult<T> {
-        let place = |error: &toml::de::Error| self.place(error.span().map_or(0, |span| span.start));
-        toml::from_str(self.text).map_err(|error| InputError(format!("{}: {}", place(&error), error.message())))
+        if self.text.len() > MAX_TOML_BYTES {
+            refuse!("{}: a file of rules or settings may be at most 1 MB; check that it is the right one", self.name);
+        }
+        let explain = |error: toml::de::Error| {
+            // The parser has a limit of its own, above ours.
+            let too_deep = error.message().contains("recurs").then(|| check_depth(usize::MAX).err()).flatten();
+            let cause = too_deep.map_or_else(|| error.message().to_owned(), |fault| fault.0);
+            InputError(format!("{}: {cause}", self.place(error.span().map_or(0, |span| span.start))))
+        };
+        let root = DeTable::parse(self.text).map_err(explain)?;
+        root.get_ref().values().try_for_each(|value| self.check_nesting(value, 2))?;
+        toml::from_str(self.text).map_err(explain)
+    }
+
+    fn check_nesting(&self, value: &Spanned<DeValue>, depth: usize) -> InputResult<()> {
+        let within: Vec<_> = match value.get_ref() {
+            DeValue::Array(items) => items.iter().collect(),
+            DeValue::Table(table) => table.values().collect(),
+            _ => return Ok(()),
+        };
+        check_depth(depth).or_else(|fault| Err(fault).at(self.place(value.span().start)))?;
+        within.into_iter().try_for_each(|value| self.check_nesting(value, depth + 1))
     }
 
     /// The rules of the table that starts at `offset`.
     pub fn rules(&self, keys: &Keys, offset: usize) -> InputResult<Rules> {
         let mut rules = Rules::default();
         for (key, value) in keys {
-            set(&mut rules, key.as_ref(), value).at(self.place(key.span().start))?;
+            set(&mut rules, key.as_ref(), value).or_else(|fault| Err(fault).at(self.place(key.span().start)))?;
         }
         if !keys.contains_key("model") {
             refuse!("{}: the rules name no model; add one, as in model = \"ports\"", self.place(offset));
@@ -66,7 +92,7 @@ pub fn read(path: &Path, warnings: &mut Warnings) -> InputResult<Rules> {
     parse(&path.display().to_string(), &read_text(path, warnings)?)
 }
 
-fn parse(name: &str, text: &str) -> InputResult<Rules> {
+pub(super) fn parse(name: &str, text: &str) -> InputResult<Rules> {
     let toml = Toml { name, text };
     toml.rules(&toml.parse()?, 0)
 }
@@ -83,6 +109,19 @@ mod tests {
             let mut rules = Rules::default();
             apply(&mut rules, "model", "\"layers\"").and(apply(&mut rules, "layers", value)).unwrap();
             assert_eq!(rules, from_file);
+        }
+    }
+
+    #[test]
+    fn nesting_is_limited_however_it_is_written() {
+        let forms: [fn(usize) -> String; 3] = [
+            |depth| format!("a = {}{}", "[".repeat(depth - 1), "]".repeat(depth - 1)),
+            |depth| format!("{} = 1", vec!["a"; depth].join(".")),
+            |depth| format!("[{}]", vec!["a"; depth - 1].join(".")),
+        ];
+        for (form, depth) in forms.iter().flat_map(|form| [64, 65, 10_000].map(|depth| (form, depth))) {
+            let error = parse("r", &form(depth)).unwrap_err();
+            assert_eq!(error.0.contains("limit of 64 levels"), depth > 64, "{depth}: {error}");
         }
     }
 

@@ -1,6 +1,7 @@
 //! Small problems for tests.
 
 mod random;
+mod reading;
 
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -8,6 +9,7 @@ use std::time::{Duration, Instant};
 use proptest::test_runner::{Config, RngSeed};
 
 pub use random::{any_change, any_problem};
+pub use reading::{Reading, read_files, sample, workbook};
 
 use crate::audit::{self, Audited};
 use crate::domain::{InputResult, Link, MaxMoves, Network, Problem, Rules};

@@ -12,6 +12,7 @@ use crate::formats::Volumes;
 use crate::generate;
 use crate::solve::Params;
 
+const AS_IN_FILE: &str = "(as the file shows)";
 const NO_NETWORK: &str = "(in the files)";
 
 pub fn file(form: &mut Builder, key: &str, default: &str, help: &str) -> Option<PathBuf> {
@@ -42,9 +43,25 @@ fn network<'a>(form: &mut Builder, state: &'a State) -> Option<&'a Entry> {
     network_field(form, usual.unwrap_or_default(), state)
 }
 
+/// The fields that settle what a table leaves in doubt, named as the options that messages ask for.
+fn doubts(form: &mut Builder) -> Volumes {
+    let mut choose = |key: &str, choices: [&str; 2], help: &str| {
+        form.choice(&format!("If in doubt.{key}"), AS_IN_FILE, [AS_IN_FILE].into_iter().chain(choices), help)
+    };
+    let decimal = choose("decimal", ["point", "comma"], "The decimal mark, for numbers such as 1,000.").parse().ok();
+    let date_order =
+        choose("date order", ["dmy", "mdy"], "Day or month first, in dates such as 03/04/2027.").parse().ok();
+    let help = "The encoding of files that are not Unicode; empty takes windows-1252.";
+    let encoding = form.optional("If in doubt.encoding", None::<&str>, help, "one such as windows-1251 or shift_jis");
+    let help = "The worksheet to read, where several hold the same kind of table.";
+    let sheet = form.optional("If in doubt.sheet", None::<&str>, help, "");
+    Volumes { decimal, date_order, encoding, sheet, ..Volumes::default() }
+}
+
 pub fn adopt(form: &mut Builder, state: &State) -> Option<Request> {
-    let lightpaths = file(form, "lightpaths", "", "CSV with the columns id,route,wavelength.");
-    let services = file(form, "services", "", "CSV with the columns id,source,target,rate,count,lightpaths,backup.");
+    let lightpaths = file(form, "lightpaths", "", "CSV or Excel with the columns id,route,wavelength.");
+    let services =
+        file(form, "services", "", "CSV or Excel with the columns id,source,target,rate,count,lightpaths,backup.");
     let network = network(form, state)?.name().to_owned();
     let preset = form.choice(
         "preset",
@@ -59,7 +76,11 @@ pub fn adopt(form: &mut Builder, state: &State) -> Option<Request> {
         "The name of the demand set that the services become; empty takes it from the file.",
         "",
     );
-    Some(Request::Adopt { network, survey: Survey { lightpaths: lightpaths?, services: services?, rules, name } })
+    let options = doubts(form);
+    Some(Request::Adopt {
+        network,
+        survey: Survey { lightpaths: lightpaths?, services: services?, rules, name, options },
+    })
 }
 
 pub fn reserve(form: &mut Builder, state: &State) -> Option<Request> {
@@ -81,8 +102,7 @@ pub fn reserve(form: &mut Builder, state: &State) -> Option<Request> {
 }
 
 pub fn import(form: &mut Builder, state: &State) -> Option<Request> {
-    let files = form.paths("files", "", "CSV files of nodes, links and demands, or an SNDlib text file. Put spaces between files, and quotes around a path with spaces.");
-
+    let files = form.paths("files", "", "CSV, Excel, SNDlib, GML, GraphML, JSON, Net2Plan or GNPy. Put spaces between files, and quotes around a path with spaces.");
     let name = form.optional(
         "name",
         None::<&str>,
@@ -105,7 +125,10 @@ pub fn import(form: &mut Builder, state: &State) -> Option<Request> {
     let networks = [NO_NETWORK].into_iter().chain(state.listing.networks.iter().map(Entry::name));
     let network = form.choice("network", NO_NETWORK, networks, "The stored network of demands that come without one.");
     let network = (network != NO_NETWORK).then_some(network);
-    Some(Request::Import(Import { files: files?, name, network, volumes: Volumes { unit, client_rate } }))
+    let options = doubts(form);
+    let layer = form.optional("If in doubt.layer", None::<&str>, "The Net2Plan layer whose demands are read.", "");
+    let volumes = Volumes { unit, client_rate, layer, ..options };
+    Some(Request::Import(Import { files: files?, name, network, volumes }))
 }
 
 pub fn generate(form: &mut Builder, state: &State) -> Option<Request> {

@@ -1,11 +1,11 @@
 //! Reads the cells of one row.
 
-use std::borrow::Cow;
 use std::str::FromStr;
 
-use super::Row;
-use super::header::{Column, Header};
-use crate::domain::{InputError, InputResult, Interval, Located, TimeKind, refuse};
+use super::header::Column;
+use super::list::List;
+use super::{Cell, Row};
+use crate::domain::{DemandRow, InputError, InputResult, Interval, Located, Rate, TimeKind, refuse};
 
 fn starts_formula(text: &str) -> bool {
     text.trim_start_matches('\'').starts_with(['=', '+', '-', '@', '\t', '\r']) && text.parse::<f64>().is_err()
@@ -16,114 +16,87 @@ pub fn inert(text: String) -> String {
     if starts_formula(&text) { format!("'{text}") } else { text }
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum DecimalMark {
-    Point,
-    Comma,
-    /// No cell settles it.
-    Unknown,
-}
-
-/// Whether a number's one mark could just as well part thousands, as in `1,000`.
-fn could_group(number: &str, mark: char) -> bool {
-    let digits = |text: &str| text.bytes().take_while(u8::is_ascii_digit).count();
-    number.split_once(mark).is_some_and(|(whole, rest)| {
-        (1..=3).contains(&whole.len()) && digits(whole) == whole.len() && !whole.starts_with('0') && digits(rest) == 3
-    })
-}
-
-impl DecimalMark {
-    pub fn detect(header: &Header, rows: &[Row], commas_are_free: bool) -> Self {
-        let numeric = [Column::Km, Column::Rate, Column::Lon, Column::Lat, Column::X, Column::Y];
-        let places: Vec<usize> = numeric.iter().filter_map(|&column| Some(header.find(column)?.0)).collect();
-        let shows = |mark: char| {
-            let mut numbers = rows.iter().flat_map(|row| places.iter().filter_map(|&place| row.cells.get(place)));
-            numbers.any(|number| {
-                number.rfind(['.', ',']).is_some_and(|at| number[at..].starts_with(mark)) && !could_group(number, mark)
-            })
-        };
-        match (shows('.'), shows(',')) {
-            (false, true) => Self::Comma,
-            (false, false) if commas_are_free => Self::Unknown,
-            _ => Self::Point,
-        }
-    }
-
-    /// The number with a decimal point and no grouping.
-    fn plain(self, number: &str) -> InputResult<Cow<'_, str>> {
-        let doubtful = match self {
-            Self::Point => number.contains(','),
-            Self::Comma => number.contains('.'),
-            Self::Unknown => number.contains(['.', ',']),
-        };
-        if doubtful {
-            refuse!(
-                "in \"{number}\" the mark may part decimals or thousands; leave out thousands marks, and use one decimal mark throughout"
-            );
-        }
-        Ok(if self == Self::Comma { number.replace(',', ".").into() } else { number.into() })
-    }
+/// The text that was made [`inert`].
+pub fn revived(text: &str) -> &str {
+    text.strip_prefix('\'').filter(|rest| starts_formula(rest)).unwrap_or(text)
 }
 
 #[derive(Clone, Copy)]
 pub struct Cells<'a> {
-    header: &'a Header,
-    row: &'a Row,
-    mark: DecimalMark,
+    list: &'a List<'a>,
+    row: Row<'a>,
 }
 
 impl<'a> Cells<'a> {
-    pub fn new(header: &'a Header, row: &'a Row, mark: DecimalMark) -> InputResult<Self> {
-        if let Some(extra) = row.cells.iter().skip(header.width).find(|cell| !cell.is_empty()) {
-            refuse!("\"{extra}\" lies beyond the last column; put quotes around cells that hold the delimiter");
+    pub(super) fn new(list: &'a List, row: Row<'a>) -> InputResult<Self> {
+        let Cell { place, text, .. } = row.last();
+        // In delimited text, such a cell means that those before it may have slipped.
+        if place >= list.header.width && list.sheet.delimiter().is_some() {
+            refuse!("\"{text}\" lies beyond the last column; put quotes around cells that hold the delimiter");
         }
-        if row.cells.iter().any(|cell| cell.contains('\n')) && row.cells.len() < header.width {
-            refuse!("a quote is opened here and swallows the following lines; close it");
-        }
-        Ok(Self { header, row, mark })
+        Ok(Self { list, row })
     }
 
     fn heading(self, column: Column) -> &'a str {
-        self.header.find(column).map_or("", |(_, heading)| heading)
+        self.list.header.find(column).map_or("", |(_, heading)| heading)
+    }
+
+    fn cell(self, column: Column) -> Option<Cell<'a>> {
+        self.list.header.cell(self.row, column)
+    }
+
+    /// A cell that holds no name, so that a dash can only mean nothing.
+    fn value(self, column: Column) -> Option<Cell<'a>> {
+        self.cell(column).filter(|cell| !cell.is_dash())
     }
 
     pub fn text(self, column: Column) -> Option<&'a str> {
-        let text = self.row.cells.get(self.header.find(column)?.0)?;
-        // The CSV reader leaves the quotes of a cell that has a space before them.
-        let text = text.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')).unwrap_or(text);
-        Some(text.strip_prefix('\'').filter(|rest| starts_formula(rest)).unwrap_or(text))
-            .filter(|text| !text.is_empty())
+        self.cell(column).map(|cell| cell.text)
     }
 
     pub fn required(self, column: Column) -> InputResult<&'a str> {
-        self.text(column)
-            .ok_or_else(|| InputError(format!("{} is empty; fill it in, or remove the row", self.heading(column))))
+        match self.text(column) {
+            None => refuse!("{} is empty; fill it in, or remove the row", self.heading(column)),
+            Some(error @ ("#N/A" | "#REF!" | "#NAME?" | "#VALUE!" | "#DIV/0!")) => {
+                refuse!("{} holds the spreadsheet error {error}; mend its formula", self.heading(column))
+            }
+            Some(text) => Ok(text),
+        }
+    }
+
+    /// The names in a cell such as `A>B>C`.
+    pub fn chain(self, column: Column) -> impl Iterator<Item = &'a str> {
+        self.value(column).into_iter().flat_map(|cell| cell.text.split('>')).map(str::trim)
+    }
+
+    pub fn parsed<T: FromStr<Err = InputError> + Default>(self, column: Column) -> InputResult<T> {
+        self.value(column).map_or_else(|| Ok(T::default()), |cell| cell.text.parse()).at(self.heading(column))
     }
 
     pub fn number<T>(self, column: Column, parse: impl FnOnce(&str) -> InputResult<T>) -> InputResult<Option<T>> {
-        self.text(column).map(|text| parse(&self.mark.plain(text)?)).transpose().at(self.heading(column))
+        self.value(column).map(|cell| parse(&self.list.marks.plain(cell)?)).transpose().at(self.heading(column))
     }
 
     pub fn whole<T: FromStr>(self, column: Column) -> InputResult<Option<T>> {
-        let parse = |text: &str| {
-            // Spreadsheets write 3 as 3.0, 3.00 or 3E+00; three zeros may be a thousand.
-            let whole = [".0", ".00", ",0", ",00"].iter().find_map(|zeros| text.strip_suffix(zeros)).unwrap_or(text);
-            let expanded =
-                text.contains(['e', 'E']).then(|| text.parse::<f64>().ok()).flatten().map(|number| number.to_string());
-            expanded
-                .as_deref()
-                .unwrap_or(whole)
-                .parse()
-                .map_err(|_| format!("\"{text}\" is not a whole number in range; write one such as 3"))
+        let parse = |cell: Cell| -> InputResult<T> {
+            let plain = self.list.marks.without_presumption().plain(cell)?;
+            // Spreadsheets write 3 as 3.0 or 3E+00.
+            let rounded = || plain.parse::<f64>().ok().filter(|number| number.abs() < 1e15)?.to_string().parse().ok();
+            let Some(whole) = plain.parse().ok().or_else(rounded) else {
+                refuse!("\"{}\" is not a whole number in range; write one such as 3", cell.text)
+            };
+            Ok(whole)
         };
-        self.text(column).map(parse).transpose().at(self.heading(column))
+        self.value(column).map(parse).transpose().at(self.heading(column))
     }
 
     /// The start and the end, with their kind.
-    pub fn life(self) -> InputResult<Option<(TimeKind, Interval)>> {
-        let time = |column| match self.whole(column) {
-            Ok(slot) => Ok(slot.map(|slot| (TimeKind::Slot, slot))),
-            Err(_) => self.text(column).map(TimeKind::parse).transpose().at(self.heading(column)),
+    fn life(self) -> InputResult<Option<(TimeKind, Interval)>> {
+        let time = |column| match self.value(column) {
+            Some(cell) if cell.text.replacen(',', ".", 1).parse::<f64>().is_ok() => {
+                Ok(self.whole(column)?.map(|slot| (TimeKind::Slot, slot)))
+            }
+            cell => cell.map(|cell| self.list.dates.parse(cell.text)).transpose().at(self.heading(column)),
         };
         match (time(Column::Start)?, time(Column::End)?) {
             (Some((kind, start)), Some((other, end))) => {
@@ -133,22 +106,53 @@ impl<'a> Cells<'a> {
         }
     }
 
-    pub fn point(self, first: Column, second: Column) -> InputResult<Option<(f64, f64)>> {
-        let coordinate = |text: &str| match text.replace('−', "-").parse::<f64>() {
+    fn coordinate(self, column: Column) -> InputResult<Option<f64>> {
+        let parse = |text: &str| match text.replace('−', "-").parse::<f64>() {
             Ok(value) if value.is_finite() => Ok(value),
             _ => refuse!("\"{text}\" is not a number; write one such as -3.7"),
         };
-        match (self.number(first, coordinate)?, self.number(second, coordinate)?) {
+        if matches!(column, Column::X | Column::Y) {
+            return self.number(column, parse);
+        }
+        // Degrees have no thousands, so either mark is the decimal one.
+        let degrees = |cell: Cell| {
+            let sign = if cell.text.ends_with(['S', 'W']) { -1.0 } else { 1.0 };
+            let number = cell.text.strip_suffix(['N', 'E', 'S', 'W']).unwrap_or(cell.text);
+            parse(&number.trim_end_matches(['°', ' ']).replace(',', ".")).map(|degrees| sign * degrees)
+        };
+        self.value(column).map(degrees).transpose().at(self.heading(column))
+    }
+
+    pub fn point(self, first: Column, second: Column) -> InputResult<Option<(f64, f64)>> {
+        match (self.coordinate(first)?, self.coordinate(second)?) {
             (Some(_), None) | (None, Some(_)) => refuse!("only one coordinate is given; give both or neither"),
             (first, second) => Ok(first.zip(second)),
         }
     }
 
-    pub fn flag(self, column: Column) -> InputResult<bool> {
-        match self.text(column).unwrap_or_default().to_lowercase().as_str() {
-            "yes" | "y" | "true" | "1" => Ok(true),
-            "" | "no" | "n" | "false" | "0" => Ok(false),
+    fn flag(self, column: Column) -> InputResult<bool> {
+        match self.value(column).map_or("", |cell| cell.text).to_lowercase().as_str() {
+            "yes" | "y" | "true" | "1" | "x" | "1+1" | "protected" => Ok(true),
+            "" | "no" | "n" | "false" | "0" | "none" | "unprotected" => Ok(false),
             other => refuse!("{}: \"{other}\" is unclear; write yes, or leave it empty", self.heading(column)),
         }
+    }
+
+    pub fn demand(self) -> InputResult<DemandRow> {
+        self.required(Column::Rate)?;
+        let (times, life) = self.life()?.unzip();
+        Ok(DemandRow {
+            id: self.text(Column::Id).unwrap_or_default().to_owned(),
+            source: self.required(Column::Source)?.to_owned(),
+            target: self.required(Column::Target)?.to_owned(),
+            rate: self.number(Column::Rate, |text| Rate::parse_in(text, self.list.rate_unit))?.unwrap_or_default(),
+            count: self.whole(Column::Count)?.unwrap_or(1),
+            max_hops: self.whole(Column::MaxHops)?,
+            route: self.chain(Column::Route).map(str::to_owned).collect(),
+            protected: self.flag(Column::Protected)?,
+            start: life.map(|life| life.start),
+            end: life.map(|life| life.end),
+            times: times.unwrap_or_default(),
+        })
     }
 }

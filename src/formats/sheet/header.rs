@@ -1,7 +1,7 @@
 //! Which column holds what.
 
-use super::Row;
-use crate::domain::{InputResult, Rate, refuse};
+use super::{Cell, Row};
+use crate::domain::{InputResult, Length, Rate, refuse};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Holds {
@@ -40,33 +40,45 @@ pub enum Column {
     Backup,
 }
 
-/// Each column's headings, without case, spaces or punctuation.
-const HEADINGS: &[(Column, &[&str])] = &[
-    (Column::Id, &["id", "linkid", "demandid", "nodeid"]),
-    (Column::Name, &["name", "node", "site", "city"]),
-    (Column::Source, &["source", "a", "from", "src", "aend", "nodea", "origin"]),
-    (Column::Target, &["target", "b", "to", "dst", "dest", "destination", "bend", "zend", "nodeb"]),
-    (Column::Km, &["km", "length", "distance", "lengthkm", "distancekm"]),
-    (Column::Wavelengths, &["wavelengths", "channels", "lambdas"]),
-    (Column::Reserved, &["reserved"]),
-    (Column::Rate, &["rate", "bandwidth", "volume", "traffic", "gbps", "mbps"]),
-    (Column::Count, &["count", "quantity", "qty", "requests"]),
-    (Column::MaxHops, &["maxhops", "hops"]),
-    (Column::Route, &["route", "path"]),
-    (Column::Protected, &["protected", "protection"]),
-    (Column::Start, &["start", "starttime"]),
-    (Column::End, &["end", "endtime"]),
-    (Column::Lon, &["lon", "lng", "long", "longitude"]),
-    (Column::Lat, &["lat", "latitude"]),
-    (Column::X, &["x"]),
-    (Column::Y, &["y"]),
-    (Column::Wavelength, &["wavelength", "wave", "channel", "lambda"]),
-    (Column::Links, &["links"]),
-    (Column::Lightpaths, &["lightpaths", "lightpath", "pipes"]),
-    (Column::Backup, &["backup"]),
+/// Each column's headings, without case, spaces or punctuation. Those after a bar often mean something else, so they
+/// count only where the table has no better one.
+const HEADINGS: &[(Column, &str)] = &[
+    (Column::Name, "name node site nodename sitename | city location label pop"),
+    (Column::Source, "source a from src aend nodea origin sitea asite anode enda node1 site1 ingress"),
+    (Column::Target, "target b to dst dest destination bend nodeb siteb bsite bnode endb node2 site2 egress"),
+    (Column::Target, "zend nodez sitez zsite znode endz | z sink"),
+    (Column::Km, "km length distance dist fibrelength fiberlength linklength"),
+    (Column::Wavelengths, "wavelengths channels lambdas"),
+    (Column::Reserved, "reserved"),
+    (Column::Rate, "rate bandwidth bw volume traffic bitrate datarate | demand value"),
+    (Column::Id, "id linkid demandid nodeid siteid serviceid | link demand"),
+    (Column::Count, "count quantity qty requests"),
+    (Column::MaxHops, "maxhops hops hoplimit"),
+    (Column::Route, "route path"),
+    (Column::Protected, "protected protection"),
+    (Column::Start, "start starttime startdate | begin setup"),
+    (Column::End, "end endtime enddate | stop teardown"),
+    (Column::Lon, "lon lng long longitude"),
+    (Column::Lat, "lat latitude"),
+    (Column::X, "x"),
+    (Column::Y, "y"),
+    (Column::Wavelength, "wavelength wave channel lambda"),
+    (Column::Links, "links"),
+    (Column::Lightpaths, "lightpaths lightpath pipes"),
+    (Column::Backup, "backup"),
 ];
 
 impl Holds {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Nodes => "nodes",
+            Self::Links => "links",
+            Self::Demands => "demands",
+            Self::Lightpaths => "lightpaths",
+            Self::Services => "services",
+        }
+    }
+
     fn columns(self) -> &'static [Column] {
         use Column::*;
         match self {
@@ -79,38 +91,61 @@ impl Holds {
     }
 }
 
-/// A heading's plain letters, and the unit in brackets after them.
-fn split(heading: &str) -> (String, &str) {
-    let (name, unit) = heading.split_once(['(', '[']).unwrap_or((heading, ""));
-    (
-        name.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect(),
-        unit.trim_end_matches([')', ']']).trim(),
-    )
+struct Heading<'a> {
+    place: usize,
+    text: &'a str,
+    /// Its plain letters, without the unit.
+    name: String,
+    unit: &'a str,
 }
 
-fn column_of(heading: &str) -> Option<Column> {
-    let (name, _) = split(heading);
-    HEADINGS.iter().find(|(_, names)| names.contains(&name.as_str())).map(|&(column, _)| column)
-}
+impl<'a> Heading<'a> {
+    /// The unit is in brackets, or is the last word.
+    fn new(place: usize, text: &'a str) -> Self {
+        let last_word = || {
+            let (name, word) = text.rsplit_once([' ', '\u{a0}', '_', '-', '\n']).unwrap_or(("", text));
+            (Rate::unit(word).is_some() || Length::unit(word).is_some()).then_some((name, word))
+        };
+        let (name, unit) = text.split_once(['(', '[']).or_else(last_word).unwrap_or((text, ""));
+        let name = name.trim_end().trim_end_matches(" in").chars().filter(|c| c.is_alphanumeric());
+        let name: String = name.flat_map(char::to_lowercase).collect();
+        // As in `LengthKm` and `RateMbps`.
+        let joined = ["km", "kbps", "mbps", "gbps", "tbps"].into_iter().find(|unit| name.ends_with(unit));
+        match joined.filter(|_| unit.is_empty()) {
+            Some(unit) => Self { place, text, name: name[..name.len() - unit.len()].to_owned(), unit },
+            None => Self { place, text, name, unit: unit.trim_end_matches([')', ']']).trim() },
+        }
+    }
 
-fn holds_of(row: &Row) -> Option<Holds> {
-    let has = |column| row.cells.iter().any(|heading| column_of(heading) == Some(column));
-    if has(Column::Route) && has(Column::Wavelength) {
-        Some(Holds::Lightpaths)
-    } else if has(Column::Source) && has(Column::Target) && has(Column::Lightpaths) {
-        Some(Holds::Services)
-    } else if has(Column::Source) && has(Column::Target) {
-        Some(if has(Column::Rate) || has(Column::Count) { Holds::Demands } else { Holds::Links })
-    } else {
-        let placed = has(Column::Lon) && has(Column::Lat) || has(Column::X) && has(Column::Y);
-        (placed && (has(Column::Name) || has(Column::Id))).then_some(Holds::Nodes)
+    /// The columns that it can stand for, and whether it is sure to.
+    fn meanings(&self) -> Vec<(Column, bool)> {
+        let name = ["node", "site"].iter().find_map(|end| self.name.strip_suffix(end)).filter(|rest| rest.len() > 1);
+        let mut meanings = Vec::new();
+        for &(column, names) in HEADINGS {
+            let is_end = matches!(column, Column::Source | Column::Target);
+            let name = name.filter(|_| is_end).unwrap_or(&self.name);
+            let (sure, weak) = names.split_once('|').unwrap_or((names, ""));
+            let among = |names: &str| names.split_whitespace().any(|known| known == name);
+            meanings.extend((among(sure) || among(weak)).then(|| (column, among(sure))));
+        }
+        // A unit alone says what a column holds, though a capacity is that of a link.
+        if Rate::unit(self.unit).is_some() && !self.name.contains("capacity") {
+            meanings.push((Column::Rate, self.name.is_empty()));
+        } else if self.unit.len() > 1 && Length::unit(self.unit).is_some() {
+            meanings.push((Column::Km, self.name.is_empty()));
+        }
+        meanings
     }
 }
 
+fn headings(row: Row<'_>) -> impl Iterator<Item = Heading<'_>> {
+    row.cells().map(|cell| Heading::new(cell.place, cell.text))
+}
+
 pub struct Header {
-    pub holds: Holds,
     /// The unit that the rate's heading states.
-    pub unit: Option<Rate>,
+    pub rate_unit: Option<Rate>,
+    pub length_unit: Length,
     /// Headings that mean nothing here.
     pub unused: Vec<String>,
     pub width: usize,
@@ -118,60 +153,129 @@ pub struct Header {
 }
 
 impl Header {
-    pub fn recognises(row: &Row) -> bool {
-        holds_of(row).is_some()
+    pub fn is_heading(text: &str) -> bool {
+        !Heading::new(0, text).meanings().is_empty()
     }
 
-    pub fn parse(row: &Row) -> InputResult<Self> {
-        let Some(holds) = holds_of(row) else { refuse!("this is no header row") };
-        let mut header = Self { holds, unit: None, unused: Vec::new(), width: row.cells.len(), places: Vec::new() };
-        for (place, heading) in row.cells.iter().enumerate().filter(|(_, heading)| !heading.is_empty()) {
-            match column_of(heading).filter(|column| holds.columns().contains(column)) {
-                Some(column) => header.add(column, place, heading)?,
-                None => header.unused.push(heading.to_owned()),
+    /// What a table holds, if this row is its header. Its `title` tells links with a bandwidth from demands.
+    pub fn recognise(row: Row, title: &str) -> Option<Holds> {
+        use Column::*;
+        let columns: Vec<_> = headings(row).flat_map(|heading| heading.meanings()).collect();
+        let has = |wanted| columns.iter().any(|&(column, _)| column == wanted);
+        if has(Route) && has(Wavelength) {
+            Some(Holds::Lightpaths)
+        } else if has(Source) && has(Target) && has(Lightpaths) {
+            Some(Holds::Services)
+        } else if has(Source) && has(Target) {
+            let title = title.to_lowercase();
+            let says = |words: &[&str]| words.iter().any(|word| title.contains(word));
+            let says_links = says(&["link", "fibre", "fiber", "span"]) && !says(&["demand", "traffic"]);
+            let are_links = has(Km) && says_links || !has(Rate) && !has(Count);
+            Some(if are_links { Holds::Links } else { Holds::Demands })
+        } else {
+            ((has(Lon) && has(Lat) || has(X) && has(Y)) && (has(Name) || has(Id))).then_some(Holds::Nodes)
+        }
+    }
+
+    pub fn parse(row: Row, holds: Holds) -> InputResult<Self> {
+        let (width, length_unit) = (row.last().place + 1, Length::km(1));
+        let mut header = Self { rate_unit: None, length_unit, unused: Vec::new(), width, places: Vec::new() };
+        let mut unclaimed = Vec::new();
+        for heading in headings(row) {
+            let mut meanings = heading.meanings();
+            meanings.retain(|(column, _)| holds.columns().contains(column));
+            match meanings.iter().find(|(_, is_sure)| *is_sure) {
+                Some(&(column, _)) => header.add(column, &heading)?,
+                None => unclaimed.push((heading, meanings)),
             }
         }
-        // A misspelt column may hold a rule, which must not be lost.
-        for heading in &header.unused {
-            let absent = HEADINGS
-                .iter()
-                .filter(|(column, _)| holds.columns().contains(column) && header.find(*column).is_none());
-            let (name, _) = split(heading);
-            let near = |known: &&str| {
-                known.len() > 3 && name.len() < 30 && strsim::damerau_levenshtein(&name, known) <= known.len() / 4
-            };
-            if let Some(known) = absent.map(|(_, names)| names[0]).find(near) {
-                refuse!("column \"{heading}\" is unknown; did you mean \"{}\"?", known.replace("maxhops", "max_hops"));
+        let sure = header.places.len();
+        let mut unknown = Vec::new();
+        for (heading, meanings) in unclaimed {
+            // Of two likely rates, neither may be taken silently.
+            let is_rival = |column| column == Column::Rate && header.places[sure..].iter().any(|it| it.0 == column);
+            match meanings.iter().find(|&&(column, _)| header.find(column).is_none() || is_rival(column)) {
+                Some(&(column, _)) => header.add(column, &heading)?,
+                None => unknown.push(heading),
             }
         }
+        unknown.iter().try_for_each(|heading| header.check_spelling(heading, holds))?;
+        header.unused = unknown.iter().map(|heading| heading.text.to_owned()).collect();
         if matches!(holds, Holds::Demands | Holds::Services) && header.find(Column::Rate).is_none() {
             refuse!("the demands have no rate column; add one, in Gb/s");
         }
         Ok(header)
     }
 
-    fn add(&mut self, column: Column, place: usize, heading: &str) -> InputResult<()> {
-        if let Some((_, earlier)) = self.find(column) {
-            refuse!("columns \"{earlier}\" and \"{heading}\" mean the same; remove or rename one");
+    /// A misspelt column may hold a rule, which must not be lost.
+    fn check_spelling(&self, Heading { text, name, .. }: &Heading, holds: Holds) -> InputResult<()> {
+        let absent = HEADINGS.iter().filter(|(it, _)| holds.columns().contains(it) && self.find(*it).is_none());
+        let near = |known: &&str| {
+            let slips = known.len() / 4;
+            slips > 0 && name.len().abs_diff(known.len()) <= slips && strsim::damerau_levenshtein(name, known) <= slips
+        };
+        match absent.filter_map(|(_, names)| names.split(' ').next()).find(near) {
+            Some(known) => {
+                refuse!("column \"{text}\" is unknown; did you mean \"{}\"?", known.replace("maxhops", "max_hops"))
+            }
+            None => Ok(()),
         }
-        let (name, unit) = split(heading);
-        let unit = if unit.is_empty() && name.ends_with("bps") { &name } else { unit };
+    }
+
+    fn add(&mut self, column: Column, &Heading { place, text, unit, .. }: &Heading) -> InputResult<()> {
+        if let Some((_, earlier)) = self.find(column) {
+            refuse!("columns \"{earlier}\" and \"{text}\" mean the same; remove or rename one");
+        }
+        self.places.push((column, place, text.to_owned()));
+        self.set_unit(column, unit)
+    }
+
+    fn set_unit(&mut self, column: Column, unit: &str) -> InputResult<()> {
+        let heading = self.find(column).map_or("", |(_, heading)| heading);
         match column {
-            Column::Rate if !unit.is_empty() => match format!("1 {unit}").parse() {
-                Ok(rate) => self.unit = Some(rate),
+            _ if unit.is_empty() || unit == "-" => {}
+            Column::Rate => match format!("1 {unit}").parse() {
+                Ok(rate) => self.rate_unit = Some(rate),
                 Err(_) => refuse!("the unit of column \"{heading}\" is unknown; write Gb/s or Mb/s, or remove it"),
             },
-            Column::Km if !unit.is_empty() && !unit.eq_ignore_ascii_case("km") => {
-                refuse!("column \"{heading}\" is not in km; convert it")
-            }
+            Column::Km => match Length::unit(unit) {
+                Some(length) => self.length_unit = length,
+                None => refuse!("the unit of column \"{heading}\" is unknown; write km, m or mi, or remove it"),
+            },
             _ => {}
         }
-        self.places.push((column, place, heading.to_owned()));
         Ok(())
+    }
+
+    /// Takes the units from the row below the header, if that is what it holds.
+    pub fn take_units(&mut self, row: Row) -> InputResult<bool> {
+        // A dash is a node's name, unless it stands beside a unit.
+        let has_unit = [Column::Rate, Column::Km].into_iter().any(|column| self.cell(row, column).is_some());
+        let is_filled = |column| self.cell(row, column).is_some_and(|cell| !(has_unit && cell.is_dash()));
+        let has_names = [Column::Id, Column::Name, Column::Source, Column::Target].into_iter().any(is_filled);
+        if has_names || row.cells().any(|cell| cell.text.contains(|c: char| c.is_ascii_digit())) {
+            return Ok(false);
+        }
+        for column in [Column::Rate, Column::Km] {
+            let unit = self.cell(row, column).map_or("", |cell| cell.text);
+            self.set_unit(column, unit.trim_matches(['(', ')', '[', ']']))?;
+        }
+        Ok(true)
     }
 
     /// A column's place and its heading as written.
     pub fn find(&self, column: Column) -> Option<(usize, &str)> {
         self.places.iter().find(|(known, ..)| *known == column).map(|(_, place, heading)| (*place, heading.as_str()))
+    }
+
+    pub fn cell<'a>(&self, row: Row<'a>, column: Column) -> Option<Cell<'a>> {
+        row.get(self.find(column)?.0)
+    }
+
+    /// As where files were joined, or a page began.
+    pub fn is_repeated_by(&self, row: Row) -> bool {
+        // A link from a to b is a link all the same.
+        self.places.len() > 2
+            && self.places.iter().all(|(_, place, heading)| row.get(*place).is_some_and(|cell| cell.text == heading))
     }
 }

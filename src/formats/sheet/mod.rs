@@ -1,160 +1,175 @@
 //! Tables of nodes, links or demands, whichever format carried them.
 
 mod cells;
+mod dates;
+mod grid;
 mod header;
+mod list;
+mod matrix;
+mod numbers;
 #[cfg(test)]
 mod tests;
 
-use std::collections::HashMap;
-
 pub use cells::{Cells, inert};
-pub use header::{Column, Header, Holds};
+pub use grid::{Cell, Grid, Row};
+pub use header::{Column, Holds};
+pub use list::List;
 
-use super::Warnings;
-use super::input::Intake;
-use crate::domain::text::{counted, some_of};
-use crate::domain::{DemandRow, InputResult, Link, Located, Network, Node, Position, Rate, refuse};
-use cells::DecimalMark;
+use super::csv::{DELIMITERS, Reader};
+use super::intake::Intake;
+use super::{Volumes, Warnings};
+use crate::domain::{InputResult, Located, Rate};
+use header::Header;
+use numbers::Marks;
 
-pub struct Row {
-    pub line: u64,
-    pub cells: csv::StringRecord,
+/// How far down a header is looked for, below titles and notes: in rows that hold anything, and in bytes.
+const HEADER_WITHIN: (usize, usize) = (100, 1 << 20);
+
+enum Source {
+    Delimited(String, u8),
+    Worksheet(Grid),
 }
 
+/// Where a table starts, and what it is.
+#[derive(Clone, Copy)]
+struct Start {
+    /// The rows above its header.
+    titles: usize,
+    holds: Holds,
+    is_matrix: bool,
+}
+
+impl Start {
+    fn find(top: &Grid, title: &str) -> Option<Self> {
+        let rows: Vec<Row> = top.rows().take(HEADER_WITHIN.0).collect();
+        (0..rows.len()).find_map(|titles| {
+            // A matrix comes first, as its nodes may be called A and B.
+            let is_matrix = matrix::starts(&rows[titles..]);
+            let holds = if is_matrix { Holds::Demands } else { Header::recognise(rows[titles], title)? };
+            Some(Self { titles, holds, is_matrix })
+        })
+    }
+}
+
+/// A table whose kind is known. Its rows are read only when they are wanted, and one at a time.
 pub struct Sheet {
-    pub holds: Holds,
-    name: String,
-    header: Header,
-    rows: Vec<Row>,
-    mark: DecimalMark,
+    /// Of its file, and of its worksheet if it is one.
+    pub name: String,
+    source: Source,
+    start: Start,
+    options: Volumes,
+}
+
+/// The first rows of delimited text, as far as they are sound.
+fn top_of(text: &str, delimiter: u8) -> Grid {
+    let (mut reader, mut top) = (Reader::new(text, delimiter), Grid::default());
+    while top.rows().len() < HEADER_WITHIN.0 && top.bytes() < HEADER_WITHIN.1 && reader.read_row(&mut top) == Ok(true) {
+    }
+    top
+}
+
+/// The unit in a title such as `Traffic in Mb/s`, but not that of `155 Mb/s services`.
+fn unit_in(title: &str) -> Option<Rate> {
+    let words: Vec<&str> = title.split([' ', '(', ')', '[', ']', ',', ':']).filter(|word| !word.is_empty()).collect();
+    let follows_number =
+        |at: usize| at > 0 && words[at - 1].parse::<f64>().is_ok() && !title.contains(['(', '[', ',', ':']);
+    let unit = |(at, word): (usize, &&str)| Rate::unit(word).filter(|unit| unit.bps() > 1 && !follows_number(at));
+    words.iter().enumerate().take(100).find_map(unit)
 }
 
 impl Sheet {
-    /// `commas_are_free` says that commas do not part the cells, so they may be decimal marks.
-    pub fn new(
-        name: &str,
-        header: &Row,
-        rows: Vec<Row>,
-        commas_are_free: bool,
-        warnings: &mut Warnings,
-    ) -> InputResult<Self> {
-        let line = header.line;
-        let header = Header::parse(header).at(format_args!("{name}, line {line}"))?;
-        if rows.is_empty() {
-            refuse!("{name}, line {line}: there is nothing below the header; add some rows");
+    /// Gives the text back if it has no header. The right delimiter is the one under which a header can be seen.
+    pub fn delimited(name: &str, text: String, options: Volumes) -> Result<Self, String> {
+        let title = name.rsplit('/').next().unwrap_or(name);
+        let under = |delimiter| Some((delimiter, Start::find(&top_of(&text, delimiter), title)?));
+        match DELIMITERS.into_iter().find_map(under) {
+            Some((delimiter, start)) => {
+                Ok(Self { name: name.to_owned(), source: Source::Delimited(text, delimiter), start, options })
+            }
+            None => Err(text),
         }
-        if !header.unused.is_empty() {
-            warnings.add(format!(
-                "{name}: did not use {}: {}",
-                counted(header.unused.len(), "column"),
-                some_of(&header.unused, 8)
-            ));
-        }
-        let mark = DecimalMark::detect(&header, &rows, commas_are_free);
-        Ok(Self { holds: header.holds, name: name.to_owned(), header, rows, mark })
     }
 
-    pub fn each_row(&self, mut read: impl FnMut(Cells) -> InputResult<()>) -> InputResult<()> {
-        self.rows.iter().try_for_each(|row| {
-            Cells::new(&self.header, row, self.mark)
-                .and_then(&mut read)
-                .at(format_args!("{}, line {}", self.name, row.line))
-        })
+    /// `None` if it has no header, or nothing below it.
+    pub fn worksheet(file: &str, title: &str, grid: Grid, options: Volumes) -> Option<Self> {
+        let start = Start::find(&grid, title).filter(|start| grid.rows().len() > start.titles + 1)?;
+        Some(Self { name: format!("{file}, sheet \"{title}\""), source: Source::Worksheet(grid), start, options })
     }
 
-    pub fn add_nodes(&self, network: &mut Network, warnings: &mut Warnings) -> InputResult<()> {
-        let mut unplaced = Vec::new();
-        self.each_row(|cells| {
-            let name = cells.text(Column::Name).or(cells.text(Column::Id)).unwrap_or_default().to_owned();
-            let position = match (cells.point(Column::Lon, Column::Lat)?, cells.point(Column::X, Column::Y)?) {
-                (Some((lon, lat)), _) if Position::on_globe(lon, lat).is_none() => {
-                    refuse!("longitude {lon}, latitude {lat} is not on Earth; for a drawing, call the columns x and y")
+    pub fn holds(&self) -> Holds {
+        self.start.holds
+    }
+
+    /// What it is, in words.
+    pub fn kind(&self) -> String {
+        if self.start.is_matrix { "a traffic matrix".into() } else { format!("a table of {}", self.holds().name()) }
+    }
+
+    fn delimiter(&self) -> Option<u8> {
+        if let Source::Delimited(_, delimiter) = self.source { Some(delimiter) } else { None }
+    }
+
+    fn marks(&self) -> Marks {
+        Marks::new(self.options.decimal, self.delimiter() == Some(b','))
+    }
+
+    fn place(&self, line: usize) -> String {
+        format!("{}, {} {line}", self.name, if self.delimiter().is_some() { "line" } else { "row" })
+    }
+
+    fn warn(&self, warning: &str, warnings: &mut Warnings) {
+        warnings.add(format!("{}: {warning}", self.name));
+    }
+
+    /// Calls `read` with the titles, and with the rows from the header on as far as they are at hand.
+    fn with_top<T>(&self, read: impl FnOnce(&[Row], &[Row]) -> InputResult<T>) -> InputResult<T> {
+        let top = match &self.source {
+            Source::Delimited(text, delimiter) => &top_of(text, *delimiter),
+            Source::Worksheet(grid) => grid,
+        };
+        let rows: Vec<Row> = top.rows().take(HEADER_WITHIN.0).collect();
+        let (titles, rows) = rows.split_at(self.start.titles);
+        read(titles, rows).at(self.place(rows[0].line))
+    }
+
+    /// What a bare 1 means, by the user, the header or a title.
+    fn rate_unit(&self, stated: Option<Rate>, titles: &[Row], warnings: &mut Warnings) -> Rate {
+        let titled = || {
+            let mut cells = titles.iter().flat_map(|row| row.cells());
+            let unit = cells.find_map(|cell| unit_in(cell.text)).filter(|&unit| unit != Rate::gbps(1))?;
+            self.warn(&format!("took 1 as {unit}, by its title; --unit sets another"), warnings);
+            Some(unit)
+        };
+        self.options.unit.or(stated).or_else(titled).unwrap_or(Rate::gbps(1))
+    }
+
+    /// Calls `read` with each row below the first `skipped`.
+    fn scan(&self, skipped: usize, mut read: impl FnMut(Row) -> InputResult<()>) -> InputResult<()> {
+        let mut seen = 0;
+        let mut visit = |row: Row| {
+            seen += 1;
+            if seen <= skipped || row.is_remark() {
+                return Ok(());
+            }
+            read(row).or_else(|fault| Err(fault).at(self.place(row.line)))
+        };
+        match &self.source {
+            Source::Worksheet(grid) => grid.rows().try_for_each(visit),
+            Source::Delimited(text, delimiter) => {
+                let (mut reader, mut grid) = (Reader::new(text, *delimiter), Grid::default());
+                while reader.read_row(&mut grid).or_else(|fault| Err(fault).at(self.place(reader.line)))? {
+                    grid.rows().try_for_each(&mut visit)?;
+                    grid.clear();
                 }
-                (Some((lon, lat)), _) => Position::on_globe(lon, lat),
-                (None, drawn) => drawn.map(|(x, y)| Position::Drawing { x, y }),
-            };
-            unplaced.extend(position.is_none().then(|| name.clone()));
-            network.add_node(Node { name, position }).map(drop)
-        })?;
-        if !unplaced.is_empty() {
-            warnings.add(format!("{}: there are no coordinates for {}", self.name, some_of(&unplaced, 8)));
-        }
-        Ok(())
-    }
-
-    /// Where the nodes are listed, a link to any other is a slip of the pen.
-    pub fn add_links(&self, network: &mut Network, nodes_are_listed: bool, warnings: &mut Warnings) -> InputResult<()> {
-        let mut measured = 0;
-        self.each_row(|cells| {
-            let mut end = |column| {
-                let name = cells.required(column)?;
-                if nodes_are_listed { network.node(name) } else { network.ensure_node(name) }
-            };
-            let (a, b) = (end(Column::Source)?, end(Column::Target)?);
-            // Made from the ends, so that it survives a change of row order.
-            let made_id = || {
-                let stem = format!("{}-{}", network[a].name, network[b].name);
-                let repeats = (2..).map(|repeat| format!("{stem}#{repeat}"));
-                [stem.clone()].into_iter().chain(repeats).find(|id| network.find_link(id).is_none()).unwrap_or_default()
-            };
-            let id = cells.text(Column::Id).map_or_else(made_id, str::to_owned);
-            let mut km = cells.number(Column::Km, str::parse)?;
-            if let (None, Some(here), Some(there)) = (km, network[a].position, network[b].position) {
-                km = here.distance(there);
-                measured += usize::from(km.is_some());
-            }
-            let reserved = cells.text(Column::Reserved).unwrap_or_default().parse().at("reserved")?;
-            network.add_link(Link { id, a, b, km, wavelengths: cells.whole(Column::Wavelengths)?, reserved }).map(drop)
-        })?;
-        let mut spellings = HashMap::new();
-        for Node { name, .. } in network.nodes() {
-            if let Some(other) = spellings.insert(name.to_lowercase(), name) {
-                warnings.add(format!(
-                    "{}: took \"{other}\" and \"{name}\" as two nodes; if they are one, spell it one way",
-                    self.name
-                ));
+                Ok(())
             }
         }
-        if measured > 0 {
-            warnings.add(format!(
-                "{}: took the great-circle distance as the length of {}",
-                self.name,
-                counted(measured, "link")
-            ));
-        }
-        Ok(())
-    }
-
-    /// `unit` wins over that of the heading.
-    pub fn demand(&self, cells: Cells, unit: Option<Rate>) -> InputResult<DemandRow> {
-        let unit = unit.or(self.header.unit).unwrap_or(Rate::gbps(1));
-        cells.required(Column::Rate)?;
-        let route = cells.text(Column::Route).into_iter().flat_map(|route| route.split('>'));
-        let (times, life) = cells.life()?.unzip();
-        Ok(DemandRow {
-            id: cells.text(Column::Id).unwrap_or_default().to_owned(),
-            source: cells.required(Column::Source)?.to_owned(),
-            target: cells.required(Column::Target)?.to_owned(),
-            rate: cells.number(Column::Rate, |text| Rate::parse_in(text, unit))?.unwrap_or_default(),
-            count: cells.whole(Column::Count)?.unwrap_or(1),
-            max_hops: cells.whole(Column::MaxHops)?,
-            route: route.map(|node| node.trim().to_owned()).collect(),
-            protected: cells.flag(Column::Protected)?,
-            start: life.map(|life| life.start),
-            end: life.map(|life| life.end),
-            times: times.unwrap_or_default(),
-        })
     }
 
     pub(super) fn add_demands(&self, intake: &mut Intake, warnings: &mut Warnings) -> InputResult<()> {
-        let mut uncounted = 0;
-        self.each_row(|cells| {
-            uncounted += usize::from(cells.text(Column::Count).is_none());
-            intake.add(self.demand(cells, intake.given_unit())?)
-        })?;
-        if (1..self.rows.len()).contains(&uncounted) {
-            warnings.add(format!("{}: took the empty count of {} as 1", self.name, counted(uncounted, "row")));
+        match self.start.is_matrix {
+            true => matrix::add_demands(self, intake, warnings),
+            false => List::of(self, warnings)?.add_demands(intake, warnings),
         }
-        Ok(())
     }
 }

@@ -1,18 +1,14 @@
-use crate::domain::{DemandSet, InputResult, Length, Network, Rate};
+use crate::domain::{DemandSet, InputResult, Length, Rate};
 use crate::formats::records::DemandsRecord;
-use crate::formats::{Document, Volumes, Warnings, read_demands, read_network, write_demands};
+use crate::formats::{Volumes, write_demands};
+use crate::testing::{Reading, read_files, sample};
 
-fn read(files: &[&str], volumes: Volumes) -> InputResult<(Option<Network>, Option<DemandSet>, Warnings)> {
-    let mut warnings = Warnings::default();
-    let documents: Vec<_> =
-        files.iter().map(|text| Document::parse("in.csv", text, &mut warnings)).collect::<Result<_, _>>()?;
-    let network = read_network(&documents, &mut warnings)?;
-    let demands = read_demands(&documents, network.as_ref(), volumes, &mut warnings)?;
-    Ok((network, demands, warnings))
+fn read(files: &[&str], volumes: Volumes) -> InputResult<Reading> {
+    read_files("in.csv", files, volumes)
 }
 
 fn demands(text: &str) -> DemandSet {
-    read(&[text], Volumes::default()).unwrap().1.unwrap()
+    read(&[text], Volumes::default()).unwrap().demands.unwrap()
 }
 
 #[test]
@@ -22,6 +18,11 @@ fn a_file_as_people_save_it_reads_like_the_clean_one() {
         "Forecast\n\n From ; To ; Bandwidth ; Qty \n;;;\nA;B;2,5;3\n",
         "SRC\tDST\tRate (Mb/s)\tCount\nA\tB\t2500\t3.0\n",
         "a-end, z-end, Gbps, count,\nA, \"B\", 2.5G, 3,\n",
+        "sep=;\nSource node;Target Node;rate_mbps;count\nA;B;2.500,0;3E+00\n",
+        "```csv\nfrom,to,Demand,qty\n# the first year\nA,B,2.5,3\nTotal,,2.5,3\n```\n",
+        "Forecast in Mb/s\nfrom|to|rate|qty\nA|B|2 500|1\nfrom|to|rate|qty\nA|B|2'500|2\n",
+        "155 Mb/s services\nfrom,to,rate,qty,max_hops\nA,B,2.5,3,-\n",
+        "from,to,2027 (Tb/s),qty\nA,B,0.0025,3\n",
     ] {
         assert_eq!(demands(saved), clean, "{saved}");
     }
@@ -29,16 +30,18 @@ fn a_file_as_people_save_it_reads_like_the_clean_one() {
 
 #[test]
 fn volumes_become_whole_requests() {
-    let volumes = Volumes { unit: Some("100M".parse().unwrap()), client_rate: Some(Rate::gbps(10)) };
-    let (_, set, warnings) = read(&["source,target,rate,count\nA,B,101,2\nA,C,100,1\nB,C,0,1"], volumes).unwrap();
+    let volumes =
+        Volumes { unit: Some("100M".parse().unwrap()), client_rate: Some(Rate::gbps(10)), ..Volumes::default() };
+    let Reading { demands: set, warnings, .. } =
+        read(&["source,target,rate,count\nA,B,101,2\nA,C,100,1\nB,C,0,1"], volumes).unwrap();
     let rows: Vec<_> = set.unwrap().rows().iter().map(|row| (row.rate, row.count)).collect();
     assert_eq!(rows, [(Rate::gbps(10), 4), (Rate::gbps(10), 1)]);
-    assert_eq!(warnings.iter().collect::<Vec<_>>(), ["in.csv: dropped 1 demand without traffic"]);
+    assert_eq!(warnings, "in.csv: dropped 1 demand without traffic");
 }
 
 #[test]
 fn links_get_ids_from_their_ends_and_lengths_from_the_globe() {
-    let (network, ..) =
+    let Reading { network, .. } =
         read(&["a,b,km\nP,L,\nP,L,400", "name,lon,lat\nP,2.3522,48.8566\nL,-0.1276,51.5072"], Volumes::default())
             .unwrap();
     let links: Vec<_> = network.unwrap().links().iter().map(|link| (link.id.clone(), link.length())).collect();
@@ -83,6 +86,19 @@ fn each_fault_names_its_line_and_cause() {
         ("id,a,b\nL,Rome,Rome", "line 2: link \"L\" joins Rome to itself"),
         ("source,target,rate\n", "line 1: there is nothing below the header"),
         ("Berlin,Paris,1", "line 1: no header row was found"),
+        ("1,2,3\n2,3,4\n3,1,5", "line 1: no header row was found"),
+        ("source,target,rate\nBerlin,\"Paris,1\nRome,\"Paris,1", "line 2: a quote is opened"),
+        ("id,a,b,rate\n\"two\nlines\",Rome,Paris,1\nd,Rome,#REF!,1", "line 4: b holds the spreadsheet error #REF!"),
+        ("a,b,rate,count\nRome,Paris,1,1.000", "line 2: count: in \"1.000\" the mark may part decimals or thousands"),
+        ("a,b,rate,count\nRome,Paris,1,1e30", "line 2: count: \"1e30\" is not a whole number in range"),
+        ("a,b,rate,start,end\nRome,Paris,1,03/04/2027,05/04/2027", "line 2: start: in \"03/04/2027\" the day or"),
+        ("a,b,2027 (Gb/s),2028 (Gb/s)\nRome,Paris,1,2", "line 1: columns \"2027 (Gb/s)\" and \"2028 (Gb/s)\" mean"),
+        ("a,b,length (ft)\nRome,Oslo,1", "line 1: the unit of column \"length (ft)\" is unknown"),
+        (",Rome,Paris\nRome,,1\nPariss,2,", "line 3: the matrix is not square, as no column is headed \"Pariss\"; did"),
+        (",Rome,Paris\nRome,,1\nParis,2,,3", "line 3: \"3\" lies in a column that names no node"),
+        (",Rome,Paris\nRome,,1\nParis,-2,", "line 3: column \"Rome\": -2 is negative"),
+        (",Rome,Paris\nRome,,1\nParis,2,\nRome,,1", "line 4: \"Rome\" starts two rows"),
+        (",Rome,Pariss\nRome,,1\nPariss,2,", "line 2: the network has no node \"Pariss\"; did you mean \"Paris\"?"),
     ] {
         let error = read(&[LINKS, file], Volumes::default()).unwrap_err();
         assert!(error.0.starts_with(&format!("in.csv, {expected}")), "{error}");
@@ -114,5 +130,60 @@ fn times_are_stored_and_written_in_their_own_kind() {
         write_demands(&serde_json::from_str::<DemandsRecord>(&stored).unwrap().resolve().unwrap(), &mut written)
             .unwrap();
         assert!(written.ends_with(format!(",{times}\n").as_bytes()), "{times}");
+    }
+}
+
+#[test]
+fn tables_with_every_habit_are_read_and_say_what_was_assumed() {
+    let files = ["demands.csv", "links.csv", "nodes.csv"].map(sample);
+    let reading = read_files("in.csv", &files, Volumes::default()).unwrap();
+    assert_eq!(reading.links(), ["L1 Ghent Namur 120.5", "L2 Namur Liege 60"]);
+    assert_eq!(reading.rows(), ["s1 Ghent Liege 2x1.2505G", "s2 Liege Namur 1xOC-48"]);
+    let set = reading.demands.as_ref().unwrap();
+    assert_eq!(set.spell_time(set.rows()[1].start.unwrap()), "2027-04-03T00:00:00");
+    reading.warns(&["\"LIEGE\" is \"Liege\"", "dropped 1 row of totals", "the day to come before the month"]);
+}
+
+#[test]
+fn a_matrix_reads_like_its_list() {
+    let clean = demands("source,target,rate\nA,B,2.5\nB,A,1\nB,C,4");
+    for matrix in [
+        ",A,B,C\nA,0,2.5,0\nB,1,0,4\nC,0,0,0",
+        "from,A,B,C\nA,,2.5\nB,1,,4\nC",
+        "Year 1\n\n;From \\ To (Mb/s);A;B;C\n;a;-;2500;-\n;b;1000;-;4G\n;c;-;-;-",
+        "\"A\",\"B\",\"C\"\n\"A\",0,2.5,0\n\"B\",1,0,4\n\"C\",0,0,0",
+        ",C,B,A,Sum\nA,,2.5,9,11.5\nB,4,,1,5\nC,,,,0\nSum,4,2.5,10,16.5",
+    ] {
+        let mut rows = demands(matrix).rows().to_vec();
+        rows.sort_by(|a, b| a.id.cmp(&b.id));
+        assert_eq!(rows, clean.rows(), "{matrix}");
+    }
+    let reading = read_files("in.tsv", &[sample("matrix.tsv")], Volumes::default()).unwrap();
+    assert_eq!(reading.demands.as_ref().unwrap().total_rate(), Rate::from_bps(12_600_000_000));
+    reading.warns(&["took 1 as 1M", "totals", "dropped 1 demand from a node to itself"]);
+    assert!(read(&[",A,B,C\nA,,1,1\nB,1,,1"], Volumes::default()).unwrap_err().0.contains("\"C\" has no row"));
+}
+
+#[test]
+fn entries_that_are_named_like_columns_make_no_matrix() {
+    let files = ["id,a,b,km\na,1,2,10\nb,2,X,20", "name,x,y\nX,0,0\nY,0,1\n1,1,1\n2,1,0\n#3"];
+    let reading = read(&files, Volumes::default()).unwrap();
+    assert_eq!(reading.links(), ["a 1 2 10", "b 2 X 20"]);
+    reading.warns(&["3 disconnected parts; no path leads from the largest to Y, #3"]);
+}
+
+#[test]
+fn options_settle_what_a_table_leaves_in_doubt() {
+    let file = ["a;b;rate;start;end\nA;B;1,000;03/04/2027;05/04/2027"];
+    let options = |decimal: &str, order: &str| Volumes {
+        decimal: decimal.parse().ok(),
+        date_order: order.parse().ok(),
+        ..Volumes::default()
+    };
+    assert!(read(&file, options("", "dmy")).unwrap_err().0.contains("--decimal"));
+    assert!(read(&file, options("point", "")).unwrap_err().0.contains("--date-order"));
+    for (decimal, order, expected) in [("point", "dmy", "A>B@1000G[2027-04-03"), ("comma", "mdy", "A>B@1G[2027-03-04")]
+    {
+        assert!(read(&file, options(decimal, order)).unwrap().rows()[0].starts_with(expected));
     }
 }

@@ -1,0 +1,118 @@
+//! The cells that hold anything, packed so that empty ones cost nothing.
+
+use super::cells::revived;
+use crate::formats::names::clean;
+
+#[derive(Clone, Copy)]
+struct Span {
+    start: u32,
+    end: u32,
+    place: u32,
+    is_number: bool,
+}
+
+/// Its readers keep its text, rows and columns well within `u32`.
+#[derive(Default)]
+pub struct Grid {
+    text: String,
+    spans: Vec<Span>,
+    /// Each row's line, and its first span.
+    rows: Vec<(u32, u32)>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Row<'a> {
+    pub line: usize,
+    text: &'a str,
+    spans: &'a [Span],
+}
+
+#[derive(Clone, Copy)]
+pub struct Cell<'a> {
+    pub place: usize,
+    pub text: &'a str,
+    /// A workbook's own number, whose point is beyond doubt.
+    pub is_number: bool,
+}
+
+impl Grid {
+    /// Text in quotes of its own is taken as it is, padding and all.
+    pub fn push_text(&mut self, line: usize, place: usize, text: &str) {
+        if !text.is_empty() {
+            let quoted = text.trim().strip_prefix('"').and_then(|rest| rest.strip_suffix('"'));
+            let cleaned = clean(revived(text.trim()));
+            self.push(line, Cell { place, text: quoted.unwrap_or(&cleaned), is_number: false });
+        }
+    }
+
+    pub fn push(&mut self, line: usize, Cell { place, text, is_number }: Cell) {
+        if text.is_empty() {
+            return;
+        }
+        if self.rows.last().is_none_or(|&(last, _)| last as usize != line) {
+            self.rows.push((line as u32, self.spans.len() as u32));
+        }
+        let start = self.text.len() as u32;
+        self.text.push_str(text);
+        self.spans.push(Span { start, end: self.text.len() as u32, place: place as u32, is_number });
+    }
+
+    pub fn clear(&mut self) {
+        self.text.clear();
+        self.spans.clear();
+        self.rows.clear();
+    }
+
+    /// The memory that it fills.
+    pub fn bytes(&self) -> usize {
+        self.text.len() + size_of_val(&self.spans[..]) + size_of_val(&self.rows[..])
+    }
+
+    pub fn rows(&self) -> impl ExactSizeIterator<Item = Row<'_>> {
+        self.rows.iter().enumerate().map(|(index, &(line, first))| {
+            let end = self.rows.get(index + 1).map_or(self.spans.len(), |&(_, next)| next as usize);
+            Row { line: line as usize, text: &self.text, spans: &self.spans[first as usize..end] }
+        })
+    }
+}
+
+impl<'a> Row<'a> {
+    pub fn cells(self) -> impl DoubleEndedIterator<Item = Cell<'a>> + ExactSizeIterator + Clone {
+        self.spans.iter().map(move |&span| self.cell(span))
+    }
+
+    fn cell(self, Span { start, end, place, is_number }: Span) -> Cell<'a> {
+        Cell { place: place as usize, text: &self.text[start as usize..end as usize], is_number }
+    }
+
+    /// Every row has one.
+    pub fn first(self) -> Cell<'a> {
+        self.cell(self.spans[0])
+    }
+
+    pub fn last(self) -> Cell<'a> {
+        self.cell(self.spans[self.spans.len() - 1])
+    }
+
+    pub fn get(self, place: usize) -> Option<Cell<'a>> {
+        self.spans.iter().find(|span| span.place as usize == place).map(|&span| self.cell(span))
+    }
+
+    /// A comment, or the fence around a table that was copied from Markdown.
+    pub fn is_remark(self) -> bool {
+        self.spans.len() == 1 && ["# ", "##", "```"].iter().any(|mark| self.first().text.starts_with(mark))
+    }
+}
+
+impl Cell<'_> {
+    pub fn says_total(self) -> bool {
+        let word = self.text.split(|letter: char| !letter.is_alphanumeric()).next().unwrap_or_default();
+        ["total", "totals", "subtotal", "sum"].iter().any(|total| word.eq_ignore_ascii_case(total))
+            || self.text.eq_ignore_ascii_case("grand total")
+    }
+
+    /// What people put where there is no value.
+    pub fn is_dash(self) -> bool {
+        matches!(self.text, "-" | "--" | "–" | "—")
+    }
+}

@@ -1,0 +1,165 @@
+//! Tables with a row for each node, link or demand.
+
+use std::collections::HashMap;
+
+use super::dates::Dates;
+use super::header::Header;
+use super::numbers::Marks;
+use super::{Cells, Column, Holds, Row, Sheet};
+use crate::domain::text::{clip, counted, some_of};
+use crate::domain::{DemandSet, InputResult, Length, Link, Network, Node, Position, Rate, refuse};
+use crate::formats::Warnings;
+use crate::formats::intake::{Intake, Layout};
+use crate::formats::names::Spellings;
+
+pub struct List<'a> {
+    pub(super) sheet: &'a Sheet,
+    pub(super) header: Header,
+    pub(super) marks: Marks,
+    pub(super) dates: Dates,
+    pub(super) rate_unit: Rate,
+    /// The rows above the first entry.
+    skipped: usize,
+    entries: usize,
+}
+
+impl<'a> List<'a> {
+    /// Goes through the rows once, to count them and to see how they write numbers and dates.
+    pub fn of(sheet: &'a Sheet, warnings: &mut Warnings) -> InputResult<Self> {
+        let (mut marks, mut dates) = (sheet.marks(), Dates::new(sheet.options.date_order));
+        let list = sheet.with_top(|titles, rows| {
+            let mut header = Header::parse(rows[0], sheet.holds())?;
+            let has_units = rows.get(1).map_or(Ok(false), |&row| header.take_units(row))?;
+            let stated = header.rate_unit.or(header.find(Column::Rate).is_none().then_some(Rate::gbps(1)));
+            let (rate_unit, skipped) = (sheet.rate_unit(stated, titles, warnings), titles.len() + 1);
+            Ok(Self { sheet, header, marks, dates, rate_unit, skipped: skipped + usize::from(has_units), entries: 0 })
+        })?;
+        let (mut entries, mut totals) = (0, 0);
+        sheet.scan(list.skipped, |row| {
+            totals += usize::from(list.is_total(row));
+            if !list.is_entry(row) {
+                return Ok(());
+            }
+            entries += 1;
+            let cell = |column| list.header.cell(row, column);
+            let numeric = [Column::Km, Column::Rate, Column::Count, Column::Wavelengths, Column::X, Column::Y];
+            numeric.into_iter().filter_map(cell).for_each(|cell| marks.observe(cell));
+            [Column::Start, Column::End].into_iter().filter_map(cell).for_each(|cell| dates.observe(cell.text));
+            match sheet.holds() {
+                Holds::Nodes => Network::check_size(entries, 0),
+                Holds::Links => Network::check_size(0, entries),
+                _ => DemandSet::check_size(entries),
+            }
+        })?;
+        if entries == 0 {
+            return sheet.with_top(|_, _| refuse!("there is nothing below the header; add some rows"));
+        }
+        let unused: Vec<_> = list.header.unused.iter().map(|heading| clip(heading, 40)).collect();
+        if !unused.is_empty() {
+            sheet.warn(&format!("did not use {}: {}", counted(unused.len(), "column"), some_of(&unused, 8)), warnings);
+        }
+        if totals > 0 {
+            sheet.warn(&format!("dropped {} of totals", counted(totals, "row")), warnings);
+        }
+        marks.assumption().into_iter().chain(dates.assumption()).for_each(|it| sheet.warn(it, warnings));
+        Ok(Self { marks, dates, entries, ..list })
+    }
+
+    /// A node may be called Total, but then its row is complete.
+    fn is_total(&self, row: Row) -> bool {
+        let lacks = |column| self.header.find(column).is_some_and(|(place, _)| row.get(place).is_none());
+        row.first().says_total() && (lacks(Column::Source) || lacks(Column::Target))
+    }
+
+    fn is_entry(&self, row: Row) -> bool {
+        !self.is_total(row) && !self.header.is_repeated_by(row)
+    }
+
+    pub fn each_row(&self, mut read: impl FnMut(Cells) -> InputResult<()>) -> InputResult<()> {
+        self.sheet.scan(self.skipped, |row| if self.is_entry(row) { read(Cells::new(self, row)?) } else { Ok(()) })
+    }
+
+    /// The ids of nodes that have a name too, by which other tables may call them.
+    pub fn aliases(&self) -> InputResult<Vec<(String, String)>> {
+        let mut aliases = Vec::new();
+        self.each_row(|cells| {
+            let both = cells.text(Column::Id).zip(cells.text(Column::Name));
+            aliases.extend(both.map(|(id, name)| (id.to_owned(), name.to_owned())));
+            Ok(())
+        })?;
+        Ok(aliases)
+    }
+
+    pub fn add_nodes(&self, network: &mut Network, warnings: &mut Warnings) -> InputResult<()> {
+        let mut unplaced = Vec::new();
+        self.each_row(|cells| {
+            let name = cells.text(Column::Name).or(cells.text(Column::Id)).unwrap_or_default().to_owned();
+            let position = match (cells.point(Column::Lon, Column::Lat)?, cells.point(Column::X, Column::Y)?) {
+                (Some((lon, lat)), _) if Position::on_globe(lon, lat).is_none() => {
+                    refuse!("longitude {lon}, latitude {lat} is not on Earth; for a drawing, call the columns x and y")
+                }
+                (Some((lon, lat)), _) => Position::on_globe(lon, lat),
+                (None, drawn) => drawn.map(|(x, y)| Position::Drawing { x, y }),
+            };
+            unplaced.extend(position.is_none().then(|| name.clone()));
+            network.add_node(Node { name, position }).map(drop)
+        })?;
+        if !unplaced.is_empty() {
+            self.sheet.warn(&format!("there are no coordinates for {}", some_of(&unplaced, 8)), warnings);
+        }
+        Ok(())
+    }
+
+    /// Where the nodes are listed, a link to any other is a slip of the pen.
+    pub(in crate::formats) fn add_links(
+        &self,
+        layout: &mut Layout,
+        spellings: &mut Spellings,
+        nodes_are_listed: bool,
+        warnings: &mut Warnings,
+    ) -> InputResult<()> {
+        // The links from the earlier node to the later one, less those that run the other way.
+        let mut balance = HashMap::new();
+        self.each_row(|cells| {
+            let mut end = |column| {
+                let written = cells.required(column)?;
+                let corrected = spellings.correct(written, &layout.network);
+                let name = corrected.as_deref().unwrap_or(written);
+                if !nodes_are_listed && layout.network.find_node(name).is_none() {
+                    spellings.learn(name);
+                    return layout.network.ensure_node(name);
+                }
+                layout.network.node(name)
+            };
+            let (a, b) = (end(Column::Source)?, end(Column::Target)?);
+            *balance.entry((a.min(b), a.max(b))).or_insert(0) += if a < b { 1 } else { -1 };
+            layout.add_link(Link {
+                id: cells.text(Column::Id).unwrap_or_default().to_owned(),
+                a,
+                b,
+                km: cells.number(Column::Km, |text| Length::parse_in(text, self.header.length_unit))?,
+                wavelengths: cells.whole(Column::Wavelengths)?,
+                reserved: cells.parsed(Column::Reserved)?,
+            })
+        })?;
+        if balance.values().all(|&surplus| surplus == 0) {
+            let warning = "every link is listed in both directions, and each row was taken as a fibre pair of its \
+                           own; if the two are one pair, remove one";
+            self.sheet.warn(warning, warnings);
+        }
+        spellings.report(&self.sheet.name, warnings);
+        Ok(())
+    }
+
+    pub(super) fn add_demands(&self, intake: &mut Intake, warnings: &mut Warnings) -> InputResult<()> {
+        let mut uncounted = 0;
+        self.each_row(|cells| {
+            uncounted += usize::from(cells.text(Column::Count).is_none());
+            intake.add(cells.demand()?)
+        })?;
+        if (1..self.entries).contains(&uncounted) {
+            self.sheet.warn(&format!("took the empty count of {} as 1", counted(uncounted, "row")), warnings);
+        }
+        Ok(())
+    }
+}

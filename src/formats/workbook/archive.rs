@@ -1,0 +1,80 @@
+//! Holds a workbook's zip archive to the limits before anything in it is parsed.
+
+use std::io::{Cursor, Read};
+
+use zip::ZipArchive;
+
+use super::unsound;
+use crate::domain::{InputError, InputResult, refuse};
+use crate::formats::limits::{MAX_BYTES, check_depth};
+
+const MAX_PARTS: usize = 10_000;
+
+/// The parts that are loaded whole, by the end of their names, and the most elements that each may have.
+const LOADED_WHOLE: [(&str, usize); 4] =
+    [("sharedstrings.xml", 8_000_000), ("styles.xml", 500_000), ("workbook.xml", 500_000), (".rels", 500_000)];
+
+/// Follows the tags of XML without parsing it.
+#[derive(Default)]
+struct Tags {
+    previous: u8,
+    depth: usize,
+    elements: usize,
+}
+
+impl Tags {
+    fn follow(&mut self, bytes: &[u8]) -> InputResult<()> {
+        for &byte in bytes {
+            match (std::mem::replace(&mut self.previous, byte), byte) {
+                (b'<', b'/') | (b'/', b'>') => self.depth = self.depth.saturating_sub(1),
+                (b'<', b'?' | b'!') => {}
+                (b'<', _) => {
+                    (self.depth, self.elements) = (self.depth + 1, self.elements + 1);
+                    check_depth(self.depth)?;
+                }
+                _ => {}
+            }
+        }
+        Ok(())
+    }
+}
+
+/// The number of its parts.
+pub fn check(bytes: &[u8]) -> InputResult<usize> {
+    // Opening the archive loads its whole list of parts.
+    if bytes.len() > MAX_PARTS * 46 && bytes.windows(4).filter(|mark| mark == b"PK\x01\x02").count() > MAX_PARTS {
+        refuse!("a workbook may have at most 10,000 parts; save the tables in one of their own");
+    }
+    let mut archive = ZipArchive::new(Cursor::new(bytes)).map_err(unsound)?;
+    let mut unpacked = 0u64;
+    for index in 0..archive.len() {
+        unpacked = unpacked.saturating_add(archive.by_index_raw(index).map_err(unsound)?.size());
+    }
+    if unpacked > MAX_BYTES as u64 {
+        refuse!("a workbook may be at most 256 MB when unpacked; split it, or save its tables as CSV");
+    }
+    let names = archive.file_names_raw().map(|name| String::from_utf8_lossy(name).to_lowercase());
+    let names: Vec<String> = names.collect();
+    if !names.iter().any(|name| name.contains("workbook") && name.ends_with(".xml")) {
+        refuse!("it is a zip archive, but no .xlsx workbook; unpack it, or save it as .xlsx or CSV");
+    }
+    let mut buffer = vec![0; 1 << 16];
+    for (index, name) in names.iter().enumerate() {
+        let mut part = archive.by_index(index).map_err(unsound)?;
+        let most = LOADED_WHOLE.iter().find(|(end, _)| name.ends_with(end)).map_or(usize::MAX, |&(_, most)| most);
+        let (mut left, mut tags, is_xml) = (part.size(), Tags::default(), name.ends_with(".xml") || most < usize::MAX);
+        // The stated sizes may be untrue.
+        while let read @ 1.. = part.read(&mut buffer).map_err(|error| understated(&error))? {
+            left = left.checked_sub(read as u64).ok_or_else(|| understated(&"a part is larger than it says"))?;
+            tags.follow(if is_xml { &buffer[..read] } else { &[] })?;
+            if tags.elements > most {
+                refuse!("its part {name} is over the limit of {most} elements; save its tables as CSV");
+            }
+        }
+    }
+    Ok(names.len())
+}
+
+fn understated(cause: &dyn std::fmt::Display) -> InputError {
+    unsound(format_args!("{cause}, so it cannot be held to the limit of 256 MB unpacked"))
+}

@@ -1,0 +1,97 @@
+use rust_xlsxwriter::{ExcelDateTime, Format, Workbook};
+
+use crate::domain::InputResult;
+use crate::formats::Volumes;
+use crate::testing::{Reading, read_files, workbook};
+
+/// Worksheets from their titles and CSV. Numbers and times are stored as such, and a title in brackets is hidden.
+fn book(sheets: &[(&str, &str)]) -> Vec<u8> {
+    let mut book = Workbook::new();
+    for (title, text) in sheets {
+        let sheet = book.add_worksheet().set_name(title.trim_matches(['(', ')'])).unwrap();
+        sheet.set_hidden(title.starts_with('('));
+        let rows = (0..).zip(text.lines());
+        for (row, (column, cell)) in rows.flat_map(|(row, line)| (0..).zip(line.split(';')).map(move |it| (row, it))) {
+            let format = Format::new().set_num_format(if cell.contains('-') { "dd/mm/yy hh:mm" } else { "hh:mm" });
+            match (cell.parse::<f64>(), cell.contains(':').then(|| ExcelDateTime::parse_from_str(cell))) {
+                (Ok(number), _) => sheet.write(row, column, number),
+                (_, Some(time)) => sheet.write_datetime_with_format(row, column, time.unwrap(), &format),
+                _ => sheet.write(row, column, cell),
+            }
+            .unwrap();
+        }
+    }
+    book.save_to_buffer().unwrap()
+}
+
+fn read(bytes: &[u8], sheet: Option<&str>) -> InputResult<Reading> {
+    read_files("in.xlsx", &[bytes], Volumes { sheet: sheet.map(|it| it.parse().unwrap()), ..Volumes::default() })
+}
+
+#[test]
+fn each_worksheet_is_recognised_by_its_content() {
+    let bytes = book(&[
+        ("Read me", "Made for the tests"),
+        ("Traffic", "Forecast\n\n;;A;B\n;A;;1.125\n;B;2,5"),
+        ("Fibres", "From;To;km;Bandwidth\nA;B;100.125;400\nB;A;;400"),
+        ("Sites", "Site;Lon;Lat\nA;3.72;51.05\nB;5.57;50.63"),
+        ("(Old)", "from;to;rate\nA;B;9"),
+    ]);
+    let reading = read(&bytes, None).unwrap();
+    assert_eq!(reading.links(), ["A-B A B 100.125", "B-A B A 138"]);
+    assert_eq!(reading.rows(), ["A>B@1.125G A B 1x1.125G", "B>A@2.5G B A 1x2.5G"]);
+    reading.warns(&["1 other worksheet: \"Read me\"", "1 hidden worksheet: \"Old\"", "listed in both directions"]);
+    assert_eq!(read(&bytes, Some("old")).unwrap().rows(), ["A>B@9G A B 1x9G"]);
+}
+
+#[test]
+fn of_two_like_worksheets_one_must_be_chosen() {
+    let years = |first| book(&[(first, "from;to;rate\nA;B;1"), ("2028", "from;to;rate\n\nA;B;2\nA;B;lots")]);
+    let error = read(&years("2027"), None).unwrap_err();
+    assert_eq!(error.0, "in.xlsx: worksheets \"2027\", \"2028\" each hold demands; choose one with --sheet");
+    assert_eq!(read(&years("2027"), Some("2027")).unwrap().rows(), ["A>B@1G A B 1x1G"]);
+    read(&years("Demands"), None).unwrap().warns(&["not those of \"2028\"; --sheet chooses"]);
+    let error = read(&years("Demands"), Some("2028")).unwrap_err();
+    assert!(error.0.starts_with("in.xlsx, sheet \"2028\", row 4: rate: \"lots\""), "{error}");
+}
+
+#[test]
+fn times_are_read_whatever_their_format() {
+    for (cells, expected) in [
+        ("22:00;02:10", "[22:00..02:10)"),
+        ("2027-03-04 08:10:00;2027-04-03 23:59:59", "[2027-03-04T08:10:00..2027-04-03T23:59:59)"),
+    ] {
+        let rows = read(&book(&[("one", &format!("a;b;rate;start;end\nA;B;1;{cells}"))]), None).unwrap().rows();
+        assert!(rows[0].contains(expected), "{rows:?}");
+    }
+}
+
+const STRINGS: &str = "<si><t>a</t></si><si><t>b</t></si>";
+const HEADER: &str = "<row><c t='s'><v>0</v></c><c t='s'><v>1</v></c></row>";
+
+#[test]
+fn a_sheet_costs_what_it_holds_and_not_what_it_spans() {
+    let far = "<row><c r='A1048576'><v>1</v></c><c r='B1048576'><v>2</v></c><c r='XFD1048576'><v>3</v></c></row>";
+    assert_eq!(read(&workbook([HEADER, far].concat().as_bytes(), STRINGS), None).unwrap().links(), ["1-2 1 2 ?"]);
+}
+
+#[test]
+fn what_unpacks_to_too_much_is_refused() {
+    let sound = workbook(format!("{HEADER}{}", " ".repeat(100_000)).as_bytes(), STRINGS);
+    // The last entry of the archive's list states the worksheet's size here.
+    let at = sound.windows(4).rposition(|mark| mark == b"PK\x01\x02").unwrap() + 24;
+    for size in [300u32 << 20, 1_000] {
+        let mut bytes = sound.clone();
+        bytes[at..at + 4].copy_from_slice(&size.to_le_bytes());
+        assert!(read(&bytes, None).unwrap_err().0.contains("256 MB"), "{size}");
+    }
+    let deep = workbook("<a>".repeat(63).as_bytes(), STRINGS);
+    assert!(read(&deep, None).unwrap_err().0.contains("limit of 64 levels"));
+}
+
+#[test]
+fn an_entity_is_not_expanded() {
+    let strings = format!("<!DOCTYPE sst [<!ENTITY e 'Ghent'>]>{STRINGS}<si><t>&e;</t></si>");
+    let bytes = workbook(format!("{HEADER}<row><c t='s'><v>2</v></c><c><v>1</v></c></row>").as_bytes(), &strings);
+    assert!(read(&bytes, None).unwrap_err().0.contains("not a sound .xlsx workbook"));
+}

@@ -1,0 +1,162 @@
+//! Planners' own files, through the real program.
+
+mod common;
+
+use std::process::Command;
+
+use common::{Home, PROGRAM};
+use serde_json::json;
+
+/// With a copy of `tests/files`.
+fn home() -> Home {
+    let home = Home::new();
+    for file in std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/files")).unwrap() {
+        let file = file.unwrap();
+        if file.path().is_file() {
+            std::fs::copy(file.path(), home.path("").join(file.file_name())).unwrap();
+        }
+    }
+    home
+}
+
+fn write_workbook(home: &Home, name: &str, sheets: &[(&str, &str)]) {
+    let mut book = rust_xlsxwriter::Workbook::new();
+    for (title, text) in sheets {
+        let rows = text.lines().map(|line| line.split(','));
+        book.add_worksheet().set_name(*title).unwrap().write_row_matrix(0, 0, rows).unwrap();
+    }
+    book.save(home.path(name)).unwrap();
+}
+
+#[test]
+fn every_format_is_solved_and_verified_whatever_the_file_is_called() {
+    let home = home();
+    home.write("rules.toml", "model = 'ports'");
+    for (network, demands, ports) in [
+        ("sndlib.txt", "sndlib.xml", 2),
+        ("sndlib.xml", "sndlib-matrix.xml", 4),
+        ("node-link.json", "node-link.json", 4),
+        ("node-link.json", "matrix.tsv", 6),
+        ("design-6.n2p", "design-1.n2p", 2),
+        ("gnpy-topology.json", "gnpy-services.json", 6),
+    ] {
+        for (file, copy) in [(network, "n.dat"), (demands, "d.dat")] {
+            std::fs::copy(home.path(file), home.path(copy)).unwrap();
+        }
+        let input = "--network n.dat --demands d.dat --rules rules.toml";
+        assert_eq!(home.json(&format!("solve {input} --algorithm direct --out plan.json"))["cost"], ports, "{demands}");
+        assert_eq!(home.json(&format!("verify plan.json {input}"))["valid"], true);
+    }
+    home.write("one.csv", "from,to,rate\nGhent,Liège,10");
+    for file in ["zoo.gml", "zoo.graphml"] {
+        let solve = format!("solve --network {file} --demands one.csv --algorithm direct");
+        assert_eq!(home.json(&solve)["cost"], 2);
+        assert!(home.run(2, &format!("{solve} --set reach_km=500")).1.contains("reach_km needs every link's length"));
+    }
+}
+
+#[test]
+fn an_import_says_what_it_read_assumed_and_dropped() {
+    let home = home();
+    let (said, warned) = home.run(0, "import sndlib.xml --name be");
+    let expected = "Read sndlib.xml as SNDlib XML, listing 3 nodes, 4 links, 3 demands\n\
+                    Stored network be: 3 nodes, 3 links\nStored demand set be: 2 requests, 5 Gb/s\n";
+    assert_eq!(said, expected);
+    assert!(warned.contains("took the two as one fibre pair") && warned.contains("dropped 1 demand"), "{warned}");
+
+    assert_eq!(home.json("import sndlib-matrix.xml --network be")["total_rate"], 1.200026667);
+    let read = home.json("import node-link.json --network be");
+    assert_eq!((&read["network"], &read["requests"]), (&json!(null), &json!(2)));
+    assert!(home.run(2, "import sndlib-matrix.xml --network nsf").1.contains("no node \"Ghent\""));
+    assert!(home.run(2, "import zoo.gml --network be").1.contains("no demands"));
+}
+
+#[test]
+fn each_doubt_names_the_option_that_settles_it() {
+    let home = home();
+    home.write("marks.csv", "a;b;rate\nA;B;1,000").write("dates.csv", "a,b,rate,start,end\nA,B,1,3/4/27,5/4/27");
+    let (cyrillic, ..) = encoding_rs::WINDOWS_1251.encode("a,b,rate\nМосква,Самара,7");
+    std::fs::write(home.path("script.csv"), cyrillic).unwrap();
+    write_workbook(&home, "years.xlsx", &[("2027", "a,b,rate\nA,B,1"), ("2028", "a,b,rate\nA,B,2")]);
+    for (file, option, value, total) in [
+        ("marks.csv", "--decimal", "point", 1000),
+        ("dates.csv", "--date-order", "dmy", 1),
+        ("script.csv", "--encoding", "windows-1251", 7),
+        ("years.xlsx", "--sheet", "2028", 2),
+    ] {
+        assert!(home.run(2, &format!("import {file}")).1.contains(option), "{file}");
+        assert_eq!(home.json(&format!("import {file} {option} {value}"))["total_rate"], total);
+        assert!(home.run(2, &format!("import {file} {option} other")).1.contains(option), "{file}");
+    }
+    assert_eq!(home.json("import design-6.n2p --layer Optical")["total_rate"], 200);
+    assert!(home.run(2, "import design-6.n2p --layer Optics").1.contains("did you mean \"Optical\"?"));
+    assert!(home.run(2, "import sndlib.txt --sheet 2028").1.contains("leave out --sheet"));
+}
+
+#[test]
+fn one_workbook_can_hold_everything() {
+    let home = home();
+    let sheets = [
+        ("Fibres", "from,to,km\nA,B,10\nB,C,10"),
+        ("Lit", "id,route,wavelength\n1,A>B>C,0"),
+        ("Live", "id,source,target,rate,lightpaths\ns,A,C,10,1"),
+        ("2027", "id,source,target,rate\ns,A,C,10"),
+        ("2028", "id,source,target,rate\ns,A,C,10\nt,C,B,10"),
+    ];
+    write_workbook(&home, "all.xlsx", &sheets);
+    assert_eq!(home.json("adopt all.xlsx all.xlsx --network all.xlsx")["cost"], 2);
+    assert_eq!(
+        home.json("solve --network all.xlsx --demands all.xlsx --sheet 2028 --base 1 --iterations 50")["cost"],
+        4
+    );
+}
+
+#[test]
+fn a_plan_file_is_imported_with_its_input() {
+    let (here, there) = (home(), Home::new());
+    here.json("solve --demands sndlib.txt --algorithm direct --out plan.json");
+    let mut plan = here.read_json("plan.json");
+    let read = there.write("plan.json", &plan.to_string()).json("import plan.json --name be");
+    assert_eq!((&read["links"], &read["requests"], &read["plan"]), (&json!(3), &json!(2), &json!(1)));
+    assert_eq!(there.json("verify 1")["cost"], plan["cost"]);
+    plan["flows"][0]["count"] = json!(9);
+    there.write("plan.json", &plan.to_string()).run(1, "import plan.json --name broken");
+    assert!(!there.run(0, "list networks").0.contains("broken"));
+}
+
+#[test]
+fn each_limit_is_named_within_a_gigabyte_of_memory() {
+    let home = Home::new();
+    let lines = |count: usize, line: fn(usize) -> String| (0..count).map(line).collect::<String>();
+    let nodes = lines(2_001, |id| format!("{{\"name\": \"n{id}\"}},"));
+    let plan = |network: String| format!("{{\"format\": \"waveloom-plan\", \"network\": {network}}}");
+    std::fs::File::create(home.path("huge")).unwrap().set_len((256 << 20) + 1).unwrap();
+    home.write("line", "a,b\nA,B");
+    for (text, command, limit) in [
+        (String::new(), "import huge", "256 MB"),
+        (format!("a,b\n{}", lines(2_000, |id| format!("hub,n{id}\n"))), "import file", "2,000 nodes"),
+        (format!("graph [{}]", lines(2_001, |id| format!("node [id {id}]"))), "import file", "2,000 nodes"),
+        (plan(format!("{{\"nodes\": [{nodes}{{}}]}}")), "verify file", "2,000 nodes"),
+        (format!("a,b\n{}", "A,B\n".repeat(20_001)), "import file", "20,000 links"),
+        (format!("graph [{}]", "edge [source 0 target 1]".repeat(40_001)), "import file", "20,000 links"),
+        (format!("a,b,rate\n{}", "A,B,1\n".repeat(1_000_001)), "import file", "1,000,000 rows"),
+        ("a,b,rate\nA,B,100000100".into(), "solve --network line --demands file", "1,000,000; check the unit"),
+        (plan("[".repeat(64) + &"]".repeat(64)), "verify file", "64 levels"),
+        (format!("a,b\nA,{}", "B".repeat(5 << 20)), "import file", "4 MB"),
+    ] {
+        home.write("file", &text);
+        let mut capped = Command::new("sh");
+        capped.args(["-c", "ulimit -v 1000000 && exec \"$0\" \"$@\"", PROGRAM, "--db", "db"]).args(command.split(' '));
+        let output = capped.current_dir(home.path("")).env_clear().env("HOME", home.path("")).output().unwrap();
+        let message = String::from_utf8_lossy(&output.stderr);
+        assert!(output.status.code() == Some(2) && message.contains(limit), "{limit}: {message}");
+    }
+}
+
+#[test]
+fn the_largest_network_is_read() {
+    let links: String =
+        (0..20_000).map(|id| format!("n0,n{},0-9999\n", 1 + (id % 1_999) * usize::from(id < 1_999))).collect();
+    let read = Home::new().write("links.csv", &format!("a,b,reserved\n{links}")).json("import links.csv");
+    assert_eq!((&read["nodes"], &read["links"]), (&json!(2_000), &json!(20_000)));
+}
