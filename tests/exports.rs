@@ -113,6 +113,20 @@ fn stored_entries_import_again_as_they_are() {
 }
 
 #[test]
+fn workbooks_import_as_the_input_that_they_hold() {
+    let home = planned();
+    let clean = |network: &str, demands: &str| {
+        ["links", "nodes", "demands"]
+            .map(|table| home.run(0, &format!("export --network {network} --demands {demands} --table {table}")).0)
+    };
+    for (name, words) in [("entries", "--network nsf --demands nsf/2028"), ("plan", "2")] {
+        home.run(0, &format!("export {words} --out {name}.xlsx"));
+        home.run(0, &format!("import {name}.xlsx --name {name}"));
+        assert_eq!(clean(name, name), clean("nsf", "nsf/2028"));
+    }
+}
+
+#[test]
 fn a_refused_export_changes_nothing() {
     let home = planned();
     fs::copy(home.path("first.json"), home.path("input.pipes.csv")).unwrap();

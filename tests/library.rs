@@ -58,7 +58,8 @@ fn every_model_gives_the_plan_that_the_program_gives() {
 fn pipes_flows_and_what_is_unserved_have_their_names() {
     let home = Home::new();
     let (network, _) = input(&home, "id,source,target,rate\nd,C,A,25\n");
-    let options = ReadOptions::default().unit("10G").and_then(|options| options.client_rate("100G")).unwrap();
+    let options =
+        ReadOptions::default().set("unit", "10G").and_then(|options| options.set("client-rate", "100G")).unwrap();
     let demands = Demands::read_with([home.path("demands.csv")], &network, &options).unwrap();
     home.write("rules.toml", "model = 'ports'\nwavelengths = 9");
     let rules = Rules::read(home.path("rules.toml")).and_then(|rules| rules.set("wavelengths", 1)).unwrap();
@@ -71,6 +72,14 @@ fn pipes_flows_and_what_is_unserved_have_their_names() {
     assert!(flow.demand == "d" && flow.count == 1 && flow.pipes == [pipe.id], "{flow:?}");
     assert!(left.count == 2 && left.reason.contains("links full"), "{left:?}");
     assert_eq!((plan.is_complete(), plan.lower_bound(), plan.gap()), (false, None, None));
+}
+
+#[test]
+fn an_option_settles_a_doubt_in_a_network_file() {
+    let home = Home::new();
+    let files = [home.write("links.csv", "a;b;km\nA;B;1,000\n").path("links.csv")];
+    assert!(Network::read(&files).unwrap_err().to_string().contains("decimal"));
+    assert!(Network::read_with(&files, &ReadOptions::default().set("decimal", "comma").unwrap()).is_ok());
 }
 
 #[test]
@@ -110,7 +119,8 @@ fn bad_input_is_an_error_that_can_cross_threads() {
         (Network::read([home.path("absent.csv")]).unwrap_err(), "absent.csv"),
         (Network::read([home.path("demands.csv")]).unwrap_err(), "no links"),
         (Demands::read([""; 0], &network).unwrap_err(), "no demands"),
-        (ReadOptions::default().unit("fast").unwrap_err(), "not a rate"),
+        (ReadOptions::default().set("unit", "fast").unwrap_err(), "not a rate"),
+        (ReadOptions::default().set("units", "1G").unwrap_err(), "did you mean \"unit\""),
         (Rules::preset("modem").unwrap_err(), "did you mean \"modern\""),
         (modern().set("max_hop", 2).unwrap_err(), "did you mean \"max_hops\""),
         (quick().solve(&network, &demands, &modern().set("kappa", 2).unwrap()).unwrap_err(), "cannot honour kappa"),

@@ -5,21 +5,23 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::Error;
-use crate::domain::{self, DemandSet, InputResult, Located};
+use crate::domain::{self, DemandSet, InputResult, Located, did_you_mean};
 use crate::formats::config::Config;
-use crate::formats::{Document, Volumes, Warnings, read_demands, read_network, rules_file};
+use crate::formats::{Document, Volumes, Warnings, check_choices, read_demands, read_network, rules_file};
 
 /// What `read` finds in the files, and what was assumed or dropped on the way.
 fn gather<T>(
     files: impl IntoIterator<Item = impl AsRef<Path>>,
+    options: Volumes,
     wanted: &str,
     read: impl FnOnce(&[Document], &mut Warnings) -> InputResult<Option<T>>,
 ) -> Result<(Arc<T>, Vec<String>), Error> {
     let (mut warnings, mut documents, mut names) = (Warnings::default(), Vec::new(), Vec::new());
     for file in files {
-        documents.push(Document::open(file.as_ref(), &mut warnings).map_err(Error::input)?);
+        documents.push(Document::open_with(file.as_ref(), options, &mut warnings).map_err(Error::input)?);
         names.push(file.as_ref().display().to_string());
     }
+    check_choices(&documents, options, false).map_err(Error::input)?;
     match read(&documents, &mut warnings).map_err(Error::input)? {
         Some(found) => Ok((found.into(), warnings.iter().map(str::to_owned).collect())),
         None => Err(Error::input(format!("there are no {wanted} in [{}]; name a file of them", names.join(", ")))),
@@ -36,7 +38,12 @@ pub struct Network {
 impl Network {
     /// Reads the network that the files describe together, in any format that `waveloom import` takes.
     pub fn read(files: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<Self, Error> {
-        gather(files, "links", read_network).map(|(inner, warnings)| Self { inner, warnings })
+        Self::read_with(files, &ReadOptions::default())
+    }
+
+    /// Like [`read`](Self::read), with options. Those on rates are for [`Demands::read_with`].
+    pub fn read_with(files: impl IntoIterator<Item = impl AsRef<Path>>, options: &ReadOptions) -> Result<Self, Error> {
+        gather(files, options.0, "links", read_network).map(|(inner, warnings)| Self { inner, warnings })
     }
 
     /// What the reader assumed or dropped.
@@ -45,21 +52,27 @@ impl Network {
     }
 }
 
-/// How a file's traffic volumes become requests. By default, each volume is one request.
+/// How a file's traffic volumes become requests, and how its doubts are settled.
 #[derive(Debug, Clone, Default)]
 pub struct ReadOptions(Volumes);
 
 impl ReadOptions {
-    /// Sets what a bare 1 in the file means, such as `"10G"`. It wins over a unit that the file states.
-    pub fn unit(mut self, rate: &str) -> Result<Self, Error> {
-        self.0.unit = Some(rate.parse().at("unit").map_err(Error::input)?);
-        Ok(self)
-    }
-
-    /// Cuts each volume into whole requests of this rate, such as `"OC-48"`, rounding up.
-    pub fn client_rate(mut self, rate: &str) -> Result<Self, Error> {
-        self.0.client_rate = Some(rate.parse().at("client rate").map_err(Error::input)?);
-        Ok(self)
+    /// Sets an option of `waveloom import` by its name without the dashes before it: `unit`, `client-rate`,
+    /// `decimal`, `date-order`, `encoding`, `sheet` or `layer`.
+    pub fn set(mut self, name: &str, value: &str) -> Result<Self, Error> {
+        const NAMES: [&str; 7] = ["unit", "client-rate", "decimal", "date-order", "encoding", "sheet", "layer"];
+        let options = &mut self.0;
+        let outcome = match name {
+            "unit" => value.parse().map(|it| options.unit = Some(it)).at(name),
+            "client-rate" => value.parse().map(|it| options.client_rate = Some(it)).at(name),
+            "decimal" => value.parse().map(|it| options.decimal = Some(it)).at(name),
+            "date-order" => value.parse().map(|it| options.date_order = Some(it)).at(name),
+            "encoding" => value.parse().map(|it| options.encoding = Some(it)).at(name),
+            "sheet" => value.parse().map(|it| options.sheet = Some(it)).at(name),
+            "layer" => value.parse().map(|it| options.layer = Some(it)).at(name),
+            _ => return Err(Error::input(format!("there is no option \"{name}\"; {}", did_you_mean(name, NAMES)))),
+        };
+        outcome.map(|()| self).map_err(Error::input)
     }
 }
 
@@ -76,13 +89,13 @@ impl Demands {
         Self::read_with(files, network, &ReadOptions::default())
     }
 
-    /// Like [`read`](Self::read), with a unit or a client rate.
+    /// Like [`read`](Self::read), with options.
     pub fn read_with(
         files: impl IntoIterator<Item = impl AsRef<Path>>,
         network: &Network,
         options: &ReadOptions,
     ) -> Result<Self, Error> {
-        gather(files, "demands", |documents, warnings| {
+        gather(files, options.0, "demands", |documents, warnings| {
             read_demands(documents, Some(&network.inner), options.0, warnings)
         })
         .map(|(inner, warnings)| Self { inner, warnings })

@@ -96,7 +96,11 @@ fn check_round_trip(network: &Network, demands: &DemandSet, name: &str) -> Resul
     let entries = Entries { network: Some(network), demands: Some(demands) };
     let exported = save(Content::Entries(entries), &folder.path().join(name));
     prop_assert_eq!(&exported.warnings, &*warnings);
-    let documents = exported.files.iter().map(|file| Document::open(file, warnings)).collect::<Result<Vec<_>, _>>()?;
+    let documents = exported
+        .files
+        .iter()
+        .map(|file| Document::open_with(file, Volumes::default(), warnings))
+        .collect::<Result<Vec<_>, _>>()?;
     let read = read_network(&documents, warnings)?.unwrap();
     prop_assert_eq!((read.nodes(), read.links()), (network.nodes(), network.links()));
     let read = read_demands(&documents, Some(&read), Volumes::default(), warnings)?.unwrap();
@@ -119,6 +123,11 @@ proptest! {
 
 proptest! {
     #![proptest_config(seeded(24))]
+    #[test]
+    fn entries_import_again_unchanged_from_a_workbook((network, demands) in any_entries()) {
+        check_round_trip(&network, &demands, "out.xlsx")?;
+    }
+
     #[test]
     fn any_two_plans_have_a_report_and_whole_tables(problems in uniform2(select(Model::ALL).prop_flat_map(any_problem))) {
         let [first, second] = problems.map(|problem| exhibit("plan", solved_somehow(&problem)));
