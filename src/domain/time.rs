@@ -67,9 +67,12 @@ impl TimeKind {
         if let Some(seconds) = clock(text) {
             return Ok((Self::Clock, seconds));
         }
-        let zoned = text.parse::<Timestamp>().or_else(|_| text.parse::<ZonedDateTime>().map(|zoned| zoned.timestamp()));
+        let zoned = || text.parse::<Timestamp>().or_else(|_| text.parse::<ZonedDateTime>().map(|it| it.timestamp()));
         let local = || text.parse::<DateTime>().and_then(|time| Offset::UTC.to_timestamp(time));
-        match zoned.map(|time| (Self::Utc, time)).or_else(|_| local().map(|time| (Self::Local, time))) {
+        // A parse that fails is slow, and a file may hold millions of times.
+        let has_zone =
+            text.contains(['Z', 'z', '[']) || text.rfind(['+', '-']) > text.find(['T', 't', ' ']).or(Some(text.len()));
+        match if has_zone { zoned().map(|time| (Self::Utc, time)) } else { local().map(|time| (Self::Local, time)) } {
             Ok((kind, time)) if time.subsec_nanosecond() == 0 => Ok((kind, time.as_second())),
             Ok(_) => refuse!("\"{text}\" has a fraction of a second; round it"),
             Err(_) => refuse!(

@@ -153,3 +153,14 @@ fn plan_files() {
         fuzz(&file, |bytes| plan_file::parse("in", &String::from_utf8_lossy(bytes))?.judge().map(drop));
     }
 }
+
+/// What longer runs have found.
+#[test]
+fn findings_stay_mended() {
+    import(&["2 1\n\u{feff}0 1".as_bytes()]).unwrap();
+    let long = "x".repeat(5_000);
+    let plan = format!("{{\"format\": \"waveloom-plan\", \"rules\": {{\"model\": \"{long}\"}}}}");
+    for error in [plan_file::parse("in", &plan).err(), rules_file::parse("in", &format!("{long} = 1")).err()] {
+        assert!(error.unwrap().0.len() < 1_000);
+    }
+}

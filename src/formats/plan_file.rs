@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use super::limits::abridged;
 use super::records::{DemandsRecord, FlowRecord, NetworkRecord, PipeRecord, PlanRecord, UnservedRecord};
 use super::tree::json;
 use super::{Warnings, read_text};
@@ -54,7 +55,7 @@ struct Label {
 }
 
 #[derive(Serialize, Deserialize)]
-struct PlanFile {
+struct PlanFile<'a> {
     format: String,
     version: u32,
     program_version: Option<String>,
@@ -73,7 +74,7 @@ struct PlanFile {
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     unserved: Vec<UnservedRecord>,
     network: Option<NetworkRecord>,
-    demands: Option<DemandsRecord>,
+    demands: Option<DemandsRecord<'a>>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     base: Option<BaseRecord>,
     #[serde(default)]
@@ -117,7 +118,7 @@ pub struct Input {
 /// A plan file that has been read, but not yet judged.
 pub struct Claim {
     name: String,
-    file: PlanFile,
+    file: PlanFile<'static>,
     pub input: Input,
 }
 
@@ -158,6 +159,10 @@ pub(super) fn recognises(text: &str) -> bool {
 }
 
 pub fn parse(name: &str, text: &str) -> InputResult<Claim> {
+    claim(name, text).map_err(abridged)
+}
+
+fn claim(name: &str, text: &str) -> InputResult<Claim> {
     json::check_shape(name, text)?;
     let unsound = |error: serde_json::Error| format!("it is not a sound plan file: {error}; export the plan again");
     let label: Label = serde_json::from_str(text).map_err(unsound).at(name)?;
@@ -192,7 +197,8 @@ impl Claim {
                 Some(base) => problem.and_then(|problem| base.lay_under(problem)),
                 None => problem,
             }
-            .at(&name)?,
+            .at(&name)
+            .map_err(abridged)?,
         );
         let budget = Budget {
             time: file.time,

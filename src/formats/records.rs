@@ -1,7 +1,9 @@
 //! Networks, demand sets and plans as JSON, by name. Plan files and the catalogue share these forms.
 
+use std::borrow::Cow;
 use std::fmt;
 use std::marker::PhantomData;
+use std::ops::Deref;
 
 use serde::{Deserialize, Deserializer, Serialize, de};
 
@@ -35,7 +37,12 @@ impl Limited for DemandRow {
 }
 
 /// Reads a list, but no further than its limit.
-fn limited<'de, D: Deserializer<'de>, T: Limited + Deserialize<'de>>(deserializer: D) -> Result<Vec<T>, D::Error> {
+fn limited<'de, D, T, L>(deserializer: D) -> Result<L, D::Error>
+where
+    D: Deserializer<'de>,
+    T: Limited + Deserialize<'de>,
+    L: From<Vec<T>> + Deref<Target = [T]>,
+{
     struct Items<T>(PhantomData<T>);
     impl<'de, T: Limited + Deserialize<'de>> de::Visitor<'de> for Items<T> {
         type Value = Vec<T>;
@@ -53,7 +60,7 @@ fn limited<'de, D: Deserializer<'de>, T: Limited + Deserialize<'de>>(deserialize
             Ok(list)
         }
     }
-    deserializer.deserialize_seq(Items(PhantomData))
+    deserializer.deserialize_seq(Items(PhantomData)).map(L::from)
 }
 
 #[derive(Debug, Serialize, Deserialize)]
@@ -104,16 +111,16 @@ impl NetworkRecord {
 
 #[derive(Debug, Serialize, Deserialize)]
 #[serde(transparent)]
-pub struct DemandsRecord(#[serde(deserialize_with = "limited")] Vec<DemandRow>);
+pub struct DemandsRecord<'a>(#[serde(deserialize_with = "limited")] Cow<'a, [DemandRow]>);
 
-impl DemandsRecord {
-    pub fn of(demands: &DemandSet) -> Self {
-        Self(demands.rows().to_vec())
+impl<'a> DemandsRecord<'a> {
+    pub fn of(demands: &'a DemandSet) -> Self {
+        Self(demands.rows().into())
     }
 
     pub fn resolve(self) -> InputResult<DemandSet> {
         let mut demands = DemandSet::default();
-        for (number, row) in (1..).zip(self.0) {
+        for (number, row) in (1..).zip(self.0.into_owned()) {
             demands.add(row).at(format_args!("demand {number}"))?;
         }
         Ok(demands)

@@ -8,7 +8,7 @@ use toml::de::{DeTable, DeValue};
 use toml::{Spanned, Value};
 
 use super::file::line_at;
-use super::limits::check_depth;
+use super::limits::{abridged, check_depth};
 use super::{Warnings, read_text};
 use crate::domain::{InputError, InputResult, Located, Rules, refuse};
 
@@ -94,7 +94,7 @@ pub fn read(path: &Path, warnings: &mut Warnings) -> InputResult<Rules> {
 
 pub(super) fn parse(name: &str, text: &str) -> InputResult<Rules> {
     let toml = Toml { name, text };
-    toml.rules(&toml.parse()?, 0)
+    toml.parse().and_then(|keys| toml.rules(&keys, 0)).map_err(abridged)
 }
 
 #[cfg(test)]

@@ -4,11 +4,13 @@ use std::collections::HashSet;
 
 use super::{Edge, Graph, Site};
 use crate::domain::{InputResult, Located, Network, refuse};
+use crate::formats::limits::check_entry;
+use crate::formats::names::clean;
 
 /// The first words of each line that has any, with its number.
 fn lines(text: &str) -> impl Iterator<Item = (usize, Vec<&str>)> {
-    let words = |line: &'_ str| line.find('#').unwrap_or(line.len());
-    let lines = text.lines().map(move |line| line[..words(line)].split_whitespace().take(4).collect::<Vec<_>>());
+    let code = text.lines().filter_map(|line| line.split('#').next());
+    let lines = code.map(|line| line.split_whitespace().take(4).collect::<Vec<_>>());
     (1..).zip(lines).filter(|(_, words)| !words.is_empty())
 }
 
@@ -27,11 +29,13 @@ pub fn parse(name: &str, text: &str) -> InputResult<Graph> {
     for (line, words) in lines(text).skip(1) {
         let mut add = || {
             let ([a, b] | [a, b, _]) = words[..] else { refuse!("this is not a link; write A B, or A B KM") };
-            for key in [a, b].into_iter().filter(|key| known.insert(*key)) {
-                graph.add_site(Site { line, key: key.into(), ..Site::default() })?;
+            check_entry(a.len() + b.len())?;
+            let ends = [a, b].map(|name| clean(name).into_owned());
+            for key in ends.iter().filter(|&key| known.insert(key.clone())) {
+                graph.add_site(Site { line, key: key.clone(), ..Site::default() })?;
             }
             let km = words.get(2).map(|km| km.parse()).transpose()?;
-            graph.add_edge(Edge { line, ends: [a.into(), b.into()], km, is_arc: true, ..Edge::default() })
+            graph.add_edge(Edge { line, ends, km, is_arc: true, ..Edge::default() })
         };
         add().at(format_args!("{name}, line {line}"))?;
     }

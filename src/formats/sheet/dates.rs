@@ -91,28 +91,27 @@ impl Dates {
     }
 
     pub fn parse(self, text: &str) -> InputResult<(TimeKind, i64)> {
-        TimeKind::parse(text).or_else(|fault| {
-            let Some(Written { year, pair, order, time }) = Written::parse(text) else {
-                return in_24_hours(text).and_then(|time| TimeKind::parse(&time).ok()).ok_or(fault);
-            };
-            let ([day, month], lacks_year) = (pair, if year.is_empty() { "add the year, and " } else { "" });
-            let (day, month) = match order.or(self.order()) {
-                Some(DayFirst) => (day, month),
-                Some(MonthFirst) => (month, day),
-                None if day == month => (day, month),
-                None => refuse!(
-                    "in \"{text}\" the day or the month may come first; {lacks_year}name the order with --date-order \
+        let Some(Written { year, pair, order, time }) = Written::parse(text) else {
+            let spelt_otherwise = |fault| in_24_hours(text).and_then(|time| TimeKind::parse(&time).ok()).ok_or(fault);
+            return TimeKind::parse(text).or_else(spelt_otherwise);
+        };
+        let ([day, month], lacks_year) = (pair, if year.is_empty() { "add the year, and " } else { "" });
+        let (day, month) = match order.or(self.order()) {
+            Some(DayFirst) => (day, month),
+            Some(MonthFirst) => (month, day),
+            None if day == month => (day, month),
+            None => refuse!(
+                "in \"{text}\" the day or the month may come first; {lacks_year}name the order with --date-order \
                      dmy or --date-order mdy"
-                ),
-            };
-            if year.is_empty() {
-                refuse!("\"{text}\" has no year; add it");
-            }
-            let century = if year.len() == 2 { "20" } else { "" };
-            let time = in_24_hours(if time.is_empty() { "0:00" } else { time }).unwrap_or_default();
-            TimeKind::parse(&format!("{century}{year}-{month:02}-{day:02}T{time}")).or_else(|_| {
-                refuse!("\"{text}\" is no time on day {day} of month {month}; correct it, or check --date-order")
-            })
+            ),
+        };
+        if year.is_empty() {
+            refuse!("\"{text}\" has no year; add it");
+        }
+        let century = if year.len() == 2 { "20" } else { "" };
+        let time = if time.is_empty() { "00:00".into() } else { in_24_hours(time).unwrap_or_default() };
+        TimeKind::parse(&format!("{century}{year}-{month:02}-{day:02}T{time}")).or_else(|_| {
+            refuse!("\"{text}\" is no time on day {day} of month {month}; correct it, or check --date-order")
         })
     }
 }
@@ -138,6 +137,8 @@ mod tests {
             ("2027/04/03", "dmy", "2027-04-03"),
             ("3-Apr-27", "mdy", "2027-04-03"),
             ("June 3, 2027", "", "2027-06-03"),
+            ("2027-04-03 08:30+02:00", "", "2027-04-03T06:30:00Z"),
+            ("2027-04-03 08:30+02:00[Europe/Paris]", "", "2027-04-03T06:30:00Z"),
             ("12:15 am", "", "00:15"),
             ("03/04/2027", "", "name the order with --date-order"),
             ("03/04", "", "add the year, and name the order with --date-order"),
