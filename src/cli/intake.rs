@@ -39,6 +39,15 @@ pub struct VolumeOptions {
     /// Cut each volume into whole requests of this rate, rounding up
     #[arg(long, value_name = "RATE")]
     client_rate: Option<Rate>,
+    #[command(flatten)]
+    tables: TableOptions,
+    /// The Net2Plan layer whose demands are read [default: the top one]
+    #[arg(long, value_name = "NAME")]
+    layer: Option<Choice>,
+}
+
+#[derive(Args, Clone, Copy)]
+pub struct TableOptions {
     /// The decimal mark of tables, where a number such as 1,000 leaves a doubt
     #[arg(long, value_name = "point|comma")]
     decimal: Option<DecimalMark>,
@@ -51,15 +60,17 @@ pub struct VolumeOptions {
     /// The worksheet to read, where several hold the same kind of table
     #[arg(long, value_name = "NAME[,NAME]")]
     sheet: Option<Choice>,
-    /// The Net2Plan layer whose demands are read [default: the top one]
-    #[arg(long, value_name = "NAME")]
-    layer: Option<Choice>,
+}
+
+impl From<TableOptions> for Volumes {
+    fn from(TableOptions { decimal, date_order, encoding, sheet }: TableOptions) -> Self {
+        Self { decimal, date_order, encoding, sheet, ..Self::default() }
+    }
 }
 
 impl From<VolumeOptions> for Volumes {
-    fn from(options: VolumeOptions) -> Self {
-        let VolumeOptions { unit, client_rate, decimal, date_order, encoding, sheet, layer } = options;
-        Self { unit, client_rate, decimal, date_order, encoding, sheet, layer }
+    fn from(VolumeOptions { unit, client_rate, tables, layer }: VolumeOptions) -> Self {
+        Self { unit, client_rate, layer, ..tables.into() }
     }
 }
 

@@ -131,7 +131,7 @@ fn guess(bytes: &[u8], sound: usize, name: &str, warnings: &mut Warnings) -> Inp
     let label = likely.name().to_lowercase();
     // Western words seldom have three accents in a row, and those of other scripts are all such bytes.
     if likely != WINDOWS_1252 && sample.windows(3).any(|run| run.iter().all(|&byte| byte > 0x7f && byte != 0xa0)) {
-        refuse!("{place}: it is neither UTF-8 nor Windows-1252; name its encoding, which may be --encoding {label}");
+        refuse!("{place}: it is neither UTF-8 nor Windows-1252; save it as UTF-8, or try --encoding {label}");
     }
     let other = if likely == WINDOWS_1252 { String::new() } else { format!(", such as {label}") };
     warnings.add(format!(

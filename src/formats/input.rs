@@ -7,7 +7,7 @@ use super::intake::{Intake, Layout};
 use super::limits::abridged;
 use super::names::Spellings;
 use super::plan_file::{self, Claim};
-use super::sheet::{Holds, List, Sheet};
+use super::sheet::{HEADERS, Holds, List, Sheet};
 use super::workbook::Workbook;
 use super::{Volumes, file, sndlib};
 use crate::domain::{DemandSet, InputResult, Link, Located, Network, did_you_mean, refuse};
@@ -55,9 +55,14 @@ impl Content {
             _ => match Sheet::delimited(name, text, options) {
                 Ok(sheet) => return Ok(Self::Sheet(sheet.into())),
                 Err(text) if graph::is_edge_list(&text) => graph::from_edge_list(name, &text)?,
+                Err(text) if ["//", "/*", "```"].iter().any(|mark| text.trim_start().starts_with(mark)) => {
+                    refuse!(
+                        "{name}, line 1: it starts with a comment or a code fence, which hides its format; remove that"
+                    )
+                }
                 Err(_) => refuse!(
-                    "{name}, line 1: no header row was found, nor the start of SNDlib, GML, XML or JSON; start links \
-                     with id,a,b,km, demands with id,source,target,rate,count and nodes with name,lon,lat"
+                    "{name}, line 1: no header row was found, or it lacks a column, and this is not SNDlib, GML, XML or \
+                     JSON; {HEADERS}"
                 ),
             },
         };

@@ -8,6 +8,7 @@ use crate::domain::{InputResult, Length, Located, Network, did_you_mean, refuse}
 use crate::formats::Volumes;
 use crate::formats::tree::{Listener, Record};
 
+const TYPES: [&str; 7] = ["Roadm", "Transceiver", "Fiber", "RamanFiber", "Edfa", "Multiband_amplifier", "Fused"];
 /// Of elements and connections together.
 const MAX_ENTRIES: usize = 1_000_000;
 
@@ -15,7 +16,7 @@ const MAX_ENTRIES: usize = 1_000_000;
 pub fn site_of(uid: &str) -> &str {
     let without = |kind: &str| {
         let (start, rest) = uid.split_at_checked(kind.len())?;
-        rest.strip_prefix([' ', '_', '-'])
+        rest.strip_prefix([' ', '\u{a0}', '_', '-'])
             .map(str::trim)
             .filter(|rest| start.eq_ignore_ascii_case(kind) && !rest.is_empty())
     };
@@ -68,7 +69,8 @@ impl Listener for Topology {
             "roadm" => Kind::Roadm,
             "transceiver" => Kind::Transceiver,
             "fiber" | "ramanfiber" => Kind::Line(fibre_length(record).at(&key)?),
-            _ => Kind::Line(Length::ZERO),
+            "edfa" | "multiband_amplifier" | "fused" => Kind::Line(Length::ZERO),
+            other => refuse!("type \"{other}\" is unknown; {}", did_you_mean(other, TYPES)),
         };
         let [lon, lat] = ["metadata/location/longitude", "metadata/location/latitude"].map(|key| record.get(key));
         self.elements

@@ -146,6 +146,7 @@ fn faults_name_their_line() {
             "21: there is no element \"hot\"; did you",
         ),
         ("gnpy-topology.json", "\"m\"", "\"ft\"", "10: hut → Namur: length unit \"ft\" is unknown"),
+        ("gnpy-topology.json", "\"Fiber", "\"Fibre", "8: type \"fibre\" is unknown; did you mean \"Fiber\"?"),
         ("gnpy-services.json", "6e10", "null", "8: this entry has no \"path-constraints/te-bandwidth/path_bandwidth\""),
     ] {
         let error = read(&sample(name).replacen(from, to, 1)).unwrap_err();

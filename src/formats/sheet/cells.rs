@@ -117,7 +117,9 @@ impl<'a> Cells<'a> {
         // Degrees have no thousands, so either mark is the decimal one.
         let degrees = |cell: Cell| {
             let sign = if cell.text.ends_with(['S', 'W']) { -1.0 } else { 1.0 };
-            let number = cell.text.strip_suffix(['N', 'E', 'S', 'W']).unwrap_or(cell.text);
+            let number =
+                cell.text.strip_suffix(['N', 'E', 'S', 'W']).filter(|rest| !rest.ends_with(char::is_alphabetic));
+            let number = number.unwrap_or(cell.text);
             parse(&number.trim_end_matches(['°', ' ']).replace(',', ".")).map(|degrees| sign * degrees)
         };
         self.value(column).map(degrees).transpose().at(self.heading(column))

@@ -62,14 +62,17 @@ pub struct Dates {
     given: Option<DateOrder>,
     /// Whether some date can only have the day first, and whether one can only have the month first.
     shown: [bool; 2],
+    /// Whether every time so far is a number by which spreadsheets count the days of this century.
+    are_serial: Option<bool>,
 }
 
 impl Dates {
     pub fn new(given: Option<DateOrder>) -> Self {
-        Self { given, shown: [false; 2] }
+        Self { given, shown: [false; 2], are_serial: None }
     }
 
     pub fn observe(&mut self, text: &str) {
+        self.are_serial = Some(self.are_serial != Some(false) && matches!(text.parse::<u32>(), Ok(36_526..73_051)));
         if let Some(Written { pair: [first, second], order: None, .. }) = Written::parse(text) {
             self.shown = [self.shown[0] | (first > 12), self.shown[1] | (second > 12)];
         }
@@ -84,6 +87,11 @@ impl Dates {
     }
 
     pub fn assumption(self) -> Option<&'static str> {
+        if self.are_serial == Some(true) {
+            return Some(
+                "took start and end as slots; if they are a spreadsheet's numbers for days, format them as dates",
+            );
+        }
         self.order().filter(|_| self.given.is_none()).map(|order| match order {
             DayFirst => "took the day to come before the month, as some dates show",
             MonthFirst => "took the month to come before the day, as some dates show",

@@ -170,7 +170,7 @@ impl Header {
             let title = title.to_lowercase();
             let says = |words: &[&str]| words.iter().any(|word| title.contains(word));
             let says_links = says(&["link", "fibre", "fiber", "span"]) && !says(&["demand", "traffic"]);
-            let are_links = has(Km) && says_links || !has(Rate) && !has(Count);
+            let are_links = if has(Rate) || has(Count) { has(Km) && says_links } else { has(Km) || !says(&["demand"]) };
             Some(if are_links { Holds::Links } else { Holds::Demands })
         } else {
             ((has(Lon) && has(Lat) || has(X) && has(Y)) && (has(Name) || has(Id))).then_some(Holds::Nodes)

@@ -6,7 +6,7 @@ use super::dates::Dates;
 use super::header::Header;
 use super::numbers::Marks;
 use super::{Cells, Column, Holds, Row, Sheet};
-use crate::domain::text::{clip, counted, some_of};
+use crate::domain::text::{counted, some_of};
 use crate::domain::{DemandSet, InputResult, Length, Link, Network, Node, Position, Rate, refuse};
 use crate::formats::Warnings;
 use crate::formats::intake::{Intake, Layout};
@@ -54,10 +54,7 @@ impl<'a> List<'a> {
         if entries == 0 {
             return sheet.with_top(|_, _| refuse!("there is nothing below the header; add some rows"));
         }
-        let unused: Vec<_> = list.header.unused.iter().map(|heading| clip(heading, 40)).collect();
-        if !unused.is_empty() {
-            sheet.warn(&format!("did not use {}: {}", counted(unused.len(), "column"), some_of(&unused, 8)), warnings);
-        }
+        sheet.warn_of_unused(&list.header.unused, warnings);
         if totals > 0 {
             sheet.warn(&format!("dropped {} of totals", counted(totals, "row")), warnings);
         }

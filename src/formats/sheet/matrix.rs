@@ -1,6 +1,6 @@
 //! Square traffic matrices: a row for each source, and a column for each target.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use super::{Cell, HEADER_WITHIN, Header, Row, Sheet, unit_in};
 use crate::domain::{DemandRow, DemandSet, InputResult, Located, Network, Rate, did_you_mean, refuse};
@@ -53,7 +53,7 @@ pub fn starts(rows: &[Row]) -> bool {
 struct Axes {
     /// The column of the rows' names.
     side: usize,
-    /// Each column's node; `None` for totals.
+    /// Each column's node; `None` for totals and remarks.
     columns: BTreeMap<usize, Option<String>>,
     /// The column of each node that has had no row yet, by its folded name.
     awaited: HashMap<String, usize>,
@@ -108,16 +108,24 @@ pub fn add_demands(sheet: &Sheet, intake: &mut Intake, warnings: &mut Warnings) 
     })?;
     let skipped = sheet.start.titles + 1;
     let (mut marks, mut filled) = (sheet.marks(), 0);
+    // The columns that have words, and those that have figures or a row.
+    let (mut worded, mut nodal) = (BTreeSet::new(), BTreeSet::new());
     sheet.scan(skipped, |row| {
+        nodal.extend(axes.awaited.get(&fold(row.first().text)));
         let cells = row.cells().skip(1).filter(|cell| axes.node(*cell).is_ok_and(|node| node.is_some()));
         for cell in cells.filter(|_| !is_total(row.first())) {
             marks.observe(cell);
+            if is_figure(cell) { &mut nodal } else { &mut worded }.insert(cell.place);
             filled += usize::from(cell.text.contains(|c| matches!(c, '1'..='9')));
         }
         // Leaves room for the diagonal, which is not counted in the end.
         DemandSet::check_size(filled.saturating_sub(axes.columns.len()))
     })?;
     let (mut directions, mut has_totals) = ([false; 2], axes.columns.values().any(Option::is_none));
+    let remarks: Vec<String> =
+        worded.difference(&nodal).filter_map(|place| axes.columns.get_mut(place)?.take()).collect();
+    axes.awaited.retain(|_, place| axes.columns[place].is_some());
+    sheet.warn_of_unused(&remarks, warnings);
     sheet.scan(skipped, |row| {
         if is_total(row.first()) {
             has_totals = true;

@@ -18,12 +18,17 @@ pub use list::List;
 use super::csv::{DELIMITERS, Reader};
 use super::intake::Intake;
 use super::{Volumes, Warnings};
+use crate::domain::text::{clip, counted, some_of};
 use crate::domain::{InputResult, Located, Rate};
 use header::Header;
 use numbers::Marks;
 
 /// How far down a header is looked for, below titles and notes: in rows that hold anything, and in bytes.
 const HEADER_WITHIN: (usize, usize) = (100, 1 << 20);
+
+/// What to do about a table without a header.
+pub const HEADERS: &str = "head links with id,a,b,km, demands with id,source,target,rate,count, nodes with \
+                           name,lon,lat, and a matrix with the nodes that start its rows";
 
 enum Source {
     Delimited(String, u8),
@@ -119,6 +124,13 @@ impl Sheet {
 
     fn warn(&self, warning: &str, warnings: &mut Warnings) {
         warnings.add(format!("{}: {warning}", self.name));
+    }
+
+    fn warn_of_unused(&self, headings: &[String], warnings: &mut Warnings) {
+        let unused: Vec<_> = headings.iter().map(|heading| clip(heading, 40)).collect();
+        if !unused.is_empty() {
+            self.warn(&format!("did not use {}: {}", counted(unused.len(), "column"), some_of(&unused, 8)), warnings);
+        }
     }
 
     /// Calls `read` with the titles, and with the rows from the header on as far as they are at hand.

@@ -51,13 +51,13 @@ pub struct Marks {
     shown: [bool; 2],
     /// Where commas part the cells, a point is taken for the decimal mark until a number shows otherwise.
     presumes_point: bool,
-    /// Whether some number can have either.
-    has_doubts: bool,
+    /// Whether some number has a point that could be either mark, and whether one has such a comma.
+    doubts: [bool; 2],
 }
 
 impl Marks {
     pub fn new(given: Option<DecimalMark>, presumes_point: bool) -> Self {
-        Self { given, shown: [false; 2], presumes_point, has_doubts: false }
+        Self { given, shown: [false; 2], presumes_point, doubts: [false; 2] }
     }
 
     pub fn observe(&mut self, cell: Cell) {
@@ -66,7 +66,9 @@ impl Marks {
         }
         let [_, figures, rest] = split(cell.text);
         match fitting(figures, rest) {
-            [true, true] => self.has_doubts |= figures.contains(['.', ',']),
+            [true, true] => {
+                self.doubts = [self.doubts[0] | figures.contains('.'), self.doubts[1] | figures.contains(',')]
+            }
             // A spreadsheet writes bare numbers with its own mark, but leaves `2.5G` as it was typed.
             [point, comma] if rest.is_empty() => self.shown = [self.shown[0] | point, self.shown[1] | comma],
             _ => {}
@@ -76,8 +78,10 @@ impl Marks {
     /// What was concluded from some numbers about others, unless it is what anyone would expect.
     pub fn assumption(self) -> Option<&'static str> {
         match self.shown {
-            _ if self.given.is_some() || !self.has_doubts => None,
-            [true, false] if !self.presumes_point => Some("took the point as the decimal mark, as some numbers show"),
+            _ if self.given.is_some() || self.doubts == [false; 2] => None,
+            [true, false] if !self.presumes_point || self.doubts[1] => {
+                Some("took the point as the decimal mark, as some numbers show")
+            }
             [false, true] => Some("took the comma as the decimal mark, as some numbers show"),
             _ => None,
         }

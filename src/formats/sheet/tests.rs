@@ -152,6 +152,7 @@ fn a_matrix_reads_like_its_list() {
         "from,A,B,C\nA,,2.5\nB,1,,4\nC",
         "Year 1\n\n;From \\ To (Mb/s);A;B;C\n;a;-;2500;-\n;b;1000;-;4G\n;c;-;-;-",
         "\"A\",\"B\",\"C\"\n\"A\",0,2.5,0\n\"B\",1,0,4\n\"C\",0,0,0",
+        ",A,B,C,Remarks\nA,,2.5,,checked\nB,1,,4\nC",
         ",C,B,A,Sum\nA,,2.5,9,11.5\nB,4,,1,5\nC,,,,0\nSum,4,2.5,10,16.5",
     ] {
         let mut rows = demands(matrix).rows().to_vec();
@@ -186,4 +187,17 @@ fn options_settle_what_a_table_leaves_in_doubt() {
     {
         assert!(read(&file, options(decimal, order)).unwrap().rows()[0].starts_with(expected));
     }
+}
+
+#[test]
+fn a_guess_is_reported() {
+    for (file, guess) in [
+        ("a,b,rate\nA,B,\"1,000\"\nB,A,2.5", "took the point as the decimal mark"),
+        ("a;b;rate\nA;B;1.000\nB;A;2,5", "took the comma as the decimal mark"),
+        ("a,b,rate,start,end\nA,B,1,46450,46482", "format them as dates"),
+    ] {
+        read(&[file], Volumes::default()).unwrap().warns(&[guess]);
+    }
+    let error = read_files("demands.csv", &["from,to,size\nA,B,1"], Volumes::default()).unwrap_err();
+    assert!(error.0.contains("no rate column"), "{error}");
 }

@@ -11,7 +11,7 @@ use calamine::{DataRef, ExcelDateTime, Reader, SheetType, SheetVisible, Xlsx, Xl
 
 use super::limits::MAX_BYTES;
 use super::options::Choice;
-use super::sheet::{Cell, Grid, Holds, Sheet};
+use super::sheet::{Cell, Grid, HEADERS, Holds, Sheet};
 use super::{Volumes, Warnings};
 use crate::domain::text::{clip, counted, some_of};
 use crate::domain::{DAY, InputError, InputResult, Located, TimeKind, refuse};
@@ -104,10 +104,7 @@ impl Workbook {
             }
         }
         if sheets.is_empty() {
-            refuse!(
-                "{name}: no visible worksheet has rows below a header; head links with id,a,b,km, demands with \
-                 id,source,target,rate,count and nodes with name,lon,lat"
-            );
+            refuse!("{name}: no visible worksheet has rows below a header; {HEADERS}");
         }
         for (titles, kind) in [(hidden, "hidden worksheet"), (unknown, "other worksheet")] {
             if !titles.is_empty() {
