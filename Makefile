@@ -1,6 +1,7 @@
-.PHONY: run build test lint bench pictures tools
+.PHONY: run build dist test lint bench pictures tools
 
-BINARY = $(or $(CARGO_TARGET_DIR),target)/release/waveloom
+TARGET = $(or $(CARGO_TARGET_DIR),target)
+BINARY = $(TARGET)/release/waveloom
 
 # Builds and opens the console. ARGS go to the program.
 run: tools
@@ -9,6 +10,10 @@ run: tools
 build: tools
 	cargo build --release --locked
 
+# Packs the program, its man pages, completions, config and licences, and prints where.
+dist: build
+	python3 .ci/dist.py "$(BINARY)" "$(TARGET)/dist"
+
 test: tools
 	cargo test --locked
 
@@ -16,6 +21,7 @@ lint: tools
 	cargo fmt --check
 	cargo clippy --locked --all-targets -- -D warnings
 	cargo check --locked --all-targets
+	RUSTDOCFLAGS=--deny=warnings cargo doc --locked --no-deps --lib
 
 # CASES names a folder of cases to use in place of generated ones. ARGS may set --time and --seeds.
 bench: build

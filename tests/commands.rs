@@ -157,3 +157,14 @@ fn the_catalogue_is_where_the_option_the_variable_or_the_config_says() {
     home.run(0, "--db option.db list runs");
     assert!(["configured.db", "variable.db", "option.db"].iter().all(|name| home.path(name).exists()));
 }
+
+#[test]
+fn completions_and_man_pages_show_the_users_commands_only() {
+    let home = Home::new();
+    home.configure("broken");
+    let script = home.run(0, "completions bash").0;
+    assert!(script.contains("--max-moves") && script.contains("sweep") && !script.contains("watch-queue"));
+    home.run(0, "man man1");
+    assert!(std::fs::read_to_string(home.path("man1/waveloom-solve.1")).unwrap().contains("Wall time"));
+    assert!(home.path("man1/waveloom.1").exists() && !home.path("man1/waveloom-worker.1").exists());
+}

@@ -5,6 +5,7 @@ mod describe;
 mod export;
 mod intake;
 mod list;
+mod manual;
 mod order;
 mod plans;
 mod series;

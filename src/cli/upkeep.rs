@@ -10,7 +10,7 @@ use serde_json::json;
 
 use super::args::Output;
 use super::solve::{self, Resume};
-use super::{NO_SOUND_PLAN, Shell, write_json, write_line};
+use super::{NO_SOUND_PLAN, Shell, manual, write_json, write_line};
 use crate::catalog::{Catalog, Findings};
 use crate::domain::text::counted;
 use crate::formats::config;
@@ -29,6 +29,10 @@ pub enum Upkeep {
     },
     /// Print the built-in config.toml
     Config,
+    /// Print the script that completes commands and options in a shell
+    Completions { shell: clap_complete::Shell },
+    /// Write the man pages into a folder
+    Man { folder: PathBuf },
     /// Move the queue on when a worker dies
     #[command(hide = true)]
     WatchQueue { workers: usize, checkpoint_seconds: f64 },
@@ -37,7 +41,7 @@ pub enum Upkeep {
 impl Upkeep {
     /// The others must work even when the config file is broken.
     pub fn reads_config(&self) -> bool {
-        !matches!(self, Self::Config | Self::WatchQueue { .. })
+        !matches!(self, Self::Config | Self::Completions { .. } | Self::Man { .. } | Self::WatchQueue { .. })
     }
 
     pub fn run(self, shell: &Shell, out: &mut dyn Write) -> Result<ExitCode> {
@@ -51,6 +55,8 @@ impl Upkeep {
             Self::WatchQueue { workers, checkpoint_seconds } => {
                 Pool { workers, checkpoint_seconds }.watch(shell.catalog()?)?
             }
+            Self::Completions { shell } => manual::completions(shell, out)?,
+            Self::Man { folder } => manual::man_pages(&folder)?,
             Self::Config => out.write_all(config::BUILT_IN.as_bytes())?,
         }
         Ok(ExitCode::SUCCESS)
