@@ -1,1 +1,102 @@
 //! Queries on the runs that were handed to Slurm.
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+use rusqlite::{Row, params};
+
+use super::{Catalog, RunId, RunStatus};
+use crate::solve::{Point, Progress};
+
+/// Runs that were handed to Slurm together, as job arrays. Its tasks are numbered from 0, through all the arrays.
+#[derive(Debug, Clone)]
+pub struct Submission {
+    pub id: u32,
+    pub owner: String,
+    pub folder: PathBuf,
+    pub size: u32,
+    pub per_array: u32,
+    pub poll_seconds: f64,
+    pub cluster: Option<String>,
+    /// Whether another catalogue made it, of which this one is a copy.
+    pub is_copied: bool,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct Task {
+    pub number: u32,
+    pub run: RunId,
+    pub status: RunStatus,
+    pub stop_requested: bool,
+}
+
+impl Catalog {
+    /// Takes queued runs out of the local queue, and gives the submission its id.
+    pub fn add_submission(&self, submission: &mut Submission, runs: &[RunId]) -> Result<()> {
+        let Submission { id, owner, folder, size, per_array, poll_seconds, .. } = submission;
+        self.write(|| {
+            *id = self.db.query_row(
+                "INSERT INTO submissions (catalogue, owner, folder, size, per_array, poll_seconds)
+                 VALUES (?, ?, ?, ?, ?, ?) RETURNING id",
+                params![self.path.to_string_lossy(), *owner, folder.to_str(), *size, *per_array, *poll_seconds],
+                |row| row.get(0),
+            )?;
+            let mut insert = self.db.prepare_cached("INSERT INTO tasks VALUES (?, ?, ?)")?;
+            runs.iter().zip(0..).try_for_each(|(run, number)| Ok(insert.execute([run.0, *id, number]).map(drop)?))
+        })
+    }
+
+    pub fn submissions(&self) -> Result<Vec<Submission>> {
+        let submission = |row: &Row| {
+            Ok(Submission {
+                id: row.get("id")?,
+                owner: row.get("owner")?,
+                folder: row.get::<_, String>("folder")?.into(),
+                size: row.get("size")?,
+                per_array: row.get("per_array")?,
+                poll_seconds: row.get("poll_seconds")?,
+                cluster: row.get("cluster")?,
+                is_copied: row.get::<_, String>("catalogue")? != self.path.to_string_lossy(),
+            })
+        };
+        Ok(self.db.prepare_cached("SELECT * FROM submissions")?.query_map([], submission)?.collect::<Result<_, _>>()?)
+    }
+
+    pub fn set_cluster(&self, submission: &Submission) -> Result<()> {
+        let statement = "UPDATE submissions SET cluster = ? WHERE id = ?";
+        self.write(|| Ok(self.db.execute(statement, params![submission.cluster, submission.id]).map(drop)?))
+    }
+
+    pub fn remove_submission(&self, submission: &Submission) -> Result<()> {
+        self.write(|| Ok(self.db.execute("DELETE FROM submissions WHERE id = ?", [submission.id]).map(drop)?))
+    }
+
+    /// Those whose runs have not ended.
+    pub fn tasks(&self, submission: &Submission) -> Result<Vec<Task>> {
+        let mut query = self.db.prepare_cached(
+            "SELECT number, run, status, stop FROM tasks JOIN runs ON id = run
+             WHERE submission = ? AND status IN ('queued', 'running') ORDER BY number",
+        )?;
+        let task = |row: &Row| {
+            Ok(Task { number: row.get(0)?, run: RunId(row.get(1)?), status: row.get(2)?, stop_requested: row.get(3)? })
+        };
+        Ok(query.query_map([submission.id], task)?.collect::<Result<_, _>>()?)
+    }
+
+    /// Ends a task's run, unless that has been stopped meanwhile.
+    pub fn end_task(&self, task: Task, status: RunStatus, error: Option<&str>) -> Result<()> {
+        self.write(|| {
+            self.advance(task.run, RunStatus::Queued, status, error)?;
+            self.advance(task.run, RunStatus::Running, status, error)?;
+            Ok(self.db.execute("DELETE FROM tasks WHERE run = ?", [task.run.0]).map(drop)?)
+        })
+    }
+
+    /// A task reports its whole trace each time, and begins a new one when it is requeued.
+    pub fn replace_progress(&self, id: RunId, progress: &Progress, trace: &[Point]) -> Result<()> {
+        self.write(|| {
+            self.db.execute("DELETE FROM progress WHERE run = ?", [id.0])?;
+            self.record_progress(id, progress, trace)
+        })
+    }
+}

@@ -91,17 +91,18 @@ impl Catalog {
         }
     }
 
-    /// Oldest first.
-    pub fn runs_that_are(&self, status: RunStatus) -> Result<Vec<RunId>> {
-        let sql = "SELECT id FROM runs WHERE status = ? ORDER BY id";
+    /// Those that are not Slurm's, oldest first.
+    pub fn local_runs(&self, status: RunStatus) -> Result<Vec<RunId>> {
+        let sql = "SELECT id FROM runs WHERE status = ? AND id NOT IN (SELECT run FROM tasks) ORDER BY id";
         self.query(|| self.db.prepare_cached(sql)?.query_map([status], |row| row.get(0).map(RunId))?.collect())
     }
 
-    /// The oldest queued run that does not wait for the plan that it builds on.
+    /// The oldest run of the local queue that does not wait for the plan that it builds on.
     pub fn next_in_queue(&self) -> Result<Option<RunId>> {
         let mut query = self.db.prepare_cached(
             "SELECT min(r.id) FROM runs r LEFT JOIN runs p ON p.id = r.parent
-             WHERE r.status = 'queued' AND coalesce(p.status, 'done') NOT IN ('queued', 'running')",
+             WHERE r.status = 'queued' AND coalesce(p.status, 'done') NOT IN ('queued', 'running')
+               AND r.id NOT IN (SELECT run FROM tasks)",
         )?;
         Ok(query.query_row([], |row| row.get::<_, Option<u32>>(0))?.map(RunId))
     }

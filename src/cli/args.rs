@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
+use super::background::Background;
 use super::export::Export;
 use super::intake::{Import, VolumeOptions};
 use super::list::Listing;
@@ -102,9 +103,8 @@ pub enum Command {
     Recipes,
     #[command(flatten)]
     Upkeep(Upkeep),
-    /// Work on one run that the queue has handed out
-    #[command(hide = true)]
-    Worker { run: RunId, workers: usize, checkpoint_seconds: f64 },
+    #[command(flatten)]
+    Background(Background),
 }
 
 impl Command {

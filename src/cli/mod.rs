@@ -1,6 +1,7 @@
 //! The command line.
 
 mod args;
+mod background;
 mod describe;
 mod export;
 mod intake;
@@ -86,7 +87,7 @@ pub fn main() -> ExitCode {
 
 fn run(cli: Cli, started: Instant) -> Result<ExitCode> {
     let config = match &cli.command {
-        Some(Command::Worker { .. }) => Config::built_in()?,
+        Some(Command::Background(_)) => Config::built_in()?,
         Some(Command::Upkeep(upkeep)) if !upkeep.reads_config() => Config::built_in()?,
         _ => Config::load(cli.config.as_deref())?,
     };
@@ -108,9 +109,7 @@ fn run(cli: Cli, started: Instant) -> Result<ExitCode> {
             succeeded(intake::reserve(&shell, &network, &link, wavelengths, out))
         }
         Command::Stop { runs } => succeeded(solve::stop(&shell, &runs)),
-        Command::Worker { run, workers, checkpoint_seconds } => {
-            succeeded(solve::work(&shell, run, Pool { workers, checkpoint_seconds }))
-        }
+        Command::Background(command) => command.run(&shell),
         Command::Verify(args) => plans::verify(&shell, args, out),
         Command::Show { plan, all, output } => succeeded(plans::show(&shell, &plan, all, output, out)),
         Command::Compare { plans, differences, format, output } => {

@@ -19,7 +19,7 @@ use crate::catalog::{Run, RunId};
 use crate::domain::refuse;
 use crate::domain::text::duration;
 use crate::formats::{Warnings, check_spares, report};
-use crate::runs::{Checked, Ended, Job, Order, Pool, Resumption};
+use crate::runs::{Checked, Ended, Job, Order, Resumption};
 use crate::solve::Progress;
 
 #[derive(Args)]
@@ -152,9 +152,4 @@ pub fn stop(shell: &Shell, runs: &[RunId]) -> Result<()> {
     let outcomes: Vec<Result<()>> = runs.iter().map(|&id| catalog.request_stop(id)).collect();
     shell.pool().dispatch(catalog)?;
     outcomes.into_iter().collect()
-}
-
-pub fn work(shell: &Shell, id: RunId, pool: Pool) -> Result<()> {
-    let interrupt = interrupt_flag()?;
-    Job { catalog: shell.catalog()?, id, pool, problem: None, started: shell.started, interrupt: &interrupt }.work()
 }

@@ -14,7 +14,6 @@ use super::{NO_SOUND_PLAN, Shell, manual, write_json, write_line};
 use crate::catalog::{Catalog, Findings};
 use crate::domain::text::counted;
 use crate::formats::config;
-use crate::runs::Pool;
 
 #[derive(Subcommand)]
 pub enum Upkeep {
@@ -33,15 +32,12 @@ pub enum Upkeep {
     Completions { shell: clap_complete::Shell },
     /// Write the man pages into a folder
     Man { folder: PathBuf },
-    /// Move the queue on when a worker dies
-    #[command(hide = true)]
-    WatchQueue { workers: usize, checkpoint_seconds: f64 },
 }
 
 impl Upkeep {
     /// The others must work even when the config file is broken.
     pub fn reads_config(&self) -> bool {
-        !matches!(self, Self::Config | Self::Completions { .. } | Self::Man { .. } | Self::WatchQueue { .. })
+        !matches!(self, Self::Config | Self::Completions { .. } | Self::Man { .. })
     }
 
     pub fn run(self, shell: &Shell, out: &mut dyn Write) -> Result<ExitCode> {
@@ -52,9 +48,6 @@ impl Upkeep {
                 write_line(&format!("Wrote {}.", file.display()), out)?;
             }
             Self::Check { output } => return report(&Catalog::check(&shell.place()?)?, output, out),
-            Self::WatchQueue { workers, checkpoint_seconds } => {
-                Pool { workers, checkpoint_seconds }.watch(shell.catalog()?)?
-            }
             Self::Completions { shell } => manual::completions(shell, out)?,
             Self::Man { folder } => manual::man_pages(&folder)?,
             Self::Config => out.write_all(config::BUILT_IN.as_bytes())?,

@@ -28,8 +28,22 @@ pub struct Config {
     pub theme: ThemeName,
     pub glyphs: Glyphs,
     pub keys: Vec<KeySetting>,
+    pub slurm: SlurmConfig,
     presets: BTreeMap<String, Rules>,
     params: BTreeMap<(Model, &'static str), Vec<(String, String)>>,
+}
+
+/// What is `None` is left to Slurm, or chosen to fit the runs.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct SlurmConfig {
+    pub partition: Option<String>,
+    pub account: Option<String>,
+    pub time: Option<String>,
+    pub memory: Option<String>,
+    pub options: Vec<String>,
+    pub folder: Option<PathBuf>,
+    pub program: Option<PathBuf>,
+    pub poll_seconds: f64,
 }
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Deserialize)]
@@ -73,6 +87,7 @@ struct File {
     keys: BTreeMap<Spanned<String>, Vec<String>>,
     catalogue: CatalogueTable,
     runs: RunsTable,
+    slurm: SlurmTable,
     params: BTreeMap<Spanned<String>, BTreeMap<Spanned<String>, Keys>>,
     presets: BTreeMap<Spanned<String>, Keys>,
 }
@@ -92,6 +107,32 @@ struct RunsTable {
     threads: Option<std::num::NonZeroUsize>,
     checkpoint_seconds: Option<Spanned<f64>>,
     preset: Option<Spanned<String>>,
+}
+
+#[derive(Deserialize, Default)]
+#[serde(deny_unknown_fields)]
+struct SlurmTable {
+    partition: Option<String>,
+    account: Option<String>,
+    time: Option<String>,
+    memory: Option<String>,
+    options: Option<Vec<Spanned<String>>>,
+    folder: Option<PathBuf>,
+    program: Option<PathBuf>,
+    poll_seconds: Option<Spanned<f64>>,
+}
+
+/// Waveloom must be able to find its tasks and their logs again, and not be kept waiting.
+const OUR_SBATCH_OPTIONS: [&str; 11] =
+    ["array", "job-name", "output", "error", "open-mode", "chdir", "nodes", "ntasks", "wrap", "wait", "test-only"];
+
+fn sbatch_option(toml: &Toml, option: Spanned<String>) -> InputResult<String> {
+    let place = toml.place(option.span().start);
+    match option.as_ref().strip_prefix("--").and_then(|rest| rest.split('=').next()) {
+        None | Some("") => refuse!("{place}: write each of sbatch's options in its long form, as in \"--qos=short\""),
+        Some(name) if OUR_SBATCH_OPTIONS.contains(&name) => refuse!("{place}: Waveloom decides --{name}; leave it out"),
+        Some(_) => Ok(option.into_inner()),
+    }
 }
 
 impl Config {
@@ -114,16 +155,22 @@ impl Config {
     }
 
     fn overlay(&mut self, toml: &Toml, folder: &Path) -> InputResult<()> {
-        let File { catalogue, runs, params, presets, console, keys } = toml.parse()?;
+        let File { catalogue, runs, params, presets, console, keys, slurm } = toml.parse()?;
         (self.theme, self.glyphs) = (console.theme.unwrap_or(self.theme), console.glyphs.unwrap_or(self.glyphs));
         self.keys.extend(keys.into_iter().map(|(action, keys)| KeySetting {
             place: toml.place(action.span().start),
             action: action.into_inner(),
             keys,
         }));
-        if let Some(path) = catalogue.path.filter(|path| !path.as_os_str().is_empty()) {
-            let in_home = path.strip_prefix("~").ok().and_then(|rest| Some(etcetera::home_dir().ok()?.join(rest)));
-            self.catalogue = Some(in_home.unwrap_or_else(|| folder.join(path)));
+        for (setting, given) in [
+            (&mut self.catalogue, catalogue.path),
+            (&mut self.slurm.folder, slurm.folder),
+            (&mut self.slurm.program, slurm.program),
+        ] {
+            if let Some(path) = given.filter(|path| !path.as_os_str().is_empty()) {
+                let in_home = path.strip_prefix("~").ok().and_then(|rest| Some(etcetera::home_dir().ok()?.join(rest)));
+                *setting = Some(in_home.unwrap_or_else(|| folder.join(path)));
+            }
         }
         let seconds = |given: Option<Spanned<f64>>, otherwise: f64| match given {
             Some(value) if !(0.001..=1e7).contains(value.as_ref()) => {
@@ -133,6 +180,16 @@ impl Config {
         };
         self.time = seconds(runs.time, self.time)?;
         self.checkpoint_seconds = seconds(runs.checkpoint_seconds, self.checkpoint_seconds)?;
+        self.slurm.poll_seconds = seconds(slurm.poll_seconds, self.slurm.poll_seconds)?;
+        let SlurmConfig { partition, account, time, memory, options, .. } = &mut self.slurm;
+        for (setting, given) in
+            [(partition, slurm.partition), (account, slurm.account), (time, slurm.time), (memory, slurm.memory)]
+        {
+            *setting = given.filter(|text| !text.is_empty()).or(setting.take());
+        }
+        if let Some(given) = slurm.options {
+            *options = given.into_iter().map(|option| sbatch_option(toml, option)).collect::<InputResult<_>>()?;
+        }
         self.workers = runs.workers.unwrap_or(self.workers);
         self.seed = runs.seed.unwrap_or(self.seed);
         self.threads = runs.threads.map_or(self.threads, usize::from);
@@ -240,6 +297,8 @@ mod tests {
     fn faults_name_their_line() {
         for (text, expected) in [
             ("[runs]\nworker = 2", "c, line 2: unknown field `worker`"),
+            ("[slurm]\noptions = ['-q', 'short']", "c, line 2: write each of sbatch's options in its long form"),
+            ("[slurm]\noptions = ['--array=1']", "c, line 2: Waveloom decides --array"),
             ("[runs]\ntime = nan", "c, line 2: give a number of seconds"),
             ("[runs]\npreset = 'modem'", "c, line 2: there is no preset \"modem\"; did you mean \"modern\"?"),
             ("[params.ports.tabu]\npaths = 101", "c, line 2: paths: \"101\" is not a whole number from 0"),

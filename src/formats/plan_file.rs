@@ -31,6 +31,11 @@ pub struct Dossier {
 }
 
 impl Dossier {
+    pub fn made_here(plan: Audited, bound: Option<Cost>, settings: &Settings, trace: Vec<Point>) -> Self {
+        let program_version = Some(env!("CARGO_PKG_VERSION").into());
+        Self { bound: plan.applicable(bound), plan, settings: Some(settings.clone()), program_version, trace }
+    }
+
     /// The plan as one side of a comparison. `origin` names its inputs.
     pub fn contender(&self, label: String, origin: Vec<(String, String)>) -> Contender<'_> {
         let rules = || self.plan.problem().rules().settings().map(|(key, value)| (key.to_owned(), value)).collect();
@@ -83,7 +88,7 @@ struct PlanFile<'a> {
 
 /// What a plan was built on, as far as that is needed to verify it.
 #[derive(Serialize, Deserialize)]
-struct BaseRecord {
+pub(super) struct BaseRecord {
     max_moves: MaxMoves,
     pipes: Vec<PipeRecord>,
     /// The ids of its pipes on links that are gone.
@@ -92,14 +97,14 @@ struct BaseRecord {
 }
 
 impl BaseRecord {
-    fn of(problem: &Problem) -> Option<Self> {
+    pub(super) fn of(problem: &Problem) -> Option<Self> {
         let Base { installed, max_moves, .. } = problem.base()?;
         let plan = Plan { pipes: installed.pipes.clone(), flows: installed.flows.clone(), unserved: Vec::new() };
         let PlanRecord { pipes, flows, .. } = PlanRecord::of(problem, &plan);
         Some(Self { max_moves: *max_moves, pipes, lost: installed.lost.iter().map(|(id, _)| *id).collect(), flows })
     }
 
-    fn lay_under(self, problem: Problem) -> InputResult<Problem> {
+    pub(super) fn lay_under(self, problem: Problem) -> InputResult<Problem> {
         let mut installed =
             PlanRecord { pipes: self.pipes, flows: self.flows, unserved: Vec::new() }.installed_in(&problem);
         installed.lost.extend(self.lost.into_iter().map(|id| (id, "one of its links is gone".into())));
@@ -184,7 +189,18 @@ fn claim(name: &str, text: &str) -> InputResult<Claim> {
     Ok(Claim { name: name.to_owned(), file, input })
 }
 
+fn checked(record: PlanRecord, problem: Arc<Problem>, cost: Cost, bound: Option<Cost>) -> Result<Audited, Violations> {
+    let plan = record.resolve(&problem).and_then(|plan| audit::verify(problem, plan))?;
+    plan.check_claims(Some(cost), bound).map(|()| plan)
+}
+
 impl Claim {
+    /// Judges only the plan and its figures, by another's input, and gives it with its bound.
+    pub fn judge_on(self, problem: Arc<Problem>) -> Result<(Audited, Option<Cost>), Violations> {
+        let PlanFile { pipes, flows, unserved, cost, lower_bound, .. } = self.file;
+        Ok((checked(PlanRecord { pipes, flows, unserved }, problem, cost, lower_bound)?, lower_bound))
+    }
+
     /// The outer error is a fault of the input; the inner one lists the rules that the plan breaks.
     pub fn judge(self) -> InputResult<Result<Dossier, Violations>> {
         let Self { name, file, input } = self;
@@ -209,15 +225,12 @@ impl Claim {
         let settings =
             file.algorithm.map(|algorithm| Settings { rules, algorithm, parameters: file.parameters, budget });
         let record = PlanRecord { pipes: file.pipes, flows: file.flows, unserved: file.unserved };
-        Ok(record.resolve(&problem).and_then(|plan| audit::verify(problem, plan)).and_then(|plan| {
-            plan.check_claims(Some(file.cost), file.lower_bound)?;
-            Ok(Dossier {
-                plan,
-                bound: file.lower_bound,
-                settings,
-                program_version: file.program_version,
-                trace: file.trace,
-            })
+        Ok(checked(record, problem, file.cost, file.lower_bound).map(|plan| Dossier {
+            plan,
+            bound: file.lower_bound,
+            settings,
+            program_version: file.program_version,
+            trace: file.trace,
         }))
     }
 }

@@ -4,7 +4,7 @@
 //! ends, so no heartbeat or process number is needed.
 
 use std::fs::{self, File};
-use std::io;
+use std::io::{self, Write};
 use std::os::unix::fs::OpenOptionsExt;
 use std::path::{Path, PathBuf};
 
@@ -33,21 +33,39 @@ pub(super) fn open_shared(catalog: &Catalog, path: &Path) -> io::Result<File> {
     Ok(file)
 }
 
+/// Makes a log and locks it. Call it inside a write, so that no other process does the same.
+pub(super) fn lock_anew(catalog: &Catalog, path: &Path) -> Result<File> {
+    let lock = || -> io::Result<File> {
+        // One left by an earlier catalogue in this place may still be locked.
+        fs::remove_file(path).ok();
+        let log = open_shared(catalog, path)?;
+        Ok(log.try_lock().map(|()| log)?)
+    };
+    lock().with_context(|| format!("cannot create {}; check the disk and the folder's permissions", path.display()))
+}
+
+/// Whether the process that locked this log is known to be gone.
+pub(super) fn is_abandoned(path: &Path) -> bool {
+    match File::open(path) {
+        Ok(log) => log.try_lock_shared().is_ok(),
+        Err(error) => error.kind() == io::ErrorKind::NotFound,
+    }
+}
+
 impl Lease {
     /// Marks a queued run as running. Call it inside the write that chose the run.
     pub(super) fn take(catalog: &Catalog, id: RunId) -> Result<Self> {
-        let path = log_path(catalog, id);
-        let lock = || -> io::Result<File> {
-            // One left by an earlier catalogue in this place may still be locked.
-            fs::remove_file(&path).ok();
-            let log = open_shared(catalog, &path)?;
-            Ok(log.try_lock().map(|()| log)?)
-        };
-        let log = lock().with_context(|| {
-            format!("cannot create {}; check the disk and the folder's permissions", path.display())
-        })?;
+        let log = lock_anew(catalog, &log_path(catalog, id))?;
         catalog.advance(id, RunStatus::Queued, RunStatus::Running, None)?;
         Ok(Self { id, log })
+    }
+}
+
+/// Makes what a run wrote on another machine its log.
+pub(super) fn adopt_log(catalog: &Catalog, id: RunId, from: &Path) -> io::Result<()> {
+    match fs::read(from)? {
+        text if text.is_empty() => Ok(()),
+        text => open_shared(catalog, &log_path(catalog, id))?.write_all(&text),
     }
 }
 
@@ -75,12 +93,8 @@ pub fn delete(catalog: &Catalog, id: RunId) -> Result<()> {
 /// Marks the running runs that have lost their process, and says whether there were any.
 pub(super) fn mark_interrupted(catalog: &Catalog) -> Result<bool> {
     let mut found = false;
-    for id in catalog.runs_that_are(RunStatus::Running)? {
-        let is_dead = match File::open(log_path(catalog, id)) {
-            Ok(log) => log.try_lock_shared().is_ok(),
-            Err(error) => error.kind() == io::ErrorKind::NotFound,
-        };
-        if is_dead {
+    for id in catalog.local_runs(RunStatus::Running)? {
+        if is_abandoned(&log_path(catalog, id)) {
             let last_words =
                 log(catalog, id, 1).pop().map(|line| format!(". Its log ends: {line}")).unwrap_or_default();
             let reason = format!("its process ended early; `waveloom resume {}` goes on with it{last_words}", id.0);

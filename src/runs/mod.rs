@@ -1,5 +1,6 @@
 //! A run is a process: the queue, the workers, and the watch over a solver.
 
+mod backend;
 mod lease;
 mod order;
 mod queue;
@@ -9,9 +10,12 @@ pub mod series;
 pub mod slurm;
 pub mod study;
 mod supervise;
+mod watch;
 
+pub use backend::Backend;
 pub use lease::{delete, log};
 pub use order::{Checked, Foundation, Order};
 pub use queue::Pool;
 pub use resume::{Resumption, resume};
 pub use supervise::{Ended, Job};
+pub use watch::Attempt;

@@ -12,6 +12,7 @@ use anyhow::Result;
 use rustix::fs::{FlockOperation, flock};
 
 use super::lease::{self, Lease};
+use super::slurm;
 use crate::catalog::{Catalog, RunId, RunStatus};
 use crate::formats::config::Config;
 
@@ -33,7 +34,7 @@ impl Pool {
     pub fn dispatch(self, catalog: &Catalog) -> Result<bool> {
         let mut changed = lease::mark_interrupted(catalog)?;
         let next = || -> Result<Option<RunId>> {
-            let has_room = catalog.runs_that_are(RunStatus::Running)?.len() < self.workers;
+            let has_room = catalog.local_runs(RunStatus::Running)?.len() < self.workers;
             if has_room { catalog.next_in_queue() } else { Ok(None) }
         };
         // Looking first keeps an idle console from taking the write lock.
@@ -49,6 +50,7 @@ impl Pool {
             // Without a watch, the next command does its work.
             self.post_watch(catalog).ok();
         }
+        slurm::revive_collectors(catalog, self)?;
         Ok(changed)
     }
 
@@ -73,7 +75,7 @@ impl Pool {
     }
 
     /// The new process's standard error is the locked log, so the lock passes to it without a gap.
-    fn spawn(self, catalog: &Catalog, task: &[&str], log: &File) -> io::Result<()> {
+    pub(super) fn spawn(self, catalog: &Catalog, task: &[&str], log: &File) -> io::Result<()> {
         // After an upgrade the program's old path is gone, but Linux still knows the file.
         let program =
             std::env::current_exe().ok().filter(|path| path.exists()).unwrap_or_else(|| "/proc/self/exe".into());
@@ -91,5 +93,5 @@ impl Pool {
 }
 
 fn runs_wait(catalog: &Catalog) -> Result<bool> {
-    Ok(!catalog.runs_that_are(RunStatus::Queued)?.is_empty() && !catalog.runs_that_are(RunStatus::Running)?.is_empty())
+    Ok(!catalog.local_runs(RunStatus::Queued)?.is_empty() && !catalog.local_runs(RunStatus::Running)?.is_empty())
 }

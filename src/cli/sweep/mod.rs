@@ -77,7 +77,7 @@ fn sweep(shell: &Shell, args: &Sweep, out: &mut dyn Write) -> Result<ExitCode> {
 
 fn carry_out(shell: &Shell, missing: Missing, follow: &Follow, out: &mut dyn Write) -> Result<ExitCode> {
     let (catalog, interrupt) = (shell.catalog()?, interrupt_flag()?);
-    let Queued { study, runs } = study::enqueue(catalog, missing)?;
+    let Queued { study, runs } = follow.backend.enqueue(catalog, &shell.config, missing)?;
     let total = study.tally.total();
     tell(&format!("Study {}: queued {} of its {}", study.name, grouped(runs.len()), counted(total, "run")));
     shell.pool().dispatch(catalog)?;

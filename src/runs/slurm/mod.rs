@@ -1,1 +1,15 @@
 //! Runs as tasks of Slurm job arrays.
+//!
+//! Tasks read and write files in a shared folder, and never open the catalogue. A collector, one process per
+//! submission, carries what they write into it, and passes stops on to Slurm.
+
+mod client;
+mod collect;
+mod folder;
+mod state;
+mod submit;
+mod task;
+
+pub use collect::{collect, revive_collectors};
+pub use submit::Cluster;
+pub use task::work;

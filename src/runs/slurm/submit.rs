@@ -1,0 +1,137 @@
+//! Hands queued runs to Slurm.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result};
+
+use super::folder::{SCRIPT, TaskFiles};
+use super::{client, collect};
+use crate::catalog::cluster::Submission;
+use crate::catalog::{Catalog, Run, RunId, RunStatus, user};
+use crate::domain::refuse;
+use crate::formats::config::{Config, SlurmConfig};
+use crate::formats::{job_file, write_atomically};
+use crate::runs::Pool;
+use crate::runs::study::{self, Missing, Queued};
+
+/// For starting, reading the job and writing the plan.
+const SPARE_MINUTES: u64 = 2;
+
+/// A Slurm that has answered.
+pub struct Cluster<'a> {
+    config: &'a SlurmConfig,
+    pool: Pool,
+    per_array: u32,
+    program: PathBuf,
+    home: PathBuf,
+}
+
+impl<'a> Cluster<'a> {
+    pub fn reach(catalog: &Catalog, config: &'a Config) -> Result<Self> {
+        let home = std::path::absolute(config.slurm.folder.clone().unwrap_or_else(|| catalog.runs_folder()))?;
+        // A backslash in the name of a log switches off Slurm's patterns.
+        if home.to_str().is_none_or(|home| home.contains(['\\', '\n'])) {
+            refuse!("Slurm cannot write logs in {}; set slurm.folder to a path without backslashes", home.display());
+        }
+        let program = config.slurm.program.clone().map_or_else(std::env::current_exe, std::path::absolute)?;
+
+        Ok(Self { config: &config.slurm, pool: Pool::of(config), per_array: client::array_limit()?, program, home })
+    }
+
+    pub fn submit(&self, catalog: &Catalog, missing: Missing) -> Result<Queued> {
+        let unusable = || format!("cannot make a folder in {}; check slurm.folder", self.home.display());
+
+        fs::create_dir_all(&self.home).with_context(unusable)?;
+        let folder = tempfile::Builder::new().prefix("waveloom-").tempdir_in(&self.home).with_context(unusable)?;
+        let mut submission = Submission {
+            id: 0,
+            owner: user(),
+            folder: folder.path().to_owned(),
+            size: 0,
+            per_array: self.per_array,
+            poll_seconds: self.config.poll_seconds,
+            cluster: None,
+            is_copied: false,
+        };
+        // In one write, so that no local worker sees the runs.
+        let (queued, runs, lease) = catalog.write(|| {
+            let queued = study::enqueue(catalog, missing)?;
+            let runs = queued.runs.iter().map(|&id| ready(catalog, id)).collect::<Result<Vec<_>>>()?;
+            if runs.is_empty() {
+                return Ok((queued, runs, None));
+            }
+            submission.size = runs.len() as u32;
+            catalog.add_submission(&mut submission, &queued.runs)?;
+            // Until the collector has this, it keeps others from taking the tasks for lost.
+            Ok((queued, runs, Some(collect::new_lease(catalog, &submission)?)))
+        })?;
+        let Some(lease) = lease else { return Ok(queued) };
+        _ = folder.keep();
+        let outcome = self.submit_arrays(catalog, &mut submission, &runs);
+        collect::spawn(catalog, self.pool, &submission, lease)?;
+        outcome.map(|()| queued)
+    }
+
+    /// When one is refused, those before it go on, and the runs of the others fail.
+    fn submit_arrays(&self, catalog: &Catalog, submission: &mut Submission, runs: &[Run]) -> Result<()> {
+        let script = submission.folder.join("task.sh");
+        for tasks in client::arrays(submission) {
+            let (first, last) = (tasks.start as usize, tasks.end as usize);
+            let submit = || -> Result<Option<String>> {
+                write_atomically(&script, |out| out.write_all(SCRIPT.as_bytes()))?;
+                for (number, run) in tasks.clone().zip(&runs[first..last]) {
+                    self.write_job(catalog, run, &TaskFiles::of(&submission.folder, number).job)?;
+                }
+                client::submit(submission, tasks.clone(), &self.options(&runs[first..last]), &script, &self.program)
+            };
+            match submit() {
+                Ok(cluster) if cluster.is_none() || cluster == submission.cluster => {}
+                Ok(cluster) => {
+                    submission.cluster = cluster;
+                    catalog.set_cluster(submission)?;
+                }
+                Err(error) => {
+                    let reason = format!("{error:#}; check [slurm] in the config, and repeat the study");
+                    let fail = |run: &Run| catalog.advance(run.id, RunStatus::Queued, RunStatus::Failed, Some(&reason));
+                    catalog.write(|| runs[first..].iter().try_for_each(fail))?;
+                    refuse!("Slurm took {first} of {} runs: {reason}", runs.len());
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn write_job(&self, catalog: &Catalog, run: &Run, file: &Path) -> Result<()> {
+        let problem = catalog.problem(run)?;
+        Ok(write_atomically(file, |out| job_file::write(&problem, &run.settings, self.pool.checkpoint_seconds, out))?)
+    }
+
+    /// All tasks of an array get what the most demanding one needs.
+    fn options(&self, runs: &[Run]) -> Vec<String> {
+        let SlurmConfig { partition, account, time, memory, options, .. } = self.config;
+        let budgets = || runs.iter().map(|run| run.settings.budget);
+        let longest = budgets().try_fold(0.0, |longest: f64, budget| Some(longest.max(budget.time?)));
+        let enough = longest.map(|seconds| ((seconds / 60.0).ceil() as u64 + SPARE_MINUTES).to_string());
+        let threads = budgets().map(|budget| budget.threads).max().map(|threads| threads.to_string());
+        let named = [
+            ("partition", partition.clone()),
+            ("account", account.clone()),
+            ("time", time.clone().or(enough)),
+            ("mem", memory.clone()),
+            ("cpus-per-task", threads),
+        ];
+        let named = named.into_iter().filter_map(|(name, value)| Some(format!("--{name}={}", value?)));
+        named.chain(options.iter().cloned()).collect()
+    }
+}
+
+fn ready(catalog: &Catalog, id: RunId) -> Result<Run> {
+    let run = catalog.run(id)?;
+    match run.basis.map(|basis| catalog.run(basis.plan)).transpose()? {
+        Some(base) if base.status.is_active() => {
+            refuse!("the base {} is still being planned, and a task needs it whole; wait for it", base.id)
+        }
+        _ => Ok(run),
+    }
+}

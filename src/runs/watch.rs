@@ -1,0 +1,219 @@
+//! Runs a solver on a thread of its own, and looks after its deadline, progress and checkpoints. It knows no catalogue.
+
+use std::sync::Arc;
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::time::{Duration, Instant};
+
+use anyhow::{Result, anyhow, bail};
+
+use super::resume;
+use crate::audit::{self, Audited};
+use crate::domain::{Plan, Problem};
+use crate::formats::plan_file::Dossier;
+use crate::solve::{Budget, Monitor, Point, Progress, Settings, Solved};
+
+const TICK: Duration = Duration::from_millis(50);
+const RECORD_EVERY: Duration = Duration::from_millis(200);
+/// How long a solver may take to hand in its plan once time is up. After that its last checkpoint stands.
+const GRACE: Duration = Duration::from_millis(600);
+const GRACE_AFTER_STOP: Duration = Duration::from_secs(5);
+
+/// Keeps what a solver has so far. Trouble in doing so is no reason to give up the run.
+pub trait Keeper {
+    /// Called many times a second.
+    fn wants_stop(&mut self, _: &Progress) -> bool {
+        false
+    }
+
+    /// The trace is whole each time.
+    fn record(&mut self, _: &Progress, _trace: &[Point]) {}
+
+    /// False asks to be offered the plan again.
+    fn checkpoint(&mut self, _: &Dossier) -> bool {
+        true
+    }
+}
+
+/// Keeps nothing.
+impl Keeper for () {}
+
+pub struct Attempt<'a> {
+    pub problem: Arc<Problem>,
+    pub settings: &'a Settings,
+    /// When its time began.
+    pub started: Instant,
+    pub checkpoint_seconds: f64,
+    /// A plan to go on from. No worse one is taken.
+    pub earlier: Option<Dossier>,
+}
+
+pub struct Outcome {
+    pub dossier: Dossier,
+    pub progress: Progress,
+    pub was_stopped: bool,
+}
+
+struct Watch<'a, K> {
+    keeper: &'a mut K,
+    settings: &'a Settings,
+    problem: Arc<Problem>,
+    monitor: Arc<Monitor>,
+    trace: Vec<Point>,
+    checkpoint: Option<Audited>,
+    /// Whether the keeper has yet to take the checkpoint.
+    unkept: bool,
+    resumed: bool,
+}
+
+impl Attempt<'_> {
+    /// A failure has been recorded, with the last checkpoint; an outcome is the caller's to keep.
+    pub fn watch(self, keeper: &mut impl Keeper) -> Result<Outcome> {
+        let (algorithm, params) = self.settings.prepare(&self.problem)?;
+        let checkpoint_every = Duration::try_from_secs_f64(self.checkpoint_seconds)?;
+        let monitor = Arc::new(Monitor::new(self.solving_budget(), self.started, checkpoint_every));
+        let problem = match &self.earlier {
+            Some(earlier) => resume::prime(&monitor, algorithm, &earlier.plan, earlier.bound)?,
+            None => self.problem.clone(),
+        };
+        Watch::new(self, keeper, monitor.clone()).over(move || algorithm.run(&problem, &params, &monitor))
+    }
+
+    /// Auditing and writing a huge plan takes longer than the time may be overrun by, so the solver must end sooner.
+    fn solving_budget(&self) -> Budget {
+        const SECONDS_PER_RECORD: f64 = 7e-6;
+        let (problem, budget) = (&self.problem, self.settings.budget);
+        let pipes = problem.demand_set().total_rate().bps() / problem.rules().capacity.bps();
+        let afterwards = (2 * pipes + problem.demands().len() as u64) as f64 * SECONDS_PER_RECORD - GRACE.as_secs_f64();
+        Budget { time: budget.time.map(|time| time - afterwards.clamp(0.0, time / 2.0)), ..budget }
+    }
+}
+
+impl<'a, K: Keeper> Watch<'a, K> {
+    fn new(attempt: Attempt<'a>, keeper: &'a mut K, monitor: Arc<Monitor>) -> Self {
+        let Attempt { problem, settings, earlier, .. } = attempt;
+        Self {
+            keeper,
+            settings,
+            problem,
+            monitor,
+            trace: Vec::new(),
+            resumed: earlier.is_some(),
+            checkpoint: earlier.map(|earlier| earlier.plan),
+            unkept: false,
+        }
+    }
+
+    fn over(mut self, solve: impl FnOnce() -> Solved + Send + 'static) -> Result<Outcome> {
+        let (sender, receiver) = mpsc::channel();
+        std::thread::Builder::new().name("solver".into()).spawn(move || sender.send(solve()).ok())?;
+        let plan = self.wait(&receiver);
+        if let Some(complete) = plan.as_ref().ok().filter(|plan| plan.plan().is_complete()) {
+            self.monitor.improved(complete.cost());
+        }
+        let progress = self.collect(true);
+        let plan = plan.inspect_err(|_| self.keeper.record(&progress, &self.trace))?;
+        plan.check_claims(None, progress.bound)?;
+        let dossier = Dossier::made_here(plan, progress.bound, self.settings, self.trace);
+        Ok(Outcome { dossier, progress, was_stopped: self.monitor.was_stopped() })
+    }
+
+    fn collect(&mut self, last: bool) -> Progress {
+        let (progress, points) = self.monitor.collect(last);
+        self.trace.extend(points);
+        progress
+    }
+
+    fn wait(&mut self, solver: &mpsc::Receiver<Solved>) -> Result<Audited> {
+        let (mut give_up, mut next_record) = (None, Instant::now());
+        loop {
+            match solver.recv_timeout(TICK) {
+                Ok(Ok(plan)) => {
+                    let plan = self.judge(plan)?;
+                    let is_worse = self.is_worse(&plan);
+                    return Ok(self.checkpoint.take().filter(|_| is_worse).unwrap_or(plan));
+                }
+                Ok(Err(failure)) => return self.keep_checkpoint().and(Err(failure.into())),
+                Err(RecvTimeoutError::Disconnected) => {
+                    self.keep_checkpoint()?;
+                    bail!("the solver crashed, which is a bug; please report it with the run's log");
+                }
+                Err(RecvTimeoutError::Timeout) => {}
+            }
+            let progress = self.collect(false);
+            if self.keeper.wants_stop(&progress) {
+                self.monitor.stop();
+            }
+            let now = Instant::now();
+            if self.monitor.expired() {
+                let grace = if self.monitor.is_overdue() { GRACE } else { GRACE_AFTER_STOP };
+                let limit = *give_up.insert(give_up.map_or(now + grace, |limit: Instant| limit.min(now + grace)));
+                if now >= limit {
+                    self.keep_checkpoint()?;
+                    return self.checkpoint.take().ok_or_else(|| anyhow!("no plan was found in the time; allow more"));
+                }
+            } else if now >= next_record {
+                next_record = now + RECORD_EVERY;
+                self.keeper.record(&progress, &self.trace);
+                self.keep_checkpoint()?;
+            }
+        }
+    }
+
+    fn judge(&self, plan: Plan) -> Result<Audited> {
+        audit::verify(self.problem.clone(), plan)
+            .map_err(|broken| anyhow!("{broken}; this is a bug in the solver, please report it"))
+    }
+
+    fn is_worse(&self, plan: &Audited) -> bool {
+        self.resumed && self.checkpoint.as_ref().is_some_and(|best| resume::rank(plan) > resume::rank(best))
+    }
+
+    fn keep_checkpoint(&mut self) -> Result<()> {
+        let plan = self.monitor.take_checkpoint().map(|plan| self.judge(plan)).transpose()?;
+        if let Some(plan) = plan.filter(|plan| !self.is_worse(plan)) {
+            (self.checkpoint, self.unkept) = (Some(plan), true);
+        }
+        if let Some(plan) = self.checkpoint.take_if(|_| self.unkept) {
+            let dossier = Dossier::made_here(plan, self.monitor.bound(), self.settings, Vec::new());
+            self.unkept = !self.keeper.checkpoint(&dossier);
+            self.checkpoint = Some(dossier.plan);
+        }
+        Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{problem, solved};
+
+    #[test]
+    fn a_solver_that_never_returns_leaves_its_checkpoint() {
+        let problem = problem("A-B", "source,target,rate\nA,B,1", "");
+        let budget = Budget { time: Some(0.001), iterations: None, seed: 1, threads: 1 };
+        let settings = Settings {
+            rules: problem.rules().clone(),
+            algorithm: "direct".into(),
+            parameters: Default::default(),
+            budget,
+        };
+        let monitor = Arc::new(Monitor::new(budget, Instant::now(), Duration::ZERO));
+        let stuck = || {
+            let (_held, never) = mpsc::channel();
+            let attempt = Attempt {
+                problem: problem.clone(),
+                settings: &settings,
+                started: Instant::now(),
+                checkpoint_seconds: 0.0,
+                earlier: None,
+            };
+            Watch::new(attempt, &mut (), monitor.clone())
+                .over(move || never.recv().unwrap_or(Ok(Plan::default())))
+                .map(|outcome| outcome.dossier.plan.plan().clone())
+        };
+        assert!(stuck().unwrap_err().to_string().contains("allow more"));
+        let checkpoint = solved(&problem, "direct", "").plan().clone();
+        monitor.keep(checkpoint.clone());
+        assert_eq!(stuck().unwrap(), checkpoint);
+    }
+}
