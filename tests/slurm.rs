@@ -168,7 +168,7 @@ fn each_way_for_a_task_to_end_is_named_and_the_study_can_be_repeated() {
         cluster.0.wait_until(1, status);
         assert!(cluster.error(1).contains(advice), "{state}: {}", cluster.error(1));
         assert_eq!(cluster.read(".local/share/waveloom/catalogue.db-runs/1.log"), "last words\n");
-        assert!(cluster.run(0, "study resume s").contains("queued 1 of"));
+        assert!(cluster.run(0, "study resume s --backend local").contains("queued 1 of"));
     }
 }
 
@@ -246,6 +246,16 @@ fn a_refused_array_fails_only_its_own_runs() {
     let said = cluster.sweep(2, &format!("{QUICK} --seed 1..3"));
     assert!(said.contains("Slurm took 2 of 3 runs") && said.contains("QOSMaxSubmit"), "{said}");
     assert_eq!([2, 3].map(|run| cluster.0.status(run).unwrap()), ["queued", "failed"]);
+}
+
+#[test]
+fn a_study_stays_on_slurm() {
+    let cluster = Cluster::new();
+    cluster.sweep(0, QUICK);
+    cluster.run(0, "study stop s");
+    cluster.run(0, "study resume s --detach");
+    assert_eq!(cluster.read("submitted").matches("--array=").count(), 2);
+    assert_eq!(cluster.0.json("list studies")[0]["backend"], "slurm");
 }
 
 #[test]

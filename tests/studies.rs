@@ -94,3 +94,14 @@ fn a_bundled_study_starts_by_name_and_options_cut_it_down() {
     assert!(home.run(2, "sweep ring-tabel").1.contains("did you mean \"ring-table\""));
     assert!(home.run(0, "study bundled ring-table").0.contains("recipe = \"ring\""));
 }
+
+#[test]
+fn a_single_run_does_not_wait_for_a_whole_study() {
+    let home = Home::new();
+    home.configure("[runs]\nworkers = 1");
+    home.run(0, &format!("sweep --demands nsf/2027 {ENDLESS} --seed 1..3 --detach"));
+    home.run(0, "solve --demands nsf/2027 --algorithm direct --detach");
+    home.run(0, "stop 1");
+    home.wait_until(4, "done");
+    assert_eq!(home.status(3).unwrap(), "queued");
+}

@@ -2,19 +2,16 @@
 
 use std::fmt::Display;
 use std::sync::Arc;
-use std::sync::mpsc::{self, RecvTimeoutError};
+
 use std::time::{Duration, Instant};
 
 use super::{Demands, Error, Network, Plan, Rules};
 use crate::audit;
 use crate::domain::{self, InputResult, Problem};
 use crate::formats::config::Config;
-use crate::formats::plan_file::Dossier;
 use crate::formats::records::PlanRecord;
-use crate::solve::{self, Budget, Monitor, Settings};
-
-/// How long a solver may take to hand in its plan once time is up. After that its last checkpoint stands.
-const GRACE: Duration = Duration::from_millis(600);
+use crate::runs::Attempt;
+use crate::solve::{self, Budget, Settings};
 
 /// How many of a base's live requests may change their chain of pipes.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -89,21 +86,10 @@ impl Solver {
         let (started, config) = (Instant::now(), Config::built_in().map_err(Error::input)?);
         let problem = Arc::new(self.problem(network, demands, rules).map_err(Error::input)?);
         let settings = self.settings(&config, rules).map_err(Error::input)?;
-        let (algorithm, params) = settings.prepare(&problem).map_err(Error::input)?;
-        let monitor =
-            Arc::new(Monitor::new(settings.budget, started, Duration::from_secs_f64(config.checkpoint_seconds)));
-        let (posed, watched) = (problem.clone(), monitor.clone());
-        let plan = await_plan(&monitor, move || algorithm.run(&posed, &params, &watched))?;
-
-        let bug = |broken| Error::no_plan(format_args!("{broken}; this is a bug in the solver, please report it"));
-        let plan = audit::verify(problem, plan).map_err(bug)?;
-        if plan.plan().is_complete() {
-            monitor.improved(plan.cost());
-        }
-        let (progress, trace) = monitor.collect(true);
-        plan.check_claims(None, progress.bound).map_err(bug)?;
-        let program_version = Some(env!("CARGO_PKG_VERSION").into());
-        Ok(Plan(Dossier { plan, bound: progress.bound, settings: Some(settings), program_version, trace }.into()))
+        settings.prepare(&problem).map_err(Error::input)?;
+        let checkpoint_seconds = config.checkpoint_seconds;
+        let attempt = Attempt { problem, settings: &settings, started, checkpoint_seconds, earlier: None };
+        Ok(Plan(attempt.watch(&mut ()).map_err(Error::no_plan)?.dossier.into()))
     }
 
     fn problem(&self, network: &Network, demands: &Demands, rules: &Rules) -> InputResult<Problem> {
@@ -128,46 +114,5 @@ impl Solver {
         };
         let parameters = config.params(rules.model, algorithm, self.params.clone())?;
         Ok(Settings { rules: rules.clone(), algorithm: algorithm.name.into(), parameters, budget })
-    }
-}
-
-/// Holds the time limit, even against a solver that does not.
-fn await_plan(
-    monitor: &Monitor,
-    solve: impl FnOnce() -> solve::Solved + Send + 'static,
-) -> Result<domain::Plan, Error> {
-    let (sender, receiver) = mpsc::channel();
-    std::thread::Builder::new()
-        .name("solver".into())
-        .spawn(move || sender.send(solve()).ok())
-        .map_err(Error::no_plan)?;
-    match receiver.recv_timeout(monitor.remaining().map_or(Duration::MAX, |left| left + GRACE)) {
-        Ok(solved) => solved.map_err(Error::no_plan),
-        Err(RecvTimeoutError::Disconnected) => {
-            Err(Error::no_plan("the solver crashed, which is a bug; please report it"))
-        }
-        Err(RecvTimeoutError::Timeout) => {
-            monitor.take_checkpoint().ok_or_else(|| Error::no_plan("no plan was found in the time; allow more"))
-        }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::testing::{problem, solved};
-
-    #[test]
-    fn a_solver_that_never_returns_leaves_its_checkpoint() {
-        let budget = Budget { time: Some(0.001), iterations: None, seed: 1, threads: 1 };
-        let monitor = Monitor::new(budget, Instant::now(), Duration::ZERO);
-        let stuck = || {
-            let (_held, never) = mpsc::channel();
-            await_plan(&monitor, move || never.recv().unwrap_or(Ok(domain::Plan::default())))
-        };
-        assert!(stuck().unwrap_err().to_string().contains("allow more"));
-        let checkpoint = solved(&problem("A-B", "source,target,rate\nA,B,1", ""), "direct", "").plan().clone();
-        monitor.keep(checkpoint.clone());
-        assert_eq!(stuck().unwrap(), checkpoint);
     }
 }

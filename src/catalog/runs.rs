@@ -97,10 +97,12 @@ impl Catalog {
         self.query(|| self.db.prepare_cached(sql)?.query_map([status], |row| row.get(0).map(RunId))?.collect())
     }
 
-    /// The oldest run of the local queue that does not wait for the plan that it builds on.
+    /// The oldest run of the local queue that does not wait for the plan that it builds on. Nobody should wait for a
+    /// whole study to get one plan, so its runs come last.
     pub fn next_in_queue(&self) -> Result<Option<RunId>> {
         let mut query = self.db.prepare_cached(
-            "SELECT min(r.id) FROM runs r LEFT JOIN runs p ON p.id = r.parent
+            "SELECT coalesce(min(r.id) FILTER (WHERE t.id IS NULL), min(r.id))
+             FROM runs r LEFT JOIN runs p ON p.id = r.parent LEFT JOIN trials t ON t.run = r.id
              WHERE r.status = 'queued' AND coalesce(p.status, 'done') NOT IN ('queued', 'running')
                AND r.id NOT IN (SELECT run FROM tasks)",
         )?;

@@ -93,6 +93,24 @@ impl fmt::Display for Tally {
     }
 }
 
+#[derive(Debug, Clone, Copy, Default, PartialEq, clap::ValueEnum)]
+pub enum Backend {
+    /// Workers on this machine
+    #[default]
+    Local,
+    /// Slurm job arrays, with the settings in the config
+    Slurm,
+}
+
+impl Backend {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Local => "local",
+            Self::Slurm => "slurm",
+        }
+    }
+}
+
 #[derive(Debug, Clone, PartialEq)]
 pub struct Study {
     pub id: StudyId,
@@ -100,6 +118,8 @@ pub struct Study {
     pub note: String,
     /// The plans' totals that its table shows.
     pub figures: Vec<String>,
+    /// Where its runs were last sent.
+    pub backend: Backend,
     pub owner: String,
     pub created: i64,
     pub tally: Tally,
@@ -167,6 +187,7 @@ impl Catalog {
                 name: row.get("name")?,
                 note: row.get("note")?,
                 figures: from_json(row, "figures")?,
+                backend: if row.get("on_slurm")? { Backend::Slurm } else { Backend::Local },
                 owner: row.get("owner")?,
                 created: row.get("created")?,
                 tally: Tally::default(),
@@ -218,6 +239,11 @@ impl Catalog {
                          RETURNING id";
         let values = params![name, note, serde_json::to_string(figures)?, user(), now()];
         self.write(|| Ok(self.db.query_row(statement, values, |row| row.get(0).map(StudyId))?))
+    }
+
+    pub fn set_backend(&self, study: StudyId, backend: Backend) -> Result<()> {
+        let values = params![backend == Backend::Slurm, study.0];
+        self.write(|| Ok(self.db.execute("UPDATE studies SET on_slurm = ? WHERE id = ?", values).map(drop)?))
     }
 
     /// The study's trial of this run, which is added if there is none.

@@ -15,14 +15,7 @@ use crate::domain::text::harmless;
 /// "WVLM".
 const APPLICATION_ID: i64 = 0x5756_4C4D;
 /// Append only: a catalogue's version is the number of these that it has had.
-const MIGRATIONS: &[&str] = &[
-    include_str!("migrations/001_initial.sql"),
-    concat!(
-        include_str!("migrations/002_runs.sql"),
-        include_str!("migrations/002_studies.sql"),
-        include_str!("migrations/002_slurm.sql")
-    ),
-];
+const MIGRATIONS: &[&str] = &[include_str!("migrations/001_initial.sql"), include_str!("migrations/002_studies.sql")];
 pub(super) const VERSION: usize = MIGRATIONS.len();
 
 fn upgrade(db: &Connection, from: usize) -> rusqlite::Result<()> {

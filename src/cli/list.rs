@@ -81,6 +81,7 @@ pub fn run_json(run: &Run) -> Value {
         "demands_revision": run.demands.number,
         "parent": run.basis.map(|basis| basis.plan),
         "max_moves": run.basis.map(|basis| basis.max_moves.0.map_or(json!("all"), |most| json!(most))),
+        "resumes": run.resumes,
         "seed": run.settings.budget.seed,
         "seconds": run.progress.seconds,
         "iteration": run.progress.status.iteration,
@@ -100,14 +101,27 @@ pub fn study_json(study: &Study) -> Value {
         "note": study.note,
         "total": study.tally.total(),
         "counts": tally_json(&study.tally),
+        "backend": study.backend.name(),
         "owner": study.owner,
         "created": timestamp(study.created),
     })
 }
 
 fn runs_table(runs: &[Run]) -> Table {
-    let mut table =
-        Table::new(["#", "Network", "Demands", "Model", "Algorithm", "Base", "Status", "Cost", "Bound", "Gap", "Time"]);
+    let mut table = Table::new([
+        "#",
+        "Network",
+        "Demands",
+        "Model",
+        "Algorithm",
+        "Base",
+        "Status",
+        "Cost",
+        "Bound",
+        "Gap",
+        "Time",
+        "Owner",
+    ]);
     for run in runs {
         table.push([
             Figure::Id(run.id.0.into()),
@@ -121,6 +135,7 @@ fn runs_table(runs: &[Run]) -> Table {
             Figure::cost(run.gap_bound()),
             Figure::gap(run.cost(), run.gap_bound()),
             Figure::Seconds(run.progress.seconds),
+            Figure::text(&run.owner),
         ]);
     }
     table.without_empty_columns()

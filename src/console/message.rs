@@ -10,7 +10,7 @@ use super::screens::compare::CompareView;
 use super::screens::contents::ContentsView;
 use super::screens::plans::PlanView;
 use super::screens::studies::StudyView;
-use crate::catalog::studies::{Study, StudyId};
+use crate::catalog::studies::{Backend, Study, StudyId};
 use crate::catalog::{Basis, Edit, Entry, Import, RevisionId, Run, RunId, Survey};
 use crate::domain::{MaxMoves, Reserved, Shape};
 use crate::runs::study::{Grid, Queued};
@@ -96,8 +96,10 @@ pub enum Request {
         wavelengths: Reserved,
     },
     Stop(RunId),
+    Resume(RunId),
     DeleteRun(RunId),
-    Export(RunId, PathBuf),
+    /// A plan, or the plans of a comparison.
+    Export(Vec<RunId>, PathBuf),
     Import(Import),
     Generate {
         network: String,
@@ -132,6 +134,7 @@ pub enum StudyRequest {
         file: Option<String>,
         grid: Grid,
         base: Option<RunId>,
+        backend: Backend,
     },
     Resume(String),
     Stop(String),
@@ -147,6 +150,8 @@ pub enum StudyRequest {
 #[derive(Debug)]
 pub enum Done {
     Started(RunId),
+    /// With a sentence on how it goes on.
+    Resumed(RunId, String),
     Adopted(RunId, Vec<String>),
     Stored {
         entries: Vec<Entry>,

@@ -7,16 +7,21 @@ use crate::catalog::{Catalog, Entry, Kind};
 use crate::domain::refuse;
 use crate::domain::text::counted;
 use crate::formats::config::Config;
-use crate::formats::{Warnings, check_spares, plan_file, write_atomically};
+use crate::formats::export::Exported;
+use crate::formats::{Warnings, check_spares, write_atomically};
 use crate::generate;
 use crate::runs::study::{self, Base, Missing, Results, Sources, Totals};
-use crate::runs::{Foundation, Order, series};
+use crate::runs::{Foundation, Order, launch, resume, series};
 use crate::solve::{Settings, algorithms_of};
 
 const LOG_LINES: usize = 14;
 
 fn stored(entry: Entry) -> Done {
     Done::Stored { entries: vec![entry], warnings: Vec::new() }
+}
+
+fn wrote(exported: Exported) -> Done {
+    Done::Said(exported.warnings.iter().fold(exported.to_string(), |said, warning| format!("{said} Note: {warning}.")))
 }
 
 /// `None` for a request that changes nothing and has no reply.
@@ -35,11 +40,7 @@ pub fn carry_out(catalog: &Catalog, config: &Config, request: Request) -> Result
         Request::Edit(entry, edit, name) => stored(catalog.edit(&entry, &edit, &name)?),
         Request::Note(entry, note) => stored(catalog.set_note(&entry, &note)?),
         Request::Undo(entry) => stored(catalog.undo(&entry)?),
-        Request::ExportEntry(entry, file) => {
-            let written: Vec<String> =
-                catalog.export(&entry, &file)?.iter().map(|file| file.display().to_string()).collect();
-            Done::Said(format!("Wrote {}.", written.join(" and ")))
-        }
+        Request::ExportEntry(entry, file) => wrote(catalog.export_entry(&entry, &file)?),
         Request::Log(id) => {
             let (run, log) = (catalog.run(id)?, crate::runs::log(catalog, id, LOG_LINES));
             let state = format!(
@@ -98,13 +99,9 @@ pub fn carry_out(catalog: &Catalog, config: &Config, request: Request) -> Result
         Request::Stop(id) => {
             catalog.request_stop(id).map(|()| Done::Said(format!("Stopping {id}; its best plan is kept.")))?
         }
+        Request::Resume(id) => resume(catalog, id).map(|(run, how)| Done::Resumed(run, how))?,
         Request::DeleteRun(id) => crate::runs::delete(catalog, id).map(|()| Done::Said(format!("Deleted {id}.")))?,
-        Request::Export(id, path) => {
-            check_spares(&path, [catalog.path()])?;
-            let dossier = catalog.dossier(&catalog.run(id)?)?;
-            write_atomically(&path, |out| plan_file::write(&dossier, out))?;
-            Done::Said(format!("Wrote {}.", std::path::absolute(path)?.display()))
-        }
+        Request::Export(plans, file) => wrote(catalog.export_plans(&plans, &file)?),
         Request::Import(import) => {
             let imported = catalog.import(&import)?;
             let warnings = imported.warnings.iter().map(str::to_owned).collect();
@@ -145,14 +142,17 @@ fn race(catalog: &Catalog, config: &Config, pattern: &Order) -> Result<Done> {
 
 fn on_study(catalog: &Catalog, config: &Config, request: StudyRequest) -> Result<Done> {
     Ok(match request {
-        StudyRequest::Sweep { file, grid, base } => {
+        StudyRequest::Sweep { file, grid, base, backend } => {
             let warnings = &mut Warnings::default();
             let written = file.map(|file| study::file::read(&file, warnings)).transpose()?.unwrap_or_default();
             let base = base.map(|plan| Base::stored(catalog, catalog.run(plan)?)).transpose()?;
             let sweep = written.overlaid(grid).check(&Sources { base, ..Sources::new(catalog, config) }, warnings)?;
-            Done::Queued(study::enqueue(catalog, Missing::Of(&sweep))?, warnings.iter().map(str::to_owned).collect())
+            Done::Queued(
+                launch(catalog, config, Missing::Of(&sweep), Some(backend))?,
+                warnings.iter().map(str::to_owned).collect(),
+            )
         }
-        StudyRequest::Resume(name) => Done::Queued(study::enqueue(catalog, Missing::In(&name))?, Vec::new()),
+        StudyRequest::Resume(name) => Done::Queued(launch(catalog, config, Missing::In(&name), None)?, Vec::new()),
         StudyRequest::Stop(name) => Done::Said(match study::stop(catalog, catalog.study(&name)?.id)? {
             0 => format!("{name} has ended already."),
             runs => format!("Stopping {} of {name}; r runs what is missing.", counted(runs, "run")),

@@ -64,7 +64,9 @@ impl Console {
             // Random keys must not write files.
             let scratch = self.folder.path();
             let requests = requests.map(|request| match request {
-                Request::Export(id, _) => Request::Export(id, scratch.join("plan.json")),
+                Request::Export(plans, file) => {
+                    Request::Export(plans, scratch.join(file.file_name().unwrap_or("plan".as_ref())))
+                }
                 Request::ExportEntry(entry, _) => Request::ExportEntry(entry, scratch.join("entry.csv")),
                 Request::Study(StudyRequest::Export { name, by_run, .. }) => {
                     Request::Study(StudyRequest::Export { name, by_run, file: scratch.join("study.csv") })
@@ -235,6 +237,21 @@ fn entries_are_imported_generated_renamed_and_deleted() {
         .shows("Deleted");
     console.press("g d").shows("copy: #1, #2.").press("n").shows("> nsf/2027");
     assert!(console.catalog.find_entry(Kind::Demands, "spare").unwrap().is_none());
+}
+
+#[test]
+fn a_comparison_is_exported_as_a_report() {
+    let mut console = Console::with_two_plans();
+    console.press("3 space down space c e").shows("Export the comparison").press("enter").shows("Wrote");
+    assert!(std::fs::read_to_string(console.folder.path().join("comparison.html")).unwrap().contains("From #1"));
+}
+
+#[test]
+fn a_run_that_ended_early_is_continued() {
+    let mut console = Console::with_two_plans();
+    console.press("2 g u").shows("is done");
+    console.press("n enter x u").shows("Run #3 has no checkpoint");
+    assert_eq!(console.catalog.run(RunId(4)).unwrap().status, RunStatus::Queued);
 }
 
 #[test]

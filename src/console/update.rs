@@ -92,6 +92,11 @@ fn conclude(state: &mut State, reply: Result<Done, String>) {
             state.jump(Tab::Runs);
             state.runs.list.select_run(id);
         }
+        (Ok(Done::Resumed(id, how)), _) => {
+            state.jump(Tab::Runs);
+            state.runs.list.select_run(id);
+            state.say(how);
+        }
         (Ok(Done::Adopted(id, warnings)), _) => {
             state.jump(Tab::Plans);
             state.plans.list.select_run(id);
@@ -153,6 +158,7 @@ pub fn act(state: &mut State, action: Action) -> Option<Effect> {
         Action::Figure(step) => state.studies.turn_figure(step),
         Action::Axis => state.studies.turn_axis(),
         Action::Resume => return on_study(state, StudyRequest::Resume).map(Effect::Ask),
+        Action::Continue => return Some(Effect::Ask(Request::Resume(state.selected_run()?.id))),
         Action::Stop if state.tab == Tab::Studies => return on_study(state, StudyRequest::Stop).map(Effect::Ask),
         Action::Export if state.tab == Tab::Studies => {
             ask(state, Purpose::ExportStudy(state.selected_study()?.name.clone()))
@@ -185,9 +191,13 @@ pub fn act(state: &mut State, action: Action) -> Option<Effect> {
         Action::Export if state.tab == Tab::Catalogue => {
             ask(state, Purpose::ExportEntry(selected_entry(state)?.into()))
         }
+        Action::Export if state.tab == Tab::Compare => {
+            let plans = Some(state.compare.plans.clone()).filter(|plans| !plans.is_empty())?;
+            ask(state, Purpose::Export(plans))
+        }
         Action::Export => {
             let id = with_plan(state)?;
-            ask(state, Purpose::Export(id));
+            ask(state, Purpose::Export(vec![id]));
         }
         Action::Import => ask(state, Purpose::Import),
         Action::Generate => ask(state, Purpose::Generate),

@@ -1,6 +1,6 @@
 //! A run is a process: the queue, the workers, and the watch over a solver.
 
-mod backend;
+mod launch;
 mod lease;
 mod order;
 mod queue;
@@ -12,7 +12,7 @@ pub mod study;
 mod supervise;
 mod watch;
 
-pub use backend::Backend;
+pub use launch::launch;
 pub use lease::{delete, log};
 pub use order::{Checked, Foundation, Order};
 pub use queue::Pool;

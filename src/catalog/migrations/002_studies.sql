@@ -1,3 +1,6 @@
+-- The run whose checkpoint this one began with. It has a copy of that plan, and so outlives the run.
+ALTER TABLE runs ADD COLUMN resumes INTEGER;
+
 -- A named grid of runs.
 CREATE TABLE studies (
     id      INTEGER PRIMARY KEY AUTOINCREMENT,
@@ -5,7 +8,8 @@ CREATE TABLE studies (
     note    TEXT NOT NULL,
     figures TEXT NOT NULL, -- the plans' totals that its table shows, as a JSON list
     owner   TEXT NOT NULL,
-    created INTEGER NOT NULL
+    created INTEGER NOT NULL,
+    on_slurm INTEGER NOT NULL DEFAULT 0 -- where its runs were last sent
 ) STRICT;
 
 -- One point of a study's grid. It says all that its run needs, so that a run that is lost can be made again.
@@ -24,3 +28,23 @@ CREATE TABLE trials (
 CREATE UNIQUE INDEX trials_by_study ON trials (study, network, demands, coalesce(parent, 0), coalesce(moves, -1), settings);
 -- Finds the trials that build on a run that is being deleted.
 CREATE INDEX trials_by_parent ON trials (parent) WHERE parent IS NOT NULL;
+
+-- Runs that were handed to Slurm together. The row goes once Slurm has none of them left.
+CREATE TABLE submissions (
+    id           INTEGER PRIMARY KEY AUTOINCREMENT,
+    catalogue    TEXT NOT NULL, -- its own path, so that a copy of it leaves the jobs alone
+    owner        TEXT NOT NULL,
+    folder       TEXT NOT NULL,
+    size         INTEGER NOT NULL, -- the number of tasks
+    per_array    INTEGER NOT NULL,
+    poll_seconds REAL NOT NULL,
+    cluster      TEXT -- as sbatch named it, if it did
+) STRICT;
+
+-- The runs that are Slurm's, and not the local queue's.
+CREATE TABLE tasks (
+    run        INTEGER PRIMARY KEY REFERENCES runs (id) ON DELETE CASCADE,
+    submission INTEGER NOT NULL REFERENCES submissions (id) ON DELETE CASCADE,
+    number     INTEGER NOT NULL,
+    UNIQUE (submission, number) -- also finds a submission's tasks
+) STRICT;

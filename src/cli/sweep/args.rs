@@ -4,10 +4,10 @@ use std::path::PathBuf;
 
 use clap::{Args, Subcommand};
 
+use crate::catalog::studies::Backend;
 use crate::cli::args::{Format, Output, key_value};
 use crate::cli::intake::VolumeOptions;
 use crate::domain::InputResult;
-use crate::runs::Backend;
 use crate::runs::study::{Grid, Key};
 
 #[derive(Subcommand)]
@@ -138,9 +138,9 @@ impl Sweep {
 /// What becomes of runs once they are queued.
 #[derive(Args)]
 pub struct Follow {
-    /// Where the runs are made
-    #[arg(long, value_enum, default_value_t)]
-    pub backend: Backend,
+    /// Where the runs are made [default: where the study last ran, or local]
+    #[arg(long, value_enum)]
+    pub backend: Option<Backend>,
     /// Leave the runs to background workers, and print the study's name
     #[arg(long, conflicts_with_all = ["out", "runs", "format"])]
     pub detach: bool,

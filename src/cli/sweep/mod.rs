@@ -17,6 +17,7 @@ use crate::catalog::studies::Standing;
 use crate::domain::refuse;
 use crate::domain::text::{counted, grouped, some_of};
 use crate::formats::Warnings;
+use crate::runs::launch;
 use crate::runs::study::{self, Missing, Queued, file};
 pub use args::Studies;
 use args::{Follow, Study, Sweep};
@@ -77,7 +78,7 @@ fn sweep(shell: &Shell, args: &Sweep, out: &mut dyn Write) -> Result<ExitCode> {
 
 fn carry_out(shell: &Shell, missing: Missing, follow: &Follow, out: &mut dyn Write) -> Result<ExitCode> {
     let (catalog, interrupt) = (shell.catalog()?, interrupt_flag()?);
-    let Queued { study, runs } = follow.backend.enqueue(catalog, &shell.config, missing)?;
+    let Queued { study, runs } = launch(catalog, &shell.config, missing, follow.backend)?;
     let total = study.tally.total();
     tell(&format!("Study {}: queued {} of its {}", study.name, grouped(runs.len()), counted(total, "run")));
     shell.pool().dispatch(catalog)?;

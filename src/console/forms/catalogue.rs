@@ -25,16 +25,6 @@ pub fn file(form: &mut Builder, key: &str, default: &str, help: &str) -> Option<
     .pop()
 }
 
-pub fn export(form: &mut Builder, entry: &Entry) -> Option<Request> {
-    let name: String = entry.name().chars().map(|letter| if letter.is_alphanumeric() { letter } else { '-' }).collect();
-    let help = if entry.kind == Kind::Network {
-        "The CSV file for its links. Its nodes go beside it, as NAME.nodes.csv."
-    } else {
-        "The CSV file to write."
-    };
-    file(form, "file", &format!("{name}.csv"), help).map(|file| Request::ExportEntry(entry.clone(), file))
-}
-
 /// The network that the catalogue's cursor points to.
 fn network<'a>(form: &mut Builder, state: &'a State) -> Option<&'a Entry> {
     let selected = state.catalogue.selected(&state.listing);

@@ -4,6 +4,7 @@ mod builder;
 mod catalogue;
 mod draw;
 mod edit;
+mod export;
 mod run;
 mod settings;
 mod study;
@@ -36,7 +37,7 @@ pub enum Purpose {
     Reserve,
     Generate,
     Rename(Box<Entry>),
-    Export(RunId),
+    Export(Vec<RunId>),
     Race,
     NewNetwork,
     Row(Box<Entry>, Box<Row>),
@@ -116,7 +117,7 @@ impl Form {
             Purpose::Run => run::new_run(builder, state, false),
             Purpose::Race => run::new_run(builder, state, true),
             Purpose::Study => study::start(builder),
-            Purpose::ExportStudy(name) => study::export(builder, state, name),
+            Purpose::ExportStudy(name) => export::study(builder, state, name),
             Purpose::NewNetwork => edit::new_network(builder),
             Purpose::Row(entry, row) => edit::row(builder, state, entry, row),
             Purpose::Operate(entry, operation) => edit::operate(builder, state, entry, *operation),
@@ -124,7 +125,7 @@ impl Form {
                 (**entry).clone(),
                 builder.text("note", &entry.note, "Anything worth knowing about it."),
             )),
-            Purpose::ExportEntry(entry) => catalogue::export(builder, entry),
+            Purpose::ExportEntry(entry) => export::entry(builder, entry),
             Purpose::Rerun(earlier) => run::rerun(builder, state, earlier),
             Purpose::Build(base) => run::build(builder, state, base, false),
             Purpose::Series(base) => run::build(builder, state, base, true),
@@ -136,13 +137,7 @@ impl Form {
                 (**entry).clone(),
                 builder.text("name", entry.name(), "Plans made from it follow the new name."),
             )),
-            Purpose::Export(id) => catalogue::file(
-                builder,
-                "file",
-                &format!("plan-{}.json", id.0),
-                "The plan file to write. One that is there is replaced.",
-            )
-            .map(|file| Request::Export(*id, file)),
+            Purpose::Export(plans) => export::plans(builder, plans),
         };
         self.runs = builder.runs;
         self.fields = std::mem::take(&mut builder.fields);
@@ -183,7 +178,10 @@ impl Form {
             Purpose::Reserve => "Reserve wavelengths".into(),
             Purpose::Generate => "Generate demands".into(),
             Purpose::Rename(entry) => format!("Rename {}", entry.kind),
-            Purpose::Export(id) => format!("Export plan {id}"),
+            Purpose::Export(plans) => match plans[..] {
+                [id] => format!("Export plan {id}"),
+                _ => "Export the comparison".into(),
+            },
         }
     }
 

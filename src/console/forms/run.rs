@@ -2,6 +2,7 @@
 
 use super::settings::Draft;
 use super::{BETWEEN, Builder, Values};
+use crate::catalog::studies::Backend;
 use crate::catalog::{Basis, Entry, Kind, Revision, Run};
 use crate::console::message::{Forecasts, Request, StudyRequest};
 use crate::console::state::State;
@@ -97,9 +98,11 @@ pub fn command(request: &Request, state: &State) -> Option<String> {
             let basis = run.basis.map(|basis| Basis { max_moves: max_moves.unwrap_or(basis.max_moves), ..basis });
             (Run { basis, ..run.clone() }.origin(), settings)
         }
-        Request::Study(StudyRequest::Sweep { file, grid, base }) => {
+        Request::Study(StudyRequest::Sweep { file, grid, base, backend }) => {
             let base = base.map(|plan| ("base".to_owned(), plan.0.to_string()));
-            return state.sweep_command(file.as_deref(), grid.options().into_iter().chain(base).collect());
+            let backend = (*backend != Backend::Local).then(|| ("backend".to_owned(), backend.name().to_owned()));
+            return state
+                .sweep_command(file.as_deref(), grid.options().into_iter().chain(base).chain(backend).collect());
         }
         _ => return None,
     };

@@ -149,6 +149,11 @@ impl<'a> Draft<'a> {
         let name =
             form.required("Study.name", &usual, "The name of the study. One in use gets the runs that it lacks.");
         self.grid.name = name.filter(|name| *name != usual);
-        Some(Request::Study(StudyRequest::Sweep { file: None, grid: self.grid, base }))
+        Some(Request::Study(StudyRequest::Sweep {
+            file: None,
+            grid: self.grid,
+            base,
+            backend: super::study::backend(form, "Study.backend"),
+        }))
     }
 }

@@ -1,8 +1,8 @@
-//! The forms that start a written study, and export one.
+//! The form that starts a written study.
 
 use super::{Builder, catalogue};
+use crate::catalog::studies::Backend;
 use crate::console::message::{Request, StudyRequest};
-use crate::console::state::State;
 use crate::runs::study::{Grid, Key, file};
 
 const A_FILE: &str = "(a study file)";
@@ -30,13 +30,17 @@ pub fn start(form: &mut Builder) -> Option<Request> {
         "Empty leaves the study's own. One in use gets the runs that it lacks.",
         "",
     );
-    Some(Request::Study(StudyRequest::Sweep { file: Some(chosen), grid, base: None }))
+    Some(Request::Study(StudyRequest::Sweep {
+        file: Some(chosen),
+        grid,
+        base: None,
+        backend: backend(form, "backend"),
+    }))
 }
 
-pub fn export(form: &mut Builder, state: &State, name: &str) -> Option<Request> {
-    let stem = name.replace(|letter: char| !letter.is_alphanumeric(), "-");
-    let file = catalogue::file(form, "file", &format!("{stem}.csv"), "The CSV file to write, with every figure.");
-    let usual = if state.studies.shows_runs() { "run" } else { "cell" };
-    let row = form.choice("a row per", usual, ["cell", "run"], "A cell is the runs that differ only in their seed.");
-    Some(Request::Study(StudyRequest::Export { name: name.into(), by_run: row == "run", file: file? }))
+pub fn backend(form: &mut Builder, key: &str) -> Backend {
+    let help = "Where the runs are made: on this machine, or as Slurm job arrays with the config's settings.";
+    let all = [Backend::Local, Backend::Slurm];
+    let chosen = form.choice(key, "", all.map(Backend::name), help);
+    all.into_iter().find(|backend| backend.name() == chosen).unwrap_or_default()
 }

@@ -6,7 +6,7 @@ impl Console {
     /// Ends the queued runs with real plans, and made-up times.
     fn finish(&mut self) -> &mut Self {
         let catalog = &self.catalog;
-        for id in catalog.runs_that_are(RunStatus::Queued).unwrap() {
+        for id in catalog.local_runs(RunStatus::Queued).unwrap() {
             let run = catalog.run(id).unwrap();
             let monitor = monitor(10, run.settings.budget.seed);
             let (plan, progress) = solve_with(&catalog.problem(&run).unwrap(), &run.settings.algorithm, "", &monitor);

@@ -8,6 +8,7 @@ use anyhow::{Context, Result};
 use super::folder::{SCRIPT, TaskFiles};
 use super::{client, collect};
 use crate::catalog::cluster::Submission;
+use crate::catalog::studies::Backend;
 use crate::catalog::{Catalog, Run, RunId, RunStatus, user};
 use crate::domain::refuse;
 use crate::formats::config::{Config, SlurmConfig};
@@ -56,7 +57,7 @@ impl<'a> Cluster<'a> {
         };
         // In one write, so that no local worker sees the runs.
         let (queued, runs, lease) = catalog.write(|| {
-            let queued = study::enqueue(catalog, missing)?;
+            let queued = study::enqueue(catalog, missing, Backend::Slurm)?;
             let runs = queued.runs.iter().map(|&id| ready(catalog, id)).collect::<Result<Vec<_>>>()?;
             if runs.is_empty() {
                 return Ok((queued, runs, None));

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use anyhow::Result;
 
 use super::Sweep;
-use crate::catalog::studies::{Standing, Study, StudyId, TrialId};
+use crate::catalog::studies::{Backend, Standing, Study, StudyId, TrialId};
 use crate::catalog::{Basis, Catalog, NewRun, RunId, user};
 use crate::domain::refuse;
 use crate::runs::{Foundation, lease};
@@ -19,6 +19,15 @@ pub enum Missing<'a> {
     In(&'a str),
 }
 
+impl Missing<'_> {
+    pub fn study(&self) -> String {
+        match self {
+            Self::Of(sweep) => sweep.grid.title(),
+            Self::In(name) => (*name).to_owned(),
+        }
+    }
+}
+
 #[derive(Debug)]
 pub struct Queued {
     pub study: Study,
@@ -26,16 +35,15 @@ pub struct Queued {
 }
 
 /// Stores the study and its missing runs, as ordinary queued runs, all at once or not at all.
-pub fn enqueue(catalog: &Catalog, missing: Missing) -> Result<Queued> {
+pub fn enqueue(catalog: &Catalog, missing: Missing, backend: Backend) -> Result<Queued> {
     catalog.write(|| {
         // After a crash, runs that are gone still read as running.
         lease::mark_interrupted(catalog)?;
-        let (name, wanted) = match missing {
-            Missing::Of(sweep) => (sweep.grid.title(), Some(keep_trials(catalog, sweep)?)),
-            Missing::In(name) => (name.to_owned(), None),
-        };
-        let mut runs = Vec::new();
-        for trial in catalog.trials(catalog.study(&name)?.id)? {
+        let wanted = if let Missing::Of(sweep) = missing { Some(keep_trials(catalog, sweep)?) } else { None };
+        let (name, mut runs) = (missing.study(), Vec::new());
+        let study = catalog.study(&name)?.id;
+        catalog.set_backend(study, backend)?;
+        for trial in catalog.trials(study)? {
             if !trial.standing.is_missing() || wanted.as_ref().is_some_and(|wanted| !wanted.contains(&trial.id)) {
                 continue;
             }

@@ -20,7 +20,9 @@ impl Desk {
     fn queue(&self, grid: Grid) -> Result<Queued, String> {
         let config = Config::built_in().unwrap();
         let sweep = grid.check(&Sources::new(&self.catalog, &config), &mut Warnings::default());
-        sweep.and_then(|sweep| enqueue(&self.catalog, Missing::Of(&sweep))).map_err(|error| format!("{error:#}"))
+        sweep
+            .and_then(|sweep| enqueue(&self.catalog, Missing::Of(&sweep), Default::default()))
+            .map_err(|error| format!("{error:#}"))
     }
 
     /// Queues the study `s`, from a file whose lines are parted by `|`.
@@ -132,7 +134,7 @@ fn a_repeat_queues_what_is_missing_and_a_wider_grid_what_is_new() {
 
     crate::runs::delete(catalog, RunId(1)).unwrap();
     assert_eq!(desk.results().study.tally.count(|standing| standing == Standing::Deleted), 1);
-    assert_eq!(seeds(enqueue(catalog, Missing::In("s")).unwrap()), [1]);
+    assert_eq!(seeds(enqueue(catalog, Missing::In("s"), Default::default()).unwrap()), [1]);
 }
 
 #[test]
