@@ -242,7 +242,7 @@ fn entries_are_imported_generated_renamed_and_deleted() {
 #[test]
 fn a_comparison_is_exported_as_a_report() {
     let mut console = Console::with_two_plans();
-    console.press("3 space down space c e").shows("Export the comparison").press("enter").shows("Wrote");
+    console.press("3 G space g space c e").shows("Export the comparison").press("enter").shows("Wrote");
     assert!(std::fs::read_to_string(console.folder.path().join("comparison.html")).unwrap().contains("From #1"));
 }
 
@@ -260,7 +260,7 @@ fn tables_sort_and_filter_and_the_palette_acts() {
     console.press("3 enter s").shows("> Ann Arbor").press("S").shows("> Washington");
     console.press("/ s e a t enter").shows("> Seattle").shows("1 of 1").press("esc").shows("Houston");
     console.press(": e x p enter").shows("Export plan").press("enter").shows("Wrote");
-    assert!(console.folder.path().join("plan.json").exists());
+    assert!(console.folder.path().join("plan-1.json").exists());
 }
 
 #[test]

@@ -51,7 +51,7 @@ fn lists_in_the_run_form_queue_a_study_and_show_its_command() {
     let mut console = Console::new();
     console.press(TO_ALGORITHM).press("t + + -").shows("‹ tabu, greedy ›").press("d down down down");
     console.paste("5..1").shows("does not rise").press("ctrl-u").paste("1..3").shows("a study of 6 runs");
-    console.press("pagedown pagedown pagedown up").paste("5,9").shows("a study of 9 runs");
+    console.press("pagedown pagedown pagedown up up").paste("5,9").shows("a study of 9 runs");
     let expected = "waveloom sweep --network nsf --demands nsf/2027 --rules modern --algorithm tabu,direct \
                     --param iter_stall=5,9 --time 10 --threads 1 --seed 1..3 --db c.db";
     let [Effect::Copy(command)] = &update::update(&mut console.state, Event::Key(key("ctrl-y")))[..] else { panic!() };
