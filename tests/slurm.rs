@@ -275,3 +275,15 @@ fn a_backup_leaves_the_tasks_of_its_original_alone() {
     assert!(cluster.start(0).wait().unwrap().success());
     cluster.0.wait_until(1, "done");
 }
+
+#[test]
+fn a_catalogue_that_is_moved_keeps_its_tasks() {
+    let cluster = Cluster::new();
+    cluster.sweep(0, QUICK);
+    cluster.kill_collector();
+    cluster.run(0, "backup moved.db");
+    fs::remove_dir_all(cluster.0.path(".local")).unwrap();
+    assert!(cluster.start(0).wait().unwrap().success());
+    cluster.run(0, "--db moved.db list runs");
+    wait_for(|| "the plan".into(), || (cluster.0.json("--db moved.db list runs")[0]["status"] == "done").then_some(()));
+}

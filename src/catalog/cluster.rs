@@ -1,6 +1,7 @@
 //! Queries on the runs that were handed to Slurm.
 
-use std::path::PathBuf;
+use std::os::unix::fs::MetadataExt;
+use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use rusqlite::{Row, params};
@@ -56,10 +57,16 @@ impl Catalog {
                 per_array: row.get("per_array")?,
                 poll_seconds: row.get("poll_seconds")?,
                 cluster: row.get("cluster")?,
-                is_copied: row.get::<_, String>("catalogue")? != self.path.to_string_lossy(),
+                is_copied: self.is_beside(row.get_ref("catalogue")?.as_str()?.as_ref()),
             })
         };
         Ok(self.db.prepare_cached("SELECT * FROM submissions")?.query_map([], submission)?.collect::<Result<_, _>>()?)
+    }
+
+    /// Whether there is another file at a path. One that has been moved, or is reached by two paths, is no copy.
+    fn is_beside(&self, other: &Path) -> bool {
+        let inode = |path: &Path| path.metadata().ok().map(|found| found.ino());
+        inode(other).is_some_and(|found| Some(found) != inode(&self.path))
     }
 
     pub fn set_cluster(&self, submission: &Submission) -> Result<()> {
