@@ -160,3 +160,20 @@ fn the_largest_network_is_read() {
     let read = Home::new().write("links.csv", &format!("a,b,reserved\n{links}")).json("import links.csv");
     assert_eq!((&read["nodes"], &read["links"]), (&json!(2_000), &json!(20_000)));
 }
+
+#[test]
+fn every_command_that_reads_a_table_takes_its_options() {
+    let home = Home::new();
+    home.write("links.csv", "a;b;km\nA;B;1,000").write("lit.csv", "id,route,wavelength\n1,A>B,0");
+    home.write("demands.csv", "a;b;rate\nA;B;1,250").write("live.csv", "a;b;rate;lightpaths\nA;B;1,250;1");
+    for command in [
+        "solve --demands demands.csv --unit 10G --algorithm direct --out plan.json",
+        "verify plan.json --demands demands.csv --unit 10G",
+        "adopt lit.csv live.csv",
+        "generate uniform",
+    ] {
+        assert!(home.run(2, &format!("{command} --network links.csv")).1.contains("--decimal"));
+        home.run(0, &format!("{command} --network links.csv --decimal comma"));
+    }
+    home.run(2, "verify plan.json --unit 10G");
+}

@@ -202,16 +202,7 @@ impl Catalog {
     }
 
     /// Reads a file, or else the entry of that name.
-    pub fn load_network(&self, reference: &str, warnings: &mut Warnings) -> Result<Loaded<Network>> {
-        self.load_network_with(reference, Volumes::default(), warnings)
-    }
-
-    pub fn load_network_with(
-        &self,
-        reference: &str,
-        options: Volumes,
-        warnings: &mut Warnings,
-    ) -> Result<Loaded<Network>> {
+    pub fn load_network(&self, reference: &str, options: Volumes, warnings: &mut Warnings) -> Result<Loaded<Network>> {
         let Some(file) = as_file(reference) else {
             return self.stored_network(self.entry(Kind::Network, reference)?);
         };

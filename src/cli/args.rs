@@ -6,7 +6,7 @@ use clap::{Args, Parser, Subcommand, ValueEnum};
 
 use super::background::Background;
 use super::export::Export;
-use super::intake::{Import, VolumeOptions};
+use super::intake::{Import, TableOptions, VolumeOptions};
 use super::list::Listing;
 use super::sweep::Studies;
 use super::upkeep::Upkeep;
@@ -150,9 +150,9 @@ pub struct Series {
 
 #[derive(Args)]
 pub struct Adopt {
-    /// CSV with the columns id,route,wavelength
+    /// CSV or Excel with the columns id,route,wavelength
     pub lightpaths: PathBuf,
-    /// CSV with the columns id,source,target,rate,count,lightpaths,backup
+    /// CSV or Excel with the columns id,source,target,rate,count,lightpaths,backup
     pub services: PathBuf,
     /// A file, or the name of a stored network
     #[arg(long, value_name = "N")]
@@ -166,6 +166,8 @@ pub struct Adopt {
     /// The name of the demand set that the services become [default: from the file]
     #[arg(long)]
     pub name: Option<String>,
+    #[command(flatten)]
+    pub tables: TableOptions,
     #[command(flatten)]
     pub output: Output,
 }
@@ -247,6 +249,8 @@ pub struct Verify {
     #[arg(long, value_name = "R")]
     pub rules: Option<String>,
     #[command(flatten)]
+    pub volumes: VolumeOptions,
+    #[command(flatten)]
     pub output: Output,
 }
 
@@ -269,6 +273,8 @@ pub struct Generate {
     /// Also write it to this file, as CSV
     #[arg(long, value_name = "FILE")]
     pub out: Option<PathBuf>,
+    #[command(flatten)]
+    pub tables: TableOptions,
     #[command(flatten)]
     pub output: Output,
 }

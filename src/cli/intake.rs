@@ -83,7 +83,7 @@ pub fn import(shell: &Shell, args: Import, out: &mut dyn Write) -> Result<()> {
 pub fn generate(shell: &Shell, args: Generate, out: &mut dyn Write) -> Result<()> {
     let (catalog, mut warnings) = (shell.catalog()?, Warnings::default());
     args.out.as_deref().map(check_writable).transpose()?;
-    let network = catalog.load_network(&args.network, &mut warnings)?;
+    let network = catalog.load_network(&args.network, args.tables.into(), &mut warnings)?;
     let entry = catalog.generate(&network, generate::find(&args.recipe)?, args.param, args.seed, args.name)?;
     if let Some(file) = &args.out {
         catalog.export(&entry, file)?;
@@ -100,9 +100,13 @@ pub fn adopt(shell: &Shell, args: Adopt, out: &mut dyn Write) -> Result<()> {
         services: args.services,
         rules,
         name: args.name,
-        options: Volumes::default(),
+        options: args.tables.into(),
     };
-    let run = catalog.run(catalog.adopt(&catalog.load_network(&args.network, warnings)?, &survey, warnings)?)?;
+    let run = catalog.run(catalog.adopt(
+        &catalog.load_network(&args.network, survey.options, warnings)?,
+        &survey,
+        warnings,
+    )?)?;
     warn(warnings);
     if args.output.json {
         return write_json(&list::run_json(&run), out);

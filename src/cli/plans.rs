@@ -72,6 +72,10 @@ fn write_section(table: &Table, out: &mut dyn Write) -> Result<()> {
 }
 
 fn judge(shell: &Shell, args: &Verify) -> Result<Dossier> {
+    let options = Volumes::from(args.volumes);
+    if args.demands.is_none() && (options.changes_rates() || args.network.is_none() && options != Volumes::default()) {
+        refuse!("these options say how to read --network and --demands; name those, or leave the options out");
+    }
     if let Some(run) = stored(shell, &args.plan)? {
         if args.network.is_some() || args.demands.is_some() || args.rules.is_some() {
             refuse!("a stored plan is judged on its own input; export it to judge it on another");
@@ -80,11 +84,10 @@ fn judge(shell: &Shell, args: &Verify) -> Result<Dossier> {
     }
     let (mut claim, warnings) = (plan_file::read(Path::new(&args.plan))?, &mut Warnings::default());
     if let Some(network) = &args.network {
-        claim.input.network = Some(shell.catalog()?.load_network(network, warnings)?.value);
+        claim.input.network = Some(shell.catalog()?.load_network(network, options, warnings)?.value);
     }
     if let (Some(demands), Some(network)) = (&args.demands, &claim.input.network) {
-        claim.input.demands =
-            Some(shell.catalog()?.load_demands(demands, network, Volumes::default(), warnings)?.value);
+        claim.input.demands = Some(shell.catalog()?.load_demands(demands, network, options, warnings)?.value);
     }
     if let Some(rules) = &args.rules {
         claim.input.rules = Some(shell.rules(rules, warnings)?);

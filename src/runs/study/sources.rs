@@ -44,10 +44,10 @@ impl<'a> Sources<'a> {
     ) -> Result<Loaded<Network>> {
         let catalog = self.catalog;
         match (named, &self.base, demands) {
-            (Some(named), ..) => catalog.load_network(named, warnings),
+            (Some(named), ..) => catalog.load_network(named, self.volumes, warnings),
             (None, Some(base), _) => Ok(base.network.clone()),
             // One file may hold both.
-            (None, None, Some(file)) if as_file(file).is_some() => catalog.load_network(file, warnings),
+            (None, None, Some(file)) if as_file(file).is_some() => catalog.load_network(file, self.volumes, warnings),
             (None, None, demands) => {
                 let entry = demands.map(|demands| catalog.entry(Kind::Demands, demands)).transpose()?;
                 let home = entry.and_then(|entry| entry.network);
