@@ -7,18 +7,18 @@ use std::sync::Arc;
 use super::Error;
 use crate::domain::{self, DemandSet, InputResult, Located, did_you_mean};
 use crate::formats::config::Config;
-use crate::formats::{Document, Volumes, Warnings, check_choices, read_demands, read_network, rules_file};
+use crate::formats::{Document, InputOptions, Warnings, check_choices, read_demands, read_network, rules_file};
 
 /// What `read` finds in the files, and what was assumed or dropped on the way.
 fn gather<T>(
     files: impl IntoIterator<Item = impl AsRef<Path>>,
-    options: Volumes,
+    options: InputOptions,
     wanted: &str,
     read: impl FnOnce(&[Document], &mut Warnings) -> InputResult<Option<T>>,
 ) -> Result<(Arc<T>, Vec<String>), Error> {
     let (mut warnings, mut documents, mut names) = (Warnings::default(), Vec::new(), Vec::new());
     for file in files {
-        documents.push(Document::open_with(file.as_ref(), options, &mut warnings).map_err(Error::input)?);
+        documents.push(Document::open(file.as_ref(), options, &mut warnings).map_err(Error::input)?);
         names.push(file.as_ref().display().to_string());
     }
     check_choices(&documents, options, false).map_err(Error::input)?;
@@ -54,7 +54,7 @@ impl Network {
 
 /// How a file's traffic volumes become requests, and how its doubts are settled.
 #[derive(Debug, Clone, Default)]
-pub struct ReadOptions(Volumes);
+pub struct ReadOptions(InputOptions);
 
 impl ReadOptions {
     /// Sets an option of `waveloom import` by its name without the dashes before it: `unit`, `client-rate`,

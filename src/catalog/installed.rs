@@ -12,7 +12,7 @@ use crate::audit::Audited;
 use crate::domain::{DemandSet, Network, Rules};
 use crate::formats::plan_file::Dossier;
 use crate::formats::records::PlanRecord;
-use crate::formats::{Document, Volumes, Warnings, check_choices, installed};
+use crate::formats::{Document, InputOptions, Warnings, check_choices, installed};
 use crate::solve::{Budget, Params, Progress, Settings};
 
 /// The files that say what is installed, and what they are judged by.
@@ -23,7 +23,7 @@ pub struct Survey {
     pub rules: Rules,
     /// Of the demand set that the services become.
     pub name: Option<String>,
-    pub options: Volumes,
+    pub options: InputOptions,
 }
 
 fn unsolved(rules: &Rules) -> Settings {
@@ -35,7 +35,7 @@ impl Catalog {
     /// Audits what is installed, and stores it as a plan to build on.
     pub fn adopt(&self, network: &Loaded<Network>, survey: &Survey, warnings: &mut Warnings) -> Result<RunId> {
         let [lightpaths, services] =
-            [&survey.lightpaths, &survey.services].map(|file| Document::open_with(file, survey.options, warnings));
+            [&survey.lightpaths, &survey.services].map(|file| Document::open(file, survey.options, warnings));
         let documents = [lightpaths?, services?];
         check_choices(&documents, survey.options, false)?;
         let plan = installed::read(&documents[0], &documents[1], &network.value, &survey.rules, warnings)?;

@@ -10,7 +10,7 @@ use super::{Catalog, Entry, Filing, Kind, Naming, Revision, RevisionId, Run, Run
 use crate::domain::text::some_of;
 use crate::domain::{DemandSet, Located, Network, Reserved, Rules, refuse};
 use crate::formats::plan_file::Dossier;
-use crate::formats::{Document, Volumes, Warnings, check_choices, read_demands, read_network};
+use crate::formats::{Document, InputOptions, Warnings, check_choices, read_demands, read_network};
 use crate::generate::Recipe;
 
 #[derive(Debug, Clone, PartialEq)]
@@ -19,7 +19,7 @@ pub struct Import {
     pub name: Option<String>,
     /// The stored network of demands that come without one.
     pub network: Option<String>,
-    pub volumes: Volumes,
+    pub reading: InputOptions,
 }
 
 #[derive(Debug, Default)]
@@ -95,9 +95,9 @@ impl Catalog {
             refuse!("no file is named; give the path of one");
         }
         let mut warnings = Warnings::default();
-        let documents = import.files.iter().map(|file| Document::open_with(file, import.volumes, &mut warnings));
+        let documents = import.files.iter().map(|file| Document::open(file, import.reading, &mut warnings));
         let mut documents = documents.collect::<Result<Vec<_>, _>>()?;
-        check_choices(&documents, import.volumes, true)?;
+        check_choices(&documents, import.reading, true)?;
         let network = match &import.network {
             None => read_network(&documents, &mut warnings)?,
             Some(named) => {
@@ -115,7 +115,7 @@ impl Catalog {
         };
         let stored_network = stored.as_ref().map(|entry| self.network(entry.revision.id)).transpose()?;
         let demands =
-            read_demands(&documents, network.as_ref().or(stored_network.as_ref()), import.volumes, &mut warnings)?;
+            read_demands(&documents, network.as_ref().or(stored_network.as_ref()), import.reading, &mut warnings)?;
         match (&network, &stored, &demands) {
             (None, Some(stored), None) if import.network.is_some() => {
                 refuse!(
@@ -129,7 +129,7 @@ impl Catalog {
             (None, None, Some(_)) => {
                 warnings.add("the demands belong to no network, so their nodes were not checked".into())
             }
-            (Some(_), _, None) if import.volumes.changes_rates() => {
+            (Some(_), _, None) if import.reading.changes_rates() => {
                 warnings.add("the files hold no demands, so the unit and the client rate were not used".into())
             }
             _ => {}
@@ -139,7 +139,7 @@ impl Catalog {
             warnings.add(excess.0);
         }
         let files = documents.iter().map(Document::summary).collect();
-        let is_as_planned = documents.len() == 1 && stored.is_none() && !import.volumes.changes_rates();
+        let is_as_planned = documents.len() == 1 && stored.is_none() && !import.reading.changes_rates();
         let plan = match documents.pop().and_then(Document::into_plan).filter(|_| is_as_planned) {
             Some(claim) => Some(
                 claim
@@ -202,11 +202,16 @@ impl Catalog {
     }
 
     /// Reads a file, or else the entry of that name.
-    pub fn load_network(&self, reference: &str, options: Volumes, warnings: &mut Warnings) -> Result<Loaded<Network>> {
+    pub fn load_network(
+        &self,
+        reference: &str,
+        options: InputOptions,
+        warnings: &mut Warnings,
+    ) -> Result<Loaded<Network>> {
         let Some(file) = as_file(reference) else {
             return self.stored_network(self.entry(Kind::Network, reference)?);
         };
-        let network = read_network(&[Document::open_with(&file, options, warnings)?], warnings)?;
+        let network = read_network(&[Document::open(&file, options, warnings)?], warnings)?;
         let network =
             network.ok_or("it holds no links; name a network, or a file with the columns id,a,b,km").at(reference)?;
         Ok(Loaded { value: network.into(), home: Home::New(filing_for(&[file], None)) })
@@ -217,21 +222,21 @@ impl Catalog {
         &self,
         reference: &str,
         network: &Network,
-        volumes: Volumes,
+        reading: InputOptions,
         warnings: &mut Warnings,
     ) -> Result<Loaded<DemandSet>> {
         let Some(file) = as_file(reference) else {
             let entry = self.entry(Kind::Demands, reference)?;
-            if volumes.changes_rates() {
+            if reading.changes_rates() {
                 refuse!(
                     "--unit and --client-rate apply to files, and \"{reference}\" is already imported; leave them out"
                 );
             }
             return self.stored_demands(entry);
         };
-        let documents = [Document::open_with(&file, volumes, warnings)?];
-        check_choices(&documents, volumes, false)?;
-        let demands = read_demands(&documents, Some(network), volumes, warnings)?;
+        let documents = [Document::open(&file, reading, warnings)?];
+        check_choices(&documents, reading, false)?;
+        let demands = read_demands(&documents, Some(network), reading, warnings)?;
         let demands =
             demands.ok_or("it holds no demands; give a file with the columns source,target,rate").at(reference)?;
         Ok(Loaded { value: demands.into(), home: Home::New(filing_for(&[file], None)) })

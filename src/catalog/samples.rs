@@ -7,7 +7,7 @@ use include_dir::{Dir, include_dir};
 use serde::Deserialize;
 
 use super::{Catalog, Filing, Naming};
-use crate::formats::{Document, Volumes, Warnings, read_demands, read_network};
+use crate::formats::{Document, InputOptions, Warnings, read_demands, read_network};
 use crate::generate;
 
 static DATA: Dir = include_dir!("$CARGO_MANIFEST_DIR/data");
@@ -70,7 +70,7 @@ impl Catalog {
                 Some(recipe) => recipe.generate(network, sample.params, sample.seed.unwrap_or(1))?,
                 None => {
                     let documents = [document(&sample.file.unwrap_or_default())?];
-                    let demands = read_demands(&documents, Some(network), Volumes::default(), warnings)?;
+                    let demands = read_demands(&documents, Some(network), InputOptions::default(), warnings)?;
                     (demands.context("a sample demand set is empty")?, sample.note)
                 }
             };

@@ -6,7 +6,7 @@ use clap::{Args, Parser, Subcommand, ValueEnum};
 
 use super::background::Background;
 use super::export::Export;
-use super::intake::{Import, TableOptions, VolumeOptions};
+use super::intake::{Import, ReadingArgs, TableArgs};
 use super::list::Listing;
 use super::sweep::Studies;
 use super::upkeep::Upkeep;
@@ -167,7 +167,7 @@ pub struct Adopt {
     #[arg(long)]
     pub name: Option<String>,
     #[command(flatten)]
-    pub tables: TableOptions,
+    pub tables: TableArgs,
     #[command(flatten)]
     pub output: Output,
 }
@@ -193,7 +193,7 @@ pub struct Solve {
     #[command(flatten)]
     pub options: RunOptions,
     #[command(flatten)]
-    pub volumes: VolumeOptions,
+    pub reading: ReadingArgs,
 }
 
 #[derive(Args)]
@@ -249,7 +249,7 @@ pub struct Verify {
     #[arg(long, value_name = "R")]
     pub rules: Option<String>,
     #[command(flatten)]
-    pub volumes: VolumeOptions,
+    pub reading: ReadingArgs,
     #[command(flatten)]
     pub output: Output,
 }
@@ -274,7 +274,7 @@ pub struct Generate {
     #[arg(long, value_name = "FILE")]
     pub out: Option<PathBuf>,
     #[command(flatten)]
-    pub tables: TableOptions,
+    pub tables: TableArgs,
     #[command(flatten)]
     pub output: Output,
 }

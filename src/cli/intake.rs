@@ -11,7 +11,7 @@ use super::args::{Adopt, Generate, Output};
 use super::{Shell, list, order, plans, warn, write_json, write_line};
 use crate::catalog::{self, Imported, Survey};
 use crate::domain::{Rate, Reserved};
-use crate::formats::{Choice, DateOrder, DecimalMark, Encoding, Volumes, Warnings, check_writable};
+use crate::formats::{Choice, DateOrder, DecimalMark, Encoding, InputOptions, Warnings, check_writable};
 use crate::generate;
 
 #[derive(Args)]
@@ -26,13 +26,13 @@ pub struct Import {
     #[arg(long, value_name = "N")]
     pub network: Option<String>,
     #[command(flatten)]
-    pub volumes: VolumeOptions,
+    pub reading: ReadingArgs,
     #[command(flatten)]
     pub output: Output,
 }
 
 #[derive(Args, Clone, Copy)]
-pub struct VolumeOptions {
+pub struct ReadingArgs {
     /// What a bare 1 in the file means [default: what the file says, or 1G]
     #[arg(long, value_name = "RATE")]
     unit: Option<Rate>,
@@ -40,14 +40,14 @@ pub struct VolumeOptions {
     #[arg(long, value_name = "RATE")]
     client_rate: Option<Rate>,
     #[command(flatten)]
-    tables: TableOptions,
+    tables: TableArgs,
     /// The Net2Plan layer whose demands are read [default: the top one]
     #[arg(long, value_name = "NAME")]
     layer: Option<Choice>,
 }
 
 #[derive(Args, Clone, Copy)]
-pub struct TableOptions {
+pub struct TableArgs {
     /// The decimal mark of tables, where a number such as 1,000 leaves a doubt
     #[arg(long, value_name = "point|comma")]
     decimal: Option<DecimalMark>,
@@ -62,21 +62,21 @@ pub struct TableOptions {
     sheet: Option<Choice>,
 }
 
-impl From<TableOptions> for Volumes {
-    fn from(TableOptions { decimal, date_order, encoding, sheet }: TableOptions) -> Self {
+impl From<TableArgs> for InputOptions {
+    fn from(TableArgs { decimal, date_order, encoding, sheet }: TableArgs) -> Self {
         Self { decimal, date_order, encoding, sheet, ..Self::default() }
     }
 }
 
-impl From<VolumeOptions> for Volumes {
-    fn from(VolumeOptions { unit, client_rate, tables, layer }: VolumeOptions) -> Self {
+impl From<ReadingArgs> for InputOptions {
+    fn from(ReadingArgs { unit, client_rate, tables, layer }: ReadingArgs) -> Self {
         Self { unit, client_rate, layer, ..tables.into() }
     }
 }
 
 pub fn import(shell: &Shell, args: Import, out: &mut dyn Write) -> Result<()> {
     let import =
-        catalog::Import { files: args.files, name: args.name, network: args.network, volumes: args.volumes.into() };
+        catalog::Import { files: args.files, name: args.name, network: args.network, reading: args.reading.into() };
     report(&shell.catalog()?.import(&import)?, args.output, out)
 }
 

@@ -9,7 +9,7 @@ use super::args::{RunOptions, Solve};
 use super::plans::stored;
 use crate::catalog::{Home, Loaded, RunId};
 use crate::domain::{Located, MaxMoves, Rules};
-use crate::formats::{Volumes, Warnings, plan_file, rules_file};
+use crate::formats::{InputOptions, Warnings, plan_file, rules_file};
 use crate::runs::study::{Base, Sources};
 use crate::runs::{Foundation, Order};
 use crate::solve::{self, Budget, Settings};
@@ -30,16 +30,16 @@ fn base(shell: &Shell, reference: &str) -> Result<Base> {
     Ok(Base { foundation: Foundation::File(reference.into(), dossier.into()), network, rules })
 }
 
-pub fn sources<'a>(shell: &'a Shell, builds_on: Option<&str>, volumes: Volumes) -> Result<Sources<'a>> {
+pub fn sources<'a>(shell: &'a Shell, builds_on: Option<&str>, reading: InputOptions) -> Result<Sources<'a>> {
     let base = builds_on.map(|reference| base(shell, reference)).transpose()?;
-    Ok(Sources { base, volumes, ..Sources::new(shell.catalog()?, &shell.config) })
+    Ok(Sources { base, reading, ..Sources::new(shell.catalog()?, &shell.config) })
 }
 
 pub fn new(shell: &Shell, args: &Solve, warnings: &mut Warnings) -> Result<Order> {
     let (catalog, options) = (shell.catalog()?, &args.options);
-    let sources = sources(shell, options.base.as_deref(), args.volumes.into())?;
+    let sources = sources(shell, options.base.as_deref(), args.reading.into())?;
     let network = sources.network(args.network.as_deref(), Some(&args.demands), warnings)?;
-    let demands = catalog.load_demands(&args.demands, &network.value, args.volumes.into(), warnings)?;
+    let demands = catalog.load_demands(&args.demands, &network.value, args.reading.into(), warnings)?;
     let preset = demands.entry().and_then(|entry| entry.preset.as_deref());
     let rules = sources.rules(args.rules.as_deref(), preset, warnings)?;
     let base = sources.base.map(|base| (base.foundation, options.max_moves.unwrap_or(MaxMoves::NONE)));

@@ -15,7 +15,7 @@ use crate::domain::refuse;
 use crate::domain::text::counted;
 use crate::formats::plan_file::{self, Dossier};
 use crate::formats::report::{self, write_table};
-use crate::formats::{Volumes, Warnings};
+use crate::formats::{InputOptions, Warnings};
 
 /// The stored run that a reference names, unless it is a file.
 pub fn stored(shell: &Shell, reference: &str) -> Result<Option<Run>> {
@@ -72,8 +72,10 @@ fn write_section(table: &Table, out: &mut dyn Write) -> Result<()> {
 }
 
 fn judge(shell: &Shell, args: &Verify) -> Result<Dossier> {
-    let options = Volumes::from(args.volumes);
-    if args.demands.is_none() && (options.changes_rates() || args.network.is_none() && options != Volumes::default()) {
+    let options = InputOptions::from(args.reading);
+    if args.demands.is_none()
+        && (options.changes_rates() || args.network.is_none() && options != InputOptions::default())
+    {
         refuse!("these options say how to read --network and --demands; name those, or leave the options out");
     }
     if let Some(run) = stored(shell, &args.plan)? {

@@ -23,7 +23,7 @@ pub fn series(shell: &Shell, args: Series, out: &mut dyn Write) -> Result<ExitCo
     }
     let pattern = order::new(shell, &args.first, warnings)?;
     let load =
-        |named: &String| catalog.load_demands(named, &pattern.network.value, args.first.volumes.into(), warnings);
+        |named: &String| catalog.load_demands(named, &pattern.network.value, args.first.reading.into(), warnings);
     let later = match args.growth.zip(args.periods) {
         Some((percent, periods)) => series::grown(&pattern.demands, percent, periods)?,
         None => args.later.iter().map(load).collect::<Result<_>>()?,

@@ -7,7 +7,7 @@ use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus as Rng;
 
 use super::plan_file::{self, Dossier};
-use super::{Document, Volumes, Warnings, installed, rules_file, write_demands, write_links, write_nodes};
+use super::{Document, InputOptions, Warnings, installed, rules_file, write_demands, write_links, write_nodes};
 use crate::domain::{InputResult, Rules};
 use crate::testing::{network, problem, read_files, sample, solved, workbook};
 
@@ -59,14 +59,14 @@ fn fuzz(seed: &[u8], read: impl Fn(&[u8]) -> InputResult<()> + std::panic::RefUn
 
 /// Whatever is read must also come back unchanged from its clean CSV.
 fn import(files: &[&[u8]]) -> InputResult<()> {
-    let reading = read_files("in", files, Volumes::default())?;
+    let reading = read_files("in", files, InputOptions::default())?;
     let mut clean = [Vec::new(), Vec::new(), Vec::new()];
     if let Some(network) = &reading.network {
         write_links(network, &mut clean[0]).and(write_nodes(network, &mut clean[1])).unwrap();
     }
     reading.demands.iter().for_each(|demands| write_demands(demands, &mut clean[2]).unwrap());
     let clean: Vec<_> = clean.iter().filter(|file| !file.is_empty()).collect();
-    let again = read_files("out", &clean, Volumes::default()).unwrap();
+    let again = read_files("out", &clean, InputOptions::default()).unwrap();
     assert_eq!((again.network, again.demands), (reading.network, reading.demands));
     Ok(())
 }
@@ -126,7 +126,8 @@ fn what_is_installed() {
         fuzz(files[mutated].as_bytes(), |bytes| {
             let (mut files, warnings) = (files.map(str::as_bytes), &mut Warnings::default());
             files[mutated] = bytes;
-            let [lit, live] = files.map(|file| Document::of_bytes("in", file.into(), Volumes::default(), warnings));
+            let [lit, live] =
+                files.map(|file| Document::of_bytes("in", file.into(), InputOptions::default(), warnings));
             installed::read(&lit?, &live?, &network, &Rules::default(), warnings).map(drop)
         });
     }

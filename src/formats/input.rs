@@ -9,7 +9,7 @@ use super::names::Spellings;
 use super::plan_file::{self, Claim};
 use super::sheet::{HEADERS, Holds, List, Sheet};
 use super::workbook::Workbook;
-use super::{Volumes, file, sndlib};
+use super::{InputOptions, file, sndlib};
 use crate::domain::{DemandSet, InputResult, Link, Located, Network, did_you_mean, refuse};
 
 /// What a reader assumed or dropped.
@@ -41,7 +41,7 @@ enum Content {
 }
 
 impl Content {
-    fn of_text(name: &str, text: String, options: Volumes) -> InputResult<Self> {
+    fn of_text(name: &str, text: String, options: InputOptions) -> InputResult<Self> {
         let start = text.trim_start();
         // A table's title may start with a bracket too.
         let is_array = start.strip_prefix('[').is_some_and(|rest| rest.trim_start().starts_with(['"', '{', '[', ']']));
@@ -74,19 +74,15 @@ impl Content {
 }
 
 impl Document {
-    pub fn open(path: &Path, warnings: &mut Warnings) -> InputResult<Self> {
-        Self::open_with(path, Volumes::default(), warnings)
-    }
-
-    pub fn open_with(path: &Path, options: Volumes, warnings: &mut Warnings) -> InputResult<Self> {
+    pub fn open(path: &Path, options: InputOptions, warnings: &mut Warnings) -> InputResult<Self> {
         Self::of_bytes(&path.display().to_string(), file::read_bytes(path)?, options, warnings)
     }
 
     pub fn parse(name: &str, text: &str, warnings: &mut Warnings) -> InputResult<Self> {
-        Self::of_bytes(name, text.into(), Volumes::default(), warnings)
+        Self::of_bytes(name, text.into(), InputOptions::default(), warnings)
     }
 
-    pub fn of_bytes(name: &str, bytes: Vec<u8>, options: Volumes, warnings: &mut Warnings) -> InputResult<Self> {
+    pub fn of_bytes(name: &str, bytes: Vec<u8>, options: InputOptions, warnings: &mut Warnings) -> InputResult<Self> {
         let content = match bytes[..] {
             [b'P', b'K', 3 | 5, 4 | 6, ..] => Workbook::read(name, &bytes, options, warnings).map(Content::Workbook),
             [0xd0, 0xcf, 0x11, 0xe0, ..] => {
@@ -161,7 +157,7 @@ impl Document {
             Content::Graph(graph) if graph.has_demands() => graph.add_demands(&self.name, intake, warnings)?,
             Content::Plan(claim) => {
                 let Some(demands) = &claim.input.demands else { return Ok(false) };
-                if intake.volumes.unit.is_some() {
+                if intake.reading.unit.is_some() {
                     refuse!("{}: a plan file's rates are exact; leave out --unit", self.name);
                 }
                 demands.rows().iter().try_for_each(|row| intake.add(row.clone())).at(&self.name)?;
@@ -177,7 +173,7 @@ impl Document {
 
 /// Refuses a worksheet or a layer that none of the documents has. With `are_all` false, there may be other files
 /// for the choice to apply to.
-pub fn check_choices(documents: &[Document], options: Volumes, are_all: bool) -> InputResult<()> {
+pub fn check_choices(documents: &[Document], options: InputOptions, are_all: bool) -> InputResult<()> {
     let choices = [(options.sheet, "--sheet", "worksheet"), (options.layer, "--layer", "Net2Plan layer")];
     for (kind, (choice, option, noun)) in choices.into_iter().enumerate() {
         let parts: Vec<&str> = documents.iter().filter_map(|it| it.parts()[kind].take()).flatten().collect();
@@ -241,11 +237,11 @@ pub fn read_network(documents: &[Document], warnings: &mut Warnings) -> InputRes
 pub fn read_demands(
     documents: &[Document],
     network: Option<&Network>,
-    volumes: Volumes,
+    reading: InputOptions,
     warnings: &mut Warnings,
 ) -> InputResult<Option<DemandSet>> {
     // A fault in a table of nodes is for the network's reader to report.
-    let mut intake = Intake::new(network, aliases(documents).unwrap_or_default(), volumes)?;
+    let mut intake = Intake::new(network, aliases(documents).unwrap_or_default(), reading)?;
     for document in documents {
         if document.add_demands(&mut intake, warnings).map_err(abridged)? {
             intake.report(&document.name, warnings)?;

@@ -4,7 +4,7 @@ use petgraph::unionfind::UnionFind;
 
 use super::limits::Tally;
 use super::names::{Numbering, Spellings};
-use super::{Volumes, Warnings};
+use super::{InputOptions, Warnings};
 use crate::domain::text::{counted, grouped, some_of};
 use crate::domain::{DemandRow, DemandSet, InputResult, Link, Network, Rate, refuse};
 
@@ -67,7 +67,7 @@ impl Layout {
 pub struct Intake<'a> {
     pub demands: DemandSet,
     pub network: Option<&'a Network>,
-    pub volumes: Volumes,
+    pub reading: InputOptions,
     spellings: Spellings,
     tally: Tally,
     /// The rows of the file at hand that were kept, that had no traffic, and that stayed at one node.
@@ -77,12 +77,16 @@ pub struct Intake<'a> {
 }
 
 impl<'a> Intake<'a> {
-    pub fn new(network: Option<&'a Network>, aliases: Vec<(String, String)>, volumes: Volumes) -> InputResult<Self> {
-        if volumes.unit == Some(Rate::ZERO) || volumes.client_rate == Some(Rate::ZERO) {
+    pub fn new(
+        network: Option<&'a Network>,
+        aliases: Vec<(String, String)>,
+        reading: InputOptions,
+    ) -> InputResult<Self> {
+        if reading.unit == Some(Rate::ZERO) || reading.client_rate == Some(Rate::ZERO) {
             refuse!("the unit and the client rate must be above 0, such as 10G");
         }
         let spellings = network.map(|network| Spellings::of(network, aliases)).unwrap_or_default();
-        Ok(Self { network, volumes, spellings, ..Self::default() })
+        Ok(Self { network, reading, spellings, ..Self::default() })
     }
 
     /// Gives nodes the names that the network has for them.
@@ -100,7 +104,7 @@ impl<'a> Intake<'a> {
         if let Some(network) = self.network {
             network.node(&row.source).and(network.node(&row.target)).and(network.route(&row.route))?;
         }
-        if let Some(client) = self.volumes.client_rate {
+        if let Some(client) = self.reading.client_rate {
             let requests = row.rate.bps().div_ceil(client.bps()).checked_mul(row.count.into());
             let Some(count) = requests.and_then(|count| count.try_into().ok()) else {
                 refuse!("{} makes over 4 billion requests of {client}; check the unit and the client rate", row.rate);

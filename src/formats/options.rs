@@ -9,7 +9,7 @@ use crate::domain::{InputError, InputResult, Rate, refuse};
 
 /// How a file's traffic volumes become requests, and how its doubts are settled.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
-pub struct Volumes {
+pub struct InputOptions {
     /// What a bare 1 means; wins over a unit that the file states.
     pub unit: Option<Rate>,
     /// Cuts each volume into requests of this rate, rounding up.
@@ -24,7 +24,7 @@ pub struct Volumes {
     pub layer: Option<Choice>,
 }
 
-impl Volumes {
+impl InputOptions {
     pub fn changes_rates(&self) -> bool {
         self.unit.or(self.client_rate).is_some()
     }

@@ -14,7 +14,7 @@ pub use reading::{Reading, read_files, sample, workbook};
 use crate::audit::{self, Audited};
 use crate::domain::{InputResult, Link, MaxMoves, Network, Problem, Rules};
 use crate::formats::records::PlanRecord;
-use crate::formats::{Document, Volumes, Warnings, read_demands};
+use crate::formats::{Document, InputOptions, Warnings, read_demands};
 use crate::solve::{self, Budget, Monitor, Params, Progress};
 
 pub fn seeded(cases: u32) -> Config {
@@ -41,7 +41,8 @@ fn settings(words: &str) -> impl Iterator<Item = (&str, &str)> {
 /// `demands` is CSV, and `rules` is words such as `max_hops=2`.
 pub fn try_problem(links: &str, demands: &str, rules: &str) -> InputResult<Arc<Problem>> {
     let warnings = &mut Warnings::default();
-    let demands = read_demands(&[Document::parse("demands", demands, warnings)?], None, Volumes::default(), warnings)?;
+    let demands =
+        read_demands(&[Document::parse("demands", demands, warnings)?], None, InputOptions::default(), warnings)?;
     let mut chosen = Rules::default();
     settings(rules).try_for_each(|(key, value)| chosen.set(key, value))?;
     Problem::new(network(links).into(), demands.unwrap().into(), chosen).map(Arc::new)

@@ -6,7 +6,7 @@ use zip::ZipWriter;
 use zip::write::SimpleFileOptions;
 
 use crate::domain::{DemandRow, DemandSet, InputResult, NamedLink, Network};
-use crate::formats::{Document, Volumes, Warnings, read_demands, read_network};
+use crate::formats::{Document, InputOptions, Warnings, read_demands, read_network};
 
 /// One of `tests/files`.
 pub fn sample(name: &str) -> String {
@@ -43,7 +43,7 @@ pub struct Reading {
 }
 
 /// Reads files as one import, calling each `name`.
-pub fn read_files(name: &str, files: &[impl AsRef<[u8]>], options: Volumes) -> InputResult<Reading> {
+pub fn read_files(name: &str, files: &[impl AsRef<[u8]>], options: InputOptions) -> InputResult<Reading> {
     let warnings = &mut Warnings::default();
     let documents = files.iter().map(|bytes| Document::of_bytes(name, bytes.as_ref().into(), options, warnings));
     let documents = documents.collect::<InputResult<Vec<_>>>()?;

@@ -6,7 +6,7 @@ use clap::{Args, Subcommand};
 
 use crate::catalog::studies::Backend;
 use crate::cli::args::{Format, Output, key_value};
-use crate::cli::intake::VolumeOptions;
+use crate::cli::intake::ReadingArgs;
 use crate::domain::InputResult;
 use crate::runs::study::{Grid, Key};
 
@@ -102,7 +102,7 @@ pub struct Sweep {
     #[arg(long, value_name = "N|all")]
     max_moves: Vec<String>,
     #[command(flatten)]
-    pub volumes: VolumeOptions,
+    pub reading: ReadingArgs,
     #[command(flatten)]
     pub follow: Follow,
 }

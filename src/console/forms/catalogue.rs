@@ -8,7 +8,7 @@ use crate::catalog::{Entry, Import, Kind, Survey};
 use crate::console::message::Request;
 use crate::console::screens::contents::Row;
 use crate::console::state::State;
-use crate::formats::Volumes;
+use crate::formats::InputOptions;
 use crate::generate;
 use crate::solve::Params;
 
@@ -34,7 +34,7 @@ fn network<'a>(form: &mut Builder, state: &'a State) -> Option<&'a Entry> {
 }
 
 /// The fields that settle what a table leaves in doubt, named as the options that messages ask for.
-fn doubts(form: &mut Builder) -> Volumes {
+fn doubts(form: &mut Builder) -> InputOptions {
     let mut choose = |key: &str, choices: [&str; 2], help: &str| {
         form.choice(&format!("If in doubt.{key}"), AS_IN_FILE, [AS_IN_FILE].into_iter().chain(choices), help)
     };
@@ -45,7 +45,7 @@ fn doubts(form: &mut Builder) -> Volumes {
     let encoding = form.optional("If in doubt.encoding", None::<&str>, help, "one such as windows-1251 or shift_jis");
     let help = "The worksheet to read, where several hold the same kind of table.";
     let sheet = form.optional("If in doubt.sheet", None::<&str>, help, "");
-    Volumes { decimal, date_order, encoding, sheet, ..Volumes::default() }
+    InputOptions { decimal, date_order, encoding, sheet, ..InputOptions::default() }
 }
 
 pub fn adopt(form: &mut Builder, state: &State) -> Option<Request> {
@@ -117,8 +117,8 @@ pub fn import(form: &mut Builder, state: &State) -> Option<Request> {
     let network = (network != NO_NETWORK).then_some(network);
     let options = doubts(form);
     let layer = form.optional("If in doubt.layer", None::<&str>, "The Net2Plan layer whose demands are read.", "");
-    let volumes = Volumes { unit, client_rate, layer, ..options };
-    Some(Request::Import(Import { files: files?, name, network, volumes }))
+    let reading = InputOptions { unit, client_rate, layer, ..options };
+    Some(Request::Import(Import { files: files?, name, network, reading }))
 }
 
 pub fn generate(form: &mut Builder, state: &State) -> Option<Request> {

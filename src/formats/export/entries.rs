@@ -5,7 +5,7 @@ use std::io::{self, Write};
 
 use super::grid::{Cell, Grid, Listed};
 use crate::domain::{DemandRow, DemandSet, InputResult, NamedLink, Network, Node, refuse};
-use crate::formats::{self, Document, Volumes, Warnings, read_demands, read_network};
+use crate::formats::{self, Document, InputOptions, Warnings, read_demands, read_network};
 
 /// A network, a demand set, or both.
 #[derive(Clone, Copy)]
@@ -134,7 +134,7 @@ impl<'a> Entries<'a> {
         }
         if let Some(demands) = self.demands {
             let document = read_back("demands", |out| formats::write_demands(demands, out))?;
-            let read = read_demands(&[document], self.network, Volumes::default(), warnings)?.unwrap_or_default();
+            let read = read_demands(&[document], self.network, InputOptions::default(), warnings)?.unwrap_or_default();
             check_same("demand", demands.rows(), read.rows(), |row| &row.id)?;
         }
         Ok(())

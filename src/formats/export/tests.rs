@@ -14,7 +14,7 @@ use super::*;
 use crate::audit::{Audited, Figure, Table};
 use crate::domain::{DAY, DemandRow, DemandSet, Model, NamedLink, Network, Node, Position, Rate, TimeKind};
 use crate::formats::plan_file::Dossier;
-use crate::formats::{Document, Volumes, Warnings, read_demands, read_network};
+use crate::formats::{Document, InputOptions, Warnings, read_demands, read_network};
 use crate::testing::{any_problem, network, problem, seeded, solved, solved_somehow};
 
 #[rustfmt::skip]
@@ -99,11 +99,11 @@ fn check_round_trip(network: &Network, demands: &DemandSet, name: &str) -> Resul
     let documents = exported
         .files
         .iter()
-        .map(|file| Document::open_with(file, Volumes::default(), warnings))
+        .map(|file| Document::open(file, InputOptions::default(), warnings))
         .collect::<Result<Vec<_>, _>>()?;
     let read = read_network(&documents, warnings)?.unwrap();
     prop_assert_eq!((read.nodes(), read.links()), (network.nodes(), network.links()));
-    let read = read_demands(&documents, Some(&read), Volumes::default(), warnings)?.unwrap();
+    let read = read_demands(&documents, Some(&read), InputOptions::default(), warnings)?.unwrap();
     prop_assert_eq!(read.rows(), demands.rows());
     Ok(())
 }

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use super::{Chart, Dialect, Edge, Graph, Site, Traffic, place};
 use crate::domain::text::{clip, some_of};
 use crate::domain::{InputResult, Located, refuse};
-use crate::formats::Volumes;
+use crate::formats::InputOptions;
 use crate::formats::names::clean;
 use crate::formats::tree::{Listener, Path, Record};
 
@@ -132,7 +132,7 @@ impl Listener for Attributed {
 }
 
 impl Dialect for Attributed {
-    fn finish(&mut self, _: Volumes) -> InputResult<Option<Graph>> {
+    fn finish(&mut self, _: InputOptions) -> InputResult<Option<Graph>> {
         if self.is_numbered {
             self.key_by_label();
         }

@@ -5,7 +5,7 @@ use std::collections::{HashMap, HashSet};
 use super::{Chart, Dialect, Edge, Graph, Site, place};
 use crate::domain::text::counted;
 use crate::domain::{InputResult, Length, Located, Network, did_you_mean, refuse};
-use crate::formats::Volumes;
+use crate::formats::InputOptions;
 use crate::formats::tree::{Listener, Record};
 
 const TYPES: [&str; 7] = ["Roadm", "Transceiver", "Fiber", "RamanFiber", "Edfa", "Multiband_amplifier", "Fused"];
@@ -128,7 +128,7 @@ impl Topology {
 }
 
 impl Dialect for Topology {
-    fn finish(&mut self, _: Volumes) -> InputResult<Option<Graph>> {
+    fn finish(&mut self, _: InputOptions) -> InputResult<Option<Graph>> {
         if self.elements.is_empty() {
             return Ok(None);
         }

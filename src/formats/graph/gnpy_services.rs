@@ -4,7 +4,7 @@ use super::gnpy::site_of;
 use super::{Dialect, Graph, Traffic};
 use crate::domain::InputResult;
 use crate::domain::text::counted;
-use crate::formats::Volumes;
+use crate::formats::InputOptions;
 use crate::formats::tree::{Listener, Record};
 
 #[derive(Default)]
@@ -59,7 +59,7 @@ impl Listener for Services {
 }
 
 impl Dialect for Services {
-    fn finish(&mut self, _: Volumes) -> InputResult<Option<Graph>> {
+    fn finish(&mut self, _: InputOptions) -> InputResult<Option<Graph>> {
         let mut graph = std::mem::take(&mut self.graph);
         (graph.format, graph.unit) = ("GNPy services", Some((1, "bit/s".into())));
         graph.demand_notes.push("dropped the transceiver types, powers and spectrum".into());

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use super::attributed::{Attributed, Attributes};
 use super::{Dialect, Graph};
 use crate::domain::{InputResult, refuse};
-use crate::formats::Volumes;
+use crate::formats::InputOptions;
 use crate::formats::tree::{Listener, Path, Record};
 
 const MAX_KEYS: usize = 1_000;
@@ -82,7 +82,7 @@ impl Listener for GraphMl {
 }
 
 impl Dialect for GraphMl {
-    fn finish(&mut self, options: Volumes) -> InputResult<Option<Graph>> {
+    fn finish(&mut self, options: InputOptions) -> InputResult<Option<Graph>> {
         let graph = &mut self.attributed.graph;
         graph.format = "GraphML";
         graph

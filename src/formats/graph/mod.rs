@@ -15,7 +15,7 @@ mod traffic;
 
 pub use edge_list::{parse as from_edge_list, recognises as is_edge_list};
 
-use super::Volumes;
+use super::InputOptions;
 use super::limits::Tally;
 pub use super::tree::gml::recognises as is_gml;
 use super::tree::{self, Listener, Walk};
@@ -133,7 +133,7 @@ impl Graph {
 /// A format that is written as a tree.
 trait Dialect: Listener {
     /// `None` if the file was in another format.
-    fn finish(&mut self, options: Volumes) -> InputResult<Option<Graph>>;
+    fn finish(&mut self, options: InputOptions) -> InputResult<Option<Graph>>;
 }
 
 type Parser = fn(&str, &mut Walk) -> InputResult<()>;
@@ -143,7 +143,7 @@ fn read(
     (name, text): (&str, &str),
     parser: Parser,
     dialects: &mut [&mut dyn Dialect],
-    options: Volumes,
+    options: InputOptions,
     known: &str,
 ) -> InputResult<Graph> {
     let mut walk = Walk::new(dialects.iter_mut().map(|dialect| &mut **dialect as &mut dyn Listener).collect());
@@ -155,7 +155,7 @@ fn read(
     }
 }
 
-pub fn from_xml(name: &str, text: &str, options: Volumes) -> InputResult<Graph> {
+pub fn from_xml(name: &str, text: &str, options: InputOptions) -> InputResult<Graph> {
     let dialects: &mut [&mut dyn Dialect] = &mut [
         &mut sndlib_xml::SndlibXml::default(),
         &mut graphml::GraphMl::default(),
@@ -164,7 +164,7 @@ pub fn from_xml(name: &str, text: &str, options: Volumes) -> InputResult<Graph> 
     read((name, text), tree::xml::walk, dialects, options, "SNDlib XML, GraphML or Net2Plan")
 }
 
-pub fn from_json(name: &str, text: &str, options: Volumes) -> InputResult<Graph> {
+pub fn from_json(name: &str, text: &str, options: InputOptions) -> InputResult<Graph> {
     tree::json::check_shape(name, text)?;
     let dialects: &mut [&mut dyn Dialect] = &mut [
         &mut gnpy::Topology::default(),
@@ -174,6 +174,6 @@ pub fn from_json(name: &str, text: &str, options: Volumes) -> InputResult<Graph>
     read((name, text), tree::json::walk, dialects, options, "node-link JSON or GNPy")
 }
 
-pub fn from_gml(name: &str, text: &str, options: Volumes) -> InputResult<Graph> {
+pub fn from_gml(name: &str, text: &str, options: InputOptions) -> InputResult<Graph> {
     read((name, text), tree::gml::walk, &mut [&mut attributed::Attributed::gml()], options, "GML")
 }

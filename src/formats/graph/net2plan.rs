@@ -5,7 +5,7 @@ use std::collections::{BTreeSet, HashMap, HashSet};
 use super::{Chart, Dialect, Edge, Graph, Site, Traffic, place};
 use crate::domain::text::some_of;
 use crate::domain::{InputResult, Length, Located, Rate, refuse};
-use crate::formats::Volumes;
+use crate::formats::InputOptions;
 use crate::formats::limits::Tally;
 use crate::formats::tree::{Listener, Path, Record};
 
@@ -68,7 +68,7 @@ impl Design {
     }
 
     /// The layer of the fibres, which no other carries, and that of the clients' traffic.
-    fn choose(&self, options: Volumes) -> (usize, usize) {
+    fn choose(&self, options: InputOptions) -> (usize, usize) {
         let (all, layers) = (0..self.layers.len(), &self.layers);
         let is_chosen = |at: usize| options.layer.is_some_and(|choice| choice.names(&layers[at].name));
         let is_optical = |at: usize| layers[at].name.to_lowercase().contains("wdm");
@@ -141,7 +141,7 @@ impl Listener for Design {
 }
 
 impl Dialect for Design {
-    fn finish(&mut self, options: Volumes) -> InputResult<Option<Graph>> {
+    fn finish(&mut self, options: InputOptions) -> InputResult<Option<Graph>> {
         if self.layers.is_empty() {
             return Ok(None);
         }

@@ -2,7 +2,7 @@
 
 use super::{Chart, Dialect, Edge, Graph, Site, Traffic, place};
 use crate::domain::InputResult;
-use crate::formats::Volumes;
+use crate::formats::InputOptions;
 use crate::formats::sndlib::Dropped;
 use crate::formats::tree::{Listener, Path, Record};
 
@@ -52,7 +52,7 @@ impl Listener for SndlibXml {
 }
 
 impl Dialect for SndlibXml {
-    fn finish(&mut self, _: Volumes) -> InputResult<Option<Graph>> {
+    fn finish(&mut self, _: InputOptions) -> InputResult<Option<Graph>> {
         self.graph.format = "SNDlib XML";
         Ok(self.is_recognised.then(|| self.dropped.noted_in(std::mem::take(&mut self.graph))))
     }

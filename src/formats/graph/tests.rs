@@ -1,9 +1,9 @@
 use crate::domain::{InputResult, Position};
-use crate::formats::Volumes;
+use crate::formats::InputOptions;
 use crate::testing::{Reading, read_files, sample};
 
 fn read(text: &str) -> InputResult<Reading> {
-    read_files("in", &[text], Volumes::default())
+    read_files("in", &[text], InputOptions::default())
 }
 
 #[track_caller]
@@ -94,7 +94,7 @@ fn net2plan_gives_the_lowest_layers_links_and_the_clients_traffic() {
     assert_eq!(sixth.links(), ["Ghent-Namur Ghent Namur 120.5", "Ghent-Namur#2 Ghent Namur 150"]);
     assert_eq!(sixth.rows(), ["Ghent>Namur@6.25G Ghent Namur 1x6.25G"]);
     sixth.warns(&["--layer chooses among Optical, IP", "multicast demands, routes, shared-risk groups", "no unit"]);
-    let options = Volumes { layer: "optical".parse().ok(), ..Volumes::default() };
+    let options = InputOptions { layer: "optical".parse().ok(), ..InputOptions::default() };
     let optical = read_files("in", &[sample("design-6.n2p")], options).unwrap();
     assert_eq!((optical.links(), optical.rows()), (sixth.links(), vec!["Ghent>Namur@100G Ghent Namur 2x100G".into()]));
 }
@@ -102,7 +102,7 @@ fn net2plan_gives_the_lowest_layers_links_and_the_clients_traffic() {
 #[test]
 fn gnpy_links_run_from_roadm_to_roadm() {
     let reading =
-        read_files("in", &["gnpy-services.json", "gnpy-topology.json"].map(sample), Volumes::default()).unwrap();
+        read_files("in", &["gnpy-services.json", "gnpy-topology.json"].map(sample), InputOptions::default()).unwrap();
     assert_eq!(reading.links(), ["Ghent-Namur Ghent Namur 120.5", "Namur-Liege Namur Liege 60"]);
     assert_eq!(reading.rows(), ["0 Ghent Liege 1x100G", "0/back Liege Ghent 1x100G", "7b Liege Ghent 1x60G"]);
     let routes: Vec<_> = reading.demands.as_ref().unwrap().rows().iter().map(|row| row.route.join(">")).collect();

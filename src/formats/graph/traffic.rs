@@ -42,7 +42,7 @@ impl Graph {
     }
 
     pub fn add_demands(&self, file: &str, intake: &mut Intake, warnings: &mut Warnings) -> InputResult<()> {
-        let unit = intake.volumes.unit.map_or_else(|| self.stated_unit(file), |given| Ok(Some(given)))?;
+        let unit = intake.reading.unit.map_or_else(|| self.stated_unit(file), |given| Ok(Some(given)))?;
         let (names, mut ids, mut unpinned) = (Names::of(&self.sites, file)?, Numbering::default(), 0);
         for Traffic { line, id, ends, volume, via } in &self.traffic {
             let mut add = || {

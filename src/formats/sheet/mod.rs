@@ -17,7 +17,7 @@ pub use list::List;
 
 use super::csv::{DELIMITERS, Reader};
 use super::intake::Intake;
-use super::{Volumes, Warnings};
+use super::{InputOptions, Warnings};
 use crate::domain::text::{clip, counted, some_of};
 use crate::domain::{InputResult, Located, Rate};
 use header::Header;
@@ -62,7 +62,7 @@ pub struct Sheet {
     pub name: String,
     source: Source,
     start: Start,
-    options: Volumes,
+    options: InputOptions,
 }
 
 /// The first rows of delimited text, as far as they are sound.
@@ -84,7 +84,7 @@ fn unit_in(title: &str) -> Option<Rate> {
 
 impl Sheet {
     /// Gives the text back if it has no header. The right delimiter is the one under which a header can be seen.
-    pub fn delimited(name: &str, text: String, options: Volumes) -> Result<Self, String> {
+    pub fn delimited(name: &str, text: String, options: InputOptions) -> Result<Self, String> {
         let title = name.rsplit('/').next().unwrap_or(name);
         let under = |delimiter| Some((delimiter, Start::find(&top_of(&text, delimiter), title)?));
         match DELIMITERS.into_iter().find_map(under) {
@@ -96,7 +96,7 @@ impl Sheet {
     }
 
     /// `None` if it has no header, or nothing below it.
-    pub fn worksheet(file: &str, title: &str, grid: Grid, options: Volumes) -> Option<Self> {
+    pub fn worksheet(file: &str, title: &str, grid: Grid, options: InputOptions) -> Option<Self> {
         let start = Start::find(&grid, title).filter(|start| grid.rows().len() > start.titles + 1)?;
         Some(Self { name: format!("{file}, sheet \"{title}\""), source: Source::Worksheet(grid), start, options })
     }

@@ -1,14 +1,14 @@
 use crate::domain::{DemandSet, InputResult, Length, Rate};
 use crate::formats::records::DemandsRecord;
-use crate::formats::{Volumes, write_demands};
+use crate::formats::{InputOptions, write_demands};
 use crate::testing::{Reading, read_files, sample};
 
-fn read(files: &[&str], volumes: Volumes) -> InputResult<Reading> {
-    read_files("in.csv", files, volumes)
+fn read(files: &[&str], reading: InputOptions) -> InputResult<Reading> {
+    read_files("in.csv", files, reading)
 }
 
 fn demands(text: &str) -> DemandSet {
-    read(&[text], Volumes::default()).unwrap().demands.unwrap()
+    read(&[text], InputOptions::default()).unwrap().demands.unwrap()
 }
 
 #[test]
@@ -30,10 +30,13 @@ fn a_file_as_people_save_it_reads_like_the_clean_one() {
 
 #[test]
 fn volumes_become_whole_requests() {
-    let volumes =
-        Volumes { unit: Some("100M".parse().unwrap()), client_rate: Some(Rate::gbps(10)), ..Volumes::default() };
+    let reading = InputOptions {
+        unit: Some("100M".parse().unwrap()),
+        client_rate: Some(Rate::gbps(10)),
+        ..InputOptions::default()
+    };
     let Reading { demands: set, warnings, .. } =
-        read(&["source,target,rate,count\nA,B,101,2\nA,C,100,1\nB,C,0,1"], volumes).unwrap();
+        read(&["source,target,rate,count\nA,B,101,2\nA,C,100,1\nB,C,0,1"], reading).unwrap();
     let rows: Vec<_> = set.unwrap().rows().iter().map(|row| (row.rate, row.count)).collect();
     assert_eq!(rows, [(Rate::gbps(10), 4), (Rate::gbps(10), 1)]);
     assert_eq!(warnings, "in.csv: dropped 1 demand without traffic");
@@ -42,7 +45,7 @@ fn volumes_become_whole_requests() {
 #[test]
 fn links_get_ids_from_their_ends_and_lengths_from_the_globe() {
     let Reading { network, .. } =
-        read(&["a,b,km\nP,L,\nP,L,400", "name,lon,lat\nP,2.3522,48.8566\nL,-0.1276,51.5072"], Volumes::default())
+        read(&["a,b,km\nP,L,\nP,L,400", "name,lon,lat\nP,2.3522,48.8566\nL,-0.1276,51.5072"], InputOptions::default())
             .unwrap();
     let links: Vec<_> = network.unwrap().links().iter().map(|link| (link.id.clone(), link.length())).collect();
     assert_eq!(links, [("P-L".into(), Length::km(344)), ("P-L#2".into(), Length::km(400))]);
@@ -100,7 +103,7 @@ fn each_fault_names_its_line_and_cause() {
         (",Rome,Paris\nRome,,1\nParis,2,\nRome,,1", "line 4: \"Rome\" starts two rows"),
         (",Rome,Pariss\nRome,,1\nPariss,2,", "line 2: the network has no node \"Pariss\"; did you mean \"Paris\"?"),
     ] {
-        let error = read(&[LINKS, file], Volumes::default()).unwrap_err();
+        let error = read(&[LINKS, file], InputOptions::default()).unwrap_err();
         assert!(error.0.starts_with(&format!("in.csv, {expected}")), "{error}");
     }
 }
@@ -136,7 +139,7 @@ fn times_are_stored_and_written_in_their_own_kind() {
 #[test]
 fn tables_with_every_habit_are_read_and_say_what_was_assumed() {
     let files = ["demands.csv", "links.csv", "nodes.csv"].map(sample);
-    let reading = read_files("in.csv", &files, Volumes::default()).unwrap();
+    let reading = read_files("in.csv", &files, InputOptions::default()).unwrap();
     assert_eq!(reading.links(), ["L1 Ghent Namur 120.5", "L2 Namur Liege 60"]);
     assert_eq!(reading.rows(), ["s1 Ghent Liege 2x1.2505G", "s2 Liege Namur 1xOC-48"]);
     let set = reading.demands.as_ref().unwrap();
@@ -159,16 +162,16 @@ fn a_matrix_reads_like_its_list() {
         rows.sort_by(|a, b| a.id.cmp(&b.id));
         assert_eq!(rows, clean.rows(), "{matrix}");
     }
-    let reading = read_files("in.tsv", &[sample("matrix.tsv")], Volumes::default()).unwrap();
+    let reading = read_files("in.tsv", &[sample("matrix.tsv")], InputOptions::default()).unwrap();
     assert_eq!(reading.demands.as_ref().unwrap().total_rate(), Rate::from_bps(12_600_000_000));
     reading.warns(&["took 1 as 1M", "totals", "dropped 1 demand from a node to itself"]);
-    assert!(read(&[",A,B,C\nA,,1,1\nB,1,,1"], Volumes::default()).unwrap_err().0.contains("\"C\" has no row"));
+    assert!(read(&[",A,B,C\nA,,1,1\nB,1,,1"], InputOptions::default()).unwrap_err().0.contains("\"C\" has no row"));
 }
 
 #[test]
 fn entries_that_are_named_like_columns_make_no_matrix() {
     let files = ["id,a,b,km\na,1,2,10\nb,2,X,20", "name,x,y\nX,0,0\nY,0,1\n1,1,1\n2,1,0\n#3"];
-    let reading = read(&files, Volumes::default()).unwrap();
+    let reading = read(&files, InputOptions::default()).unwrap();
     assert_eq!(reading.links(), ["a 1 2 10", "b 2 X 20"]);
     reading.warns(&["3 disconnected parts; no path leads from the largest to Y, #3"]);
 }
@@ -176,10 +179,10 @@ fn entries_that_are_named_like_columns_make_no_matrix() {
 #[test]
 fn options_settle_what_a_table_leaves_in_doubt() {
     let file = ["a;b;rate;start;end\nA;B;1,000;03/04/2027;05/04/2027"];
-    let options = |decimal: &str, order: &str| Volumes {
+    let options = |decimal: &str, order: &str| InputOptions {
         decimal: decimal.parse().ok(),
         date_order: order.parse().ok(),
-        ..Volumes::default()
+        ..InputOptions::default()
     };
     assert!(read(&file, options("", "dmy")).unwrap_err().0.contains("--decimal"));
     assert!(read(&file, options("point", "")).unwrap_err().0.contains("--date-order"));
@@ -196,8 +199,8 @@ fn a_guess_is_reported() {
         ("a;b;rate\nA;B;1.000\nB;A;2,5", "took the comma as the decimal mark"),
         ("a,b,rate,start,end\nA,B,1,46450,46482", "format them as dates"),
     ] {
-        read(&[file], Volumes::default()).unwrap().warns(&[guess]);
+        read(&[file], InputOptions::default()).unwrap().warns(&[guess]);
     }
-    let error = read_files("demands.csv", &["from,to,size\nA,B,1"], Volumes::default()).unwrap_err();
+    let error = read_files("demands.csv", &["from,to,size\nA,B,1"], InputOptions::default()).unwrap_err();
     assert!(error.0.contains("no rate column"), "{error}");
 }

@@ -12,7 +12,7 @@ use calamine::{DataRef, ExcelDateTime, Reader, SheetType, SheetVisible, Xlsx, Xl
 use super::limits::MAX_BYTES;
 use super::options::Choice;
 use super::sheet::{Cell, Grid, HEADERS, Holds, Sheet};
-use super::{Volumes, Warnings};
+use super::{InputOptions, Warnings};
 use crate::domain::text::{clip, counted, some_of};
 use crate::domain::{DAY, InputError, InputResult, Located, TimeKind, refuse};
 
@@ -82,7 +82,7 @@ fn listed<'a>(titles: impl IntoIterator<Item = &'a String>) -> String {
 }
 
 impl Workbook {
-    pub fn read(name: &str, bytes: &[u8], options: Volumes, warnings: &mut Warnings) -> InputResult<Self> {
+    pub fn read(name: &str, bytes: &[u8], options: InputOptions, warnings: &mut Warnings) -> InputResult<Self> {
         let parts = archive::check(bytes).at(name)?;
         let mut book = Xlsx::new(Cursor::new(bytes)).map_err(unsound).at(name)?;
         let mut worksheets = book.sheets_metadata().to_vec();

@@ -1,7 +1,7 @@
 use rust_xlsxwriter::{ExcelDateTime, Format, Workbook};
 
 use crate::domain::InputResult;
-use crate::formats::Volumes;
+use crate::formats::InputOptions;
 use crate::testing::{Reading, read_files, workbook};
 
 /// Worksheets from their titles and CSV. Numbers and times are stored as such, and a title in brackets is hidden.
@@ -25,7 +25,11 @@ fn book(sheets: &[(&str, &str)]) -> Vec<u8> {
 }
 
 fn read(bytes: &[u8], sheet: Option<&str>) -> InputResult<Reading> {
-    read_files("in.xlsx", &[bytes], Volumes { sheet: sheet.map(|it| it.parse().unwrap()), ..Volumes::default() })
+    read_files(
+        "in.xlsx",
+        &[bytes],
+        InputOptions { sheet: sheet.map(|it| it.parse().unwrap()), ..InputOptions::default() },
+    )
 }
 
 #[test]

@@ -11,7 +11,7 @@ use crate::catalog::{Filing, Home, Loaded, Naming};
 use crate::domain::{
     DemandSet, InputResult, Length, Located, MaxMoves, Network, Problem, Rules, Shape, did_you_mean, refuse,
 };
-use crate::formats::{Volumes, Warnings};
+use crate::formats::{InputOptions, Warnings};
 use crate::generate;
 use crate::runs::{Foundation, Order, series};
 use crate::solve::{self, Budget, Param, Params, Settings};
@@ -88,7 +88,7 @@ impl Grid {
             (true, true) => refuse!("the study has both demands and a recipe; leave one out"),
             (false, false) => refuse!("the study has no traffic; name its demands, or a recipe"),
             (true, _) if sets_recipe => refuse!("the study sets a recipe's parameters or seed, but names no recipe"),
-            (_, true) if sources.volumes != Volumes::default() => {
+            (_, true) if sources.reading != InputOptions::default() => {
                 refuse!("options on how to read a file do not apply to a recipe; leave them out")
             }
             _ if has(Key::MaxMoves) && sources.base.is_none() => {
@@ -135,8 +135,8 @@ impl<'a> Expansion<'a> {
             None => self.sources.network(named, demands, self.warnings)?,
         };
         if let Some(named) = demands {
-            let Sources { catalog, volumes, .. } = self.sources;
-            let demands = catalog.load_demands(named, &network.value, *volumes, self.warnings)?;
+            let Sources { catalog, reading, .. } = self.sources;
+            let demands = catalog.load_demands(named, &network.value, *reading, self.warnings)?;
             let preset = demands.entry().and_then(|entry| entry.preset.clone());
             let input = Input { network, demands, recipe: Vec::new(), cells: Vec::new() };
             return Ok(vec![self.with_cells(input, preset.as_deref(), point)?]);

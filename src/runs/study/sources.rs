@@ -7,7 +7,7 @@ use anyhow::{Context, Result};
 use crate::catalog::{Catalog, Kind, Loaded, Run, as_file};
 use crate::domain::{Network, Rules};
 use crate::formats::config::Config;
-use crate::formats::{Volumes, Warnings, rules_file};
+use crate::formats::{InputOptions, Warnings, rules_file};
 use crate::runs::Foundation;
 
 /// A plan to build on, with the network and the rules that it has.
@@ -28,12 +28,12 @@ pub struct Sources<'a> {
     pub catalog: &'a Catalog,
     pub config: &'a Config,
     pub base: Option<Base>,
-    pub volumes: Volumes,
+    pub reading: InputOptions,
 }
 
 impl<'a> Sources<'a> {
     pub fn new(catalog: &'a Catalog, config: &'a Config) -> Self {
-        Self { catalog, config, base: None, volumes: Volumes::default() }
+        Self { catalog, config, base: None, reading: InputOptions::default() }
     }
 
     pub fn network(
@@ -44,10 +44,10 @@ impl<'a> Sources<'a> {
     ) -> Result<Loaded<Network>> {
         let catalog = self.catalog;
         match (named, &self.base, demands) {
-            (Some(named), ..) => catalog.load_network(named, self.volumes, warnings),
+            (Some(named), ..) => catalog.load_network(named, self.reading, warnings),
             (None, Some(base), _) => Ok(base.network.clone()),
             // One file may hold both.
-            (None, None, Some(file)) if as_file(file).is_some() => catalog.load_network(file, self.volumes, warnings),
+            (None, None, Some(file)) if as_file(file).is_some() => catalog.load_network(file, self.reading, warnings),
             (None, None, demands) => {
                 let entry = demands.map(|demands| catalog.entry(Kind::Demands, demands)).transpose()?;
                 let home = entry.and_then(|entry| entry.network);
