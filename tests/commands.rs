@@ -168,3 +168,31 @@ fn completions_and_man_pages_show_the_users_commands_only() {
     assert!(std::fs::read_to_string(home.path("man1/waveloom-solve.1")).unwrap().contains("Wall time"));
     assert!(home.path("man1/waveloom.1").exists() && !home.path("man1/waveloom-worker.1").exists());
 }
+
+#[test]
+fn a_file_is_not_written_under_the_extension_of_another_format() {
+    let home = Home::new();
+    home.write("mine.csv", "kept");
+    assert!(home.run(2, "solve --demands nsf/2027 --out mine.csv").1.contains("name it .json"));
+    assert!(home.run(2, "sweep --demands nsf/2027 --out table.xlsx").1.contains("name it .csv"));
+    assert_eq!(std::fs::read_to_string(home.path("mine.csv")).unwrap(), "kept");
+    home.run(0, "solve --demands nsf/2027 --algorithm direct --out plan.2027");
+}
+
+#[test]
+fn a_full_matrix_under_duplex_rules_gets_a_warning() {
+    let home = Home::new();
+    home.write("links.csv", "a,b\nA,B\nB,C").write("full.csv", "Gb/s,A,B,C\nA,-,1,1\nB,1,-,1\nC,1,1,-");
+    let solve = "solve --network links.csv --demands full.csv --algorithm direct";
+    let (printed, said) = home.run(0, solve);
+    assert!(printed.contains("duplex=true") && said.contains("set duplex=false"), "{printed}{said}");
+    assert_eq!(home.run(0, &format!("{solve} --set duplex=false")).1, "");
+    assert_eq!(home.run(0, "solve --demands nsf/2027 --algorithm direct").1, "");
+}
+
+#[test]
+fn a_column_that_is_missing_is_named() {
+    let home = Home::new();
+    home.write("lit.csv", "route,wavelength\nSeattle>Palo Alto,0").write("live.csv", "a,b,rate,lightpaths\nA,B,1,1");
+    assert!(home.run(2, "adopt lit.csv live.csv --network nsf").1.contains("has no column id"));
+}

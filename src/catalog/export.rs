@@ -1,7 +1,7 @@
 //! How what is stored gets out as files.
 
 use std::io;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use anyhow::{Context, Result};
 
@@ -40,11 +40,6 @@ impl Catalog {
         };
         let entries = Entries { network: network.as_ref(), demands: demands.as_ref() };
         Ok(target.write(Content::Entries(entries), &[self.path()], &mut io::sink())?)
-    }
-
-    /// The files that [`export_entry`](Self::export_entry) writes.
-    pub fn export(&self, entry: &Entry, file: &Path) -> Result<Vec<PathBuf>> {
-        Ok(self.export_entry(entry, file)?.files)
     }
 }
 

@@ -241,6 +241,12 @@ impl Catalog {
         self.write(|| Ok(self.db.query_row(statement, values, |row| row.get(0).map(StudyId))?))
     }
 
+    /// The name of the study whose trial a run is.
+    pub fn study_of(&self, run: RunId) -> Result<Option<String>> {
+        let sql = "SELECT max(name) FROM trials JOIN studies ON studies.id = study WHERE run = ?";
+        self.query(|| self.db.query_row(sql, [run.0], |row| row.get(0)))
+    }
+
     pub fn set_backend(&self, study: StudyId, backend: Backend) -> Result<()> {
         let values = params![backend == Backend::Slurm, study.0];
         self.write(|| Ok(self.db.execute("UPDATE studies SET on_slurm = ? WHERE id = ?", values).map(drop)?))

@@ -86,15 +86,14 @@ pub fn generate(shell: &Shell, args: Generate, out: &mut dyn Write) -> Result<()
     let network = catalog.load_network(&args.network, args.tables.into(), &mut warnings)?;
     let entry = catalog.generate(&network, generate::find(&args.recipe)?, args.param, args.seed, args.name)?;
     if let Some(file) = &args.out {
-        catalog.export(&entry, file)?;
+        catalog.export_entry(&entry, file)?.warnings.iter().for_each(|it| warnings.add(it.into()));
     }
     report(&Imported { demands: Some(entry), warnings, ..Imported::default() }, args.output, out)
 }
 
 pub fn adopt(shell: &Shell, args: Adopt, out: &mut dyn Write) -> Result<()> {
     let (catalog, warnings) = (shell.catalog()?, &mut Warnings::default());
-    let rules =
-        order::change_rules(shell.rules(args.rules.as_ref().unwrap_or(&shell.config.preset), warnings)?, &args.set)?;
+    let rules = order::change_rules(shell.rules(args.rules.as_deref(), warnings)?, &args.set)?;
     let survey = Survey {
         lightpaths: args.lightpaths,
         services: args.services,

@@ -91,6 +91,18 @@ pub fn run_json(run: &Run) -> Value {
     })
 }
 
+/// Gives a table's row the keys that a run has for the same things.
+pub fn like_a_run(row: Value) -> Value {
+    const NAMES: [(&str, &str); 4] = [("plan", "id"), ("result", "cost"), ("time", "seconds"), ("state", "status")];
+    let Value::Object(figures) = row else { return row };
+    let mut renamed = serde_json::Map::new();
+    for (key, figure) in figures {
+        let key = NAMES.iter().find(|(old, _)| *old == key).map_or(&key[..], |(_, new)| new);
+        renamed.entry(key).or_insert(figure);
+    }
+    renamed.into()
+}
+
 pub fn tally_json(tally: &Tally) -> Value {
     Standing::ALL.into_iter().map(|standing| (standing.name(), tally.count(|it| it == standing))).collect()
 }

@@ -16,7 +16,7 @@ mod upkeep;
 
 use std::cell::OnceCell;
 use std::io::{self, Write};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::ExitCode;
 use std::time::Instant;
 
@@ -24,12 +24,13 @@ use anyhow::Result;
 use clap::Parser;
 
 use crate::audit::Violations;
-use crate::catalog::{Catalog, as_file};
+use crate::catalog::Catalog;
 use crate::domain::text::harmless;
 use crate::domain::{InputResult, Rules};
 use crate::formats::config::Config;
-use crate::formats::{Warnings, check_spares, rules_file};
+use crate::formats::{Warnings, check_spares};
 use crate::runs::Pool;
+use crate::runs::study::Sources;
 use args::{Cli, Command, Format};
 
 const NO_SOUND_PLAN: u8 = 1;
@@ -61,11 +62,8 @@ impl Shell {
         Ok(self.catalog.get_or_init(|| catalog))
     }
 
-    /// A rules file, or else the preset of that name.
-    fn rules(&self, reference: &str, warnings: &mut Warnings) -> Result<Rules> {
-        let path = Path::new(reference);
-        let is_file = as_file(reference).is_some() || reference.ends_with(".toml");
-        Ok(if is_file { rules_file::read(path, warnings)? } else { self.config.rules(reference)? })
+    fn rules(&self, named: Option<&str>, warnings: &mut Warnings) -> Result<Rules> {
+        Sources::new(self.catalog()?, &self.config).rules(named, None, warnings)
     }
 
     fn pool(&self) -> Pool {

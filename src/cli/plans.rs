@@ -92,7 +92,7 @@ fn judge(shell: &Shell, args: &Verify) -> Result<Dossier> {
         claim.input.demands = Some(shell.catalog()?.load_demands(demands, network, options, warnings)?.value);
     }
     if let Some(rules) = &args.rules {
-        claim.input.rules = Some(shell.rules(rules, warnings)?);
+        claim.input.rules = Some(shell.rules(Some(rules), warnings)?);
     }
     warn(warnings);
     Ok(claim.judge()??)

@@ -45,7 +45,8 @@ pub fn series(shell: &Shell, args: Series, out: &mut dyn Write) -> Result<ExitCo
     let ended = wait_for(shell, &ids)?;
     let table = series::table(catalog, &catalog.runs()?, ids[ids.len() - 1])?;
     if options.output.json {
-        write_json(&report::objects(&table), out)?
+        let rows = table.rows.iter().map(|row| list::like_a_run(report::object(table.columns.iter().zip(row))));
+        write_json(&rows.collect::<Vec<_>>(), out)?
     } else {
         report::write_table(&table, out)?
     }

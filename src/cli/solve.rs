@@ -48,6 +48,7 @@ pub struct Resume {
 pub fn solve(shell: &Shell, args: Solve, out: &mut dyn Write) -> Result<ExitCode> {
     let mut warnings = Warnings::default();
     let order = order::new(shell, &args, &mut warnings)?;
+    order.caveat().into_iter().for_each(|caveat| warnings.add(caveat));
     warn(&warnings);
     carry_out(shell, order, args.options, out)
 }
@@ -125,6 +126,8 @@ fn start(shell: &Shell, order: Checked, detach: bool, output: Output, out: &mut 
     } else if let Some(dossier) = &dossier {
         let (status, time) = (run.status.name(), duration(run.progress.seconds));
         write_line(&format!("Plan {}, for {}: {status} after {time}", run.label(), run.demands), out)?;
+        let rules: Vec<String> = run.settings.rules.settings().map(|(key, value)| format!("{key}={value}")).collect();
+        write_line(&format!("Rules: {}", rules.join(" ")), out)?;
         plans::write_totals(dossier, out)?;
     }
     if let Some(error) = &run.error {

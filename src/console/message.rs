@@ -115,6 +115,8 @@ pub enum Request {
     Note(Entry, String),
     Undo(Entry),
     ExportEntry(Entry, PathBuf),
+    /// The request, unless the file that it would replace is there.
+    Sparing(PathBuf, Box<Request>),
     Log(RunId),
     /// Every algorithm of the model, with the rules and the budget of these settings.
     Race {
@@ -150,8 +152,8 @@ pub enum StudyRequest {
 #[derive(Debug)]
 pub enum Done {
     Started(RunId),
-    /// With a sentence on how it goes on.
-    Resumed(RunId, String),
+    /// With what there is to know about it.
+    StartedWith(RunId, String),
     Adopted(RunId, Vec<String>),
     Stored {
         entries: Vec<Entry>,

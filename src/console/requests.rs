@@ -30,6 +30,10 @@ pub fn carry_out(catalog: &Catalog, config: &Config, request: Request) -> Result
     let demands = |name: &str| catalog.stored_demands(catalog.entry(Kind::Demands, name)?);
     Ok(Some(match request {
         Request::Watch(_) => return Ok(None),
+        Request::Sparing(file, _) if file.is_file() => {
+            refuse!("{} is there already; choose another name, or set replace to yes", file.display())
+        }
+        Request::Sparing(_, request) => return carry_out(catalog, config, *request),
         Request::Race { network: name, demands: set, settings } => race(
             catalog,
             config,
@@ -57,12 +61,9 @@ pub fn carry_out(catalog: &Catalog, config: &Config, request: Request) -> Result
             )
         }
         Request::Start { network: name, demands: set, settings } => {
-            let demands = demands(&set)?;
-            Done::Started(
-                Order { network: network(&name)?, demands, settings, base: None, out: None }
-                    .check(catalog)?
-                    .enqueue(catalog)?,
-            )
+            let order = Order { network: network(&name)?, demands: demands(&set)?, settings, base: None, out: None };
+            let (caveat, id) = (order.caveat(), order.check(catalog)?.enqueue(catalog)?);
+            caveat.map_or(Done::Started(id), |caveat| Done::StartedWith(id, format!("Note: {caveat}.")))
         }
         Request::Rerun(id, settings, max_moves) => {
             let earlier = Order::like(catalog, &catalog.run(id)?)?;
@@ -99,7 +100,7 @@ pub fn carry_out(catalog: &Catalog, config: &Config, request: Request) -> Result
         Request::Stop(id) => {
             catalog.request_stop(id).map(|()| Done::Said(format!("Stopping {id}; its best plan is kept.")))?
         }
-        Request::Resume(id) => resume(catalog, id).map(|(run, how)| Done::Resumed(run, how))?,
+        Request::Resume(id) => resume(catalog, id).map(|(run, how)| Done::StartedWith(run, how))?,
         Request::DeleteRun(id) => crate::runs::delete(catalog, id).map(|()| Done::Said(format!("Deleted {id}.")))?,
         Request::Export(plans, file) => wrote(catalog.export_plans(&plans, &file)?),
         Request::Import(import) => {
@@ -162,6 +163,7 @@ fn on_study(catalog: &Catalog, config: &Config, request: StudyRequest) -> Result
             kept => format!("Deleted study {name}, but for {} that others are built on.", counted(kept, "run")),
         }),
         StudyRequest::Export { name, by_run, file } => {
+            study::check_csv(&file)?;
             check_spares(&file, [catalog.path()])?;
             let (results, mut totals) = (Results::of(catalog, &catalog.study(&name)?)?, Totals::default());
             totals.measure(catalog, &results, || true)?;

@@ -40,6 +40,19 @@ fn key(word: &str) -> KeyEvent {
     KeyEvent::new(code.unwrap_or_else(|| Char(name.parse().unwrap())), modifiers)
 }
 
+fn confined(request: Request, scratch: &std::path::Path) -> Request {
+    let inside = |file: std::path::PathBuf| scratch.join(file.file_name().unwrap_or("plan".as_ref()));
+    match request {
+        Request::Sparing(file, request) => Request::Sparing(inside(file), confined(*request, scratch).into()),
+        Request::Export(plans, file) => Request::Export(plans, inside(file)),
+        Request::ExportEntry(entry, _) => Request::ExportEntry(entry, scratch.join("entry.csv")),
+        Request::Study(StudyRequest::Export { name, by_run, .. }) => {
+            Request::Study(StudyRequest::Export { name, by_run, file: scratch.join("study.csv") })
+        }
+        other => other,
+    }
+}
+
 impl Console {
     fn new() -> Self {
         let folder = tempfile::tempdir().unwrap();
@@ -63,16 +76,7 @@ impl Console {
                 .filter_map(|effect| if let Effect::Ask(request) = effect { Some(request) } else { None });
             // Random keys must not write files.
             let scratch = self.folder.path();
-            let requests = requests.map(|request| match request {
-                Request::Export(plans, file) => {
-                    Request::Export(plans, scratch.join(file.file_name().unwrap_or("plan".as_ref())))
-                }
-                Request::ExportEntry(entry, _) => Request::ExportEntry(entry, scratch.join("entry.csv")),
-                Request::Study(StudyRequest::Export { name, by_run, .. }) => {
-                    Request::Study(StudyRequest::Export { name, by_run, file: scratch.join("study.csv") })
-                }
-                other => other,
-            });
+            let requests = requests.map(|request| confined(request, scratch));
             effects = self
                 .backend
                 .answer(requests)
@@ -244,6 +248,7 @@ fn a_comparison_is_exported_as_a_report() {
     let mut console = Console::with_two_plans();
     console.press("3 G space g space c e").shows("Export the comparison").press("enter").shows("Wrote");
     assert!(std::fs::read_to_string(console.folder.path().join("comparison.html")).unwrap().contains("From #1"));
+    console.press("e enter").shows("is there").press("down right enter").shows("Wrote");
 }
 
 #[test]

@@ -92,10 +92,10 @@ fn conclude(state: &mut State, reply: Result<Done, String>) {
             state.jump(Tab::Runs);
             state.runs.list.select_run(id);
         }
-        (Ok(Done::Resumed(id, how)), _) => {
+        (Ok(Done::StartedWith(id, note)), _) => {
             state.jump(Tab::Runs);
             state.runs.list.select_run(id);
-            state.say(how);
+            state.say(note);
         }
         (Ok(Done::Adopted(id, warnings)), _) => {
             state.jump(Tab::Plans);

@@ -8,7 +8,8 @@ use super::{InputOptions, Warnings};
 use crate::domain::text::{counted, grouped, some_of};
 use crate::domain::{DemandRow, DemandSet, InputResult, Link, Network, Rate, refuse};
 
-pub const ONE_WAY: &str = "no pair of nodes has traffic both ways; if the demands are two-way, set duplex=true";
+pub const ONE_WAY: &str =
+    "no pair of nodes has traffic both ways; if the demands are two-way, plan them with duplex=true";
 
 /// A network in the making.
 #[derive(Default)]

@@ -20,12 +20,12 @@ pub struct Assignment {
 }
 
 #[derive(Serialize, Deserialize)]
-struct JobFile {
+struct JobFile<'a> {
     program_version: String,
     settings: Settings,
     checkpoint_seconds: f64,
     network: NetworkRecord,
-    demands: DemandsRecord,
+    demands: DemandsRecord<'a>,
     base: Option<BaseRecord>,
 }
 

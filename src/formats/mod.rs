@@ -24,7 +24,9 @@ mod sndlib;
 mod tree;
 mod workbook;
 
-pub use export::{check_spares, check_writable, write_atomically, write_demands, write_links, write_nodes};
+pub use export::{
+    check_extension, check_spares, check_writable, write_atomically, write_demands, write_links, write_nodes,
+};
 pub use file::read_text;
 pub use input::{Document, Warnings, check_choices, read_demands, read_network};
 pub use options::{Choice, DateOrder, DecimalMark, Encoding, InputOptions};

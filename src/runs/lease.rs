@@ -97,7 +97,13 @@ pub(super) fn mark_interrupted(catalog: &Catalog) -> Result<bool> {
         if is_abandoned(&log_path(catalog, id)) {
             let last_words =
                 log(catalog, id, 1).pop().map(|line| format!(". Its log ends: {line}")).unwrap_or_default();
-            let reason = format!("its process ended early; `waveloom resume {}` goes on with it{last_words}", id.0);
+            let advice = match catalog.study_of(id)? {
+                Some(study) => {
+                    format!("`waveloom study resume {}` runs it again", shlex::try_quote(&study).unwrap_or_default())
+                }
+                None => format!("`waveloom resume {}` goes on with it", id.0),
+            };
+            let reason = format!("its process ended early; {advice}{last_words}");
             catalog.advance(id, RunStatus::Running, RunStatus::Interrupted, Some(&reason))?;
             drop_empty_log(catalog, id);
             found = true;

@@ -1,5 +1,6 @@
 //! A run that has been checked, and is not yet stored.
 
+use std::collections::HashSet;
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -9,9 +10,9 @@ use super::lease::{Lease, mark_interrupted};
 use crate::audit;
 use crate::catalog::{Basis, Catalog, Loaded, NewRun, Run, RunId, user};
 use crate::domain::{DemandSet, MaxMoves, Network, Problem, refuse};
-use crate::formats::check_writable;
 use crate::formats::plan_file::Dossier;
 use crate::formats::records::PlanRecord;
+use crate::formats::{check_extension, check_writable};
 use crate::solve::{Extra, Settings};
 
 /// What a run builds on.
@@ -49,8 +50,27 @@ impl Order {
         Ok(Self { network, demands, settings: run.settings.clone(), base, out: None })
     }
 
+    /// What is allowed, but likely a slip: a full traffic matrix under duplex rules is carried twice.
+    pub fn caveat(&self) -> Option<String> {
+        let rows = self.demands.value.rows().iter().filter(|_| self.settings.rules.duplex);
+        let pairs: HashSet<(&str, &str)> = rows.map(|row| (&row.source[..], &row.target[..])).collect();
+        let both_ways = pairs.iter().filter(|&&(from, to)| pairs.contains(&(to, from))).count();
+        (pairs.len() > 2 && both_ways * 10 >= pairs.len() * 9).then(|| {
+            "the traffic is listed in both directions, and duplex=true makes each a two-way service of its own; \
+             if they are the two halves of one, set duplex=false"
+                .into()
+        })
+    }
+
     pub fn check(mut self, catalog: &Catalog) -> Result<Checked> {
-        self.out.as_deref().map(check_writable).transpose()?;
+        if let Some(file) = &self.out {
+            check_extension(
+                file,
+                "json",
+                "--out takes a plan file; name it .json, and let `export` write the other formats",
+            )?;
+            check_writable(file)?;
+        }
         self.out = self.out.map(std::path::absolute).transpose()?;
         let problem =
             Problem::new(self.network.value.clone(), self.demands.value.clone(), self.settings.rules.clone())?;

@@ -51,7 +51,6 @@ pub enum Study {
 #[derive(Args)]
 pub struct Sweep {
     /// A study file, or the name of a bundled study. Options replace what it says
-    #[arg(required_unless_present_any = ["demands", "recipe"])]
     pub study: Option<String>,
     /// The name of the study; one in use is widened [default: that of STUDY, or from the demands and the swept keys]
     #[arg(long)]

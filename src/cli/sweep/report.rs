@@ -14,7 +14,7 @@ use crate::cli::args::Format;
 use crate::cli::{Shell, list, tell, write_json};
 use crate::domain::text::some_of;
 use crate::formats::{check_spares, check_writable, report, write_atomically};
-use crate::runs::study::{Results, Totals, write_csv};
+use crate::runs::study::{Results, Totals, check_csv, write_csv};
 
 const MOST_ERRORS: usize = 5;
 
@@ -22,6 +22,7 @@ impl Report {
     /// Finds out before the runs that the table could not be saved.
     pub fn check_out<'a>(&self, shell: &'a Shell, inputs: impl IntoIterator<Item = &'a Path>) -> Result<()> {
         let Some(file) = &self.out else { return Ok(()) };
+        check_csv(file)?;
         check_spares(file, inputs.into_iter().chain([shell.catalog()?.path()]))?;
         Ok(check_writable(file)?)
     }
@@ -66,7 +67,8 @@ impl Report {
         let mut rows = Vec::new();
         for row in &table.rows {
             let columns = table.columns.iter().zip(row);
-            let mut json = report::object(columns.clone().take(1).chain(columns.clone().skip(1 + axes)));
+            let mut json =
+                list::like_a_run(report::object(columns.clone().take(1).chain(columns.clone().skip(1 + axes))));
             json["settings"] = columns.skip(1).take(axes).map(|(name, value)| (name.clone(), json!(value))).collect();
             rows.push(json);
         }

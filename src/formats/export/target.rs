@@ -36,6 +36,15 @@ impl Format {
     }
 }
 
+/// Refuses a name whose extension promises another format than the one that is written.
+pub fn check_extension(file: &Path, written: &str, advice: &str) -> InputResult<()> {
+    let is_neutral = matches!(Format::of_extension(file), Ok(None));
+    if !is_neutral && !file.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(written)) {
+        refuse!("{}: {advice}", file.display());
+    }
+    Ok(())
+}
+
 #[derive(Clone, Copy)]
 pub enum Content<'a> {
     Plans(&'a Plans),

@@ -71,7 +71,7 @@ fn node_link_files_differ_in_their_keys() {
     let reading = read_sample("node-link.json");
     assert_eq!(reading.links(), ["Ghent-Namur Ghent Namur 121", "Namur-Liege Namur Liege 60"]);
     assert_eq!(reading.rows(), ["Ghent>Namur@6G Ghent Namur 1x6G", "Ghent>Liege@2.5G Ghent Liege 1x2.5G"]);
-    reading.warns(&["longer direction of 1 link", "1 link listed in one direction only", "set duplex=true"]);
+    reading.warns(&["longer direction of 1 link", "1 link listed in one direction only", "with duplex=true"]);
     for text in [
         r#"{"links": [{"source": "A", "target": "B", "km": "5"}], "nodes": [{"id": "A"}, {"id": "B"}]}"#,
         r#"{"nodes": [{"name": "A"}, {"name": "B"}], "links": [{"source": 0, "target": 1.0, "length": 5}]}"#,

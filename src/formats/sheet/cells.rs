@@ -7,6 +7,9 @@ use super::list::List;
 use super::{Cell, Row};
 use crate::domain::{DemandRow, InputError, InputResult, Interval, Located, Rate, TimeKind, refuse};
 
+/// Stands for a formula that no spreadsheet has worked out yet, which would otherwise pass for an empty cell.
+pub const UNCALCULATED: &str = "(a formula without a saved value)";
+
 fn starts_formula(text: &str) -> bool {
     text.trim_start_matches('\'').starts_with(['=', '+', '-', '@', '\t', '\r']) && text.parse::<f64>().is_err()
 }
@@ -56,6 +59,13 @@ impl<'a> Cells<'a> {
 
     pub fn required(self, column: Column) -> InputResult<&'a str> {
         match self.text(column) {
+            None if self.list.header.find(column).is_none() => {
+                refuse!("the table has no column {}; add one", format!("{column:?}").to_lowercase())
+            }
+            Some(UNCALCULATED) => refuse!(
+                "{} holds a formula without a value; open the workbook, and save it again",
+                self.heading(column)
+            ),
             None => refuse!("{} is empty; fill it in, or remove the row", self.heading(column)),
             Some(error @ ("#N/A" | "#REF!" | "#NAME?" | "#VALUE!" | "#DIV/0!")) => {
                 refuse!("{} holds the spreadsheet error {error}; mend its formula", self.heading(column))
@@ -140,14 +150,28 @@ impl<'a> Cells<'a> {
         }
     }
 
+    /// What a bare 1 means in this row.
+    pub fn unit<T>(self, usual: T, named: impl FnOnce(&str) -> Option<T>) -> InputResult<T> {
+        match self.value(Column::Unit).map(|cell| (cell.text, named(cell.text))) {
+            None => Ok(usual),
+            Some((_, Some(unit))) => Ok(unit),
+            Some((text, None)) => refuse!(
+                "{}: \"{text}\" is no unit; write one such as Mb/s or km, or rename the column",
+                self.heading(Column::Unit)
+            ),
+        }
+    }
+
     pub fn demand(self) -> InputResult<DemandRow> {
         self.required(Column::Rate)?;
         let (times, life) = self.life()?.unzip();
+        let stated = self.unit(self.list.rate_unit, |unit| format!("1 {unit}").parse().ok())?;
+        let unit = self.list.sheet.options.unit.unwrap_or(stated);
         Ok(DemandRow {
             id: self.text(Column::Id).unwrap_or_default().to_owned(),
             source: self.required(Column::Source)?.to_owned(),
             target: self.required(Column::Target)?.to_owned(),
-            rate: self.number(Column::Rate, |text| Rate::parse_in(text, self.list.rate_unit))?.unwrap_or_default(),
+            rate: self.number(Column::Rate, |text| Rate::parse_in(text, unit))?.unwrap_or_default(),
             count: self.whole(Column::Count)?.unwrap_or(1),
             max_hops: self.whole(Column::MaxHops)?,
             route: self.chain(Column::Route).map(str::to_owned).collect(),

@@ -1,6 +1,7 @@
 //! Which column holds what.
 
 use super::{Cell, Row};
+use crate::domain::text::{clip, some_of};
 use crate::domain::{InputResult, Length, Rate, refuse};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -24,6 +25,8 @@ pub enum Column {
     Wavelengths,
     Reserved,
     Rate,
+    /// Of the row's rate or length.
+    Unit,
     Count,
     MaxHops,
     Route,
@@ -52,7 +55,8 @@ const HEADINGS: &[(Column, &str)] = &[
     (Column::Reserved, "reserved"),
     (Column::Rate, "rate bandwidth bw volume traffic bitrate datarate | demand value"),
     (Column::Id, "id linkid demandid nodeid siteid serviceid | link demand"),
-    (Column::Count, "count quantity qty requests"),
+    (Column::Unit, "unit units rateunit lengthunit uom"),
+    (Column::Count, "count quantity qty requests circuits connections"),
     (Column::MaxHops, "maxhops hops hoplimit"),
     (Column::Route, "route path"),
     (Column::Protected, "protected protection"),
@@ -83,10 +87,10 @@ impl Holds {
         use Column::*;
         match self {
             Self::Nodes => &[Id, Name, Lon, Lat, X, Y],
-            Self::Links => &[Id, Source, Target, Km, Wavelengths, Reserved],
-            Self::Demands => &[Id, Source, Target, Rate, Count, MaxHops, Route, Protected, Start, End],
+            Self::Links => &[Id, Source, Target, Km, Unit, Wavelengths, Reserved],
+            Self::Demands => &[Id, Source, Target, Rate, Unit, Count, MaxHops, Route, Protected, Start, End],
             Self::Lightpaths => &[Id, Route, Links, Wavelength],
-            Self::Services => &[Id, Source, Target, Rate, Count, MaxHops, Route, Lightpaths, Backup],
+            Self::Services => &[Id, Source, Target, Rate, Unit, Count, MaxHops, Route, Lightpaths, Backup],
         }
     }
 }
@@ -127,6 +131,14 @@ impl<'a> Heading<'a> {
             let (sure, weak) = names.split_once('|').unwrap_or((names, ""));
             let among = |names: &str| names.split_whitespace().any(|known| known == name);
             meanings.extend((among(sure) || among(weak)).then(|| (column, among(sure))));
+        }
+        let counted = ["numberof", "noof", "numof", "num", "nb"].iter().find_map(|start| self.name.strip_prefix(start));
+        match counted {
+            Some("requests" | "circuits" | "connections" | "services" | "demands" | "clients") => {
+                meanings.push((Column::Count, true))
+            }
+            Some("wavelengths" | "channels" | "lambdas") => meanings.push((Column::Wavelengths, true)),
+            _ => {}
         }
         // A unit alone says what a column holds, though a capacity is that of a link.
         if Rate::unit(self.unit).is_some() && !self.name.contains("capacity") {
@@ -170,7 +182,11 @@ impl Header {
             let title = title.to_lowercase();
             let says = |words: &[&str]| words.iter().any(|word| title.contains(word));
             let says_links = says(&["link", "fibre", "fiber", "span"]) && !says(&["demand", "traffic"]);
-            let are_links = if has(Rate) || has(Count) { has(Km) && says_links } else { has(Km) || !says(&["demand"]) };
+            // Columns such as 2027 or 100GE hold traffic, which must not turn into fibres.
+            let is_traffic =
+                |heading: Heading| heading.meanings().is_empty() && heading.text.contains(|c: char| c.is_ascii_digit());
+            let says_demands = says(&["demand"]) || !says_links && headings(row).any(is_traffic);
+            let are_links = if has(Rate) || has(Count) { has(Km) && says_links } else { has(Km) || !says_demands };
             Some(if are_links { Holds::Links } else { Holds::Demands })
         } else {
             ((has(Lon) && has(Lat) || has(X) && has(Y)) && (has(Name) || has(Id))).then_some(Holds::Nodes)
@@ -202,7 +218,14 @@ impl Header {
         unknown.iter().try_for_each(|heading| header.check_spelling(heading, holds))?;
         header.unused = unknown.iter().map(|heading| heading.text.to_owned()).collect();
         if matches!(holds, Holds::Demands | Holds::Services) && header.find(Column::Rate).is_none() {
-            refuse!("the demands have no rate column; add one, in Gb/s");
+            let spare: Vec<_> = header.unused.iter().map(|heading| format!("\"{}\"", clip(heading, 40))).collect();
+            match spare.is_empty() {
+                true => refuse!("the demands have no rate column; add one, in Gb/s"),
+                false => refuse!(
+                    "the demands have no rate column; call one of {} \"rate\", or for links add a column km",
+                    some_of(&spare, 8)
+                ),
+            }
         }
         Ok(header)
     }

@@ -134,7 +134,9 @@ impl<'a> List<'a> {
                 id: cells.text(Column::Id).unwrap_or_default().to_owned(),
                 a,
                 b,
-                km: cells.number(Column::Km, |text| Length::parse_in(text, self.header.length_unit))?,
+                km: cells.number(Column::Km, |text| {
+                    Length::parse_in(text, cells.unit(self.header.length_unit, Length::unit)?)
+                })?,
                 wavelengths: cells.whole(Column::Wavelengths)?,
                 reserved: cells.parsed(Column::Reserved)?,
             })

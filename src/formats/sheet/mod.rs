@@ -10,7 +10,7 @@ mod numbers;
 #[cfg(test)]
 mod tests;
 
-pub use cells::{Cells, inert};
+pub use cells::{Cells, UNCALCULATED, inert};
 pub use grid::{Cell, Grid, Row};
 pub use header::{Column, Holds};
 pub use list::List;

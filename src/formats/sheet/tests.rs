@@ -204,3 +204,19 @@ fn a_guess_is_reported() {
     let error = read_files("demands.csv", &["from,to,size\nA,B,1"], InputOptions::default()).unwrap_err();
     assert!(error.0.contains("no rate column"), "{error}");
 }
+
+#[test]
+fn a_column_of_units_and_a_number_of_circuits_count() {
+    let saved = demands("From,To,Rate,Unit,No. of circuits\nA,B,100,Mbps,20\nB,A,1,,4");
+    assert_eq!(saved, demands("a,b,rate,count\nA,B,100M,20\nB,A,1,4"));
+    assert_eq!(read(&["a,b,length,unit\nA,B,500,m"], InputOptions::default()).unwrap().links(), ["A-B A B 0.5"]);
+    assert!(read(&["a,b,rate,units\nA,B,1,4"], InputOptions::default()).unwrap_err().0.contains("rename the column"));
+}
+
+#[test]
+fn traffic_by_year_or_by_rate_does_not_become_fibres() {
+    for columns in ["Gbps 2027,Gbps 2028", "2027,2028", "10GE,100GE"] {
+        let error = read(&[&format!("From,To,{columns}\nA,B,4,8")], InputOptions::default()).unwrap_err();
+        assert!(error.0.contains("no rate column; call one of"), "{error}");
+    }
+}

@@ -20,6 +20,8 @@ struct Tags {
     previous: u8,
     depth: usize,
     elements: usize,
+    /// Whether a tag starts with f.
+    has_f: bool,
 }
 
 impl Tags {
@@ -30,6 +32,7 @@ impl Tags {
                 (b'<', b'?' | b'!') => {}
                 (b'<', _) => {
                     (self.depth, self.elements) = (self.depth + 1, self.elements + 1);
+                    self.has_f |= byte == b'f';
                     check_depth(self.depth)?;
                 }
                 _ => {}
@@ -39,8 +42,12 @@ impl Tags {
     }
 }
 
-/// The number of its parts.
-pub fn check(bytes: &[u8]) -> InputResult<usize> {
+pub struct Survey {
+    pub parts: usize,
+    pub may_have_formulas: bool,
+}
+
+pub fn check(bytes: &[u8]) -> InputResult<Survey> {
     // Opening the archive loads its whole list of parts.
     if bytes.len() > MAX_PARTS * 46 && bytes.windows(4).filter(|mark| mark == b"PK\x01\x02").count() > MAX_PARTS {
         refuse!("a workbook may have at most 10,000 parts; save the tables in one of their own");
@@ -58,7 +65,7 @@ pub fn check(bytes: &[u8]) -> InputResult<usize> {
     if !names.iter().any(|name| name.contains("workbook") && name.ends_with(".xml")) {
         refuse!("it is a zip archive, but no .xlsx workbook; unpack it, or save it as .xlsx or CSV");
     }
-    let mut buffer = vec![0; 1 << 16];
+    let (mut buffer, mut may_have_formulas) = (vec![0; 1 << 16], false);
     for (index, name) in names.iter().enumerate() {
         let mut part = archive.by_index(index).map_err(unsound)?;
         let most = LOADED_WHOLE.iter().find(|(end, _)| name.ends_with(end)).map_or(usize::MAX, |&(_, most)| most);
@@ -71,8 +78,9 @@ pub fn check(bytes: &[u8]) -> InputResult<usize> {
                 refuse!("its part {name} is over the limit of {most} elements; save its tables as CSV");
             }
         }
+        may_have_formulas |= tags.has_f && name.contains("sheet");
     }
-    Ok(names.len())
+    Ok(Survey { parts: names.len(), may_have_formulas })
 }
 
 fn understated(cause: &dyn std::fmt::Display) -> InputError {

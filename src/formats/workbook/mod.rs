@@ -4,6 +4,7 @@ mod archive;
 #[cfg(test)]
 mod tests;
 
+use std::collections::VecDeque;
 use std::fmt::Write;
 use std::io::Cursor;
 
@@ -11,10 +12,11 @@ use calamine::{DataRef, ExcelDateTime, Reader, SheetType, SheetVisible, Xlsx, Xl
 
 use super::limits::MAX_BYTES;
 use super::options::Choice;
-use super::sheet::{Cell, Grid, HEADERS, Holds, Sheet};
+use super::sheet::{Cell, Grid, HEADERS, Holds, Sheet, UNCALCULATED};
 use super::{InputOptions, Warnings};
 use crate::domain::text::{clip, counted, some_of};
-use crate::domain::{DAY, InputError, InputResult, Located, TimeKind, refuse};
+use crate::domain::{DAY, InputError, InputResult, Length, Located, Rate, TimeKind, refuse};
+use archive::Survey;
 
 pub struct Workbook {
     /// The worksheets that hold a table, with their titles.
@@ -43,21 +45,46 @@ fn spell(time: ExcelDateTime) -> String {
     TimeKind::parse(&written).map_or(written, |(kind, instant)| kind.spell(instant + i64::from(milli >= 500)))
 }
 
+/// The unit that a format such as `0" Mb/s"` shows beside a number, unless it also scales the number.
+fn unit_shown(code: &str) -> Option<String> {
+    let code = code.split(';').next()?;
+    let (figures, words) = code.split_at(code.find(['"', '\\'])?);
+    let unit = words.replace(['"', '\\'], "").trim().to_owned();
+    let is_unit = Length::unit(&unit).is_some()
+        || unit.starts_with(char::is_alphabetic) && format!("1 {unit}").parse::<Rate>().is_ok();
+    (is_unit && !figures.trim_end().ends_with(',')).then(|| format!(" {unit}"))
+}
+
+/// The places of the formulas that have no value, in the order of the cells.
+fn uncalculated(book: &mut Xlsx<Cursor<&[u8]>>, title: &str) -> VecDeque<(u32, u32)> {
+    // Any fault is met again when the values are read.
+    let Ok(mut reader) = book.worksheet_cells_reader(title) else { return VecDeque::new() };
+    let cells = std::iter::from_fn(|| reader.next_cell_with_formula_metadata().ok()?);
+    cells.filter(|cell| cell.formula.is_some() && cell.value == DataRef::Empty).map(|cell| cell.pos).collect()
+}
+
 /// `room` is the memory left for cells: one shared string can fill any number of them.
-fn cells(book: &mut Xlsx<Cursor<&[u8]>>, title: &str, room: &mut usize) -> InputResult<Grid> {
+fn cells(book: &mut Xlsx<Cursor<&[u8]>>, title: &str, may_have_formulas: bool, room: &mut usize) -> InputResult<Grid> {
     let (mut grid, mut number) = (Grid::default(), String::new());
+    let mut uncalculated = if may_have_formulas { uncalculated(book, title) } else { VecDeque::new() };
     let mut reader = match book.worksheet_cells_reader(title) {
         Err(XlsxError::NotAWorksheet(_)) => return Ok(grid),
         reader => reader.map_err(unsound)?,
     };
-    while let Some(cell) = reader.next_cell().map_err(unsound)? {
+    let units: Vec<_> =
+        reader.styles().iter().map(|style| unit_shown(&style.number_format.as_ref()?.format_code)).collect();
+    while let Some((cell, style)) = reader.next_cell_with_style_id().map_err(unsound)? {
         let (line, place) = (cell.get_position().0 as usize + 1, cell.get_position().1 as usize);
         let mut push_number = |value: &dyn std::fmt::Display| {
             number.clear();
-            write!(number, "{value}").ok();
+            write!(number, "{value}{}", units.get(style).and_then(Option::as_deref).unwrap_or_default()).ok();
             grid.push(line, Cell { place, text: &number, is_number: true });
         };
         match cell.get_value() {
+            DataRef::Empty if uncalculated.front() == Some(&cell.get_position()) => {
+                uncalculated.pop_front();
+                grid.push_text(line, place, UNCALCULATED)
+            }
             DataRef::Empty => {}
             DataRef::Int(value) => push_number(value),
             DataRef::Float(value) => push_number(value),
@@ -83,7 +110,7 @@ fn listed<'a>(titles: impl IntoIterator<Item = &'a String>) -> String {
 
 impl Workbook {
     pub fn read(name: &str, bytes: &[u8], options: InputOptions, warnings: &mut Warnings) -> InputResult<Self> {
-        let parts = archive::check(bytes).at(name)?;
+        let Survey { parts, may_have_formulas } = archive::check(bytes).at(name)?;
         let mut book = Xlsx::new(Cursor::new(bytes)).map_err(unsound).at(name)?;
         let mut worksheets = book.sheets_metadata().to_vec();
         worksheets.retain(|sheet| sheet.typ == SheetType::WorkSheet);
@@ -96,7 +123,8 @@ impl Workbook {
                 hidden.push(title);
                 continue;
             }
-            let grid = cells(&mut book, &title, &mut room).at(format_args!("{name}, sheet \"{title}\""))?;
+            let grid =
+                cells(&mut book, &title, may_have_formulas, &mut room).at(format_args!("{name}, sheet \"{title}\""))?;
             let is_empty = grid.rows().len() == 0;
             match Sheet::worksheet(name, &title, grid, options) {
                 Some(sheet) => sheets.push((title, sheet)),

@@ -99,3 +99,34 @@ fn an_entity_is_not_expanded() {
     let bytes = workbook(format!("{HEADER}<row><c t='s'><v>2</v></c><c><v>1</v></c></row>").as_bytes(), &strings);
     assert!(read(&bytes, None).unwrap_err().0.contains("not a sound .xlsx workbook"));
 }
+
+#[test]
+fn a_unit_that_only_the_number_format_shows_counts() {
+    let mut book = Workbook::new();
+    let sheet = book.add_worksheet().write_row(0, 0, ["from", "to", "rate"]).unwrap();
+    for (row, code) in (1..).zip(["0\" Mb/s\"", "#,##0.0\\ \"Tbps\";\\-0", "0\\G", "0\" each\""]) {
+        sheet.write_row(row, 0, ["A".to_owned(), format!("B{row}")]).unwrap();
+        sheet.write_number_with_format(row, 2, 2, &Format::new().set_num_format(code)).unwrap();
+    }
+    let demands = read(&book.save_to_buffer().unwrap(), None).unwrap().demands.unwrap();
+    assert_eq!(
+        Vec::from_iter(demands.rows().iter().map(|row| row.rate.bps() / 1_000_000)),
+        [2, 2_000_000, 2_000, 2_000]
+    );
+}
+
+#[test]
+fn a_formula_without_a_value_is_no_empty_cell() {
+    let row = |cells: &[&str]| {
+        cells.iter().map(|text| format!("<c t='inlineStr'><is><t>{text}</t></is></c>")).collect::<String>()
+    };
+    let with = |count: &str| {
+        let rows =
+            format!("<row>{}</row><row>{}{count}</row>", row(&["from", "to", "rate", "count"]), row(&["A", "B", "1"]));
+        read(&workbook(rows.as_bytes(), ""), None).map(|reading| reading.demands.unwrap().rows()[0].count)
+    };
+    for count in ["<c><f>2*3</f></c>", "<c><f>2*3</f><v></v></c>", "<c><f>2*3</f><v/></c>"] {
+        assert!(with(count).unwrap_err().0.contains("formula without"), "{count}");
+    }
+    assert_eq!(["<c><f>2*3</f><v>6</v></c>", "<c t='str'><f>\"\"</f><v></v></c>"].map(with), [Ok(6), Ok(1)]);
+}

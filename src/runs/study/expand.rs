@@ -86,7 +86,9 @@ impl Grid {
         let sets_recipe = self.lists().any(|(key, _)| matches!(key, Key::RecipeParam(_) | Key::RecipeSeed));
         match (has(Key::Demands), has(Key::Recipe)) {
             (true, true) => refuse!("the study has both demands and a recipe; leave one out"),
-            (false, false) => refuse!("the study has no traffic; name its demands, or a recipe"),
+            (false, false) => {
+                refuse!("the study has no traffic; name its demands or a recipe, even to widen a stored one")
+            }
             (true, _) if sets_recipe => refuse!("the study sets a recipe's parameters or seed, but names no recipe"),
             (_, true) if sources.reading != InputOptions::default() => {
                 refuse!("options on how to read a file do not apply to a recipe; leave them out")

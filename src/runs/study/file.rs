@@ -36,7 +36,7 @@ pub fn bundled(name: &str) -> InputResult<&'static str> {
     match BUNDLED.iter().find(|(known, _)| *known == name) {
         Some((_, text)) => Ok(text),
         None => refuse!(
-            "\"{name}\" is neither a file nor a bundled study; {}",
+            "\"{name}\" is neither a file nor a bundled study (--name widens a stored one); {}",
             did_you_mean(name, BUNDLED.iter().map(|(name, _)| name))
         ),
     }

@@ -21,4 +21,4 @@ pub use results::{Results, SUMMARY, Totals};
 pub use rules::set_rule;
 pub use sources::{Base, Sources};
 pub use store::{Missing, Queued, delete, enqueue, stop};
-pub use tables::{studies_table, write_csv};
+pub use tables::{check_csv, studies_table, write_csv};

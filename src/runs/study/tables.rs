@@ -1,13 +1,16 @@
 //! Studies as tables.
 
 use std::io::{self, Write};
+use std::path::Path;
 
 use super::results::{Cell, SUMMARY};
 use super::{Results, Totals};
 use crate::audit::{Figure, Table};
 use crate::catalog::RunId;
 use crate::catalog::studies::{Study, Trial};
+use crate::domain::InputResult;
 use crate::domain::text::harmless;
+use crate::formats::check_extension;
 use crate::formats::report::write_records;
 
 fn id(run: Option<RunId>) -> Figure {
@@ -58,6 +61,10 @@ impl Results {
         }
         table
     }
+}
+
+pub fn check_csv(file: &Path) -> InputResult<()> {
+    check_extension(file, "csv", "a study's table is written as CSV; name it .csv")
 }
 
 /// Numbers are plain, and text cannot be taken for a formula.
