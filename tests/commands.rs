@@ -196,3 +196,18 @@ fn a_column_that_is_missing_is_named() {
     home.write("lit.csv", "route,wavelength\nSeattle>Palo Alto,0").write("live.csv", "a,b,rate,lightpaths\nA,B,1,1");
     assert!(home.run(2, "adopt lit.csv live.csv --network nsf").1.contains("has no column id"));
 }
+
+#[test]
+fn a_bound_is_not_shown_for_rules_that_it_was_not_proven_for() {
+    let home = Home::new();
+    home.write("loose.toml", "model = 'ports'\nduplex = true")
+        .run(0, "solve --demands nsf/2027 --algorithm direct --out p.json");
+    assert_eq!(
+        ["modern", "loose.toml"].map(|rules| home
+            .run(0, &format!("verify p.json --rules {rules}"))
+            .0
+            .lines()
+            .any(|line| line.starts_with("Gap") && line.ends_with('%'))),
+        [true, false]
+    );
+}

@@ -277,13 +277,46 @@ fn a_backup_leaves_the_tasks_of_its_original_alone() {
 }
 
 #[test]
-fn a_catalogue_that_is_moved_keeps_its_tasks() {
+fn a_stop_does_not_lose_a_plan_that_waits_to_be_collected() {
+    let cluster = Cluster::new();
+    cluster.sweep(0, &format!("{QUICK} --seed 1,2"));
+    cluster.kill_collector();
+    assert!(cluster.start(0).wait().unwrap().success());
+    cluster.run(0, "study stop s");
+    cluster.0.wait_until(1, "done");
+    cluster.0.wait_until(2, "stopped");
+}
+
+#[test]
+fn a_stop_that_slurm_does_not_hear_is_passed_on_later() {
+    let cluster = Cluster::new();
+    cluster.says("down");
+    cluster.sweep(0, QUICK);
+    cluster.run(0, "stop 1");
+    cluster.0.wait_until(1, "stopped");
+    assert!(cluster.error(1).contains("did not answer"), "{}", cluster.error(1));
+    cluster.says("PENDING");
+    wait_for(
+        || "scancel".into(),
+        || {
+            cluster.run(0, "list runs");
+            cluster.read("cancelled").contains("70_0").then_some(())
+        },
+    );
+}
+
+#[test]
+fn no_result_counts_as_missing_while_the_folder_is_out_of_reach() {
     let cluster = Cluster::new();
     cluster.sweep(0, QUICK);
     cluster.kill_collector();
-    cluster.run(0, "backup moved.db");
-    fs::remove_dir_all(cluster.0.path(".local")).unwrap();
     assert!(cluster.start(0).wait().unwrap().success());
-    cluster.run(0, "--db moved.db list runs");
-    wait_for(|| "the plan".into(), || (cluster.0.json("--db moved.db list runs")[0]["status"] == "done").then_some(()));
+    let (folder, away) = (cluster.folder(), cluster.0.path("away"));
+    fs::rename(&folder, &away).unwrap();
+    cluster.says("COMPLETED");
+    cluster.0.write("asked", "");
+    cluster.run(0, "list runs");
+    wait_for(|| "ten questions".into(), || (cluster.read("asked").lines().count() > 10).then_some(()));
+    fs::rename(away, folder).unwrap();
+    cluster.0.wait_until(1, "done");
 }

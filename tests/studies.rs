@@ -105,3 +105,14 @@ fn a_single_run_does_not_wait_for_a_whole_study() {
     home.wait_until(4, "done");
     assert_eq!(home.status(3).unwrap(), "queued");
 }
+
+#[test]
+fn spelling_out_a_recipes_default_repeats_no_run() {
+    let home = Home::new();
+    let sweep = "sweep --name s --network metro --recipe scheduled --algorithm direct";
+    let described = home.run(0, "recipes").0;
+    let usual =
+        described.split_once("\nscheduled\n").unwrap().1.split_once("  demands=").unwrap().1.split(' ').next().unwrap();
+    home.run(0, sweep);
+    assert!(home.run(0, &format!("{sweep} --recipe-param demands={usual},7")).1.contains("queued 1 of its 2 runs"));
+}

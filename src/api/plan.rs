@@ -97,14 +97,10 @@ impl Plan {
     }
 
     fn judge(file: &Path, input: Option<Input>) -> Result<Self, Error> {
-        let mut claim = plan_file::read(file).map_err(Error::input)?;
-        let parts = |input: &Input| (input.network.clone(), input.demands.clone(), input.rules.clone());
-        let is_its_own = input.as_ref().is_none_or(|input| parts(input) == parts(&claim.input));
-        claim.input = input.unwrap_or(claim.input);
-        let verdict = claim.judge().map_err(Error::input)?;
-        let mut dossier = verdict.map_err(|broken| Error::invalid(file.display(), &broken))?;
-        dossier.bound = dossier.bound.filter(|_| is_its_own);
-        Ok(Self(dossier.into()))
+        let claim = plan_file::read(file).map_err(Error::input)?;
+        let input = input.unwrap_or_else(|| claim.input.clone());
+        let verdict = claim.judge_by(input).map_err(Error::input)?;
+        Ok(Self(verdict.map_err(|broken| Error::invalid(file.display(), &broken))?.into()))
     }
 
     /// Writes the plan file, whole or not at all. The commands take it wherever they take a plan.

@@ -6,10 +6,8 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use super::{Demands, Error, Network, Plan, Rules};
-use crate::audit;
 use crate::domain::{self, InputResult, Problem};
 use crate::formats::config::Config;
-use crate::formats::records::PlanRecord;
 use crate::runs::Attempt;
 use crate::solve::{self, Budget, Settings};
 
@@ -95,13 +93,11 @@ impl Solver {
     fn problem(&self, network: &Network, demands: &Demands, rules: &Rules) -> InputResult<Problem> {
         let problem = Problem::new(network.inner.clone(), demands.inner.clone(), rules.0.clone())?;
         let Some((Plan(base), max_moves)) = &self.base else { return Ok(problem) };
-        rules.0.check_base(base.plan.problem().rules())?;
-        let installed = PlanRecord::of(base.plan.problem(), base.plan.plan()).installed_in(&problem);
         let limit = match *max_moves {
             MaxMoves::AtMost(moves) => Some(moves),
             MaxMoves::All => None,
         };
-        audit::build_on(problem, installed, domain::MaxMoves(limit))
+        base.lay_under(problem, domain::MaxMoves(limit))
     }
 
     fn settings(&self, config: &Config, Rules(rules): &Rules) -> InputResult<Settings> {

@@ -4,7 +4,9 @@ use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 
 use anyhow::{Context, Result, anyhow};
+use rusqlite::Connection;
 
+use super::cluster::disown_tasks;
 use super::sharing::beside;
 use super::{Catalog, Trouble};
 use crate::domain::refuse;
@@ -27,6 +29,7 @@ impl Catalog {
             let folder = file.parent().unwrap_or(&file);
             let draft = tempfile::Builder::new().prefix(".waveloom-").tempfile_in(folder).map_err(unusable)?;
             self.db.execute("VACUUM INTO CAST(? AS TEXT)", [draft.path().as_os_str().as_bytes()])?;
+            disown_tasks(&Connection::open(draft.path())?)?;
             draft.as_file().sync_all().map_err(unusable)?;
             self.share(draft.path());
             draft.persist_noclobber(&file).map_err(|failure| unusable(failure.error))?;

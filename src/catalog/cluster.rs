@@ -1,10 +1,9 @@
 //! Queries on the runs that were handed to Slurm.
 
-use std::os::unix::fs::MetadataExt;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use anyhow::Result;
-use rusqlite::{Row, params};
+use rusqlite::{Connection, Row, params};
 
 use super::{Catalog, RunId, RunStatus};
 use crate::solve::{Point, Progress};
@@ -19,8 +18,6 @@ pub struct Submission {
     pub per_array: u32,
     pub poll_seconds: f64,
     pub cluster: Option<String>,
-    /// Whether another catalogue made it, of which this one is a copy.
-    pub is_copied: bool,
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -31,15 +28,28 @@ pub struct Task {
     pub stop_requested: bool,
 }
 
+/// Makes a copy of a catalogue leave its original's tasks alone.
+pub(super) fn disown_tasks(copy: &Connection) -> rusqlite::Result<()> {
+    if !copy.table_exists(None::<&str>, "tasks")? {
+        return Ok(());
+    }
+    copy.execute_batch(
+        "UPDATE runs SET status = 'interrupted', error = 'it was in Slurm when this backup was made; repeat the study'
+         WHERE status IN ('queued', 'running') AND id IN (SELECT run FROM tasks);
+         DELETE FROM tasks;
+         DELETE FROM submissions;",
+    )
+}
+
 impl Catalog {
     /// Takes queued runs out of the local queue, and gives the submission its id.
     pub fn add_submission(&self, submission: &mut Submission, runs: &[RunId]) -> Result<()> {
         let Submission { id, owner, folder, size, per_array, poll_seconds, .. } = submission;
         self.write(|| {
             *id = self.db.query_row(
-                "INSERT INTO submissions (catalogue, owner, folder, size, per_array, poll_seconds)
-                 VALUES (?, ?, ?, ?, ?, ?) RETURNING id",
-                params![self.path.to_string_lossy(), *owner, folder.to_str(), *size, *per_array, *poll_seconds],
+                "INSERT INTO submissions (owner, folder, size, per_array, poll_seconds)
+                 VALUES (?, ?, ?, ?, ?) RETURNING id",
+                params![*owner, folder.to_str(), *size, *per_array, *poll_seconds],
                 |row| row.get(0),
             )?;
             let mut insert = self.db.prepare_cached("INSERT INTO tasks VALUES (?, ?, ?)")?;
@@ -57,16 +67,13 @@ impl Catalog {
                 per_array: row.get("per_array")?,
                 poll_seconds: row.get("poll_seconds")?,
                 cluster: row.get("cluster")?,
-                is_copied: self.is_beside(row.get_ref("catalogue")?.as_str()?.as_ref()),
             })
         };
         Ok(self.db.prepare_cached("SELECT * FROM submissions")?.query_map([], submission)?.collect::<Result<_, _>>()?)
     }
 
-    /// Whether there is another file at a path. One that has been moved, or is reached by two paths, is no copy.
-    fn is_beside(&self, other: &Path) -> bool {
-        let inode = |path: &Path| path.metadata().ok().map(|found| found.ino());
-        inode(other).is_some_and(|found| Some(found) != inode(&self.path))
+    pub(super) fn is_task(&self, run: RunId) -> Result<bool> {
+        Ok(self.db.prepare_cached("SELECT 1 FROM tasks WHERE run = ?")?.exists([run.0])?)
     }
 
     pub fn set_cluster(&self, submission: &Submission) -> Result<()> {
@@ -90,7 +97,7 @@ impl Catalog {
         Ok(query.query_map([submission.id], task)?.collect::<Result<_, _>>()?)
     }
 
-    /// Ends a task's run, unless that has been stopped meanwhile.
+    /// Ends a task's run, whether that is known to have started or not.
     pub fn end_task(&self, task: Task, status: RunStatus, error: Option<&str>) -> Result<()> {
         self.write(|| {
             self.advance(task.run, RunStatus::Queued, status, error)?;

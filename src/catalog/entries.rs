@@ -1,5 +1,6 @@
 //! Named networks and demand sets, and their revisions.
 
+use std::borrow::Borrow;
 use std::fmt;
 
 use anyhow::Result;
@@ -217,9 +218,17 @@ impl Catalog {
         self.store(Kind::Network, filing, None, size, &serde_json::to_string(&NetworkRecord::of(network))?)
     }
 
-    pub fn store_demands(&self, filing: &Filing, network: Option<&Revision>, demands: &DemandSet) -> Result<Entry> {
-        let size = Size::of_demands(demands);
-        self.store(Kind::Demands, filing, network, size, &serde_json::to_string(&DemandsRecord::of(demands))?)
+    pub fn store_demands(
+        &self,
+        filing: &Filing,
+        network: Option<&Revision>,
+        demands: impl Borrow<DemandSet>,
+    ) -> Result<Entry> {
+        let size = Size::of_demands(demands.borrow());
+        let body = serde_json::to_string(&DemandsRecord::of(demands.borrow()))?.into_boxed_str();
+        // SQLite copies the text twice, and a million rows need the room.
+        drop(demands);
+        self.store(Kind::Demands, filing, network, size, &body)
     }
 
     fn store(&self, kind: Kind, filing: &Filing, network: Option<&Revision>, size: Size, body: &str) -> Result<Entry> {

@@ -177,7 +177,7 @@ impl Catalog {
                 ));
             }
             let home = network.as_ref().or(stored.as_ref()).map(|entry| &entry.revision);
-            let demands = demands.map(|demands| self.store_demands(&filing, home, &demands)).transpose()?;
+            let demands = demands.map(|demands| self.store_demands(&filing, home, demands)).transpose()?;
             let plan = match (plan, &network, &demands) {
                 (Some(dossier), Some(network), Some(demands)) => Some(match self.find_plan(&dossier.plan)? {
                     Some(known) => known,
@@ -269,7 +269,7 @@ impl Catalog {
         demands: &Loaded<DemandSet>,
     ) -> Result<(RevisionId, RevisionId)> {
         let home = Self::keep(&network.home, |filing| self.store_network(filing, &network.value))?;
-        Ok((home.id, Self::keep(&demands.home, |filing| self.store_demands(filing, Some(&home), &demands.value))?.id))
+        Ok((home.id, Self::keep(&demands.home, |filing| self.store_demands(filing, Some(&home), &*demands.value))?.id))
     }
 
     /// A new revision of a network, in which these wavelengths of a link are reserved and no others.

@@ -146,7 +146,7 @@ impl Run {
     /// The status, and what must be known beside it.
     pub fn state(&self) -> String {
         match self.status {
-            RunStatus::Running if self.stop_requested => "stopping".into(),
+            RunStatus::Queued | RunStatus::Running if self.stop_requested => "stopping".into(),
             RunStatus::Done if self.is_incomplete() => "incomplete".into(),
             RunStatus::Done if self.cost().is_some() && self.cost() == self.bound() => "optimal".into(),
             status if self.is_incomplete() => format!("{}, incomplete", status.name()),

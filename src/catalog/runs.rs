@@ -143,8 +143,13 @@ impl Catalog {
     pub fn request_stop(&self, id: RunId) -> Result<()> {
         self.write(|| {
             match self.run(id)?.status {
-                RunStatus::Queued => self.advance(id, RunStatus::Queued, RunStatus::Stopped, None)?,
-                RunStatus::Running => self.db.execute("UPDATE runs SET stop = 1 WHERE id = ?", [id.0]).map(drop)?,
+                // A task may have got further than the catalogue knows, so only its collector ends its run.
+                RunStatus::Queued if !self.is_task(id)? => {
+                    self.advance(id, RunStatus::Queued, RunStatus::Stopped, None)?
+                }
+                RunStatus::Queued | RunStatus::Running => {
+                    self.db.execute("UPDATE runs SET stop = 1 WHERE id = ?", [id.0]).map(drop)?
+                }
                 ended => refuse!("run {id} has ended already: it is {}", ended.name()),
             }
             Ok(())

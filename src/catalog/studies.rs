@@ -144,7 +144,7 @@ pub struct Trial {
 
 const JOINED: &str = "trials t LEFT JOIN runs r ON r.id = t.run LEFT JOIN plans p ON p.id = t.run";
 const STANDING: &str = "
-    CASE WHEN r.id IS NULL THEN 'deleted' WHEN r.status = 'running' AND r.stop THEN 'stopping'
+    CASE WHEN r.id IS NULL THEN 'deleted' WHEN r.status IN ('queued', 'running') AND r.stop THEN 'stopping'
          WHEN r.status = 'done' AND p.unserved IS NOT 0 THEN 'incomplete' ELSE r.status END AS standing";
 
 fn standing_from(row: &Row) -> rusqlite::Result<Standing> {

@@ -4,6 +4,7 @@ mod args;
 mod background;
 mod describe;
 mod export;
+mod follow;
 mod intake;
 mod list;
 mod manual;
@@ -29,8 +30,7 @@ use crate::domain::text::harmless;
 use crate::domain::{InputResult, Rules};
 use crate::formats::config::Config;
 use crate::formats::{Warnings, check_spares};
-use crate::runs::Pool;
-use crate::runs::study::Sources;
+use crate::runs::{Pool, Sources};
 use args::{Cli, Command, Format};
 
 const NO_SOUND_PLAN: u8 = 1;

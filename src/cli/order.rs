@@ -10,8 +10,7 @@ use super::plans::stored;
 use crate::catalog::{Home, Loaded, RunId};
 use crate::domain::{Located, MaxMoves, Rules};
 use crate::formats::{InputOptions, Warnings, plan_file, rules_file};
-use crate::runs::study::{Base, Sources};
-use crate::runs::{Foundation, Order};
+use crate::runs::{Base, Foundation, Order, Sources};
 use crate::solve::{self, Budget, Settings};
 
 fn base(shell: &Shell, reference: &str) -> Result<Base> {

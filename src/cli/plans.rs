@@ -84,18 +84,19 @@ fn judge(shell: &Shell, args: &Verify) -> Result<Dossier> {
         }
         return shell.catalog()?.dossier(&run);
     }
-    let (mut claim, warnings) = (plan_file::read(Path::new(&args.plan))?, &mut Warnings::default());
+    let (claim, warnings) = (plan_file::read(Path::new(&args.plan))?, &mut Warnings::default());
+    let mut input = claim.input.clone();
     if let Some(network) = &args.network {
-        claim.input.network = Some(shell.catalog()?.load_network(network, options, warnings)?.value);
+        input.network = Some(shell.catalog()?.load_network(network, options, warnings)?.value);
     }
-    if let (Some(demands), Some(network)) = (&args.demands, &claim.input.network) {
-        claim.input.demands = Some(shell.catalog()?.load_demands(demands, network, options, warnings)?.value);
+    if let (Some(demands), Some(network)) = (&args.demands, &input.network) {
+        input.demands = Some(shell.catalog()?.load_demands(demands, network, options, warnings)?.value);
     }
     if let Some(rules) = &args.rules {
-        claim.input.rules = Some(shell.rules(Some(rules), warnings)?);
+        input.rules = Some(shell.rules(Some(rules), warnings)?);
     }
     warn(warnings);
-    Ok(claim.judge()??)
+    Ok(claim.judge_by(input)??)
 }
 
 pub fn verify(shell: &Shell, args: Verify, out: &mut dyn Write) -> Result<ExitCode> {

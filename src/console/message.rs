@@ -136,7 +136,7 @@ pub enum StudyRequest {
         file: Option<String>,
         grid: Grid,
         base: Option<RunId>,
-        backend: Backend,
+        backend: Option<Backend>,
     },
     Resume(String),
     Stop(String),

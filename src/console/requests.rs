@@ -10,8 +10,8 @@ use crate::formats::config::Config;
 use crate::formats::export::Exported;
 use crate::formats::{Warnings, check_spares, write_atomically};
 use crate::generate;
-use crate::runs::study::{self, Base, Missing, Results, Sources, Totals};
-use crate::runs::{Foundation, Order, launch, resume, series};
+use crate::runs::study::{self, Missing, Results, Totals};
+use crate::runs::{Base, Foundation, Order, Sources, launch, resume, series};
 use crate::solve::{Settings, algorithms_of};
 
 const LOG_LINES: usize = 14;
@@ -149,7 +149,7 @@ fn on_study(catalog: &Catalog, config: &Config, request: StudyRequest) -> Result
             let base = base.map(|plan| Base::stored(catalog, catalog.run(plan)?)).transpose()?;
             let sweep = written.overlaid(grid).check(&Sources { base, ..Sources::new(catalog, config) }, warnings)?;
             Done::Queued(
-                launch(catalog, config, Missing::Of(&sweep), Some(backend))?,
+                launch(catalog, config, Missing::Of(&sweep), backend)?,
                 warnings.iter().map(str::to_owned).collect(),
             )
         }

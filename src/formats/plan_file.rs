@@ -36,6 +36,14 @@ impl Dossier {
         Self { bound: plan.applicable(bound), plan, settings: Some(settings.clone()), program_version, trace }
     }
 
+    /// The problem, built on this plan.
+    pub fn lay_under(&self, problem: Problem, max_moves: MaxMoves) -> InputResult<Problem> {
+        let earlier = self.plan.problem();
+        problem.rules().check_base(earlier.rules())?;
+        let installed = PlanRecord::of(earlier, self.plan.plan()).installed_in(&problem);
+        audit::build_on(problem, installed, max_moves)
+    }
+
     /// The plan as one side of a comparison. `origin` names its inputs.
     pub fn contender(&self, label: String, origin: Vec<(String, String)>) -> Contender<'_> {
         let rules = || self.plan.problem().rules().settings().map(|(key, value)| (key.to_owned(), value)).collect();
@@ -113,7 +121,7 @@ impl BaseRecord {
 }
 
 /// The input that a plan is judged against.
-#[derive(Default)]
+#[derive(Clone, Default, PartialEq)]
 pub struct Input {
     pub network: Option<Arc<Network>>,
     pub demands: Option<Arc<DemandSet>>,
@@ -199,6 +207,13 @@ impl Claim {
     pub fn judge_on(self, problem: Arc<Problem>) -> Result<(Audited, Option<Cost>), Violations> {
         let PlanFile { pipes, flows, unserved, cost, lower_bound, .. } = self.file;
         Ok((checked(PlanRecord { pipes, flows, unserved }, problem, cost, lower_bound)?, lower_bound))
+    }
+
+    /// Judges it by an input that may not be its own. Its bound need not hold for another, and is then dropped.
+    pub fn judge_by(self, input: Input) -> InputResult<Result<Dossier, Violations>> {
+        let is_its_own = input == self.input;
+        let verdict = Self { input, ..self }.judge()?;
+        Ok(verdict.map(|dossier| Dossier { bound: dossier.bound.filter(|_| is_its_own), ..dossier }))
     }
 
     /// The outer error is a fault of the input; the inner one lists the rules that the plan breaks.

@@ -7,11 +7,9 @@ use std::sync::Arc;
 use anyhow::Result;
 
 use super::lease::{Lease, mark_interrupted};
-use crate::audit;
 use crate::catalog::{Basis, Catalog, Loaded, NewRun, Run, RunId, user};
 use crate::domain::{DemandSet, MaxMoves, Network, Problem, refuse};
 use crate::formats::plan_file::Dossier;
-use crate::formats::records::PlanRecord;
 use crate::formats::{check_extension, check_writable};
 use crate::solve::{Extra, Settings};
 
@@ -86,12 +84,7 @@ impl Order {
                 }
                 _ => (catalog.lay_base(problem, Some(Basis { plan, max_moves }))?, false),
             },
-            Some((Foundation::File(_, dossier), max_moves)) => {
-                let earlier = dossier.plan.problem();
-                problem.rules().check_base(earlier.rules())?;
-                let installed = PlanRecord::of(earlier, dossier.plan.plan()).installed_in(&problem);
-                (audit::build_on(problem, installed, max_moves)?, false)
-            }
+            Some((Foundation::File(_, dossier), max_moves)) => (dossier.lay_under(problem, max_moves)?, false),
         };
         let algorithm;
         (algorithm, self.settings.parameters) = self.settings.prepare(&problem)?;

@@ -32,7 +32,6 @@ CREATE INDEX trials_by_parent ON trials (parent) WHERE parent IS NOT NULL;
 -- Runs that were handed to Slurm together. The row goes once Slurm has none of them left.
 CREATE TABLE submissions (
     id           INTEGER PRIMARY KEY AUTOINCREMENT,
-    catalogue    TEXT NOT NULL, -- its own path, so that a copy of it leaves the jobs alone
     owner        TEXT NOT NULL,
     folder       TEXT NOT NULL,
     size         INTEGER NOT NULL, -- the number of tasks

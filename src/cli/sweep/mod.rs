@@ -11,7 +11,7 @@ use anyhow::Result;
 
 use super::args::Format;
 use super::solve::interrupt_flag;
-use super::{NO_SOUND_PLAN, Shell, list, order, series, tell, warn, write_json, write_line};
+use super::{NO_SOUND_PLAN, Shell, list, order, tell, warn, write_json, write_line};
 use crate::catalog::RunId;
 use crate::catalog::studies::Standing;
 use crate::domain::refuse;
@@ -94,7 +94,7 @@ fn carry_out(shell: &Shell, missing: Missing, follow: &Follow, out: &mut dyn Wri
     }
     let active = || Ok(catalog.tally(study.id)?.active().into());
     // If this fails, it is tried again at the next look.
-    series::follow(shell, &interrupt, total.into(), active, || drop(study::stop(catalog, study.id)))?;
+    super::follow::follow(shell, &interrupt, total.into(), active, || drop(study::stop(catalog, study.id)))?;
     let tally = follow.report.write(shell, &catalog.study(&study.name)?, out)?;
     if tally.count(Standing::is_missing) > 0 {
         tell("Repeat the command to run what is missing.");

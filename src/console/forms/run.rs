@@ -2,7 +2,7 @@
 
 use super::settings::Draft;
 use super::{BETWEEN, Builder, Values};
-use crate::catalog::studies::Backend;
+
 use crate::catalog::{Basis, Entry, Kind, Revision, Run};
 use crate::console::message::{Forecasts, Request, StudyRequest};
 use crate::console::state::State;
@@ -100,7 +100,7 @@ pub fn command(request: &Request, state: &State) -> Option<String> {
         }
         Request::Study(StudyRequest::Sweep { file, grid, base, backend }) => {
             let base = base.map(|plan| ("base".to_owned(), plan.0.to_string()));
-            let backend = (*backend != Backend::Local).then(|| ("backend".to_owned(), backend.name().to_owned()));
+            let backend = backend.map(|backend| ("backend".to_owned(), backend.name().to_owned()));
             return state
                 .sweep_command(file.as_deref(), grid.options().into_iter().chain(base).chain(backend).collect());
         }

@@ -38,9 +38,9 @@ pub fn start(form: &mut Builder) -> Option<Request> {
     }))
 }
 
-pub fn backend(form: &mut Builder, key: &str) -> Backend {
-    let help = "Where the runs are made: on this machine, or as Slurm job arrays with the config's settings.";
+pub fn backend(form: &mut Builder, key: &str) -> Option<Backend> {
+    let help = "Where the runs are made. A new study usually runs on this machine, and any other where it last ran.";
     let all = [Backend::Local, Backend::Slurm];
-    let chosen = form.choice(key, "", all.map(Backend::name), help);
-    all.into_iter().find(|backend| backend.name() == chosen).unwrap_or_default()
+    let chosen = form.choice(key, "", ["as usual"].into_iter().chain(all.map(Backend::name)), help);
+    all.into_iter().find(|backend| backend.name() == chosen)
 }

@@ -4,6 +4,7 @@
 
 use std::collections::{HashMap, HashSet};
 use std::fs::{self, File};
+use std::io::Write;
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
@@ -38,23 +39,10 @@ pub(super) fn spawn(catalog: &Catalog, pool: Pool, submission: &Submission, leas
 pub fn revive_collectors(catalog: &Catalog, pool: Pool) -> Result<()> {
     let is_orphan =
         |submission: &Submission| submission.owner == user() && lease::is_abandoned(&log_path(catalog, submission));
-    for submission in catalog.submissions()? {
-        if submission.is_copied {
-            let reason = Some("its task in Slurm belongs to the catalogue that this is a copy of; repeat the study");
-            let end = |task| catalog.end_task(task, RunStatus::Interrupted, reason);
-            catalog.write(|| {
-                catalog
-                    .tasks(&submission)?
-                    .into_iter()
-                    .try_for_each(end)
-                    .and_then(|()| catalog.remove_submission(&submission))
-            })?;
-        } else if is_orphan(&submission) {
-            // Within a write, no other process does the same.
-            let lease =
-                catalog.write(|| is_orphan(&submission).then(|| new_lease(catalog, &submission)).transpose())?;
-            lease.map_or(Ok(()), |lease| spawn(catalog, pool, &submission, lease))?;
-        }
+    for submission in catalog.submissions()?.into_iter().filter(is_orphan) {
+        // Within a write, no other process does the same.
+        let lease = catalog.write(|| is_orphan(&submission).then(|| new_lease(catalog, &submission)).transpose())?;
+        lease.map_or(Ok(()), |lease| spawn(catalog, pool, &submission, lease))?;
     }
     Ok(())
 }
@@ -66,12 +54,13 @@ struct Memory {
     state: Option<TaskState>,
     /// Listings in a row in which it was over.
     times_over: u32,
+    /// Listings in a row after which its plan could not be taken.
     bad_plans: u32,
 }
 
 struct Collector<'a> {
     catalog: &'a Catalog,
-    submission: Submission,
+    submission: &'a Submission,
     tasks: HashMap<u32, Memory>,
     /// Slurm's last answer.
     listed: Option<HashMap<u32, Listed>>,
@@ -80,52 +69,66 @@ struct Collector<'a> {
     cancelled: HashSet<u32>,
 }
 
-/// Returns once Slurm has none of the submission's tasks left.
+/// Returns once Slurm has none of the submission's tasks left, or has stopped answering when no run is left.
 pub fn collect(catalog: &Catalog, pool: Pool, id: u32) -> Result<()> {
     let Some(submission) = catalog.submissions()?.into_iter().find(|it| it.id == id) else { return Ok(()) };
-    let interval = Duration::try_from_secs_f64(submission.poll_seconds)?;
-    let mut collector =
-        Collector { catalog, submission, tasks: HashMap::new(), listed: None, silences: 0, cancelled: HashSet::new() };
-    let (mut next_poll, mut wanted) = (Instant::now(), usize::MAX);
-    while catalog.path().exists() {
-        let (began, tasks) = (Instant::now(), catalog.tasks(&collector.submission)?);
-        // Only a stop makes a task unwanted between one round and the next, and a stop should not wait.
-        let is_poll = began >= next_poll || tasks.iter().filter(|task| !task.stop_requested).count() < wanted;
-        if is_poll {
-            collector.poll(&tasks)?;
-            next_poll = Instant::now() + interval;
+    let (interval, mut last_trouble) = (Duration::try_from_secs_f64(submission.poll_seconds)?, String::new());
+    loop {
+        let (submission, tasks, cancelled) = (&submission, HashMap::new(), HashSet::new());
+        let mut collector = Collector { catalog, submission, tasks, listed: None, silences: 0, cancelled };
+        let Err(trouble) = collector.run(pool, interval) else { return Ok(()) };
+        // If it ended now, the next would be started at once, and ask Slurm again.
+        let trouble = format!("{trouble:#}");
+        if std::mem::replace(&mut last_trouble, trouble.clone()) != trouble {
+            writeln!(std::io::stderr(), "{trouble}").ok();
         }
-        if tasks.is_empty() && is_poll && collector.is_all_over() {
-            catalog.remove_submission(&collector.submission)?;
-            fs::remove_dir_all(&collector.submission.folder).ok();
-            fs::remove_file(log_path(catalog, &collector.submission)).ok();
-            break;
-        }
-        let (names, mut left) = (folder::names(&collector.submission.folder), Vec::new());
-        for &task in &tasks {
-            let files = TaskFiles::of(&collector.submission.folder, task.number);
-            let report =
-                files.report.file_name().filter(|&name| names.contains(name)).and_then(|_| files.read_report());
-            left.extend(collector.follow(task, &files, report)?.then_some(task));
-        }
-        wanted = left.iter().filter(|task| !task.stop_requested).count();
-        if left.len() < tasks.len() {
-            // Local runs may have waited for these plans.
-            pool.dispatch(catalog)?;
-        }
-        std::thread::sleep(interval.min(LONGEST_PAUSE).max(began.elapsed().min(interval)));
+        std::thread::sleep(interval);
     }
-    Ok(())
 }
 
 impl Collector<'_> {
-    fn is_all_over(&self) -> bool {
-        self.silences >= DOUBTS || self.listed.as_ref().is_some_and(|all| all.values().all(|task| task.state.is_over()))
+    fn run(&mut self, pool: Pool, interval: Duration) -> Result<()> {
+        let (catalog, submission) = (self.catalog, self.submission);
+        let (mut next_poll, mut wanted) = (Instant::now(), usize::MAX);
+        while catalog.path().exists() {
+            let (began, tasks) = (Instant::now(), catalog.tasks(submission)?);
+            // Only a stop makes a task unwanted between one round and the next, and a stop should not wait.
+            let is_poll = began >= next_poll || tasks.iter().filter(|task| !task.stop_requested).count() < wanted;
+            if is_poll {
+                self.poll(&tasks)?;
+                next_poll = Instant::now() + interval;
+            }
+            if tasks.is_empty() && is_poll {
+                if self.listed.as_ref().is_some_and(|all| all.values().all(|task| task.state.is_over())) {
+                    fs::remove_dir_all(&submission.folder).ok();
+                    catalog.remove_submission(submission)?;
+                    fs::remove_file(log_path(catalog, submission)).ok();
+                    break;
+                } else if self.silences >= DOUBTS {
+                    // The submission stays, for a later collector to cancel its tasks.
+                    break;
+                }
+            }
+            let (names, mut left) = (folder::names(&submission.folder), Vec::new());
+            for &task in &tasks {
+                let files = TaskFiles::of(&submission.folder, task.number);
+                let report =
+                    files.report.file_name().filter(|&name| names.contains(name)).and_then(|_| files.read_report());
+                left.extend(self.follow(task, &files, report, is_poll)?.then_some(task));
+            }
+            wanted = left.iter().filter(|task| !task.stop_requested).count();
+            if left.len() < tasks.len() {
+                // Local runs may have waited for these plans.
+                pool.dispatch(catalog)?;
+            }
+            std::thread::sleep(interval.min(LONGEST_PAUSE).max(began.elapsed().min(interval)));
+        }
+        Ok(())
     }
 
     /// Asks Slurm how the tasks stand, and cancels those that are no longer wanted.
     fn poll(&mut self, tasks: &[Task]) -> Result<()> {
-        let listed = match client::list(&self.submission) {
+        let listed = match client::list(self.submission) {
             Ok(listed) => listed,
             Err(error) => {
                 (self.listed, self.silences) = (None, self.silences + 1);
@@ -134,8 +137,17 @@ impl Collector<'_> {
                 return self.catalog.write(|| queued.try_for_each(|&task| self.show(task, &waiting)));
             }
         };
+        // While the folder is out of reach, nobody can tell that a task has left no result.
+        let folder = &self.submission.folder;
+        let unseen = folder
+            .read_dir()
+            .err()
+            .map(|error| TaskState::Waiting(format!("cannot read {}: {error}", folder.display())));
         self.catalog.write(|| {
-            let state = |task: &Task| listed.get(&task.number).map_or(&TaskState::FORGOTTEN, |listed| &listed.state);
+            let state = |task: &Task| {
+                let state = listed.get(&task.number).map_or(&TaskState::FORGOTTEN, |listed| &listed.state);
+                unseen.as_ref().filter(|_| state.is_over()).unwrap_or(state)
+            };
             tasks.iter().try_for_each(|task| self.show(*task, state(task)))
         })?;
         let wanted: HashSet<u32> = tasks.iter().filter(|task| !task.stop_requested).map(|task| task.number).collect();
@@ -151,7 +163,7 @@ impl Collector<'_> {
             !wanted.contains(number) && !task.state.is_over() && !is_ending
         });
         let (numbers, ids): (Vec<u32>, Vec<&str>) = unwanted.map(|(number, task)| (*number, &task.id[..])).unzip();
-        match client::cancel(&self.submission, &ids) {
+        match client::cancel(self.submission, &ids) {
             Ok(()) => {
                 self.cancelled.extend(numbers);
                 self.silences = 0;
@@ -182,7 +194,7 @@ impl Collector<'_> {
     }
 
     /// Stores a task's news, and says whether its run goes on.
-    fn follow(&mut self, task: Task, files: &TaskFiles, report: Option<Report>) -> Result<bool> {
+    fn follow(&mut self, task: Task, files: &TaskFiles, report: Option<Report>, is_poll: bool) -> Result<bool> {
         let (catalog, memory) = (self.catalog, self.tasks.entry(task.number).or_default());
         let mut fault = None;
         if let Some(report) = report.filter(|report| memory.report.as_ref() != Some(report)) {
@@ -196,8 +208,8 @@ impl Collector<'_> {
                     (memory.report, memory.bad_plans) = (Some(report), 0);
                 }
                 Err(error) if error.is::<rusqlite::Error>() || error.is::<Trouble>() => return Err(error),
-                Err(_) if memory.bad_plans + 1 < DOUBTS => {
-                    memory.bad_plans += 1;
+                Err(_) if memory.bad_plans < DOUBTS => {
+                    memory.bad_plans += u32::from(is_poll);
                     return Ok(true);
                 }
                 Err(error) => fault = Some(format!("its task's plan was refused: {error:#}")),
@@ -207,19 +219,18 @@ impl Collector<'_> {
             _ if fault.is_some() => (RunStatus::Failed, fault.as_deref()),
             (Some(Ending::Done), _) => (RunStatus::Done, None),
             (Some(Ending::Failed(error)), _) => (RunStatus::Failed, Some(&error[..])),
-            (Some(Ending::Signalled), _) | (_, Some(TaskState::Waiting(_))) if task.stop_requested => {
-                (RunStatus::Stopped, None)
-            }
+            (Some(Ending::Signalled), _) if task.stop_requested => (RunStatus::Stopped, None),
+            (_, Some(TaskState::Waiting(_))) if task.stop_requested && self.silences == 0 => (RunStatus::Stopped, None),
             (_, Some(TaskState::Over(..))) if memory.times_over >= DOUBTS && task.stop_requested => {
                 (RunStatus::Stopped, None)
             }
             (_, Some(TaskState::Over(status, reason))) if memory.times_over >= DOUBTS => (*status, Some(*reason)),
             _ if task.stop_requested && self.silences >= DOUBTS => {
-                (RunStatus::Stopped, Some("Slurm did not answer, so its task may go on; cancel it with scancel"))
+                (RunStatus::Stopped, Some("Slurm did not answer, so its task may go on until it does"))
             }
             _ => return Ok(true),
         };
-        lease::adopt_log(catalog, task.run, &folder::log(&self.submission, task.number)).ok();
+        lease::adopt_log(catalog, task.run, &folder::log(self.submission, task.number)).ok();
         catalog.end_task(task, status, error)?;
         Ok(false)
     }

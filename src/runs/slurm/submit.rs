@@ -37,6 +37,9 @@ impl<'a> Cluster<'a> {
         }
         let program = config.slurm.program.clone().map_or_else(std::env::current_exe, std::path::absolute)?;
 
+        if config.slurm.program.is_none() && !program.exists() {
+            refuse!("this program has been replaced since it was started; start it again");
+        }
         Ok(Self { config: &config.slurm, pool: Pool::of(config), per_array: client::array_limit()?, program, home })
     }
 
@@ -53,7 +56,6 @@ impl<'a> Cluster<'a> {
             per_array: self.per_array,
             poll_seconds: self.config.poll_seconds,
             cluster: None,
-            is_copied: false,
         };
         // In one write, so that no local worker sees the runs.
         let (queued, runs, lease) = catalog.write(|| {

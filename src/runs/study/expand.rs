@@ -6,14 +6,14 @@ use std::str::FromStr;
 use anyhow::{Context, Result};
 
 use super::grid::Point;
-use super::{Grid, Key, Sources, figures, list, set_rule};
+use super::{Grid, Key, figures, list, set_rule};
 use crate::catalog::{Filing, Home, Loaded, Naming};
 use crate::domain::{
     DemandSet, InputResult, Length, Located, MaxMoves, Network, Problem, Rules, Shape, did_you_mean, refuse,
 };
 use crate::formats::{InputOptions, Warnings};
 use crate::generate;
-use crate::runs::{Foundation, Order, series};
+use crate::runs::{Foundation, Order, Sources, series};
 use crate::solve::{self, Budget, Param, Params, Settings};
 
 /// A grid that nothing known speaks against.
@@ -149,10 +149,13 @@ impl<'a> Expansion<'a> {
             let generated =
                 recipe.generate(&network.value, pairs(&params), seed).at(format_args!("recipe {}", recipe.name));
             let (demands, note) = self.locate(generated.map_err(Into::into), &[point, &params])?;
-            let values: String = params.values().map(|value| format!("-{value}")).collect();
+            // The same traffic has the same name, whether a default is spelt out or not.
+            let resolved = Params::resolve(recipe.name, recipe.params, pairs(&params))?;
+            let usual = Params::resolve(recipe.name, recipe.params, [])?;
+            let changed = resolved.spelt().filter(|param| !usual.spelt().any(|other| other == *param));
+            let values: String = changed.map(|(_, value)| format!("-{value}")).collect();
             let name = format!("{}/{}{values}-{seed}", series::name_of(&network.home), recipe.name);
             let home = derived(name, note, recipe.preset);
-            let resolved = Params::resolve(recipe.name, recipe.params, pairs(&params))?;
             let settings = resolved.spelt().chain([("seed".into(), seed.to_string())]);
             let settings = settings.map(|(name, value)| (format!("recipe.{name}"), value));
             let input = Input {

@@ -8,7 +8,6 @@ mod grid;
 mod list;
 mod results;
 mod rules;
-mod sources;
 mod store;
 mod tables;
 #[cfg(test)]
@@ -19,6 +18,5 @@ pub use expand::Sweep;
 pub use grid::{Grid, Key};
 pub use results::{Results, SUMMARY, Totals};
 pub use rules::set_rule;
-pub use sources::{Base, Sources};
 pub use store::{Missing, Queued, delete, enqueue, stop};
 pub use tables::{check_csv, studies_table, write_csv};

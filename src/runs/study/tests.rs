@@ -5,6 +5,7 @@ use crate::catalog::studies::Standing;
 use crate::catalog::{Catalog, Kind, RunId, RunStatus};
 use crate::formats::Warnings;
 use crate::formats::config::Config;
+use crate::runs::Sources;
 
 struct Desk {
     catalog: Catalog,

@@ -4,11 +4,11 @@ use std::path::Path;
 
 use anyhow::{Context, Result};
 
+use super::Foundation;
 use crate::catalog::{Catalog, Kind, Loaded, Run, as_file};
 use crate::domain::{Network, Rules};
 use crate::formats::config::Config;
 use crate::formats::{InputOptions, Warnings, rules_file};
-use crate::runs::Foundation;
 
 /// A plan to build on, with the network and the rules that it has.
 pub struct Base {
