@@ -116,3 +116,13 @@ fn spelling_out_a_recipes_default_repeats_no_run() {
     home.run(0, sweep);
     assert!(home.run(0, &format!("{sweep} --recipe-param demands={usual},7")).1.contains("queued 1 of its 2 runs"));
 }
+
+#[test]
+fn a_study_file_has_the_limits_of_other_settings_and_is_offered_no_encoding() {
+    let home = Home::new();
+    home.write("deep.toml", &format!("seed = {}{}", "[".repeat(70), "]".repeat(70)));
+    assert!(home.run(2, "sweep deep.toml").1.contains("64 levels"));
+    std::fs::write(home.path("mixed.toml"), b"note = 'K\xc3\xb6ln K\xf6ln'").unwrap();
+    let said = home.run(2, "sweep mixed.toml").1;
+    assert!(said.contains("UTF-8") && !said.contains("--encoding"), "{said}");
+}

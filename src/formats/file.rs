@@ -9,7 +9,7 @@ use encoding_rs::{DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_12
 
 use super::limits::MAX_BYTES;
 use super::{Warnings, options};
-use crate::domain::{InputResult, refuse};
+use crate::domain::{InputError, InputResult, refuse};
 
 /// How much of a file is looked at to guess its encoding, or decoded at a time.
 const SAMPLE: usize = 1 << 16;
@@ -31,8 +31,14 @@ pub fn read_bytes(path: &Path) -> InputResult<Vec<u8>> {
     }
 }
 
+/// For the files that `--encoding` does not apply to, so that no message offers it.
 pub fn read_text(path: &Path, warnings: &mut Warnings) -> InputResult<String> {
-    decode(read_bytes(path)?, &path.display().to_string(), None, warnings)
+    decode(read_bytes(path)?, &path.display().to_string(), None, warnings).map_err(|fault| {
+        match fault.0.rsplit_once(", or ") {
+            Some((advice, other)) if other.contains("--encoding") => InputError(advice.into()),
+            _ => fault,
+        }
+    })
 }
 
 pub fn line_at(bytes: &[u8], offset: usize) -> usize {

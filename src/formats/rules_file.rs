@@ -19,7 +19,7 @@ const MAX_TOML_BYTES: usize = 1 << 20;
 pub(super) type Keys = BTreeMap<Spanned<String>, Value>;
 
 /// A TOML document, for errors that name the line.
-pub(super) struct Toml<'a> {
+pub struct Toml<'a> {
     pub name: &'a str,
     pub text: &'a str,
 }
@@ -55,7 +55,7 @@ impl Toml<'_> {
     }
 
     /// The rules of the table that starts at `offset`.
-    pub fn rules(&self, keys: &Keys, offset: usize) -> InputResult<Rules> {
+    pub(super) fn rules(&self, keys: &Keys, offset: usize) -> InputResult<Rules> {
         let mut rules = Rules::default();
         for (key, value) in keys {
             set(&mut rules, key.as_ref(), value).or_else(|fault| Err(fault).at(self.place(key.span().start)))?;

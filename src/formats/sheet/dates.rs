@@ -1,5 +1,7 @@
 //! Dates and times as spreadsheets write them.
 
+use smallvec::SmallVec;
+
 use crate::domain::{InputResult, TimeKind, refuse};
 use crate::formats::options::DateOrder::{self, DayFirst, MonthFirst};
 
@@ -17,15 +19,20 @@ struct Written<'a> {
 }
 
 fn month_named(word: &str) -> Option<u8> {
+    // Most are numbers, and a file may hold millions.
+    if word.len() < 3 || word.starts_with(|c: char| c.is_ascii_digit()) {
+        return None;
+    }
     let word = word.to_lowercase();
-    (1..).zip(MONTHS.split(' ')).find(|(_, month)| word.len() > 2 && month.starts_with(&word)).map(|(month, _)| month)
+    (1..).zip(MONTHS.split(' ')).find(|(_, month)| month.starts_with(&word)).map(|(month, _)| month)
 }
 
 impl<'a> Written<'a> {
     fn parse(text: &'a str) -> Option<Self> {
         let time_starts = text.find(':').map_or(Some(text.len()), |colon| text[..colon].rfind(' '))?;
         let (date, time) = text.split_at(time_starts);
-        let words: Vec<&str> = date.split(['/', '.', '-', ' ', ',']).filter(|word| !word.is_empty()).take(4).collect();
+        let words: SmallVec<[&str; 4]> =
+            date.split(['/', '.', '-', ' ', ',']).filter(|word| !word.is_empty()).take(4).collect();
         let (year, first, second, order) = match words[..] {
             [year, month, day] if year.len() == 4 && month_named(year).is_none() => {
                 (year, month, day, Some(MonthFirst))

@@ -8,6 +8,7 @@ use toml::{Spanned, Value};
 use super::{Grid, Key, list};
 use crate::catalog::as_file;
 use crate::domain::{InputError, InputResult, Located, did_you_mean, refuse};
+use crate::formats::rules_file::Toml;
 use crate::formats::{Warnings, read_text};
 
 macro_rules! bundle {
@@ -57,15 +58,12 @@ pub fn read_bundled(name: &str) -> InputResult<Grid> {
 
 /// The files that it names are looked for in `folder` first.
 pub(super) fn parse(path: &Path, text: &str, folder: Option<&Path>) -> InputResult<Grid> {
-    let line = |offset: usize| format!("{}, line {}", path.display(), text[..offset].split('\n').count());
-    let keys: BTreeMap<Spanned<String>, Value> = toml::from_str(text).map_err(|error| {
-        let offset = error.span().map(|span| span.start).filter(|&offset| text.is_char_boundary(offset));
-        InputError(format!("{}: {}", line(offset.unwrap_or(0)), error.message()))
-    })?;
+    let toml = Toml { name: &path.display().to_string(), text };
+    let keys: BTreeMap<Spanned<String>, Value> = toml.parse()?;
     let mut grid = Grid::default();
     grid.name = path.file_stem().map(|stem| stem.to_string_lossy().into_owned());
     for (key, value) in &keys {
-        set(&mut grid, key.as_ref(), value, folder).at(line(key.span().start))?;
+        set(&mut grid, key.as_ref(), value, folder).at(toml.place(key.span().start))?;
     }
     Ok(grid)
 }
