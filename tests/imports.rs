@@ -90,7 +90,18 @@ fn each_doubt_names_the_option_that_settles_it() {
     }
     assert_eq!(home.json("import design-6.n2p --layer Optical")["total_rate"], 200);
     assert!(home.run(2, "import design-6.n2p --layer Optics").1.contains("did you mean \"Optical\"?"));
-    assert!(home.run(2, "import sndlib.txt --sheet 2028").1.contains("leave out --sheet"));
+    for words in [
+        "import sndlib.txt",
+        "solve --demands sndlib.txt",
+        "solve --demands nsf/2027",
+        "series --demands nsf/2027 nsf/2028",
+        "sweep --demands sndlib.txt --seed 1,2",
+        "generate uniform --network sndlib.txt",
+    ] {
+        assert!(home.run(2, &format!("{words} --sheet 2028")).1.contains("leave out --sheet"), "{words}");
+    }
+    assert!(home.run(2, "solve --demands sndlib.txt --layer IP").1.contains("leave out --layer"));
+    assert!(home.run(2, "import years.xlsx --sheet 2028,2029").1.contains("no worksheet \"2029\""));
 }
 
 #[test]

@@ -8,8 +8,8 @@ use serde_json::{Value, json};
 
 const QUICK: &str = "--iterations 2000";
 
-fn total(comparison: &Value, name: &str) -> Value {
-    comparison["totals"].as_array().unwrap().iter().find(|line| line["name"] == name).unwrap()["values"][1].clone()
+fn total(comparison: &Value, key: &str) -> Value {
+    comparison["totals"].as_array().unwrap().iter().find(|line| line["key"] == key).unwrap()["values"][1].clone()
 }
 
 fn with_installed() -> Home {
@@ -26,18 +26,18 @@ fn a_plan_built_on_a_file_keeps_its_pipes_and_is_verified_anywhere() {
     let (home, elsewhere) = (Home::new(), Home::new());
     home.run(0, &format!("solve --demands nsf/2027 {QUICK} --out first.json"));
     home.run(0, "generate gravity --network nsf --seed 27 --param total=5T --out next.csv");
-    assert_eq!(home.json(&format!("solve --demands next.csv --base first.json {QUICK} --out next.json"))["parent"], 1);
+    assert_eq!(home.json(&format!("solve --demands next.csv --base first.json {QUICK} --out next.json"))["base"], 1);
     assert_eq!(
-        [1, 1].map(|_| home.json("solve --demands nsf/2027 --base first.json --iterations 1")["parent"].clone()),
+        [1, 1].map(|_| home.json("solve --demands nsf/2027 --base first.json --iterations 1")["base"].clone()),
         [1, 1]
     );
     let comparison = home.json("compare 1 2");
-    assert_eq!((total(&comparison, "Requests to move"), total(&comparison, "Pipes to retire")), (json!(0), json!(0)));
+    assert_eq!((total(&comparison, "requests_to_move"), total(&comparison, "pipes_to_retire")), (json!(0), json!(0)));
 
     let mut plan = home.read_json("next.json");
     assert_eq!(elsewhere.write("next.json", &plan.to_string()).json("verify next.json")["valid"], true);
     let run = elsewhere.json(&format!("solve --demands nsf/2029 --base next.json --max-moves all {QUICK}"));
-    assert_eq!((&run["id"], &run["parent"], &run["max_moves"]), (&json!(2), &json!(1), &json!("all")));
+    assert_eq!((&run["id"], &run["base"], &run["max_moves"]), (&json!(2), &json!(1), &json!("all")));
     plan["base"]["pipes"][0]["wavelength"] = json!(95);
     assert!(elsewhere.write("next.json", &plan.to_string()).run(1, "verify next.json").0.contains("base: pipe"));
 }
@@ -126,7 +126,7 @@ fn a_comparison_comes_in_every_format_and_names_stay_text() {
     assert!(!print("--differences").contains("Unserved"));
     assert!(print("--format markdown").contains("| =A\\|1 | 2 |"));
     assert!(print("--format csv").contains(",Node,'=A|1\n") && !print("--format csv").contains(",=A"));
-    assert_eq!(total(&home.json("compare 1 2"), "Ports freed"), 2);
+    assert_eq!(total(&home.json("compare 1 2"), "ports_freed"), 2);
 }
 
 #[test]
@@ -161,7 +161,7 @@ fn the_whole_thing_by_keyboard() {
     terminal.type_in("\t").expect(&["Cost", "Afresh", "Buy", "Moved"]).expect(&["3", "nsf/2028"]);
     terminal.type_in("\t").expect(&["Failure", "Lost Gb/s", "Saved Gb/s"]);
 
-    let bought = total(&home.json("compare 2 3"), "Ports to buy").to_string();
+    let bought = total(&home.json("compare 2 3"), "ports_to_buy").to_string();
     terminal
         .type_in("c")
         .expect(&["#2 search", "#3 on #2"])

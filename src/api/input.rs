@@ -7,7 +7,7 @@ use std::sync::Arc;
 use super::Error;
 use crate::domain::{self, DemandSet, InputResult, Located, did_you_mean};
 use crate::formats::config::Config;
-use crate::formats::{Document, InputOptions, Warnings, check_choices, read_demands, read_network, rules_file};
+use crate::formats::{Document, InputOptions, Warnings, read_demands, read_network, rules_file};
 
 /// What `read` finds in the files, and what was assumed or dropped on the way.
 fn gather<T>(
@@ -21,7 +21,7 @@ fn gather<T>(
         documents.push(Document::open(file.as_ref(), options, &mut warnings).map_err(Error::input)?);
         names.push(file.as_ref().display().to_string());
     }
-    check_choices(&documents, options, false).map_err(Error::input)?;
+    warnings.check_choices(options).map_err(Error::input)?;
     match read(&documents, &mut warnings).map_err(Error::input)? {
         Some(found) => Ok((found.into(), warnings.iter().map(str::to_owned).collect())),
         None => Err(Error::input(format!("there are no {wanted} in [{}]; name a file of them", names.join(", ")))),
@@ -41,7 +41,8 @@ impl Network {
         Self::read_with(files, &ReadOptions::default())
     }
 
-    /// Like [`read`](Self::read), with options. Those on rates are for [`Demands::read_with`].
+    /// Like [`read`](Self::read), with options. Those on rates are for [`Demands::read_with`]. A `sheet` or `layer` that
+    /// none of the files has is refused.
     pub fn read_with(files: impl IntoIterator<Item = impl AsRef<Path>>, options: &ReadOptions) -> Result<Self, Error> {
         gather(files, options.0, "links", read_network).map(|(inner, warnings)| Self { inner, warnings })
     }

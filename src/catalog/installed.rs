@@ -12,7 +12,7 @@ use crate::audit::Audited;
 use crate::domain::{DemandSet, Network, Rules};
 use crate::formats::plan_file::Dossier;
 use crate::formats::records::PlanRecord;
-use crate::formats::{Document, InputOptions, Warnings, check_choices, installed};
+use crate::formats::{Document, InputOptions, Warnings, installed};
 use crate::solve::{Budget, Params, Progress, Settings};
 
 /// The files that say what is installed, and what they are judged by.
@@ -37,7 +37,7 @@ impl Catalog {
         let [lightpaths, services] =
             [&survey.lightpaths, &survey.services].map(|file| Document::open(file, survey.options, warnings));
         let documents = [lightpaths?, services?];
-        check_choices(&documents, survey.options, false)?;
+        warnings.check_choices(survey.options)?;
         let plan = installed::read(&documents[0], &documents[1], &network.value, &survey.rules, warnings)?;
         let filing = filing_for(std::slice::from_ref(&survey.services), survey.name.as_deref());
         let demands = Loaded { value: Arc::new(plan.problem().demand_set().clone()), home: Home::New(filing) };

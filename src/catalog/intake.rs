@@ -10,7 +10,7 @@ use super::{Catalog, Entry, Filing, Kind, Naming, Revision, RevisionId, Run, Run
 use crate::domain::text::some_of;
 use crate::domain::{DemandSet, Located, Network, Reserved, Rules, refuse};
 use crate::formats::plan_file::Dossier;
-use crate::formats::{Document, InputOptions, Warnings, check_choices, read_demands, read_network};
+use crate::formats::{Document, InputOptions, Warnings, read_demands, read_network};
 use crate::generate::Recipe;
 
 #[derive(Debug, Clone, PartialEq)]
@@ -97,7 +97,7 @@ impl Catalog {
         let mut warnings = Warnings::default();
         let documents = import.files.iter().map(|file| Document::open(file, import.reading, &mut warnings));
         let mut documents = documents.collect::<Result<Vec<_>, _>>()?;
-        check_choices(&documents, import.reading, true)?;
+        warnings.check_choices(import.reading)?;
         let network = match &import.network {
             None => read_network(&documents, &mut warnings)?,
             Some(named) => {
@@ -235,7 +235,7 @@ impl Catalog {
             return self.stored_demands(entry);
         };
         let documents = [Document::open(&file, reading, warnings)?];
-        check_choices(&documents, reading, false)?;
+
         let demands = read_demands(&documents, Some(network), reading, warnings)?;
         let demands =
             demands.ok_or("it holds no demands; give a file with the columns source,target,rate").at(reference)?;

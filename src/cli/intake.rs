@@ -84,6 +84,7 @@ pub fn generate(shell: &Shell, args: Generate, out: &mut dyn Write) -> Result<()
     let (catalog, mut warnings) = (shell.catalog()?, Warnings::default());
     args.out.as_deref().map(check_writable).transpose()?;
     let network = catalog.load_network(&args.network, args.tables.into(), &mut warnings)?;
+    warnings.check_choices(args.tables.into())?;
     let entry = catalog.generate(&network, generate::find(&args.recipe)?, args.param, args.seed, args.name)?;
     if let Some(file) = &args.out {
         catalog.export_entry(&entry, file)?.warnings.iter().for_each(|it| warnings.add(it.into()));

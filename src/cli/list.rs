@@ -79,7 +79,7 @@ pub fn run_json(run: &Run) -> Value {
         "network_revision": run.network.number,
         "demands": run.demands.name,
         "demands_revision": run.demands.number,
-        "parent": run.basis.map(|basis| basis.plan),
+        "base": run.basis.map(|basis| basis.plan),
         "max_moves": run.basis.map(|basis| basis.max_moves.0.map_or(json!("all"), |most| json!(most))),
         "resumes": run.resumes,
         "seed": run.settings.budget.seed,

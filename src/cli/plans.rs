@@ -95,6 +95,7 @@ fn judge(shell: &Shell, args: &Verify) -> Result<Dossier> {
     if let Some(rules) = &args.rules {
         input.rules = Some(shell.rules(Some(rules), warnings)?);
     }
+    warnings.check_choices(options)?;
     warn(warnings);
     Ok(claim.judge_by(input)??)
 }
@@ -175,7 +176,7 @@ pub fn compare(
     };
     tables.splice(..0, (!notes.rows.is_empty()).then(|| ("Before you compare".to_owned(), notes)));
     match format {
-        Format::Json => write_json(&comparison, out)?,
+        Format::Json => write_json(&report::comparison(&comparison), out)?,
         Format::Csv => report::write_csv(&tables, out)?,
         Format::Table | Format::Markdown => {
             for (place, (name, table)) in tables.iter().enumerate() {

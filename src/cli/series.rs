@@ -26,6 +26,7 @@ pub fn series(shell: &Shell, args: Series, out: &mut dyn Write) -> Result<ExitCo
         Some((percent, periods)) => series::grown(&pattern.demands, percent, periods)?,
         None => args.later.iter().map(load).collect::<Result<_>>()?,
     };
+    warnings.check_choices(args.first.reading.into())?;
     let forecasts = [vec![pattern.demands.clone()], later].concat();
     let ids = series::enqueue(catalog, pattern, forecasts, options.max_moves.unwrap_or(MaxMoves::NONE))?;
     warn(warnings);

@@ -48,6 +48,7 @@ pub struct Resume {
 pub fn solve(shell: &Shell, args: Solve, out: &mut dyn Write) -> Result<ExitCode> {
     let mut warnings = Warnings::default();
     let order = order::new(shell, &args, &mut warnings)?;
+    warnings.check_choices(args.reading.into())?;
     order.caveat().into_iter().for_each(|caveat| warnings.add(caveat));
     warn(&warnings);
     carry_out(shell, order, args.options, out)

@@ -151,9 +151,8 @@ pub enum StudyRequest {
 /// What came of a request.
 #[derive(Debug)]
 pub enum Done {
-    Started(RunId),
-    /// With what there is to know about it.
-    StartedWith(RunId, String),
+    /// With anything that there is to know about it.
+    Started(RunId, Option<String>),
     Adopted(RunId, Vec<String>),
     Stored {
         entries: Vec<Entry>,

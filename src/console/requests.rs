@@ -62,13 +62,13 @@ pub fn carry_out(catalog: &Catalog, config: &Config, request: Request) -> Result
         }
         Request::Start { network: name, demands: set, settings } => {
             let order = Order { network: network(&name)?, demands: demands(&set)?, settings, base: None, out: None };
-            let (caveat, id) = (order.caveat(), order.check(catalog)?.enqueue(catalog)?);
-            caveat.map_or(Done::Started(id), |caveat| Done::StartedWith(id, format!("Note: {caveat}.")))
+            let note = order.caveat().map(|caveat| format!("Note: {caveat}."));
+            Done::Started(order.enqueue(catalog)?, note)
         }
         Request::Rerun(id, settings, max_moves) => {
             let earlier = Order::like(catalog, &catalog.run(id)?)?;
             let base = earlier.base.clone().map(|(foundation, moves)| (foundation, max_moves.unwrap_or(moves)));
-            Done::Started(Order { settings, base, ..earlier }.check(catalog)?.enqueue(catalog)?)
+            Done::Started(Order { settings, base, ..earlier }.enqueue(catalog)?, None)
         }
         Request::Build { base, network: name, forecasts, settings } => {
             let foundation = Some((Foundation::Stored(base.plan), base.max_moves));
@@ -80,14 +80,13 @@ pub fn carry_out(catalog: &Catalog, config: &Config, request: Request) -> Result
             };
             let later = match forecasts {
                 Forecasts::One(name) => {
-                    return Ok(Some(Done::Started(
-                        Order { demands: demands(&name)?, ..order }.check(catalog)?.enqueue(catalog)?,
-                    )));
+                    let id = Order { demands: demands(&name)?, ..order }.enqueue(catalog)?;
+                    return Ok(Some(Done::Started(id, None)));
                 }
                 Forecasts::Series(names) => names.iter().map(|name| demands(name)).collect::<Result<_>>()?,
                 Forecasts::Growth { percent, periods } => series::grown(&order.demands, percent, periods)?,
             };
-            Done::Started(series::enqueue(catalog, order, later, base.max_moves)?.pop().unwrap_or(base.plan))
+            Done::Started(series::enqueue(catalog, order, later, base.max_moves)?.pop().unwrap_or(base.plan), None)
         }
         Request::Adopt { network: name, survey } => {
             let mut warnings = Warnings::default();
@@ -100,7 +99,7 @@ pub fn carry_out(catalog: &Catalog, config: &Config, request: Request) -> Result
         Request::Stop(id) => {
             catalog.request_stop(id).map(|()| Done::Said(format!("Stopping {id}; its best plan is kept.")))?
         }
-        Request::Resume(id) => resume(catalog, id).map(|(run, how)| Done::StartedWith(run, how))?,
+        Request::Resume(id) => resume(catalog, id).map(|(run, how)| Done::Started(run, Some(how)))?,
         Request::DeleteRun(id) => crate::runs::delete(catalog, id).map(|()| Done::Said(format!("Deleted {id}.")))?,
         Request::Export(plans, file) => wrote(catalog.export_plans(&plans, &file)?),
         Request::Import(import) => {

@@ -88,14 +88,10 @@ fn conclude(state: &mut State, reply: Result<Done, String>) {
             state.studies.select(name);
             state.say(format!("Queued {} of the {all} of {name}. {}", grouped(queued.runs.len()), warnings.join(". ")));
         }
-        (Ok(Done::Started(id)), _) => {
+        (Ok(Done::Started(id, note)), _) => {
             state.jump(Tab::Runs);
             state.runs.list.select_run(id);
-        }
-        (Ok(Done::StartedWith(id, note)), _) => {
-            state.jump(Tab::Runs);
-            state.runs.list.select_run(id);
-            state.say(note);
+            note.into_iter().for_each(|note| state.say(note));
         }
         (Ok(Done::Adopted(id, warnings)), _) => {
             state.jump(Tab::Plans);

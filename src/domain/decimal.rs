@@ -74,6 +74,10 @@ pub fn serialize<S: Serializer>(value: u64, scale: u64, serializer: S) -> Result
     if value.is_multiple_of(scale) {
         return serializer.serialize_u64(value / scale);
     }
+    // A float keeps any fifteen figures.
+    if value < 10u64.pow(15) {
+        return serializer.serialize_f64(value as f64 / scale as f64);
+    }
     let text = scaled(value, scale);
     match text.parse::<f64>() {
         Ok(float) if float.to_string() == text => serializer.serialize_f64(float),

@@ -1,10 +1,13 @@
 //! Demand sets. They name their nodes, so one set can be planned on several networks.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
+use std::fmt::Write;
+use std::hash::{BuildHasher, RandomState};
 
+use hashbrown::HashTable;
 use serde::{Deserialize, Serialize};
 
-use super::{InputResult, Interval, Rate, TimeKind, refuse, text};
+use super::{InputResult, Interval, Rate, TimeKind, chain, refuse, text};
 
 const MAX_ROWS: usize = 1_000_000;
 const MAX_WAVELENGTHS_OF_TRAFFIC: u64 = 1_000_000;
@@ -58,21 +61,26 @@ impl DemandRow {
 
     /// Leaves out the count, so that a later forecast of the same service gets the same id.
     pub fn id_from_contents(&self) -> String {
-        let way = if self.route.is_empty() { format!("{}>{}", self.source, self.target) } else { self.route.join(">") };
-        let mut id = format!("{way}@{}", self.rate);
+        let mut id =
+            if self.route.is_empty() { chain::spell([&self.source, &self.target]) } else { chain::spell(&self.route) };
+        write!(id, "@{}", self.rate).ok();
         id.extend(self.max_hops.map(|hops| format!("~{hops}hops")));
         id.extend((!self.route.is_empty()).then_some("+pinned"));
         id.extend(self.protected.then_some("+backup"));
-        id.extend(
-            self.life().map(|life| format!("[{}..{})", self.times.spell(life.start), self.times.spell(life.end))),
-        );
-        id
+        match self.life() {
+            Some(life) => [&id, "[", &self.times.spell(life.start), "..", &self.times.spell(life.end), ")"].concat(),
+            None => id,
+        }
     }
 
     fn check(&self) -> InputResult<()> {
         if self.source.is_empty() || self.target.is_empty() {
             refuse!("the demand lacks a source or a target; give both");
         }
+        [&self.id, &self.source, &self.target]
+            .into_iter()
+            .chain(&self.route)
+            .try_for_each(|name| text::check_savable(name))?;
         if self.source == self.target {
             refuse!("the demand starts and ends at {}; correct or remove it", self.source);
         }
@@ -83,26 +91,29 @@ impl DemandRow {
             self.check_life(life)?;
         }
         if let (Some(first), Some(last)) = (self.route.first(), self.route.last()) {
-            let route = self.route.join(">");
+            let route = || chain::spell(&self.route);
             if (first, last) != (&self.source, &self.target) {
-                refuse!("route {route} must lead from {} to {}", self.source, self.target);
+                refuse!("route {} must lead from {} to {}", route(), self.source, self.target);
             }
             if self.route.iter().collect::<HashSet<_>>().len() < self.route.len() {
-                refuse!("route {route} visits a node twice; remove the loop");
+                refuse!("route {} visits a node twice; remove the loop", route());
             }
         }
         Ok(())
     }
 
     fn check_life(&self, life: Interval) -> InputResult<()> {
-        let [start, end] = [life.start, life.end].map(|instant| self.times.spell(instant));
-        match self.times {
-            TimeKind::Clock if life.is_empty() || !life.fits_a_day() || start == end => {
-                refuse!("the demand lasts from {start} to {end}; for the whole day, write 00:00 and 24:00")
+        let spelt = || [life.start, life.end].map(|instant| self.times.spell(instant));
+        if self.times == TimeKind::Clock {
+            let [start, end] = spelt();
+            if life.is_empty() || !life.fits_a_day() || start == end {
+                refuse!("the demand lasts from {start} to {end}; for the whole day, write 00:00 and 24:00");
             }
-            _ if life.is_empty() => refuse!("the demand ends at {end}, which is not after its start at {start}"),
-            _ => Ok(()),
+        } else if life.is_empty() {
+            let [start, end] = spelt();
+            refuse!("the demand ends at {end}, which is not after its start at {start}");
         }
+        Ok(())
     }
 }
 
@@ -110,7 +121,9 @@ impl DemandRow {
 #[derive(Debug, Clone, Default)]
 pub struct DemandSet {
     rows: Vec<DemandRow>,
-    places: HashMap<String, usize>,
+    /// The hash of each id, and the place of its row. A million ids are too many to keep twice.
+    places: HashTable<(u64, usize)>,
+    hasher: RandomState,
     total: Rate,
     /// The one kind of all its times, once it has any.
     times: Option<TimeKind>,
@@ -138,10 +151,11 @@ impl DemandSet {
         if !is_named {
             row.id = row.id_from_contents();
         }
-        match self.places.get(&row.id).map(|&place| &mut self.rows[place]) {
+        let hash = self.hasher.hash_one(&row.id);
+        match self.place(hash, &row.id).map(|place| &mut self.rows[place]) {
             None => {
                 Self::check_size(self.places.len() + 1)?;
-                self.places.insert(row.id.clone(), self.rows.len());
+                self.places.insert_unique(hash, (hash, self.rows.len()), |&(hash, _)| hash);
                 self.rows.push(row);
             }
             // Which of two like rows comes first must not matter, so they are one demand.
@@ -163,7 +177,11 @@ impl DemandSet {
     }
 
     pub fn has(&self, id: &str) -> bool {
-        self.places.contains_key(id)
+        self.place(self.hasher.hash_one(id), id).is_some()
+    }
+
+    fn place(&self, hash: u64, id: &str) -> Option<usize> {
+        self.places.find(hash, |&(known, place)| known == hash && self.rows[place].id == id).map(|&(_, place)| place)
     }
 
     /// Refuses more traffic than can be planned. `requests` counts those that fill a wavelength whatever their rate.
@@ -218,6 +236,12 @@ mod tests {
     fn made_ids_depend_on_neither_row_nor_count() {
         assert_eq!(ids(&[("B", 1), ("C", 2), ("B", 5)]), ["A>B@10G 6", "A>C@10G 2"]);
         assert_eq!(ids(&[("C", 9)]), ["A>C@10G 9"]);
+    }
+
+    #[test]
+    fn made_ids_tell_where_a_name_ends() {
+        let rows = [["A>B", "C"], ["A", "B>C"]].map(|[from, to]| DemandRow::new(from, to, Rate::gbps(10), 1));
+        assert_eq!(DemandSet::from_rows(rows).unwrap().rows().len(), 2);
     }
 
     #[test]

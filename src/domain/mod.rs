@@ -1,6 +1,7 @@
 //! Plain data, valid by construction, with no I/O.
 
 mod base;
+pub mod chain;
 mod cost;
 mod decimal;
 mod demand;
@@ -29,4 +30,4 @@ pub use problem::{Demand, DemandIx, Problem};
 pub use rate::Rate;
 pub use reserved::Reserved;
 pub use rules::{Continuity, Layer, Model, RULE_KEYS, Rules};
-pub use time::{DAY, Interval, TimeKind};
+pub use time::{DAY, Interval, TimeKind, clock};

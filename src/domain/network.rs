@@ -5,6 +5,7 @@ use std::ops::Index;
 
 use serde::{Deserialize, Serialize};
 
+use super::text::check_savable;
 use super::{InputError, InputResult, Length, Reserved, did_you_mean, refuse};
 
 const MAX_NODES: usize = 2_000;
@@ -137,6 +138,7 @@ impl Network {
         if node.name.is_empty() {
             refuse!("a node has no name; give it one");
         }
+        check_savable(&node.name)?;
         if self.node_named.contains_key(&node.name) {
             refuse!("node \"{}\" is listed twice; remove or rename one", node.name);
         }
@@ -162,6 +164,7 @@ impl Network {
         if link.id.is_empty() {
             refuse!("a link has no id; give it one");
         }
+        check_savable(&link.id)?;
         if link.a == link.b {
             refuse!("link \"{}\" joins {} to itself; correct or remove it", link.id, self[link.a].name);
         }
@@ -174,6 +177,11 @@ impl Network {
         self.joined.extend([(link.a, link.b), (link.b, link.a)]);
         self.links.push(link);
         Ok(index)
+    }
+
+    /// Between the link's ends, if both are on the globe.
+    pub fn great_circle(&self, link: &Link) -> Option<Length> {
+        self[link.a].position?.distance(self[link.b].position?)
     }
 
     pub fn reserve(&mut self, link: LinkIx, reserved: Reserved) {
@@ -237,7 +245,7 @@ impl Network {
 
     /// Nodes as `A>B>C`.
     pub fn spell(&self, route: &[NodeIx]) -> String {
-        route.iter().map(|&node| self[node].name.as_str()).collect::<Vec<_>>().join(">")
+        super::chain::spell(route.iter().map(|&node| &self[node].name))
     }
 }
 

@@ -4,6 +4,16 @@ use std::borrow::Cow;
 
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
+use super::{InputResult, refuse};
+
+/// Refuses a name that would not come back from a text file.
+pub fn check_savable(name: &str) -> InputResult<()> {
+    if name.bytes().any(|byte| matches!(byte, 0 | b'\r')) {
+        refuse!("the name {name:?} holds a carriage return or a null; remove it");
+    }
+    Ok(())
+}
+
 /// Replaces whatever could steer a terminal, or reorder a line, by a visible mark.
 pub fn harmless(text: &str) -> Cow<'_, str> {
     let steers = |c: char| c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}');

@@ -137,8 +137,8 @@ impl TimeKind {
     }
 }
 
-/// `8:30` or `08:30:15`, up to `24:00`.
-fn clock(text: &str) -> Option<i64> {
+/// The seconds from midnight to `8:30` or `08:30:15`, up to `24:00`.
+pub fn clock(text: &str) -> Option<i64> {
     let field = |text: &str, digits, most| {
         let plain = (digits..=2).contains(&text.len()) && text.bytes().all(|byte| byte.is_ascii_digit());
         text.parse::<i64>().ok().filter(|&number| plain && number <= most)

@@ -9,24 +9,8 @@ use super::names::Spellings;
 use super::plan_file::{self, Claim};
 use super::sheet::{HEADERS, Holds, List, Sheet};
 use super::workbook::Workbook;
-use super::{InputOptions, file, sndlib};
-use crate::domain::{DemandSet, InputResult, Link, Located, Network, did_you_mean, refuse};
-
-/// What a reader assumed or dropped.
-#[derive(Debug, Clone, Default, PartialEq, serde::Serialize)]
-pub struct Warnings(Vec<String>);
-
-impl Warnings {
-    pub fn add(&mut self, warning: String) {
-        if !self.0.contains(&warning) {
-            self.0.push(warning);
-        }
-    }
-
-    pub fn iter(&self) -> impl Iterator<Item = &str> {
-        self.0.iter().map(String::as_str)
-    }
-}
+use super::{InputOptions, Warnings, file, sndlib};
+use crate::domain::{DemandSet, InputResult, Link, Located, Network, refuse};
 
 pub struct Document {
     name: String,
@@ -91,7 +75,13 @@ impl Document {
             [0x1f, 0x8b, ..] => refuse!("{name}: it is compressed; unpack it with gunzip"),
             _ => Content::of_text(name, file::decode(bytes, name, options.encoding, warnings)?, options),
         };
-        Ok(Self { name: name.to_owned(), content: content.map_err(abridged)? })
+        let content = content.map_err(abridged)?;
+        match &content {
+            Content::Workbook(workbook) => warnings.worksheets.extend(workbook.titles().map(str::to_owned)),
+            Content::Graph(graph) => warnings.layers.extend_from_slice(&graph.layers),
+            Content::Sheet(_) | Content::Plan(_) => {}
+        }
+        Ok(Self { name: name.to_owned(), content })
     }
 
     pub(super) fn name(&self) -> &str {
@@ -119,17 +109,6 @@ impl Document {
             Content::Sheet(sheet) => Ok(Some(&**sheet).filter(|sheet| sheet.holds() == holds)),
             Content::Workbook(workbook) => workbook.sheet(holds, warnings).at(&self.name),
             Content::Graph(_) | Content::Plan(_) => Ok(None),
-        }
-    }
-
-    /// The worksheets or layers to choose from, if it has such parts.
-    fn parts(&self) -> [Option<Vec<&str>>; 2] {
-        match &self.content {
-            Content::Workbook(workbook) => [Some(workbook.titles().collect()), None],
-            Content::Graph(graph) if !graph.layers.is_empty() => {
-                [None, Some(graph.layers.iter().map(String::as_str).collect())]
-            }
-            _ => [None, None],
         }
     }
 
@@ -169,24 +148,6 @@ impl Document {
         }
         Ok(true)
     }
-}
-
-/// Refuses a worksheet or a layer that none of the documents has. With `are_all` false, there may be other files
-/// for the choice to apply to.
-pub fn check_choices(documents: &[Document], options: InputOptions, are_all: bool) -> InputResult<()> {
-    let choices = [(options.sheet, "--sheet", "worksheet"), (options.layer, "--layer", "Net2Plan layer")];
-    for (kind, (choice, option, noun)) in choices.into_iter().enumerate() {
-        let parts: Vec<&str> = documents.iter().filter_map(|it| it.parts()[kind].take()).flatten().collect();
-        match choice.filter(|choice| !parts.iter().any(|part| choice.names(part))) {
-            Some(_) if parts.is_empty() && are_all => refuse!("no file has a {noun}; leave out {option}"),
-            Some(choice) if !parts.is_empty() => {
-                let hint = did_you_mean(&choice.to_string(), parts);
-                refuse!("{option}: there is no {noun} \"{choice}\" to read; {hint}")
-            }
-            _ => {}
-        }
-    }
-    Ok(())
 }
 
 /// The other names that the documents have for nodes.

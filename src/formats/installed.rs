@@ -46,13 +46,13 @@ fn route(
     spellings: &mut Spellings,
 ) -> InputResult<(NodeIx, Vec<LinkIx>)> {
     cells.required(Column::Route)?;
-    let mut names: Vec<String> = cells.chain(Column::Route).map(str::to_owned).collect();
+    let mut names = cells.chain(Column::Route);
     spellings.correct_all(&mut names, network);
     let nodes = network.route(&names)?;
     if nodes.len() < 2 || nodes.len() > network.nodes().len() {
         refuse!("the route must pass two nodes or more, and each once; write it as A>B>C");
     }
-    let named = cells.chain(Column::Links).map(|id| network.link(id)).collect::<InputResult<Vec<_>>>()?;
+    let named = cells.chain(Column::Links).iter().map(|id| network.link(id)).collect::<InputResult<Vec<_>>>()?;
     let link = |step: &[NodeIx]| {
         let fits = |link: &LinkIx| network[*link].across(step[0]) == Some(step[1]);
         match (named.iter().copied().find(fits), joins.get(step)) {
@@ -118,7 +118,7 @@ fn services(
                 Ok,
             )
         };
-        let chain = |column| cells.chain(column).map(id).collect::<InputResult<Vec<_>>>();
+        let chain = |column| cells.chain(column).iter().map(|name| id(name)).collect::<InputResult<Vec<_>>>();
         cells.required(Column::Lightpaths)?;
         let (pipes, backup) = (chain(Column::Lightpaths)?, chain(Column::Backup)?);
         let mut row = DemandRow { protected: !backup.is_empty(), ..cells.demand()? };

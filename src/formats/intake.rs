@@ -22,14 +22,19 @@ pub struct Layout {
 impl Layout {
     /// Gives the link an id and a length, where it has none.
     pub fn add_link(&mut self, mut link: Link) -> InputResult<()> {
-        let (a, b) = (&self.network[link.a], &self.network[link.b]);
+        if link.km.is_none() {
+            link.km = self.network.great_circle(&link);
+            self.measured += usize::from(link.km.is_some());
+        }
+        self.add_unmeasured(link)
+    }
+
+    /// Gives the link an id, where it has none.
+    pub fn add_unmeasured(&mut self, mut link: Link) -> InputResult<()> {
         if link.id.is_empty() {
             // Made from the ends, so that it survives a change of row order.
-            link.id = self.ids.free(format!("{}-{}", a.name, b.name), |id| self.network.find_link(id).is_some());
-        }
-        if link.km.is_none() {
-            link.km = a.position.zip(b.position).and_then(|(here, there)| here.distance(there));
-            self.measured += usize::from(link.km.is_some());
+            let ends = format!("{}-{}", self.network[link.a].name, self.network[link.b].name);
+            link.id = self.ids.free(ends, |id| self.network.find_link(id).is_some());
         }
         self.network.add_link(link).map(drop)
     }

@@ -22,11 +22,13 @@ pub mod rules_file;
 mod sheet;
 mod sndlib;
 mod tree;
+mod warnings;
 mod workbook;
 
 pub use export::{
     check_extension, check_spares, check_writable, write_atomically, write_demands, write_links, write_nodes,
 };
 pub use file::read_text;
-pub use input::{Document, Warnings, check_choices, read_demands, read_network};
+pub use input::{Document, read_demands, read_network};
 pub use options::{Choice, DateOrder, DecimalMark, Encoding, InputOptions};
+pub use warnings::Warnings;

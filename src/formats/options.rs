@@ -97,6 +97,13 @@ impl Choice {
         let part = part.trim().to_lowercase();
         self.0.split(',').chain([self.0]).any(|name| name.trim().to_lowercase() == part)
     }
+
+    /// The first of its names that none of the parts has.
+    pub fn missing_from(self, parts: &[String]) -> Option<&'static str> {
+        let is_missing =
+            |name: &&str| parts.iter().all(|part| part.trim().to_lowercase() != name.trim().to_lowercase());
+        self.0.split(',').find(is_missing).filter(|_| is_missing(&self.0))
+    }
 }
 
 impl FromStr for Choice {

@@ -6,7 +6,7 @@ use serde_json::{Map, Value};
 use unicode_width::UnicodeWidthStr;
 
 use super::sheet::inert;
-use crate::audit::{Figure, Table};
+use crate::audit::{Comparison, Figure, Table};
 use crate::domain::text::harmless;
 
 /// Aligned columns, with numbers to the right. Empty headings leave out the header line.
@@ -87,6 +87,15 @@ pub fn object<'a>(figures: impl IntoIterator<Item = (&'a String, &'a Figure)>) -
 /// An object per row.
 pub fn objects(table: &Table) -> Value {
     table.rows.iter().map(|row| object(table.columns.iter().zip(row))).collect()
+}
+
+/// Each total has the key that it has among a plan's own totals.
+pub fn comparison(comparison: &Comparison) -> Value {
+    let mut json = serde_json::json!(comparison);
+    for (place, line) in comparison.totals.iter().enumerate() {
+        json["totals"][place]["key"] = key(&line.name).into();
+    }
+    json
 }
 
 #[cfg(test)]

@@ -60,6 +60,11 @@ impl Order {
         })
     }
 
+    /// Checks it, and puts it on the queue.
+    pub fn enqueue(self, catalog: &Catalog) -> Result<RunId> {
+        self.check(catalog)?.enqueue(catalog)
+    }
+
     pub fn check(mut self, catalog: &Catalog) -> Result<Checked> {
         if let Some(file) = &self.out {
             check_extension(

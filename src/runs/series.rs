@@ -50,9 +50,9 @@ pub fn enqueue(
         for demands in forecasts {
             let order = Order { demands, base: None, ..pattern.clone() };
             if base.is_some() {
-                runs.push(order.clone().check(catalog)?.enqueue(catalog)?);
+                runs.push(order.clone().enqueue(catalog)?);
             }
-            let id = Order { base, ..order }.check(catalog)?.enqueue(catalog)?;
+            let id = Order { base, ..order }.enqueue(catalog)?;
             runs.push(id);
             base = Some((Foundation::Stored(id), max_moves));
         }

@@ -19,7 +19,7 @@ fn resume(home: &Home, earlier: &Value, options: &str, how: &str) -> Value {
     let run: Value = serde_json::from_str(&printed).unwrap();
     assert!(said.contains(how), "{said}");
     assert!(run["status"] == "done" && run["cost"].as_f64() <= earlier["cost"].as_f64(), "{earlier}\n{run}");
-    assert_eq!((&run["parent"], &run["max_moves"]), (&earlier["parent"], &earlier["max_moves"]));
+    assert_eq!((&run["base"], &run["max_moves"]), (&earlier["base"], &earlier["max_moves"]));
     run
 }
 

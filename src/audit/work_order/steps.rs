@@ -56,7 +56,7 @@ impl WorkOrder {
                     action,
                     1,
                     format!("pipe {}{wavelength}{within}{}", pipe.id, when(pipe.lit)),
-                    pipe.nodes.join(">"),
+                    crate::domain::chain::spell(&pipe.nodes),
                 );
             }
         }

@@ -6,7 +6,7 @@ use crate::console::message::Request;
 use crate::console::screens::contents::Row;
 use crate::console::state::State;
 use crate::domain::{
-    DemandRow, DemandSet, Length, NamedLink, Network, Node, Position, Rate, Shape, Sieve, Swap, TimeKind,
+    DemandRow, DemandSet, Length, NamedLink, Network, Node, Position, Rate, Shape, Sieve, Swap, TimeKind, chain,
 };
 
 const WHOLE: &str = "a whole number";
@@ -176,11 +176,10 @@ fn demand(form: &mut Builder, old: Option<&DemandRow>, network: Option<&Network>
     );
     let route = form.text(
         "route",
-        old.map(|old| old.route.join(">")).unwrap_or_default(),
+        old.map(|old| chain::spell(&old.route)).unwrap_or_default(),
         "Pins its path, as A>B>C; empty leaves it free.",
     );
-    let route: Vec<String> =
-        route.split('>').map(|node| node.trim().to_owned()).filter(|node| !node.is_empty()).collect();
+    let route = chain::names(&route);
     network.into_iter().for_each(|network| drop(form.check(network.route(&route))));
     let protected = form.choice(
         "protected",

@@ -9,7 +9,7 @@ use crate::catalog::{Catalog, Entry, Kind};
 use crate::console::widgets::map::Map;
 use crate::console::widgets::mosaic::Mosaic;
 use crate::console::widgets::pages::{Body, Page};
-use crate::domain::{DemandRow, DemandSet, NamedLink, Network, Node};
+use crate::domain::{DemandRow, DemandSet, NamedLink, Network, Node, chain};
 
 const NODES: &str = "Nodes";
 const LINKS: &str = "Links";
@@ -129,7 +129,7 @@ fn demands_table(demands: &DemandSet) -> Table {
             optional(row.protected.then_some("yes")),
             optional(row.start.map(|start| demands.spell_time(start))),
             optional(row.end.map(|end| demands.spell_time(end))),
-            optional((!row.route.is_empty()).then(|| row.route.join(">"))),
+            optional((!row.route.is_empty()).then(|| chain::spell(&row.route))),
             Figure::text(&row.id),
         ]);
     }

@@ -4,7 +4,9 @@ use std::borrow::Cow;
 use std::io::{self, Write};
 
 use super::grid::{Cell, Grid, Listed};
-use crate::domain::{DemandRow, DemandSet, InputResult, NamedLink, Network, Node, refuse};
+use crate::domain::{DemandRow, DemandSet, InputResult, Link, Located, Network, Node, chain, refuse};
+use crate::formats::names::clean;
+use crate::formats::sheet::NO_LENGTH;
 use crate::formats::{self, Document, InputOptions, Warnings, read_demands, read_network};
 
 /// A network, a demand set, or both.
@@ -14,11 +16,11 @@ pub struct Entries<'a> {
     pub demands: Option<&'a DemandSet>,
 }
 
-/// Reading takes padding and one pair of quotes off a cell, so a name with either gets a pair to lose.
+/// Reading cleans a cell, unless it has a pair of quotes to take off.
 fn name(name: &str) -> Cell {
     match name {
         "" => Cell::Empty,
-        _ if name != name.trim() || name.starts_with('"') && name.ends_with('"') => Cell::Text(format!("\"{name}\"")),
+        _ if name != clean(name) || name.starts_with('"') && name.ends_with('"') => Cell::Text(format!("\"{name}\"")),
         _ => Cell::Text(name.to_owned()),
     }
 }
@@ -49,7 +51,7 @@ fn demand_grid(demands: &DemandSet) -> Grid<'_> {
         ("rate", |row| Cell::number(Some(row.rate.in_gbps()))),
         ("count", |row| Cell::number(Some(row.count))),
         ("max_hops", |row| Cell::number(row.max_hops)),
-        ("route", |row| name(&row.route.join(">"))),
+        ("route", |row| name(&chain::spell(&row.route))),
         ("protected", |row| name(if row.protected { "yes" } else { "" })),
         ("start", |row| time(row, row.start)),
         ("end", |row| time(row, row.end)),
@@ -58,15 +60,18 @@ fn demand_grid(demands: &DemandSet) -> Grid<'_> {
 }
 
 fn link_grid(network: &Network) -> Grid<'_> {
-    let columns: [Column<NamedLink>; 6] = [
-        ("id", |link| name(&link.id)),
-        ("a", |link| name(&link.ends[0])),
-        ("b", |link| name(&link.ends[1])),
-        ("km", |link| Cell::number(link.km)),
-        ("wavelengths", |link| Cell::number(link.wavelengths)),
-        ("reserved", |link| name(&link.reserved.to_string())),
+    let columns: [Column<(&Network, &Link)>; 6] = [
+        ("id", |(_, link)| name(&link.id)),
+        ("a", |(network, link)| name(&network[link.a].name)),
+        ("b", |(network, link)| name(&network[link.b].name)),
+        ("km", |(network, link)| match (link.km, network.great_circle(link)) {
+            (None, Some(_)) => name(NO_LENGTH),
+            (km, _) => Cell::number(km),
+        }),
+        ("wavelengths", |(_, link)| Cell::number(link.wavelengths)),
+        ("reserved", |(_, link)| name(&link.reserved.to_string())),
     ];
-    grid(network.named_links().into(), &columns, 4)
+    grid(network.links().iter().map(|link| (network, link)).collect(), &columns, 4)
 }
 
 fn node_grid(network: &Network) -> Grid<'_> {
@@ -94,9 +99,7 @@ pub fn write_nodes(network: &Network, out: &mut dyn Write) -> io::Result<()> {
 
 fn read_back(table: &str, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> InputResult<Document> {
     let mut bytes = Vec::new();
-    if write(&mut bytes).is_err() || bytes.contains(&0) || bytes.contains(&b'\r') {
-        refuse!("a name in the {table} holds a carriage return or a null; rename it");
-    }
+    write(&mut bytes).at(table)?;
     Document::parse(table, &String::from_utf8_lossy(&bytes), &mut Warnings::default())
 }
 

@@ -7,6 +7,7 @@ use super::Entries;
 use super::grid::{Grid, Listed};
 use crate::audit::{Audited, Comparison, Contender, Figure, Table};
 use crate::formats::plan_file::{self, Dossier};
+use crate::formats::report;
 
 /// A plan under the name that readers know it by.
 pub struct Exhibit {
@@ -104,7 +105,7 @@ impl Plans {
         if self.others.is_empty() {
             return plan_file::write(&self.subject.dossier, out);
         }
-        serde_json::to_writer_pretty(&mut *out, self.comparison())?;
+        serde_json::to_writer_pretty(&mut *out, &report::comparison(self.comparison()))?;
         writeln!(out)
     }
 

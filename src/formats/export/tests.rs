@@ -12,7 +12,7 @@ use super::grid::{Grid, Listed};
 use super::workbook::workbook;
 use super::*;
 use crate::audit::{Audited, Figure, Table};
-use crate::domain::{DAY, DemandRow, DemandSet, Model, NamedLink, Network, Node, Position, Rate, TimeKind};
+use crate::domain::{DAY, DemandRow, DemandSet, Link, Model, NamedLink, Network, Node, Position, Rate, TimeKind};
 use crate::formats::plan_file::Dossier;
 use crate::formats::{Document, InputOptions, Warnings, read_demands, read_network};
 use crate::testing::{any_problem, network, problem, seeded, solved, solved_somehow};
@@ -21,11 +21,11 @@ use crate::testing::{any_problem, network, problem, seeded, solved, solved_someh
 const AWKWARD: &[&str] = &[
     "=1+1", "'=1", "''-x", "'", "@x", "+49", "-1", "007", "1e3", "1,000", "1.50", "a;b|c", "a\tb", "\"", "\"\"", "\"q\"",
     "5\" duct", " padded ", "\u{a0}x", "two\nlines", "Köln", "東京", "<b>&amp;", "_x000D_", "\x1b[2J", "source", "name",
-    "#1", "{", "TRUE", "03/04", "N/A", "-", "Total",
+    "#1", "{", "TRUE", "03/04", "N/A", "-", "Total", "a>b", ">", "a\\", "\\>", "o\u{308}", "x\u{200b}", "none",
 ];
 
 fn any_name() -> impl Strategy<Value = String> {
-    prop_oneof![select(AWKWARD).prop_map(String::from), "[ -=?-~é]{1,6}"]
+    prop_oneof![select(AWKWARD).prop_map(String::from), "[ -~é]{1,6}"]
 }
 
 fn any_network() -> impl Strategy<Value = Network> {
@@ -43,8 +43,7 @@ fn any_network() -> impl Strategy<Value = Network> {
         let links = ids.into_iter().zip(links).map(|(id, ([a, step], km, wavelengths, reserved))| {
             let a = a.index(nodes.len());
             let [a, b] = [a, (a + 1 + step.index(nodes.len() - 1)) % nodes.len()].map(|end| &nodes[end]);
-            // As on import, a link on the globe always has a length.
-            let km = km.map(|km| km.parse().unwrap()).or_else(|| a.position?.distance(b.position?));
+            let km = km.map(|km| km.parse().unwrap());
             NamedLink {
                 id,
                 ends: [a.name.clone(), b.name.clone()],
@@ -68,8 +67,7 @@ fn any_entries() -> impl Strategy<Value = (Network, DemandSet)> {
         let origin = if times.is_slot() { -DAY / 2 } else { i64::from(times != TimeKind::Clock) * 1_800_000_000 };
         for (id, link, bps, count, (max_hops, [pinned, protected], life)) in rows {
             let [source, target] = network.named(link.get(network.links())).ends;
-            // A route has no way to spell the padding of a name, or a `>` in it.
-            let pinned = pinned && [&source, &target].iter().all(|name| name.trim() == *name && !name.contains('>'));
+
             let row = DemandRow {
                 id: id.unwrap_or_default(),
                 max_hops,
@@ -142,20 +140,20 @@ proptest! {
 }
 
 #[test]
-fn what_the_clean_forms_cannot_spell_is_named() {
-    let route: Vec<String> = ["A", "B>C", "D"].map(String::from).into();
-    let demands =
-        DemandSet::from_rows([DemandRow { id: "d".into(), route, ..DemandRow::new("A", "D", Rate::gbps(1), 1) }]);
-    let (demands, network, folder) = (demands.unwrap(), network("A-B"), tempfile::tempdir().unwrap());
-    let mut nodes = network.nodes().to_vec();
-    nodes.push(Node { name: "a\rb".into(), position: None });
-    let network = Network::from_parts(nodes, network.named_links()).unwrap();
-    for (entries, fault) in [
-        (Entries { network: None, demands: Some(&demands) }, "demand \"d\" would change"),
-        (Entries { network: Some(&network), demands: None }, "carriage return"),
-    ] {
-        let warnings = save(Content::Entries(entries), &folder.path().join("out.csv")).warnings;
-        assert!(warnings.iter().any(|warning| warning.contains(fault)), "{warnings:?}");
+fn a_name_that_passes_for_a_spreadsheets_error_is_warned_of() {
+    let demands = DemandSet::from_rows([DemandRow::new("A", "#N/A", Rate::gbps(1), 1)]).unwrap();
+    let (entries, folder) = (Entries { network: None, demands: Some(&demands) }, tempfile::tempdir().unwrap());
+    let warnings = save(Content::Entries(entries), &folder.path().join("out.csv")).warnings;
+    assert!(warnings.iter().any(|warning| warning.contains("#N/A")), "{warnings:?}");
+}
+
+#[test]
+fn no_entry_has_a_name_that_a_text_file_would_change() {
+    for name in ["a\rb", "a\0"] {
+        assert!(Network::default().ensure_node(name).is_err());
+        let mut network = network("A-B");
+        assert!(network.add_link(Link { id: name.into(), ..network.links()[0].clone() }).is_err());
+        assert!(DemandSet::from_rows([DemandRow::new("A", name, Rate::gbps(1), 1)]).is_err());
     }
 }
 

@@ -5,7 +5,7 @@ use std::str::FromStr;
 use super::header::Column;
 use super::list::List;
 use super::{Cell, Row};
-use crate::domain::{DemandRow, InputError, InputResult, Interval, Located, Rate, TimeKind, refuse};
+use crate::domain::{DemandRow, InputError, InputResult, Interval, Located, Rate, TimeKind, chain, refuse};
 
 /// Stands for a formula that no spreadsheet has worked out yet, which would otherwise pass for an empty cell.
 pub const UNCALCULATED: &str = "(a formula without a saved value)";
@@ -75,8 +75,8 @@ impl<'a> Cells<'a> {
     }
 
     /// The names in a cell such as `A>B>C`.
-    pub fn chain(self, column: Column) -> impl Iterator<Item = &'a str> {
-        self.value(column).into_iter().flat_map(|cell| cell.text.split('>')).map(str::trim)
+    pub fn chain(self, column: Column) -> Vec<String> {
+        self.value(column).map(|cell| chain::names(cell.text)).unwrap_or_default()
     }
 
     pub fn parsed<T: FromStr<Err = InputError> + Default>(self, column: Column) -> InputResult<T> {
@@ -103,7 +103,7 @@ impl<'a> Cells<'a> {
     /// The start and the end, with their kind.
     fn life(self) -> InputResult<Option<(TimeKind, Interval)>> {
         let time = |column| match self.value(column) {
-            Some(cell) if cell.text.replacen(',', ".", 1).parse::<f64>().is_ok() => {
+            Some(cell) if !cell.text.contains(['/', ':']) && cell.text.replacen(',', ".", 1).parse::<f64>().is_ok() => {
                 Ok(self.whole(column)?.map(|slot| (TimeKind::Slot, slot)))
             }
             cell => cell.map(|cell| self.list.dates.parse(cell.text)).transpose().at(self.heading(column)),
@@ -174,7 +174,7 @@ impl<'a> Cells<'a> {
             rate: self.number(Column::Rate, |text| Rate::parse_in(text, unit))?.unwrap_or_default(),
             count: self.whole(Column::Count)?.unwrap_or(1),
             max_hops: self.whole(Column::MaxHops)?,
-            route: self.chain(Column::Route).map(str::to_owned).collect(),
+            route: self.chain(Column::Route),
             protected: self.flag(Column::Protected)?,
             start: life.map(|life| life.start),
             end: life.map(|life| life.end),

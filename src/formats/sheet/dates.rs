@@ -1,8 +1,9 @@
 //! Dates and times as spreadsheets write them.
 
+use jiff::civil::Date;
 use smallvec::SmallVec;
 
-use crate::domain::{InputResult, TimeKind, refuse};
+use crate::domain::{DAY, InputResult, TimeKind, clock, refuse};
 use crate::formats::options::DateOrder::{self, DayFirst, MonthFirst};
 
 const MONTHS: &str = "january february march april may june july august september october november december";
@@ -61,6 +62,14 @@ fn in_24_hours(time: &str) -> Option<String> {
         Some((rest, from)) => (1..=12).contains(&hours).then(|| format!("{:02}:{}", from + hours % 12, rest.trim())),
         None => Some(format!("{hours:02}:{rest}")),
     }
+}
+
+/// The usual case, without the detour through text: a full year, and no time or a clock time within the day.
+fn plainly(year: &str, month: u8, day: u8, time: &str) -> Option<i64> {
+    let year = year.parse().ok().filter(|year| (1000..9999).contains(year))?;
+    let seconds = if time.is_empty() { 0 } else { clock(time).filter(|&seconds| seconds < DAY)? };
+    let date = Date::new(year, month.try_into().ok()?, day.try_into().ok()?).ok()?;
+    Some(date.duration_since(Date::constant(1970, 1, 1)).as_secs() + seconds)
 }
 
 /// What is known of the order of day and month in a table.
@@ -123,6 +132,9 @@ impl Dates {
         if year.is_empty() {
             refuse!("\"{text}\" has no year; add it");
         }
+        if let Some(instant) = plainly(year, month, day, time) {
+            return Ok((TimeKind::Local, instant));
+        }
         let century = if year.len() == 2 { "20" } else { "" };
         let time = if time.is_empty() { "00:00".into() } else { in_24_hours(time).unwrap_or_default() };
         TimeKind::parse(&format!("{century}{year}-{month:02}-{day:02}T{time}")).or_else(|_| {
@@ -158,6 +170,7 @@ mod tests {
             ("03/04/2027", "", "name the order with --date-order"),
             ("03/04", "", "add the year, and name the order with --date-order"),
             ("03/04/2027;13/04/2027;04/13/2027", "", "the day or the month may come first"),
+            ("29/02/2027", "", "no time on day 29 of month 2"),
             ("13/04/2027", "mdy", "no time on day 4 of month 13"),
         ] {
             assert!(first(cells, given).contains(expected), "{cells}: {}", first(cells, given));

@@ -12,6 +12,9 @@ use crate::formats::Warnings;
 use crate::formats::intake::{Intake, Layout};
 use crate::formats::names::Spellings;
 
+/// In place of a length, it keeps a link from getting the great-circle distance.
+pub const NO_LENGTH: &str = "none";
+
 pub struct List<'a> {
     pub(super) sheet: &'a Sheet,
     pub(super) header: Header,
@@ -130,16 +133,19 @@ impl<'a> List<'a> {
             };
             let (a, b) = (end(Column::Source)?, end(Column::Target)?);
             *balance.entry((a.min(b), a.max(b))).or_insert(0) += if a < b { 1 } else { -1 };
-            layout.add_link(Link {
+            let link = Link {
                 id: cells.text(Column::Id).unwrap_or_default().to_owned(),
                 a,
                 b,
-                km: cells.number(Column::Km, |text| {
-                    Length::parse_in(text, cells.unit(self.header.length_unit, Length::unit)?)
-                })?,
+                km: None,
                 wavelengths: cells.whole(Column::Wavelengths)?,
                 reserved: cells.parsed(Column::Reserved)?,
-            })
+            };
+            if cells.text(Column::Km).is_some_and(|km| km.eq_ignore_ascii_case(NO_LENGTH)) {
+                return layout.add_unmeasured(link);
+            }
+            let length = |text: &str| Length::parse_in(text, cells.unit(self.header.length_unit, Length::unit)?);
+            layout.add_link(Link { km: cells.number(Column::Km, length)?, ..link })
         })?;
         if balance.values().all(|&surplus| surplus == 0) {
             let warning = "every link is listed in both directions, and each row was taken as a fibre pair of its \

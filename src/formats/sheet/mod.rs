@@ -13,7 +13,7 @@ mod tests;
 pub use cells::{Cells, UNCALCULATED, inert};
 pub use grid::{Cell, Grid, Row};
 pub use header::{Column, Holds};
-pub use list::List;
+pub use list::{List, NO_LENGTH};
 
 use super::csv::{DELIMITERS, Reader};
 use super::intake::Intake;

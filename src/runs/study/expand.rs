@@ -75,6 +75,7 @@ impl Grid {
         for point in self.points(|key| *key <= Key::RecipeSeed && !is_param(key))? {
             inputs.extend(expansion.inputs(&point)?);
         }
+        expansion.warnings.check_choices(sources.reading)?;
         expansion.refuse_unknown_params()?;
         expansion.refuse_unknown_figures()?;
         let foundation = sources.base.as_ref().map(|base| base.foundation.clone());
