@@ -34,10 +34,10 @@ impl Length {
 
     /// The size of a unit such as `km`, `m` or `miles`.
     pub fn unit(name: &str) -> Option<Self> {
-        match name.to_lowercase().trim_end_matches('s') {
-            "km" | "kilometre" | "kilometer" => Some(Self(KM)),
-            "m" | "metre" | "meter" => Some(Self(KM / 1000)),
-            "mi" | "mile" => Some(Self(1_609_344)),
+        match name.to_lowercase().as_str() {
+            "km" | "kms" | "kilometre" | "kilometres" | "kilometer" | "kilometers" => Some(Self(KM)),
+            "m" | "metre" | "metres" | "meter" | "meters" => Some(Self(KM / 1000)),
+            "mi" | "mile" | "miles" => Some(Self(1_609_344)),
             _ => None,
         }
     }

@@ -129,8 +129,17 @@ impl Document {
 
     /// Whether it had any.
     fn add_demands(&self, intake: &mut Intake, warnings: &mut Warnings) -> InputResult<bool> {
+        if let Content::Workbook(workbook) = &self.content {
+            for sheet in workbook.installed() {
+                warnings.add(format!(
+                    "{}: did not use it, as its columns are those of installed {}, which the command adopt reads",
+                    sheet.name,
+                    sheet.holds().name()
+                ));
+            }
+        }
         match &self.content {
-            Content::Sheet(sheet) if matches!(sheet.holds(), Holds::Lightpaths | Holds::Services) => {
+            Content::Sheet(sheet) if sheet.holds().is_installed() => {
                 refuse!("{}: it lists what is installed; bring that in with the command adopt", self.name)
             }
             Content::Graph(graph) if graph.has_demands() => graph.add_demands(&self.name, intake, warnings)?,

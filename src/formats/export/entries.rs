@@ -6,7 +6,7 @@ use std::io::{self, Write};
 use super::grid::{Cell, Grid, Listed};
 use crate::domain::{DemandRow, DemandSet, InputResult, Link, Located, Network, Node, chain, refuse};
 use crate::formats::names::clean;
-use crate::formats::sheet::NO_LENGTH;
+use crate::formats::sheet::{NO_LENGTH, starts_remark};
 use crate::formats::{self, Document, InputOptions, Warnings, read_demands, read_network};
 
 /// A network, a demand set, or both.
@@ -20,7 +20,9 @@ pub struct Entries<'a> {
 fn name(name: &str) -> Cell {
     match name {
         "" => Cell::Empty,
-        _ if name != clean(name) || name.starts_with('"') && name.ends_with('"') => Cell::Text(format!("\"{name}\"")),
+        _ if name != clean(name) || starts_remark(name) || name.starts_with('"') && name.ends_with('"') => {
+            Cell::Text(format!("\"{name}\""))
+        }
         _ => Cell::Text(name.to_owned()),
     }
 }

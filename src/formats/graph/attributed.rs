@@ -31,6 +31,14 @@ impl<'a> Attributes<'a> {
     }
 }
 
+/// Programs that have only floats write 80 as 80.0.
+fn whole(text: &str) -> InputResult<u32> {
+    text.strip_suffix(".0")
+        .unwrap_or(text)
+        .parse()
+        .or_else(|_| refuse!("\"{text}\" is not a whole number in range; write one such as 80"))
+}
+
 #[derive(Default)]
 pub struct Attributed {
     pub graph: Graph,
@@ -77,7 +85,7 @@ impl Attributed {
             let length = attributes.take(&LENGTHS[4..]);
             length.inspect(|_| self.assumes_km = true)
         });
-        let wavelengths = attributes.take(&["wavelengths"]).map(str::parse::<u32>).transpose().at("wavelengths")?;
+        let wavelengths = attributes.take(&["wavelengths"]).map(whole).transpose().at("wavelengths")?;
         let (id, km) = (attributes.take(&["id"]).unwrap_or_default().to_owned(), km.map(str::parse).transpose()?);
         let is_arc = attributes.take(&["directed"]).map_or(self.is_directed, |directed| directed == "true");
         for (key, _) in attributes.0.iter().filter(|(key, _)| *key != "key") {

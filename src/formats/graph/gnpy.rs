@@ -145,10 +145,13 @@ impl Dialect for Topology {
             }
         }
         let mut loose = 0;
+        let is_fibre = |at: &usize| matches!(elements[*at].kind, Kind::Line(length) if length > Length::ZERO);
+        let mut unreached: HashSet<usize> = (0..elements.len()).filter(is_fibre).collect();
         for &[from, first] in arcs.iter().filter(|&&[from, to]| !is_line(from) && homes[from] != homes[to]) {
             // Each step is taken once, so a circle ends as a loose end does.
             let (mut at, mut km) = (Some(first), Length::ZERO);
             while let Some((here, Kind::Line(length))) = at.map(|here| (here, elements[here].kind)) {
+                unreached.remove(&here);
                 (at, km) = (next[here].take(), km + length);
             }
             let Some(to) = at else {
@@ -166,6 +169,10 @@ impl Dialect for Topology {
         let notes = &mut graph.network_notes;
         notes.push("added up the fibres from each ROADM to the next, and dropped amplifiers and losses".into());
         notes.extend((loose > 0).then(|| format!("dropped {} with a loose end", counted(loose, "line"))));
+        notes.extend(
+            (!unreached.is_empty())
+                .then(|| format!("dropped {} that no ROADM leads into", counted(unreached.len(), "fibre"))),
+        );
         Ok(Some(graph))
     }
 }

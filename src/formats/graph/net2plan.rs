@@ -3,7 +3,7 @@
 use std::collections::{BTreeSet, HashMap, HashSet};
 
 use super::{Chart, Dialect, Edge, Graph, Site, Traffic, place};
-use crate::domain::text::some_of;
+use crate::domain::text::{counted, some_of};
 use crate::domain::{InputResult, Length, Located, Rate, refuse};
 use crate::formats::InputOptions;
 use crate::formats::limits::Tally;
@@ -157,8 +157,13 @@ impl Dialect for Design {
             ..std::mem::take(&mut self.layers[clients].graph)
         };
         // Net2Plan writes 0 where no length was given.
-        if graph.edges.iter().all(|edge| edge.km == Some(Length::ZERO)) {
-            graph.edges.iter_mut().for_each(|edge| edge.km = None);
+        match graph.edges.iter().filter(|edge| edge.km == Some(Length::ZERO)).count() {
+            0 => {}
+            all if all == graph.edges.len() => graph.edges.iter_mut().for_each(|edge| edge.km = None),
+            some => graph.network_notes.push(format!(
+                "kept the length 0 of {}, which may only mean that none was given",
+                counted(some, "one-way link")
+            )),
         }
         if graph.layers.len() > 1 {
             let [fibres, clients] = [fibres, clients].map(|at| &graph.layers[at]);

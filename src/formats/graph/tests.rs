@@ -113,6 +113,24 @@ fn gnpy_links_run_from_roadm_to_roadm() {
 }
 
 #[test]
+fn a_stray_fibre_and_a_lone_length_of_zero_are_reported() {
+    let stray = r#"{"uid": "stray", "type": "Fiber", "params": {"length": 80}}, { "uid""#;
+    read(&sample("gnpy-topology.json").replacen("{ \"uid\"", stray, 1))
+        .unwrap()
+        .warns(&["1 fibre that no ROADM leads into"]);
+    read(&sample("design-1.n2p").replacen("InKm=\"0", "InKm=\"9", 1))
+        .unwrap()
+        .warns(&["the length 0 of 1 one-way link"]);
+}
+
+#[test]
+fn a_whole_number_may_be_written_as_a_float() {
+    let network =
+        read("graph [ node [ id 1 ] node [ id 2 ] edge [ source 1 target 2 wavelengths 80.0 ] ]").unwrap().network;
+    assert_eq!(network.unwrap().links()[0].wavelengths, Some(80));
+}
+
+#[test]
 fn an_edge_list_is_held_to_its_first_line() {
     assert_eq!(read_sample("edges.txt").links(), ["0-1 0 1 120.5", "1-2 1 2 60"]);
     assert!(read("3 3\n0 1\n1 2").unwrap_err().0.contains("promises 3 nodes and 3 links"));

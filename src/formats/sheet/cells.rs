@@ -34,7 +34,7 @@ impl<'a> Cells<'a> {
     pub(super) fn new(list: &'a List, row: Row<'a>) -> InputResult<Self> {
         let Cell { place, text, .. } = row.last();
         // In delimited text, such a cell means that those before it may have slipped.
-        if place >= list.header.width && list.sheet.delimiter().is_some() {
+        if list.header.ends_before(place) && list.sheet.delimiter().is_some() {
             refuse!("\"{text}\" lies beyond the last column; put quotes around cells that hold the delimiter");
         }
         Ok(Self { list, row })

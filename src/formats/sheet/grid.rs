@@ -1,5 +1,7 @@
 //! The cells that hold anything, packed so that empty ones cost nothing.
 
+use std::collections::{BTreeMap, HashMap};
+
 use super::cells::revived;
 use crate::formats::names::clean;
 
@@ -9,6 +11,13 @@ struct Span {
     end: u32,
     place: u32,
     is_number: bool,
+    /// Whether it had quotes of its own.
+    is_verbatim: bool,
+}
+
+/// How a comment starts, or the fence around a table that was copied from Markdown.
+pub fn starts_remark(text: &str) -> bool {
+    ["# ", "##", "```"].iter().any(|mark| text.starts_with(mark))
 }
 
 /// Its readers keep its text, rows and columns well within `u32`.
@@ -41,11 +50,15 @@ impl Grid {
         if !text.is_empty() {
             let quoted = text.trim().strip_prefix('"').and_then(|rest| rest.strip_suffix('"'));
             let cleaned = clean(revived(text.trim()));
-            self.push(line, Cell { place, text: quoted.unwrap_or(&cleaned), is_number: false });
+            self.add(line, Cell { place, text: quoted.unwrap_or(&cleaned), is_number: false }, quoted.is_some());
         }
     }
 
-    pub fn push(&mut self, line: usize, Cell { place, text, is_number }: Cell) {
+    pub fn push(&mut self, line: usize, cell: Cell) {
+        self.add(line, cell, false);
+    }
+
+    fn add(&mut self, line: usize, Cell { place, text, is_number }: Cell, is_verbatim: bool) {
         if text.is_empty() {
             return;
         }
@@ -54,7 +67,25 @@ impl Grid {
         }
         let start = self.text.len() as u32;
         self.text.push_str(text);
-        self.spans.push(Span { start, end: self.text.len() as u32, place: place as u32, is_number });
+        self.spans.push(Span { start, end: self.text.len() as u32, place: place as u32, is_number, is_verbatim });
+    }
+
+    /// Repeats each merged cell in the rows below it that hold anything else. `last_lines` says where each ends, by its
+    /// own line and place. `None` if that takes more memory than `room`.
+    pub fn filled_down(&self, last_lines: &HashMap<(usize, usize), usize>, room: usize) -> Option<Self> {
+        let (mut filled, mut cells) = (Self::default(), BTreeMap::new());
+        for row in self.rows() {
+            cells.retain(|_, (_, last)| *last >= row.line);
+            for &span in row.spans {
+                let place = span.place as usize;
+                cells.insert(place, (span, last_lines.get(&(row.line, place)).copied().unwrap_or(row.line)));
+            }
+            for &(span, _) in cells.values() {
+                filled.add(row.line, row.cell(span), span.is_verbatim);
+                (filled.bytes() <= room).then_some(())?;
+            }
+        }
+        Some(filled)
     }
 
     pub fn clear(&mut self) {
@@ -81,7 +112,7 @@ impl<'a> Row<'a> {
         self.spans.iter().map(move |&span| self.cell(span))
     }
 
-    fn cell(self, Span { start, end, place, is_number }: Span) -> Cell<'a> {
+    fn cell(self, Span { start, end, place, is_number, .. }: Span) -> Cell<'a> {
         Cell { place: place as usize, text: &self.text[start as usize..end as usize], is_number }
     }
 
@@ -98,9 +129,10 @@ impl<'a> Row<'a> {
         self.spans.iter().find(|span| span.place as usize == place).map(|&span| self.cell(span))
     }
 
-    /// A comment, or the fence around a table that was copied from Markdown.
     pub fn is_remark(self) -> bool {
-        self.spans.len() == 1 && ["# ", "##", "```"].iter().any(|mark| self.first().text.starts_with(mark))
+        // A spreadsheet shows a number that is too wide for its cell as hashes.
+        let is_overflow = || self.spans.len() > 1 && self.first().text.bytes().all(|byte| byte == b'#');
+        starts_remark(self.first().text) && !self.spans[0].is_verbatim && !is_overflow()
     }
 }
 

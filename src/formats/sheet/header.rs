@@ -83,6 +83,10 @@ impl Holds {
         }
     }
 
+    pub fn is_installed(self) -> bool {
+        matches!(self, Self::Lightpaths | Self::Services)
+    }
+
     fn columns(self) -> &'static [Column] {
         use Column::*;
         match self {
@@ -121,6 +125,23 @@ impl<'a> Heading<'a> {
         }
     }
 
+    /// As `dB/km` and `cost per km` are.
+    fn is_ratio(&self) -> bool {
+        self.name.ends_with("per")
+            || self.text.rsplit_once('/').is_some_and(|(_, last)| Length::unit(last.trim()).is_some())
+    }
+
+    /// What to say where it is taken for a column that it need not be.
+    fn as_guess(&self, column: Column) -> Option<String> {
+        let meaning = match column {
+            Column::Km => "lengths",
+            Column::Rate => "rates",
+            Column::Id if self.name == "demand" => "ids, and not as a count",
+            _ => return None,
+        };
+        Some(format!("took column \"{}\" as the {meaning}", clip(self.text, 40)))
+    }
+
     /// The columns that it can stand for, and whether it is sure to.
     fn meanings(&self) -> Vec<(Column, bool)> {
         let name = ["node", "site"].iter().find_map(|end| self.name.strip_suffix(end)).filter(|rest| rest.len() > 1);
@@ -142,8 +163,9 @@ impl<'a> Heading<'a> {
         }
         // A unit alone says what a column holds, though a capacity is that of a link.
         if Rate::unit(self.unit).is_some() && !self.name.contains("capacity") {
+            meanings.retain(|&(column, _)| column != Column::Id);
             meanings.push((Column::Rate, self.name.is_empty()));
-        } else if self.unit.len() > 1 && Length::unit(self.unit).is_some() {
+        } else if self.unit.len() > 1 && Length::unit(self.unit).is_some() && !self.is_ratio() {
             meanings.push((Column::Km, self.name.is_empty()));
         }
         meanings
@@ -154,13 +176,17 @@ fn headings(row: Row<'_>) -> impl Iterator<Item = Heading<'_>> {
     row.cells().map(|cell| Heading::new(cell.place, cell.text))
 }
 
+#[derive(Default)]
 pub struct Header {
     /// The unit that the rate's heading states.
     pub rate_unit: Option<Rate>,
-    pub length_unit: Length,
+    pub length_unit: Option<Length>,
+    /// How it took the headings that leave a doubt.
+    pub guesses: Vec<String>,
     /// Headings that mean nothing here.
     pub unused: Vec<String>,
-    pub width: usize,
+    /// The places of all its headings, in order.
+    headed: Vec<usize>,
     places: Vec<(Column, usize, String)>,
 }
 
@@ -180,13 +206,19 @@ impl Header {
             Some(Holds::Services)
         } else if has(Source) && has(Target) {
             let title = title.to_lowercase();
-            let says = |words: &[&str]| words.iter().any(|word| title.contains(word));
-            let says_links = says(&["link", "fibre", "fiber", "span"]) && !says(&["demand", "traffic"]);
+            let words = title.split(|letter: char| !letter.is_alphabetic()).map(|word| word.trim_end_matches('s'));
+            let says = |ends: &[&str]| words.clone().any(|word| ends.iter().any(|end| word.ends_with(end)));
+            let names_links = says(&["link", "linklist", "fibre", "fiber", "span"]);
+            let names_demands = title.contains("demand")
+                || title.contains("traffic")
+                || !names_links && says(&["forecast", "service", "request"]);
+            let says_links = names_links && !names_demands;
             // Columns such as 2027 or 100GE hold traffic, which must not turn into fibres.
             let is_traffic =
                 |heading: Heading| heading.meanings().is_empty() && heading.text.contains(|c: char| c.is_ascii_digit());
-            let says_demands = says(&["demand"]) || !says_links && headings(row).any(is_traffic);
-            let are_links = if has(Rate) || has(Count) { has(Km) && says_links } else { has(Km) || !says_demands };
+            let says_demands = names_demands || !says_links && headings(row).any(is_traffic);
+            let are_links =
+                if has(Rate) || has(Count) { says_links && (has(Km) || !has(Count)) } else { has(Km) || !says_demands };
             Some(if are_links { Holds::Links } else { Holds::Demands })
         } else {
             ((has(Lon) && has(Lat) || has(X) && has(Y)) && (has(Name) || has(Id))).then_some(Holds::Nodes)
@@ -194,8 +226,8 @@ impl Header {
     }
 
     pub fn parse(row: Row, holds: Holds) -> InputResult<Self> {
-        let (width, length_unit) = (row.last().place + 1, Length::km(1));
-        let mut header = Self { rate_unit: None, length_unit, unused: Vec::new(), width, places: Vec::new() };
+        let mut header = Self { headed: row.cells().map(|cell| cell.place).collect(), ..Self::default() };
+        header.headed.sort_unstable();
         let mut unclaimed = Vec::new();
         for heading in headings(row) {
             let mut meanings = heading.meanings();
@@ -211,7 +243,10 @@ impl Header {
             // Of two likely rates, neither may be taken silently.
             let is_rival = |column| column == Column::Rate && header.places[sure..].iter().any(|it| it.0 == column);
             match meanings.iter().find(|&&(column, _)| header.find(column).is_none() || is_rival(column)) {
-                Some(&(column, _)) => header.add(column, &heading)?,
+                Some(&(column, _)) => {
+                    header.add(column, &heading)?;
+                    header.guesses.extend(heading.as_guess(column));
+                }
                 None => unknown.push(heading),
             }
         }
@@ -254,17 +289,27 @@ impl Header {
     }
 
     fn set_unit(&mut self, column: Column, unit: &str) -> InputResult<()> {
-        let heading = self.find(column).map_or("", |(_, heading)| heading);
+        let heading = self.find(column).map_or("", |(_, heading)| heading).to_owned();
         match column {
             _ if unit.is_empty() || unit == "-" => {}
             Column::Rate => match format!("1 {unit}").parse() {
-                Ok(rate) => self.rate_unit = Some(rate),
+                Ok(rate) => {
+                    self.rate_unit = Some(rate);
+                    self.guesses
+                        .extend(unit.ends_with("B/s").then(|| format!("took {unit} as bits, and not as bytes")));
+                }
                 Err(_) => refuse!("the unit of column \"{heading}\" is unknown; write Gb/s or Mb/s, or remove it"),
             },
             Column::Km => match Length::unit(unit) {
-                Some(length) => self.length_unit = length,
+                Some(length) => self.length_unit = Some(length),
                 None => refuse!("the unit of column \"{heading}\" is unknown; write km, m or mi, or remove it"),
             },
+            Column::Wavelengths => self
+                .guesses
+                .push(format!("took column \"{}\" as the most wavelengths that a link has", clip(&heading, 40))),
+            Column::Count => {
+                self.guesses.push(format!("took column \"{}\" as the number of requests", clip(&heading, 40)))
+            }
             _ => {}
         }
         Ok(())
@@ -272,18 +317,29 @@ impl Header {
 
     /// Takes the units from the row below the header, if that is what it holds.
     pub fn take_units(&mut self, row: Row) -> InputResult<bool> {
-        // A dash is a node's name, unless it stands beside a unit.
+        // A dash or a heading is a node's name, unless it stands beside a unit.
         let has_unit = [Column::Rate, Column::Km].into_iter().any(|column| self.cell(row, column).is_some());
-        let is_filled = |column| self.cell(row, column).is_some_and(|cell| !(has_unit && cell.is_dash()));
+        let is_filled = |column| {
+            self.own_cell(row, column).is_some_and(|cell| !cell.is_dash())
+                || !has_unit && self.cell(row, column).is_some()
+        };
         let has_names = [Column::Id, Column::Name, Column::Source, Column::Target].into_iter().any(is_filled);
         if has_names || row.cells().any(|cell| cell.text.contains(|c: char| c.is_ascii_digit())) {
             return Ok(false);
         }
         for column in [Column::Rate, Column::Km] {
-            let unit = self.cell(row, column).map_or("", |cell| cell.text);
+            let unit = self.own_cell(row, column).map_or("", |cell| cell.text);
             self.set_unit(column, unit.trim_matches(['(', ')', '[', ']']))?;
         }
         Ok(true)
+    }
+
+    pub fn heads(&self, place: usize) -> bool {
+        self.headed.binary_search(&place).is_ok()
+    }
+
+    pub fn ends_before(&self, place: usize) -> bool {
+        self.headed.last().is_none_or(|&last| last < place)
     }
 
     /// A column's place and its heading as written.
@@ -295,10 +351,15 @@ impl Header {
         row.get(self.find(column)?.0)
     }
 
+    /// A heading that is merged with the cell below it fills that one too.
+    fn own_cell<'a>(&self, row: Row<'a>, column: Column) -> Option<Cell<'a>> {
+        self.cell(row, column).filter(|cell| self.find(column).is_some_and(|(_, heading)| heading != cell.text))
+    }
+
     /// As where files were joined, or a page began.
     pub fn is_repeated_by(&self, row: Row) -> bool {
         // A link from a to b is a link all the same.
-        self.places.len() > 2
+        (self.places.len() > 2 || self.places.iter().all(|(.., heading)| heading.len() > 1))
             && self.places.iter().all(|(_, place, heading)| row.get(*place).is_some_and(|cell| cell.text == heading))
     }
 }

@@ -1,10 +1,11 @@
 //! Tables with a row for each node, link or demand.
 
-use std::collections::HashMap;
+use std::collections::HashSet;
 
 use super::dates::Dates;
 use super::header::Header;
 use super::numbers::Marks;
+use super::oddities::Oddities;
 use super::{Cells, Column, Holds, Row, Sheet};
 use crate::domain::text::{counted, some_of};
 use crate::domain::{DemandSet, InputResult, Length, Link, Network, Node, Position, Rate, refuse};
@@ -21,48 +22,55 @@ pub struct List<'a> {
     pub(super) marks: Marks,
     pub(super) dates: Dates,
     pub(super) rate_unit: Rate,
-    /// The rows above the first entry.
-    skipped: usize,
-    entries: usize,
+    pub(super) length_unit: Length,
+    /// The last line above the entries.
+    top: usize,
 }
 
 impl<'a> List<'a> {
     /// Goes through the rows once, to count them and to see how they write numbers and dates.
     pub fn of(sheet: &'a Sheet, warnings: &mut Warnings) -> InputResult<Self> {
         let (mut marks, mut dates) = (sheet.marks(), Dates::new(sheet.options.date_order));
-        let list = sheet.with_top(|titles, rows| {
+        let list = sheet.with_top(|_, rows| {
             let mut header = Header::parse(rows[0], sheet.holds())?;
             let has_units = rows.get(1).map_or(Ok(false), |&row| header.take_units(row))?;
-            let stated = header.rate_unit.or(header.find(Column::Rate).is_none().then_some(Rate::gbps(1)));
-            let (rate_unit, skipped) = (sheet.rate_unit(stated, titles, warnings), titles.len() + 1);
-            Ok(Self { sheet, header, marks, dates, rate_unit, skipped: skipped + usize::from(has_units), entries: 0 })
+            let top = rows[usize::from(has_units)].line;
+            Ok(Self { sheet, header, marks, dates, rate_unit: Rate::gbps(1), length_unit: Length::km(1), top })
         })?;
-        let (mut entries, mut totals) = (0, 0);
-        sheet.scan(list.skipped, |row| {
-            totals += usize::from(list.is_total(row));
+        let (header, mut oddities) = (&list.header, Oddities::default());
+        let remarks = sheet.survey(list.top, warnings, |row| {
+            oddities.totals += usize::from(list.is_total(row));
             if !list.is_entry(row) {
                 return Ok(());
             }
-            entries += 1;
-            let cell = |column| list.header.cell(row, column);
+            oddities.note(header, row);
+            let cell = |column| header.cell(row, column);
             let numeric = [Column::Km, Column::Rate, Column::Count, Column::Wavelengths, Column::X, Column::Y];
             numeric.into_iter().filter_map(cell).for_each(|cell| marks.observe(cell));
             [Column::Start, Column::End].into_iter().filter_map(cell).for_each(|cell| dates.observe(cell.text));
             match sheet.holds() {
-                Holds::Nodes => Network::check_size(entries, 0),
-                Holds::Links => Network::check_size(0, entries),
-                _ => DemandSet::check_size(entries),
+                Holds::Nodes => Network::check_size(oddities.entries, 0),
+                Holds::Links => Network::check_size(0, oddities.entries),
+                _ => DemandSet::check_size(oddities.entries),
             }
         })?;
-        if entries == 0 {
+        if oddities.entries == 0 {
             return sheet.with_top(|_, _| refuse!("there is nothing below the header; add some rows"));
         }
-        sheet.warn_of_unused(&list.header.unused, warnings);
-        if totals > 0 {
-            sheet.warn(&format!("dropped {} of totals", counted(totals, "row")), warnings);
-        }
-        marks.assumption().into_iter().chain(dates.assumption()).for_each(|it| sheet.warn(it, warnings));
-        Ok(Self { marks, dates, entries, ..list })
+        sheet.warn_of_unused(&header.unused, warnings);
+        oddities.report(sheet, warnings);
+        let guesses = header.guesses.iter().map(String::as_str);
+        guesses.chain(marks.assumption()).chain(dates.assumption()).for_each(|it| sheet.warn(it, warnings));
+        let stated = header.rate_unit.or(header.find(Column::Rate).is_none().then_some(list.rate_unit));
+        let rate_unit = sheet.rate_unit(stated, &remarks, warnings);
+        let remarked = || {
+            let unit =
+                remarks.length_unit.filter(|&unit| unit != list.length_unit && header.find(Column::Km).is_some())?;
+            sheet.warn(&format!("took a length of 1 as {unit} km, by its title or a remark"), warnings);
+            Some(unit)
+        };
+        let length_unit = header.length_unit.or_else(remarked).unwrap_or(list.length_unit);
+        Ok(Self { marks, dates, rate_unit, length_unit, ..list })
     }
 
     /// A node may be called Total, but then its row is complete.
@@ -76,7 +84,7 @@ impl<'a> List<'a> {
     }
 
     pub fn each_row(&self, mut read: impl FnMut(Cells) -> InputResult<()>) -> InputResult<()> {
-        self.sheet.scan(self.skipped, |row| if self.is_entry(row) { read(Cells::new(self, row)?) } else { Ok(()) })
+        self.sheet.scan(self.top, |row| if self.is_entry(row) { read(Cells::new(self, row)?) } else { Ok(()) })
     }
 
     /// The ids of nodes that have a name too, by which other tables may call them.
@@ -118,8 +126,7 @@ impl<'a> List<'a> {
         nodes_are_listed: bool,
         warnings: &mut Warnings,
     ) -> InputResult<()> {
-        // The links from the earlier node to the later one, less those that run the other way.
-        let mut balance = HashMap::new();
+        let mut ends = HashSet::new();
         self.each_row(|cells| {
             let mut end = |column| {
                 let written = cells.required(column)?;
@@ -132,7 +139,7 @@ impl<'a> List<'a> {
                 layout.network.node(name)
             };
             let (a, b) = (end(Column::Source)?, end(Column::Target)?);
-            *balance.entry((a.min(b), a.max(b))).or_insert(0) += if a < b { 1 } else { -1 };
+            ends.insert((a, b));
             let link = Link {
                 id: cells.text(Column::Id).unwrap_or_default().to_owned(),
                 a,
@@ -144,27 +151,22 @@ impl<'a> List<'a> {
             if cells.text(Column::Km).is_some_and(|km| km.eq_ignore_ascii_case(NO_LENGTH)) {
                 return layout.add_unmeasured(link);
             }
-            let length = |text: &str| Length::parse_in(text, cells.unit(self.header.length_unit, Length::unit)?);
+            let length = |text: &str| Length::parse_in(text, cells.unit(self.length_unit, Length::unit)?);
             layout.add_link(Link { km: cells.number(Column::Km, length)?, ..link })
         })?;
-        if balance.values().all(|&surplus| surplus == 0) {
-            let warning = "every link is listed in both directions, and each row was taken as a fibre pair of its \
-                           own; if the two are one pair, remove one";
+        if let twins @ 1.. = ends.iter().filter(|&&(a, b)| a < b && ends.contains(&(b, a))).count() {
+            let warning = &format!(
+                "found {} listed in both directions, and took each row as a fibre pair of its own; if the two are one \
+                 pair, remove one",
+                counted(twins, "link")
+            );
             self.sheet.warn(warning, warnings);
         }
         spellings.report(&self.sheet.name, warnings);
         Ok(())
     }
 
-    pub(super) fn add_demands(&self, intake: &mut Intake, warnings: &mut Warnings) -> InputResult<()> {
-        let mut uncounted = 0;
-        self.each_row(|cells| {
-            uncounted += usize::from(cells.text(Column::Count).is_none());
-            intake.add(cells.demand()?)
-        })?;
-        if (1..self.entries).contains(&uncounted) {
-            self.sheet.warn(&format!("took the empty count of {} as 1", counted(uncounted, "row")), warnings);
-        }
-        Ok(())
+    pub(super) fn add_demands(&self, intake: &mut Intake) -> InputResult<()> {
+        self.each_row(|cells| intake.add(cells.demand()?))
     }
 }

@@ -2,8 +2,8 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
-use super::{Cell, HEADER_WITHIN, Header, Row, Sheet, unit_in};
-use crate::domain::{DemandRow, DemandSet, InputResult, Located, Network, Rate, did_you_mean, refuse};
+use super::{Cell, HEADER_WITHIN, Header, Row, Sheet, units};
+use crate::domain::{DemandRow, DemandSet, InputResult, Length, Located, Network, Rate, did_you_mean, refuse};
 use crate::formats::Warnings;
 use crate::formats::intake::{Intake, ONE_WAY};
 use crate::formats::names::fold;
@@ -32,7 +32,8 @@ pub fn starts(rows: &[Row]) -> bool {
     };
     // A list of links without a header must not pass for a matrix.
     let has_corner = labels.clone().count() < header.cells().len();
-    if labels.clone().count() < 2 || has_corner && header.first().text.parse::<f64>().is_ok() {
+    let is_number = |text: &str| text.parse::<f64>().is_ok() && !units::is_year(text);
+    if labels.clone().count() < 2 || has_corner && is_number(header.first().text) {
         return false;
     }
     // The entries of a list may happen to be named like its columns, but hardly all of them.
@@ -48,6 +49,24 @@ pub fn starts(rows: &[Row]) -> bool {
         (false, false) => false,
         _ => first.cells().skip(1).all(is_figure),
     }
+}
+
+/// Whether they start a matrix whose corner is empty.
+pub fn starts_without_corner(rows: &[Row]) -> bool {
+    starts(rows) && rows[0].first().place > rows[1].first().place
+}
+
+/// What a bare 1 means, if the corner says so: by a unit among its words, or by being a rate such as `10G`.
+fn corner_unit(rows: &[Row]) -> InputResult<Option<Rate>> {
+    let has_corner = labels(rows[0], rows[1]).count() < rows[0].cells().len();
+    let corner = if has_corner { rows[0].first().text } else { "" };
+    let is_length =
+        |word: &str| word.len() > 1 && Length::unit(word).is_some() || word.to_lowercase().starts_with("distance");
+    if corner.split(|letter: char| !letter.is_alphanumeric()).any(is_length) {
+        refuse!("the corner says \"{corner}\", but a matrix is read as traffic; list links as a,b,km");
+    }
+    let rate = corner.parse().ok().filter(|&rate| rate > Rate::ZERO && corner.parse::<f64>().is_err());
+    Ok(units::rate_in(corner).or(rate))
 }
 
 struct Axes {
@@ -103,14 +122,11 @@ impl Axes {
 }
 
 pub fn add_demands(sheet: &Sheet, intake: &mut Intake, warnings: &mut Warnings) -> InputResult<()> {
-    let (mut axes, unit) = sheet.with_top(|titles, rows| {
-        Ok((Axes::of(rows)?, sheet.rate_unit(unit_in(rows[0].first().text), titles, warnings)))
-    })?;
-    let skipped = sheet.start.titles + 1;
+    let (mut axes, stated, top) = sheet.with_top(|_, rows| Ok((Axes::of(rows)?, corner_unit(rows)?, rows[0].line)))?;
     let (mut marks, mut filled) = (sheet.marks(), 0);
     // The columns that have words, and those that have figures or a row.
     let (mut worded, mut nodal) = (BTreeSet::new(), BTreeSet::new());
-    sheet.scan(skipped, |row| {
+    let remarked = sheet.survey(top, warnings, |row| {
         nodal.extend(axes.awaited.get(&fold(row.first().text)));
         let cells = row.cells().skip(1).filter(|cell| axes.node(*cell).is_ok_and(|node| node.is_some()));
         for cell in cells.filter(|_| !is_total(row.first())) {
@@ -121,12 +137,13 @@ pub fn add_demands(sheet: &Sheet, intake: &mut Intake, warnings: &mut Warnings) 
         // Leaves room for the diagonal, which is not counted in the end.
         DemandSet::check_size(filled.saturating_sub(axes.columns.len()))
     })?;
+    let unit = sheet.rate_unit(stated, &remarked, warnings);
     let (mut directions, mut has_totals) = ([false; 2], axes.columns.values().any(Option::is_none));
     let remarks: Vec<String> =
         worded.difference(&nodal).filter_map(|place| axes.columns.get_mut(place)?.take()).collect();
     axes.awaited.retain(|_, place| axes.columns[place].is_some());
     sheet.warn_of_unused(&remarks, warnings);
-    sheet.scan(skipped, |row| {
+    sheet.scan(top, |row| {
         if is_total(row.first()) {
             has_totals = true;
             return Ok(());

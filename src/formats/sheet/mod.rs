@@ -7,11 +7,13 @@ mod header;
 mod list;
 mod matrix;
 mod numbers;
+mod oddities;
 #[cfg(test)]
 mod tests;
+mod units;
 
 pub use cells::{Cells, UNCALCULATED, inert};
-pub use grid::{Cell, Grid, Row};
+pub use grid::{Cell, Grid, Row, starts_remark};
 pub use header::{Column, Holds};
 pub use list::{List, NO_LENGTH};
 
@@ -19,7 +21,7 @@ use super::csv::{DELIMITERS, Reader};
 use super::intake::Intake;
 use super::{InputOptions, Warnings};
 use crate::domain::text::{clip, counted, some_of};
-use crate::domain::{InputResult, Located, Rate};
+use crate::domain::{InputResult, Length, Located, Rate};
 use header::Header;
 use numbers::Marks;
 
@@ -32,7 +34,8 @@ pub const HEADERS: &str = "head links with id,a,b,km, demands with id,source,tar
 
 enum Source {
     Delimited(String, u8),
-    Worksheet(Grid),
+    /// With its title.
+    Worksheet(Grid, String),
 }
 
 /// Where a table starts, and what it is.
@@ -44,15 +47,50 @@ struct Start {
     is_matrix: bool,
 }
 
+/// A header, and those of the rows below it that count.
+fn without_remarks<'a>(rows: &[Row<'a>]) -> Vec<Row<'a>> {
+    rows.iter().enumerate().filter(|(at, row)| *at == 0 || !row.is_remark()).map(|(_, row)| *row).collect()
+}
+
 impl Start {
     fn find(top: &Grid, title: &str) -> Option<Self> {
         let rows: Vec<Row> = top.rows().take(HEADER_WITHIN.0).collect();
-        (0..rows.len()).find_map(|titles| {
+        let at = |titles: usize| {
             // A matrix comes first, as its nodes may be called A and B.
-            let is_matrix = matrix::starts(&rows[titles..]);
+            let is_matrix = matrix::starts(&without_remarks(&rows[titles..]));
             let holds = if is_matrix { Holds::Demands } else { Header::recognise(rows[titles], title)? };
             Some(Self { titles, holds, is_matrix })
-        })
+        };
+        let may_be_title = |at: usize| {
+            let is_banner = || rows[at].cells().len() == 2 && matrix::starts_without_corner(&rows[at + 1..]);
+            rows[at].is_remark() || rows[at].first().text.ends_with(':') || is_banner()
+        };
+        // An entry from A to B looks like a header too.
+        let is_plain_header = |row: Row| {
+            row.cells().all(|cell| !cell.text.starts_with(|letter: char| letter.is_ascii_digit()))
+                && row.cells().any(|cell| cell.text.len() > 1 && Header::is_heading(cell.text))
+        };
+        let mut starts = (0..rows.len()).filter_map(at);
+        let first = starts.next()?;
+        let is_surer =
+            |start: &Self| !may_be_title(start.titles) && (start.is_matrix || is_plain_header(rows[start.titles]));
+        Some(may_be_title(first.titles).then(|| starts.find(is_surer)).flatten().unwrap_or(first))
+    }
+}
+
+/// What the remarks among a table's rows say.
+#[derive(Default)]
+struct Remarks {
+    rate_unit: Option<Rate>,
+    length_unit: Option<Length>,
+    /// Those of several cells, which may once have been entries.
+    rows: usize,
+}
+
+impl Remarks {
+    fn note(&mut self, text: &str) {
+        self.rate_unit = self.rate_unit.or_else(|| units::rate_in(text));
+        self.length_unit = self.length_unit.or_else(|| units::length_in(text));
     }
 }
 
@@ -60,6 +98,7 @@ impl Start {
 pub struct Sheet {
     /// Of its file, and of its worksheet if it is one.
     pub name: String,
+
     source: Source,
     start: Start,
     options: InputOptions,
@@ -71,15 +110,6 @@ fn top_of(text: &str, delimiter: u8) -> Grid {
     while top.rows().len() < HEADER_WITHIN.0 && top.bytes() < HEADER_WITHIN.1 && reader.read_row(&mut top) == Ok(true) {
     }
     top
-}
-
-/// The unit in a title such as `Traffic in Mb/s`, but not that of `155 Mb/s services`.
-fn unit_in(title: &str) -> Option<Rate> {
-    let words: Vec<&str> = title.split([' ', '(', ')', '[', ']', ',', ':']).filter(|word| !word.is_empty()).collect();
-    let follows_number =
-        |at: usize| at > 0 && words[at - 1].parse::<f64>().is_ok() && !title.contains(['(', '[', ',', ':']);
-    let unit = |(at, word): (usize, &&str)| Rate::unit(word).filter(|unit| unit.bps() > 1 && !follows_number(at));
-    words.iter().enumerate().take(100).find_map(unit)
 }
 
 impl Sheet {
@@ -98,7 +128,12 @@ impl Sheet {
     /// `None` if it has no header, or nothing below it.
     pub fn worksheet(file: &str, title: &str, grid: Grid, options: InputOptions) -> Option<Self> {
         let start = Start::find(&grid, title).filter(|start| grid.rows().len() > start.titles + 1)?;
-        Some(Self { name: format!("{file}, sheet \"{title}\""), source: Source::Worksheet(grid), start, options })
+        Some(Self {
+            name: format!("{file}, sheet \"{title}\""),
+            source: Source::Worksheet(grid, title.to_owned()),
+            start,
+            options,
+        })
     }
 
     pub fn holds(&self) -> Holds {
@@ -133,40 +168,74 @@ impl Sheet {
         }
     }
 
-    /// Calls `read` with the titles, and with the rows from the header on as far as they are at hand.
+    /// Calls `read` with the titles, and with the header and the entries below it as far as they are at hand.
     fn with_top<T>(&self, read: impl FnOnce(&[Row], &[Row]) -> InputResult<T>) -> InputResult<T> {
         let top = match &self.source {
             Source::Delimited(text, delimiter) => &top_of(text, *delimiter),
-            Source::Worksheet(grid) => grid,
+            Source::Worksheet(grid, _) => grid,
         };
         let rows: Vec<Row> = top.rows().take(HEADER_WITHIN.0).collect();
         let (titles, rows) = rows.split_at(self.start.titles);
-        read(titles, rows).at(self.place(rows[0].line))
+        read(titles, &without_remarks(rows)).at(self.place(rows[0].line))
     }
 
-    /// What a bare 1 means, by the user, the header or a title.
-    fn rate_unit(&self, stated: Option<Rate>, titles: &[Row], warnings: &mut Warnings) -> Rate {
-        let titled = || {
-            let mut cells = titles.iter().flat_map(|row| row.cells());
-            let unit = cells.find_map(|cell| unit_in(cell.text)).filter(|&unit| unit != Rate::gbps(1))?;
-            self.warn(&format!("took 1 as {unit}, by its title; --unit sets another"), warnings);
+    /// What a bare 1 means, by the user, the header or a remark.
+    fn rate_unit(&self, stated: Option<Rate>, remarks: &Remarks, warnings: &mut Warnings) -> Rate {
+        let remarked = || {
+            let unit = remarks.rate_unit.filter(|&unit| unit != Rate::gbps(1))?;
+            self.warn(&format!("took 1 as {unit}, by its title or a remark; --unit sets another"), warnings);
             Some(unit)
         };
-        self.options.unit.or(stated).or_else(titled).unwrap_or(Rate::gbps(1))
+        self.options.unit.or(stated).or_else(remarked).unwrap_or(Rate::gbps(1))
     }
 
-    /// Calls `read` with each row below the first `skipped`.
-    fn scan(&self, skipped: usize, mut read: impl FnMut(Row) -> InputResult<()>) -> InputResult<()> {
-        let mut seen = 0;
+    /// Calls `read` with each row below the line `top`, and heeds the titles and remarks.
+    fn survey(
+        &self,
+        top: usize,
+        warnings: &mut Warnings,
+        read: impl FnMut(Row) -> InputResult<()>,
+    ) -> InputResult<Remarks> {
+        let mut remarks = Remarks::default();
+        self.with_top(|titles, _| {
+            titles.iter().flat_map(|row| row.cells()).for_each(|cell| remarks.note(cell.text));
+            Ok(())
+        })?;
+        if let Source::Worksheet(_, title) = &self.source {
+            remarks.note(title);
+        }
+        let note = |row: Row| match row.cells().len() {
+            1 => remarks.note(row.first().text),
+            _ => remarks.rows += 1,
+        };
+        self.each_row(top, note, read)?;
+        if remarks.rows > 0 {
+            self.warn(&format!("took {} starting with # for remarks", counted(remarks.rows, "row")), warnings);
+        }
+        Ok(remarks)
+    }
+
+    /// Calls `read` with each row below the line `top`.
+    fn scan(&self, top: usize, read: impl FnMut(Row) -> InputResult<()>) -> InputResult<()> {
+        self.each_row(top, |_| (), read)
+    }
+
+    fn each_row(
+        &self,
+        top: usize,
+        mut remark: impl FnMut(Row),
+        mut read: impl FnMut(Row) -> InputResult<()>,
+    ) -> InputResult<()> {
         let mut visit = |row: Row| {
-            seen += 1;
-            if seen <= skipped || row.is_remark() {
-                return Ok(());
+            if row.line > top && row.is_remark() {
+                remark(row);
+            } else if row.line > top {
+                return read(row).or_else(|fault| Err(fault).at(self.place(row.line)));
             }
-            read(row).or_else(|fault| Err(fault).at(self.place(row.line)))
+            Ok(())
         };
         match &self.source {
-            Source::Worksheet(grid) => grid.rows().try_for_each(visit),
+            Source::Worksheet(grid, _) => grid.rows().try_for_each(visit),
             Source::Delimited(text, delimiter) => {
                 let (mut reader, mut grid) = (Reader::new(text, *delimiter), Grid::default());
                 while reader.read_row(&mut grid).or_else(|fault| Err(fault).at(self.place(reader.line)))? {
@@ -181,7 +250,7 @@ impl Sheet {
     pub(super) fn add_demands(&self, intake: &mut Intake, warnings: &mut Warnings) -> InputResult<()> {
         match self.start.is_matrix {
             true => matrix::add_demands(self, intake, warnings),
-            false => List::of(self, warnings)?.add_demands(intake, warnings),
+            false => List::of(self, warnings)?.add_demands(intake),
         }
     }
 }

@@ -220,3 +220,63 @@ fn traffic_by_year_or_by_rate_does_not_become_fibres() {
         assert!(error.0.contains("no rate column; call one of"), "{error}");
     }
 }
+
+#[test]
+fn remarks_are_no_entries_and_no_header() {
+    let clean = demands("a,b,rate\nA,B,10");
+    for saved in [
+        "from,to,rate\nA,B,10\n# A,C,400\n# checked on Monday, and again",
+        "# columns: id, from, to, km\nfrom,to,rate\nA,B,10",
+        "From:,2027-01-01,To:,2027-12-31\nfrom,to,rate\nA,B,10",
+        "# from,to,rate\nA,B,10",
+        "from,to,rate\nfrom,to,Mb/s\nA,B,10000",
+        "from,to,rate\nA,B,10000\n# all rates in Mb/s",
+        "Site,A,B\nA,0,10\n# checked\nB,0,0",
+        "From,To,\n,A,B\nA,-,10\nB,,-",
+        "2027,A,B\nA,-,10\nB,,-",
+        "2.5G,A,B\nA,-,4\nB,,-",
+    ] {
+        assert_eq!(demands(saved), clean, "{saved}");
+    }
+    assert!(read(&["km,A,B\nA,0,120\nB,120,0"], InputOptions::default()).unwrap_err().0.contains("is read as traffic"));
+}
+
+#[test]
+fn only_a_length_becomes_the_length() {
+    for (file, link) in [
+        ("from,to,Latency (ms)\nA,B,0.8", "A-B A B ?"),
+        ("from,to,Loss dB/km\nA,B,0.22", "A-B A B ?"),
+        ("from,to,Cost per km\nA,B,9", "A-B A B ?"),
+        ("Lengths in miles\nfrom,to,length\nA,B,1000", "A-B A B 1609.344"),
+        ("Lengths in miles\nfrom,to,km\nA,B,1000", "A-B A B 1000"),
+        ("From,To\nA,B\nFrom,To", "A-B A B ?"),
+    ] {
+        assert_eq!(read(&[file], InputOptions::default()).unwrap().links(), [link], "{file}");
+    }
+}
+
+#[test]
+fn a_tables_name_tells_links_from_demands() {
+    let named = |name, file| read_files(name, &[file], InputOptions::default());
+    assert_eq!(named("links.csv", "a,b,bandwidth\nA,B,400").unwrap().links().len(), 1);
+    assert_eq!(named("spanish.csv", "a,b,bandwidth\nA,B,400").unwrap().rows().len(), 1);
+    assert!(named("traffic.csv", "a,b,wavelengths\nA,B,4").unwrap_err().0.contains("no rate column"));
+}
+
+#[test]
+fn whatever_may_be_misread_is_reported() {
+    for (file, warning) in [
+        ("from,to,Rate,Demand\nA,B,10G,4", "\"Demand\" as the ids"),
+        ("from,to,Bit rate,Demand (Gb/s)\nA,B,10G,40", "did not use 1 column: Demand (Gb/s)"),
+        ("from,to,Slack (km)\nA,B,4", "\"Slack (km)\" as the lengths"),
+        ("from,to,Channels (in use)\nA,B,3", "as the most wavelengths"),
+        ("from,to,Traffic (GB/s)\nA,B,3", "as bits"),
+        ("from,to,,rate\nA,B,8,10", "without a heading in column 3"),
+        ("from,to,rate,unit\nA,B,400,Mb/s\nB,A,600,", "found no unit in 1 row"),
+        ("from,to\nA,B\nB,A\nB,C", "1 link listed in both directions"),
+        ("from,to\nA,B\n#B,C", "read 1 row starting with #"),
+        ("from,to\nA,B\n# B,C", "took 1 row starting with # for remarks"),
+    ] {
+        read(&[file], InputOptions::default()).unwrap().warns(&[warning]);
+    }
+}

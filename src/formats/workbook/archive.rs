@@ -14,6 +14,9 @@ const MAX_PARTS: usize = 10_000;
 const LOADED_WHOLE: [(&str, usize); 4] =
     [("sharedstrings.xml", 8_000_000), ("styles.xml", 500_000), ("workbook.xml", 500_000), (".rels", 500_000)];
 
+const MERGED: &[u8] = b"mergeCell ";
+const MAX_MERGES: usize = 1_000_000;
+
 /// Follows the tags of XML without parsing it.
 #[derive(Default)]
 struct Tags {
@@ -22,11 +25,18 @@ struct Tags {
     elements: usize,
     /// Whether a tag starts with f.
     has_f: bool,
+    /// How much of [`MERGED`] the last bytes spell, and how often they spelt all of it.
+    spelt: usize,
+    merges: usize,
 }
 
 impl Tags {
     fn follow(&mut self, bytes: &[u8]) -> InputResult<()> {
         for &byte in bytes {
+            self.spelt = if byte == MERGED[self.spelt] { self.spelt + 1 } else { 0 };
+            if self.spelt == MERGED.len() {
+                (self.spelt, self.merges) = (0, self.merges + 1);
+            }
             match (std::mem::replace(&mut self.previous, byte), byte) {
                 (b'<', b'/') | (b'/', b'>') => self.depth = self.depth.saturating_sub(1),
                 (b'<', b'?' | b'!') => {}
@@ -45,6 +55,7 @@ impl Tags {
 pub struct Survey {
     pub parts: usize,
     pub may_have_formulas: bool,
+    pub has_merged_cells: bool,
 }
 
 pub fn check(bytes: &[u8]) -> InputResult<Survey> {
@@ -65,7 +76,7 @@ pub fn check(bytes: &[u8]) -> InputResult<Survey> {
     if !names.iter().any(|name| name.contains("workbook") && name.ends_with(".xml")) {
         refuse!("it is a zip archive, but no .xlsx workbook; unpack it, or save it as .xlsx or CSV");
     }
-    let (mut buffer, mut may_have_formulas) = (vec![0; 1 << 16], false);
+    let (mut buffer, mut may_have_formulas, mut has_merged_cells) = (vec![0; 1 << 16], false, false);
     for (index, name) in names.iter().enumerate() {
         let mut part = archive.by_index(index).map_err(unsound)?;
         let most = LOADED_WHOLE.iter().find(|(end, _)| name.ends_with(end)).map_or(usize::MAX, |&(_, most)| most);
@@ -78,9 +89,13 @@ pub fn check(bytes: &[u8]) -> InputResult<Survey> {
                 refuse!("its part {name} is over the limit of {most} elements; save its tables as CSV");
             }
         }
+        if tags.merges > MAX_MERGES {
+            refuse!("a worksheet may have at most 1,000,000 merged cells; unmerge them");
+        }
         may_have_formulas |= tags.has_f && name.contains("sheet");
+        has_merged_cells |= tags.merges > 0;
     }
-    Ok(Survey { parts: names.len(), may_have_formulas })
+    Ok(Survey { parts: names.len(), may_have_formulas, has_merged_cells })
 }
 
 fn understated(cause: &dyn std::fmt::Display) -> InputError {

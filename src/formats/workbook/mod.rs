@@ -1,10 +1,11 @@
 //! Excel workbooks. Cells are read one by one, so a sheet costs what it holds and not what it spans.
 
 mod archive;
+mod shown;
 #[cfg(test)]
 mod tests;
 
-use std::collections::VecDeque;
+use std::collections::{HashMap, VecDeque};
 use std::fmt::Write;
 use std::io::Cursor;
 
@@ -15,8 +16,11 @@ use super::options::Choice;
 use super::sheet::{Cell, Grid, HEADERS, Holds, Sheet, UNCALCULATED};
 use super::{InputOptions, Warnings};
 use crate::domain::text::{clip, counted, some_of};
-use crate::domain::{DAY, InputError, InputResult, Length, Located, Rate, TimeKind, refuse};
+use crate::domain::{DAY, InputError, InputResult, Located, TimeKind, refuse};
 use archive::Survey;
+use shown::Affixes;
+
+const OVERFULL: &str = "a workbook's cells may hold at most 256 MB; split it";
 
 pub struct Workbook {
     /// The worksheets that hold a table, with their titles.
@@ -45,16 +49,6 @@ fn spell(time: ExcelDateTime) -> String {
     TimeKind::parse(&written).map_or(written, |(kind, instant)| kind.spell(instant + i64::from(milli >= 500)))
 }
 
-/// The unit that a format such as `0" Mb/s"` shows beside a number, unless it also scales the number.
-fn unit_shown(code: &str) -> Option<String> {
-    let code = code.split(';').next()?;
-    let (figures, words) = code.split_at(code.find(['"', '\\'])?);
-    let unit = words.replace(['"', '\\'], "").trim().to_owned();
-    let is_unit = Length::unit(&unit).is_some()
-        || unit.starts_with(char::is_alphabetic) && format!("1 {unit}").parse::<Rate>().is_ok();
-    (is_unit && !figures.trim_end().ends_with(',')).then(|| format!(" {unit}"))
-}
-
 /// The places of the formulas that have no value, in the order of the cells.
 fn uncalculated(book: &mut Xlsx<Cursor<&[u8]>>, title: &str) -> VecDeque<(u32, u32)> {
     // Any fault is met again when the values are read.
@@ -64,20 +58,23 @@ fn uncalculated(book: &mut Xlsx<Cursor<&[u8]>>, title: &str) -> VecDeque<(u32, u
 }
 
 /// `room` is the memory left for cells: one shared string can fill any number of them.
-fn cells(book: &mut Xlsx<Cursor<&[u8]>>, title: &str, may_have_formulas: bool, room: &mut usize) -> InputResult<Grid> {
+fn cells(book: &mut Xlsx<Cursor<&[u8]>>, title: &str, may_have_formulas: bool, room: usize) -> InputResult<Grid> {
     let (mut grid, mut number) = (Grid::default(), String::new());
     let mut uncalculated = if may_have_formulas { uncalculated(book, title) } else { VecDeque::new() };
     let mut reader = match book.worksheet_cells_reader(title) {
         Err(XlsxError::NotAWorksheet(_)) => return Ok(grid),
         reader => reader.map_err(unsound)?,
     };
-    let units: Vec<_> =
-        reader.styles().iter().map(|style| unit_shown(&style.number_format.as_ref()?.format_code)).collect();
+    let formats = reader.styles().iter().map(|style| style.number_format.as_ref());
+    let affixes: Vec<_> = formats.map(|format| format.map(|format| Affixes::of(&format.format_code))).collect();
     while let Some((cell, style)) = reader.next_cell_with_style_id().map_err(unsound)? {
         let (line, place) = (cell.get_position().0 as usize + 1, cell.get_position().1 as usize);
         let mut push_number = |value: &dyn std::fmt::Display| {
             number.clear();
-            write!(number, "{value}{}", units.get(style).and_then(Option::as_deref).unwrap_or_default()).ok();
+            match affixes.get(style) {
+                Some(Some(Affixes { before, after })) => write!(number, "{before}{value}{after}").ok(),
+                _ => write!(number, "{value}").ok(),
+            };
             grid.push(line, Cell { place, text: &number, is_number: true });
         };
         match cell.get_value() {
@@ -96,12 +93,23 @@ fn cells(book: &mut Xlsx<Cursor<&[u8]>>, title: &str, may_have_formulas: bool, r
             DataRef::DateTime(time) => grid.push_text(line, place, &spell(*time)),
             DataRef::Error(error) => grid.push_text(line, place, &error.to_string()),
         }
-        if grid.bytes() > *room {
-            refuse!("a workbook's cells may hold at most 256 MB; split it");
+        if grid.bytes() > room {
+            refuse!("{OVERFULL}");
         }
     }
-    *room -= grid.bytes();
     Ok(grid)
+}
+
+/// A cell that is merged with those below it stands for each of them.
+fn unmerged(book: &mut Xlsx<Cursor<&[u8]>>, title: &str, grid: Grid, room: usize) -> InputResult<Grid> {
+    let merged = book.merge_cells_by_sheet_name(title).map_err(unsound)?;
+    let tall = merged.iter().filter(|range| range.end.0 > range.start.0);
+    let last_lines: HashMap<_, _> =
+        tall.map(|range| ((range.start.0 as usize + 1, range.start.1 as usize), range.end.0 as usize + 1)).collect();
+    if last_lines.is_empty() {
+        return Ok(grid);
+    }
+    grid.filled_down(&last_lines, room).ok_or_else(|| InputError(OVERFULL.into()))
 }
 
 fn listed<'a>(titles: impl IntoIterator<Item = &'a String>) -> String {
@@ -110,7 +118,7 @@ fn listed<'a>(titles: impl IntoIterator<Item = &'a String>) -> String {
 
 impl Workbook {
     pub fn read(name: &str, bytes: &[u8], options: InputOptions, warnings: &mut Warnings) -> InputResult<Self> {
-        let Survey { parts, may_have_formulas } = archive::check(bytes).at(name)?;
+        let Survey { parts, may_have_formulas, has_merged_cells } = archive::check(bytes).at(name)?;
         let mut book = Xlsx::new(Cursor::new(bytes)).map_err(unsound).at(name)?;
         let mut worksheets = book.sheets_metadata().to_vec();
         worksheets.retain(|sheet| sheet.typ == SheetType::WorkSheet);
@@ -123,8 +131,12 @@ impl Workbook {
                 hidden.push(title);
                 continue;
             }
-            let grid =
-                cells(&mut book, &title, may_have_formulas, &mut room).at(format_args!("{name}, sheet \"{title}\""))?;
+            let grid = match cells(&mut book, &title, may_have_formulas, room) {
+                Ok(grid) if has_merged_cells && grid.rows().len() > 0 => unmerged(&mut book, &title, grid, room),
+                grid => grid,
+            };
+            let grid = grid.at(format_args!("{name}, sheet \"{title}\""))?;
+            room -= grid.bytes();
             let is_empty = grid.rows().len() == 0;
             match Sheet::worksheet(name, &title, grid, options) {
                 Some(sheet) => sheets.push((title, sheet)),
@@ -144,6 +156,11 @@ impl Workbook {
 
     pub fn titles(&self) -> impl Iterator<Item = &str> {
         self.sheets.iter().map(|(title, _)| title.as_str())
+    }
+
+    /// The worksheets that only `adopt` reads.
+    pub fn installed(&self) -> impl Iterator<Item = &Sheet> {
+        self.sheets.iter().map(|(_, sheet)| sheet).filter(|sheet| sheet.holds().is_installed())
     }
 
     pub fn summary(&self) -> String {

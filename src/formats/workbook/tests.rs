@@ -102,17 +102,47 @@ fn an_entity_is_not_expanded() {
 
 #[test]
 fn a_unit_that_only_the_number_format_shows_counts() {
-    let mut book = Workbook::new();
-    let sheet = book.add_worksheet().write_row(0, 0, ["from", "to", "rate"]).unwrap();
-    for (row, code) in (1..).zip(["0\" Mb/s\"", "#,##0.0\\ \"Tbps\";\\-0", "0\\G", "0\" each\""]) {
-        sheet.write_row(row, 0, ["A".to_owned(), format!("B{row}")]).unwrap();
-        sheet.write_number_with_format(row, 2, 2, &Format::new().set_num_format(code)).unwrap();
+    for (code, rate) in [
+        ("0\" Mb/s\"", "4M"),
+        ("#,##0.0\\ \"Tbps\";\\-0", "4000G"),
+        ("0\\G", "4G"),
+        ("0\" each\"", "4G"),
+        ("[Blue]#,##0\" Mb/s\"_)", "4M"),
+        ("0\\ [$Mbps]", "4M"),
+        ("0.0,\" Gb/s\"", "4M"),
+        ("0.0,\"k\"", "4G"),
+        ("\"ODU\"0", "100G"),
+        ("\"STM-\"0", "OC-12"),
+    ] {
+        let mut book = Workbook::new();
+        let sheet = book.add_worksheet().write_row(0, 0, ["from", "to", "rate"]).unwrap();
+        sheet.write_row(1, 0, ["A", "B"]).unwrap();
+        sheet.write_number_with_format(1, 2, 4, &Format::new().set_num_format(code)).unwrap();
+        let demands = read(&book.save_to_buffer().unwrap(), None).unwrap().demands.unwrap();
+        assert_eq!(demands.rows()[0].rate.to_string(), rate, "{code}");
     }
-    let demands = read(&book.save_to_buffer().unwrap(), None).unwrap().demands.unwrap();
+}
+
+#[test]
+fn a_merged_cell_stands_for_those_below_it() {
+    let (mut book, plain) = (Workbook::new(), Format::new());
+    let sheet = book.add_worksheet();
+    sheet.merge_range(0, 0, 0, 3, "Service", &plain).unwrap().merge_range(0, 4, 1, 4, "Qty", &plain).unwrap();
+    sheet.write_row(1, 0, ["From", "To", "Rate", "Unit"]).unwrap();
+    sheet.write_row(2, 0, ["A", "B", "400", "", "8"]).unwrap().write_row(3, 0, ["B", "A", "600", "", "2"]).unwrap();
+    sheet.merge_range(2, 3, 4, 3, "Mb/s", &plain).unwrap();
     assert_eq!(
-        Vec::from_iter(demands.rows().iter().map(|row| row.rate.bps() / 1_000_000)),
-        [2, 2_000_000, 2_000, 2_000]
+        read(&book.save_to_buffer().unwrap(), None).unwrap().rows(),
+        ["A>B@400M A B 8x400M", "B>A@600M B A 2x600M"]
     );
+}
+
+#[test]
+fn a_worksheets_name_and_its_neglect_are_heeded() {
+    let bytes = book(&[("Traffic (Mbps)", "from;to;rate\nA;B;400"), ("Lit", "from;to;rate;lightpaths\nA;B;1;7")]);
+    let reading = read(&bytes, None).unwrap();
+    assert_eq!(reading.rows(), ["A>B@400M A B 1x400M"]);
+    reading.warns(&["took 1 as 1M", "\"Lit\": did not use it"]);
 }
 
 #[test]
