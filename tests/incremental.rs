@@ -43,6 +43,16 @@ fn a_plan_built_on_a_file_keeps_its_pipes_and_is_verified_anywhere() {
 }
 
 #[test]
+fn a_plan_files_work_counts_from_its_own_base_and_not_from_that_of_its_twin() {
+    let home = Home::new();
+    for words in ["nsf/2027", "nsf/2028 --base 1", "nsf/2028 --base 2 --out same.json"] {
+        home.run(0, &format!("solve --demands {words} {QUICK}"));
+    }
+    let [stored, file] = ["3", "same.json"].map(|plan| home.run(0, &format!("export {plan} --table work-order")).0);
+    assert_eq!((stored.lines().count(), &stored), (1, &file));
+}
+
+#[test]
 fn what_is_installed_is_audited_and_built_on() {
     let home = with_installed();
     assert_eq!(home.json("adopt lit.csv live.csv --network metro")["cost"], 4);
@@ -54,6 +64,7 @@ fn what_is_installed_is_audited_and_built_on() {
     );
 
     home.run(0, "reserve metro L2 0-3");
+    assert!(home.run(2, "solve --demands next.csv --base plan.json").1.contains("reserved on link L2"));
     let (_, refusal) = home.run(2, "solve --demands next.csv --base 1");
     assert!(refusal.contains("2 live requests must move") && refusal.contains("reserved on link L2"), "{refusal}");
     assert_eq!(home.json(&format!("solve --demands next.csv --base 1 --max-moves 2 {QUICK}"))["totals"]["moved"], 2);

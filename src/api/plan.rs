@@ -131,7 +131,8 @@ impl Plan {
     /// The bill of materials: every node, in the network's order.
     pub fn ports(&self) -> Vec<NodePorts> {
         let count = |figure: &Figure| if let Figure::Count(count) = figure { *count } else { 0 };
-        let (table, kinds) = (self.0.plan.port_table(), self.0.plan.port_kinds());
+        let table = self.0.plan.port_table();
+        let kinds = self.0.plan.port_kinds(&table);
         let nodes = table.rows.iter().zip(kinds.chunk_by(|a, b| a.0.0 == b.0.0)).map(|(row, kinds)| NodePorts {
             node: row[0].to_string(),
             total: count(&row[1]),

@@ -8,6 +8,8 @@ use crate::domain::Cost;
 /// One of the plans to compare.
 pub struct Contender<'a> {
     pub label: String,
+    /// What to know of its run.
+    pub caveat: Option<String>,
     pub plan: &'a Audited,
     pub bound: Option<Cost>,
     pub seconds: Option<f64>,
@@ -68,10 +70,20 @@ impl Comparison {
             [None].iter().chain(&work_orders).map(|order| order.as_ref().map(WorkOrder::totals).unwrap_or_default());
         let totals =
             contenders.iter().zip(work_totals.collect::<Vec<_>>()).map(|(it, work)| [totals(it), work].concat());
+        let mut totals = line_up(totals);
+        // Each model measures these in its own way.
+        for line in totals.iter_mut().filter(|line| ["Cost", "Lower bound"].contains(&line.name.as_str())) {
+            let is_unlike = |it: &Contender| it.plan.problem.rules().model != reference.problem.rules().model;
+            line.changes
+                .iter_mut()
+                .zip(contenders)
+                .filter(|(_, it)| is_unlike(it))
+                .for_each(|(change, _)| *change = Figure::Missing);
+        }
         Self {
             plans: contenders.iter().map(|it| it.label.clone()).collect(),
-            notes: notes(contenders),
-            totals: line_up(totals),
+            notes: notes(contenders, &work_orders),
+            totals,
             nodes: lines(&|it| column(&it.plan.port_table(), "Ports", |row| row[0].to_string())),
             links: lines(&|it| {
                 column(&it.plan.link_table(), "Waves", |row| format!("{} {}–{}", row[0], row[1], row[2]))
@@ -100,9 +112,9 @@ impl Comparison {
     }
 
     /// Every table with its name. A column of changes is named for its plan, so that no two columns have one name.
-    pub fn tables(&self, spell_time: impl Fn(i64) -> String) -> Vec<(String, Table)> {
+    pub fn tables(&self) -> Vec<(String, Table)> {
         let orders = self.plans[1..].iter().zip(&self.work_orders).filter_map(|(plan, order)| {
-            Some((format!("Work order from {} to {plan}", self.plans[0]), order.as_ref()?.table(&spell_time)))
+            Some((format!("Work order from {} to {plan}", self.plans[0]), order.as_ref()?.table()))
         });
         let mut tables: Vec<_> = self
             .sections()
@@ -173,7 +185,7 @@ fn line_up(plans: impl ExactSizeIterator<Item = Vec<(String, Figure)>>) -> Vec<L
     lines
 }
 
-fn notes(contenders: &[Contender]) -> Vec<String> {
+fn notes(contenders: &[Contender], work_orders: &[Option<WorkOrder>]) -> Vec<String> {
     let differ =
         |same: fn(&Audited, &Audited) -> bool| contenders.windows(2).any(|pair| !same(pair[0].plan, pair[1].plan));
     let mut notes = Vec::new();
@@ -189,5 +201,17 @@ fn notes(contenders: &[Contender]) -> Vec<String> {
     }
     let incomplete = contenders.iter().filter(|it| !it.plan.plan.is_complete());
     notes.extend(incomplete.map(|it| format!("{} is incomplete, so its cost is too low.", it.label)));
+    notes.extend(contenders.iter().filter_map(|it| Some(format!("{}.", it.caveat.as_ref()?))));
+    let first = &contenders[0];
+    for (it, order) in contenders[1..].iter().zip(work_orders) {
+        if order.is_none() {
+            notes.push(format!(
+                "{} has another kind of pipes than {}, so no work order leads to it.",
+                it.label, first.label
+            ));
+        } else if it.plan.problem.base().is_some() && !it.plan.is_built_on(first.plan) {
+            notes.push(format!("Moved counts from the base of {}, and the work from {}.", it.label, first.label));
+        }
+    }
     notes
 }

@@ -4,12 +4,12 @@ use std::collections::BTreeMap;
 
 use super::pipes::Fibre;
 use super::{Audited, Figure, Table, audit_of, base, scheduled};
-use crate::domain::{Cost, Model, Rate};
+use crate::domain::{Cost, Model, Rate, chain};
 
 /// As `1>2>3`.
 fn chain(ids: impl IntoIterator<Item = impl ToString>) -> Figure {
-    let ids: Vec<String> = ids.into_iter().map(|id| id.to_string()).collect();
-    if ids.is_empty() { Figure::Missing } else { Figure::Text(ids.join(">")) }
+    let text = chain::spell(ids.into_iter().map(|id| id.to_string()));
+    if text.is_empty() { Figure::Missing } else { Figure::Text(text) }
 }
 
 impl Audited {
@@ -28,6 +28,9 @@ impl Audited {
         if model != Model::Layers {
             totals.push(("Lightpaths".into(), Figure::Count(self.plan.pipes.len() as u64)));
         }
+        if !Model::LIGHTPATH.contains(&model) {
+            totals.push(("Ports".into(), Self::port_totals(&self.port_table()).swap_remove(1)));
+        }
         totals.extend(audit_of(model).totals(self));
         if model != Model::Scheduled {
             let busiest = self.wavelengths_taken().into_values().max().unwrap_or(0);
@@ -35,7 +38,9 @@ impl Audited {
         }
         totals.push(("Mean hops".into(), Figure::mean(hops, carried)));
         if self.problem.network().has_lengths() {
-            totals.push(("Total km".into(), Figure::Length(self.survey.traces.iter().map(|trace| trace.km).sum())));
+            // A pipe within others adds no glass to theirs.
+            let outermost = self.survey.sound(&self.plan).filter(|(pipe, _)| pipe.within.is_empty());
+            totals.push(("Total km".into(), Figure::Length(outermost.map(|(_, trace)| trace.km).sum())));
         }
         totals.push(("Requests".into(), Figure::Count(self.problem.requests())));
         totals.extend(self.problem.base().map(|base| ("Moved".into(), Figure::Count(base::moves(base, &self.plan)))));
@@ -171,14 +176,14 @@ impl Audited {
 
     pub fn unserved_table(&self) -> Table {
         let network = self.problem.network();
-        let mut table = Table::new(["Demand", "Source", "Target", "Rate", "Requests", "Reason"]);
+        let mut table = Table::new(["Demand", "Source", "Target", "Gb/s", "Requests", "Reason"]);
         for left in &self.plan.unserved {
             let demand = &self.problem[left.demand];
             table.push([
                 Figure::text(&demand.id),
                 Figure::text(&network[demand.source].name),
                 Figure::text(&network[demand.target].name),
-                Figure::text(demand.rate),
+                Figure::Rate(demand.rate),
                 Figure::Count(left.count.into()),
                 Figure::Text(left.reason.explain(network)),
             ]);

@@ -29,7 +29,11 @@ impl Catalog {
             let folder = file.parent().unwrap_or(&file);
             let draft = tempfile::Builder::new().prefix(".waveloom-").tempfile_in(folder).map_err(unusable)?;
             self.db.execute("VACUUM INTO CAST(? AS TEXT)", [draft.path().as_os_str().as_bytes()])?;
-            disown_tasks(&Connection::open(draft.path())?)?;
+            let copy = Connection::open(draft.path())?;
+            // Those files are for the original's runs to write.
+            copy.execute("UPDATE runs SET out = NULL WHERE status IN ('queued', 'running')", [])?;
+            disown_tasks(&copy)?;
+            drop(copy);
             draft.as_file().sync_all().map_err(unusable)?;
             self.share(draft.path());
             draft.persist_noclobber(&file).map_err(|failure| unusable(failure.error))?;

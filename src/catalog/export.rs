@@ -6,11 +6,11 @@ use std::path::Path;
 use anyhow::{Context, Result};
 
 use super::{Catalog, Entry, Kind, Run, RunId};
-use crate::formats::export::{Content, Entries, Exhibit, Exported, Format, Plans, Target};
+use crate::formats::export::{Content, Entries, Exhibit, Existing, Exported, Format, Plans, Target};
 
 impl Catalog {
     pub fn exhibit(&self, run: &Run) -> Result<Exhibit> {
-        Ok(Exhibit { label: run.label(), origin: run.origin(), dossier: self.dossier(run)? })
+        Ok(Exhibit { label: run.label(), origin: run.origin(), caveat: run.caveat(), dossier: self.dossier(run)? })
     }
 
     /// The base that a lone plan is set against. A plan file holds all that it needs of it already.
@@ -19,8 +19,8 @@ impl Catalog {
     }
 
     /// Writes a plan, or the last of several with their comparison, in the format of the file's extension.
-    pub fn export_plans(&self, plans: &[RunId], file: &Path) -> Result<Exported> {
-        let target = Target::new(Some(file), None, None, Format::Json)?;
+    pub fn export_plans(&self, plans: &[RunId], file: &Path, existing: Existing) -> Result<Exported> {
+        let target = Target::new(Some(file), None, None, Format::Json)?.treating(existing);
         let (&last, others) = plans.split_last().context("no plan is chosen; mark one")?;
         let subject = self.run(last)?;
         let others = match others {
@@ -32,8 +32,8 @@ impl Catalog {
     }
 
     /// Writes an entry in its clean form: as a workbook or as CSV, with a network's nodes beside its links.
-    pub fn export_entry(&self, entry: &Entry, file: &Path) -> Result<Exported> {
-        let (target, id) = (Target::new(Some(file), None, None, Format::Csv)?, entry.revision.id);
+    pub fn export_entry(&self, entry: &Entry, file: &Path, existing: Existing) -> Result<Exported> {
+        let (target, id) = (Target::new(Some(file), None, None, Format::Csv)?.treating(existing), entry.revision.id);
         let (network, demands) = match entry.kind {
             Kind::Network => (Some(self.network(id)?), None),
             Kind::Demands => (None, Some(self.demands(id)?)),
@@ -59,14 +59,17 @@ mod tests {
             catalog.keep_plan_file(Path::new("plan.json"), &dossier).unwrap()
         });
         let written = |plans: &[RunId], name: &str| {
-            let files = catalog.export_plans(plans, &folder.path().join(name)).unwrap().files;
+            let files = catalog.export_plans(plans, &folder.path().join(name), Existing::Spare).unwrap().files;
             std::fs::read_to_string(files.last().unwrap()).unwrap()
         };
         assert!(written(&ids[..1], "plan.json").contains("\"cost\": 2,"));
         assert!(written(&ids, "plans.csv").contains("#2 installed,buy,2,out ports,A"));
         assert!(written(&ids, "plans.html").contains("From #1 installed to #2 installed"));
-        assert!(
-            catalog.export_plans(&ids, catalog.path()).is_err() && catalog.export_plans(&[], folder.path()).is_err()
-        );
+        assert!(catalog.export_plans(&ids, catalog.path(), Existing::Replace).is_err());
+        assert!(catalog.export_plans(&[], folder.path(), Existing::Replace).is_err());
+        let first = folder.path().join("plans.csv");
+        std::fs::remove_file(&first).unwrap();
+        let refusal = catalog.export_plans(&ids, &first, Existing::Spare).unwrap_err();
+        assert!(refusal.to_string().contains("plans.totals.csv is there already") && !first.exists(), "{refusal}");
     }
 }

@@ -7,7 +7,7 @@ use anyhow::Result;
 use rusqlite::params;
 
 use super::intake::filing_for;
-use super::{Catalog, Home, Loaded, NewRun, RunId, RunStatus, user};
+use super::{Catalog, Home, Loaded, NewRun, Run, RunId, RunStatus, user};
 use crate::audit::Audited;
 use crate::domain::{DemandSet, Network, Rules};
 use crate::formats::plan_file::Dossier;
@@ -58,10 +58,22 @@ impl Catalog {
         self.keep_plan(&network, &Loaded { value: problem.demand_set().clone().into(), home }, dossier)
     }
 
-    /// The first stored plan that is this one.
+    /// The first stored plan that is this one, and by preference one on its base.
     pub fn find_plan(&self, plan: &Audited) -> Result<Option<RunId>> {
+        let twins = self.twins(plan)?;
+        Ok(twins.iter().find(|(_, has_base)| *has_base).or(twins.first()).map(|(run, _)| run.id))
+    }
+
+    /// The first stored plan that is this one, and is built on its base.
+    pub fn find_with_base(&self, plan: &Audited) -> Result<Option<Run>> {
+        Ok(self.twins(plan)?.into_iter().find(|(_, has_base)| *has_base).map(|(run, _)| run))
+    }
+
+    /// The ended runs that gave this plan, and whether each had its base, or none if it has none.
+    fn twins(&self, plan: &Audited) -> Result<Vec<(Run, bool)>> {
         let (problem, body) = (plan.problem(), serde_json::to_string(&PlanRecord::of(plan.problem(), plan.plan()))?);
-        let mut query = self.db.prepare("SELECT id FROM plans WHERE cost = ? AND body = ? ORDER BY id")?;
+        let (mut query, mut twins) =
+            (self.db.prepare("SELECT id FROM plans WHERE cost = ? AND body = ? ORDER BY id")?, Vec::new());
         for id in query.query_map(params![plan.cost(), body], |row| row.get(0).map(RunId))? {
             let run = self.run(id?)?;
             let (network, demands) = self.inputs_of(&run)?;
@@ -69,10 +81,17 @@ impl Catalog {
                 && (&*network.value, &*demands.value, &run.settings.rules)
                     == (problem.network(), problem.demand_set(), problem.rules())
             {
-                return Ok(Some(run.id));
+                let has_base = match (problem.base(), run.basis) {
+                    (Some(base), Some(_)) => self.problem(&run)?.base().is_some_and(|own| own.is_same_plan(base)),
+                    (base, basis) => base.is_none() && basis.is_none(),
+                };
+                twins.push((run, has_base));
+                if has_base {
+                    break;
+                }
             }
         }
-        Ok(None)
+        Ok(twins)
     }
 
     pub(super) fn keep_plan(

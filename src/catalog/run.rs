@@ -113,6 +113,18 @@ impl Run {
         }
     }
 
+    /// What to know of a plan whose run has not come to an end of its own, or of its user's choice.
+    pub fn caveat(&self) -> Option<String> {
+        let is_cut_short = !matches!(self.status, RunStatus::Done | RunStatus::Stopped);
+        is_cut_short.then(|| {
+            format!(
+                "{} is only a checkpoint, as its run is {}; a whole run may cost less",
+                self.label(),
+                self.status.name()
+            )
+        })
+    }
+
     pub fn solves_the_same_as(&self, other: &Self) -> bool {
         (self.network.id, self.demands.id, &self.settings.rules)
             == (other.network.id, other.demands.id, &other.settings.rules)

@@ -8,6 +8,7 @@ use rusqlite::{OptionalExtension, Row, ToSql, params};
 
 use super::entries::EntryId;
 use super::{Basis, Catalog, NewRun, PlanSummary, Revision, RevisionId, Run, RunId, RunStatus, from_json, now};
+use crate::domain::text::some_of;
 use crate::domain::{Cost, MaxMoves, refuse};
 use crate::solve::{Point, Progress};
 
@@ -78,9 +79,20 @@ fn run_from(row: &Row) -> rusqlite::Result<Run> {
 }
 
 impl Catalog {
-    /// Oldest first.
+    /// Oldest first, without any whose record is damaged.
     pub fn runs(&self) -> Result<Vec<Run>> {
-        self.query(|| self.db.prepare_cached(&format!("{SELECT} ORDER BY runs.id"))?.query_map([], run_from)?.collect())
+        Ok(self.runs_and_damage()?.0)
+    }
+
+    /// With a warning of the runs that cannot be read, so that one does not hide the rest.
+    pub fn runs_and_damage(&self) -> Result<(Vec<Run>, Option<String>)> {
+        let read = |row: &Row| Ok((RunId(row.get("id")?), run_from(row).ok()));
+        let rows: Vec<_> = self
+            .query(|| self.db.prepare_cached(&format!("{SELECT} ORDER BY runs.id"))?.query_map([], read)?.collect())?;
+        let damaged: Vec<_> = rows.iter().filter(|(_, run)| run.is_none()).map(|(id, _)| id.to_string()).collect();
+        let warning = (!damaged.is_empty())
+            .then(|| format!("run {} cannot be read, and is left out; run `waveloom check`", some_of(&damaged, 8)));
+        Ok((rows.into_iter().filter_map(|(_, run)| run).collect(), warning))
     }
 
     pub fn run(&self, id: RunId) -> Result<Run> {

@@ -8,9 +8,9 @@ use clap::Args;
 
 use super::{Shell, plans, tell, warn};
 use crate::audit::Audited;
-use crate::catalog::{Kind, RevisionId, Run, as_file};
+use crate::catalog::{Kind, RevisionId, as_file};
 use crate::domain::{Model, Rules, refuse};
-use crate::formats::export::{Content, Entries, Exhibit, Format, Plans, Target};
+use crate::formats::export::{Content, Entries, Format, Plans, Target};
 
 #[derive(Args)]
 pub struct Export {
@@ -65,7 +65,7 @@ pub fn export(shell: &Shell, args: Export, out: &mut dyn Write) -> Result<()> {
             stored(shell, Kind::Demands, &args.demands)?.map(|id| shell.catalog()?.demands(id)).transpose()?;
         return write(Content::Entries(Entries { network: network.as_ref(), demands: demands.as_ref() }));
     };
-    let (subject, run) = exhibit(shell, last)?;
+    let (subject, run) = plans::load(shell, last)?;
     if args.lightpaths {
         if !others.is_empty() {
             refuse!("--lightpaths takes one plan; export them one at a time");
@@ -81,20 +81,13 @@ pub fn export(shell: &Shell, args: Export, out: &mut dyn Write) -> Result<()> {
         catalogue
             .as_ref()
             .filter(|place| has_base && others.is_empty() && target.format != Format::Json && place.exists())?;
-        let catalog = shell.catalog().ok()?;
-        catalog.run(catalog.find_plan(&subject.dossier.plan).ok()??).ok()
+        shell.catalog().ok()?.find_with_base(&subject.dossier.plan).ok()?
     };
     let others = match (others, run.or_else(known)) {
         ([], Some(run)) => shell.catalog()?.base_exhibit(&run, target.format)?.into_iter().collect(),
-        _ => others.iter().map(|other| Ok(exhibit(shell, other)?.0)).collect::<Result<_>>()?,
+        _ => others.iter().map(|other| Ok(plans::load(shell, other)?.0)).collect::<Result<_>>()?,
     };
     write(Content::Plans(&Plans::new(others, subject)))
-}
-
-fn exhibit(shell: &Shell, reference: &str) -> Result<(Exhibit, Option<Run>)> {
-    let (dossier, run) = plans::load(shell, reference)?;
-    let (label, origin) = run.as_ref().map_or((reference.to_owned(), Vec::new()), |run| (run.label(), run.origin()));
-    Ok((Exhibit { label, origin, dossier }, run))
 }
 
 fn stored(shell: &Shell, kind: Kind, reference: &Option<String>) -> Result<Option<RevisionId>> {

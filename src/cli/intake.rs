@@ -11,6 +11,7 @@ use super::args::{Adopt, Generate, Output};
 use super::{Shell, list, order, plans, warn, write_json, write_line};
 use crate::catalog::{self, Imported, Survey};
 use crate::domain::{Rate, Reserved};
+use crate::formats::export::Existing;
 use crate::formats::{Choice, DateOrder, DecimalMark, Encoding, InputOptions, Warnings, check_writable};
 use crate::generate;
 
@@ -87,7 +88,7 @@ pub fn generate(shell: &Shell, args: Generate, out: &mut dyn Write) -> Result<()
     warnings.check_choices(args.tables.into())?;
     let entry = catalog.generate(&network, generate::find(&args.recipe)?, args.param, args.seed, args.name)?;
     if let Some(file) = &args.out {
-        catalog.export_entry(&entry, file)?.warnings.iter().for_each(|it| warnings.add(it.into()));
+        catalog.export_entry(&entry, file, Existing::Replace)?.warnings.iter().for_each(|it| warnings.add(it.into()));
     }
     report(&Imported { demands: Some(entry), warnings, ..Imported::default() }, args.output, out)
 }

@@ -7,7 +7,7 @@ use clap::ValueEnum;
 use serde_json::{Value, json};
 
 use super::args::Output;
-use super::{Shell, write_json};
+use super::{Shell, tell, write_json};
 use crate::audit::{Figure, Table};
 use crate::catalog::studies::{Standing, Study, Tally};
 use crate::catalog::{Entry, Kind, Run, entries_table};
@@ -34,7 +34,8 @@ pub fn list(shell: &Shell, what: Listing, output: Output, out: &mut dyn Write) -
         Listing::Runs | Listing::Plans => {
             // A catalogue that is only readable can still be listed.
             shell.pool().dispatch(catalog).ok();
-            let mut runs = catalog.runs()?;
+            let (mut runs, damage) = catalog.runs_and_damage()?;
+            damage.into_iter().for_each(|damage| tell(&format!("warning: {damage}")));
             runs.retain(|run| matches!(what, Listing::Runs) || run.plan.is_some() && !run.status.is_active());
             (runs.iter().map(run_json).collect(), runs_table(&runs))
         }

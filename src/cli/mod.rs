@@ -29,7 +29,7 @@ use crate::catalog::Catalog;
 use crate::domain::text::harmless;
 use crate::domain::{InputResult, Rules};
 use crate::formats::config::Config;
-use crate::formats::{Warnings, check_spares};
+use crate::formats::{Warnings, check_spares, report};
 use crate::runs::{Pool, Sources};
 use args::{Cli, Command, Format};
 
@@ -142,5 +142,5 @@ fn write_line(line: &str, out: &mut dyn Write) -> Result<()> {
 }
 
 fn write_json(value: &impl serde::Serialize, out: &mut dyn Write) -> Result<()> {
-    Ok(writeln!(out, "{}", serde_json::to_string_pretty(value)?)?)
+    Ok(writeln!(out, "{}", report::pretty(value)?)?)
 }

@@ -20,13 +20,12 @@ fn base(shell: &Shell, reference: &str) -> Result<Base> {
     }
     let dossier = plan_file::read(Path::new(reference))?.judge()?.at(reference)?;
     let problem = dossier.plan.problem().clone();
-    let rules = problem.rules().clone();
+
     if let Some(id) = catalog.find_plan(&dossier.plan)? {
-        let (network, _) = catalog.inputs_of(&catalog.run(id)?)?;
-        return Ok(Base { foundation: Foundation::Stored(id), network, rules });
+        return Base::stored(catalog, catalog.run(id)?);
     }
     let network = Loaded { value: problem.network().clone().into(), home: Home::of_file(Path::new(reference)) };
-    Ok(Base { foundation: Foundation::File(reference.into(), dossier.into()), network, rules })
+    Ok(Base { foundation: Foundation::File(reference.into(), dossier.into()), network, rules: problem.rules().clone() })
 }
 
 pub fn sources<'a>(shell: &'a Shell, builds_on: Option<&str>, reading: InputOptions) -> Result<Sources<'a>> {

@@ -13,6 +13,7 @@ use crate::audit::{Comparison, Figure, Table, Violations};
 use crate::catalog::{Run, RunId};
 use crate::domain::refuse;
 use crate::domain::text::counted;
+use crate::formats::export::Exhibit;
 use crate::formats::plan_file::{self, Dossier};
 use crate::formats::report::{self, write_table};
 use crate::formats::{InputOptions, Warnings};
@@ -23,16 +24,13 @@ pub fn stored(shell: &Shell, reference: &str) -> Result<Option<Run>> {
     id.map(|id| shell.catalog()?.run(id)).transpose()
 }
 
-pub fn load(shell: &Shell, reference: &str) -> Result<(Dossier, Option<Run>)> {
-    Ok(match stored(shell, reference)? {
-        Some(run) => (shell.catalog()?.dossier(&run)?, Some(run)),
-        None => (
-            plan_file::read(Path::new(reference))?
-                .judge()?
-                .map_err(|broken| anyhow::Error::new(broken).context(reference.to_owned()))?,
-            None,
-        ),
-    })
+pub fn load(shell: &Shell, reference: &str) -> Result<(Exhibit, Option<Run>)> {
+    if let Some(run) = stored(shell, reference)? {
+        return Ok((shell.catalog()?.exhibit(&run)?, Some(run)));
+    }
+    let judged = plan_file::read(Path::new(reference))?.judge()?;
+    let dossier = judged.map_err(|broken| anyhow::Error::new(broken).context(reference.to_owned()))?;
+    Ok((Exhibit::of_file(reference, dossier), None))
 }
 
 /// Says so if the plan is incomplete.
@@ -133,7 +131,9 @@ pub fn verify(shell: &Shell, args: Verify, out: &mut dyn Write) -> Result<ExitCo
 }
 
 pub fn show(shell: &Shell, reference: &str, all: bool, output: Output, out: &mut dyn Write) -> Result<()> {
-    let (dossier, _) = load(shell, reference)?;
+    let (exhibit, _) = load(shell, reference)?;
+    exhibit.caveat.iter().for_each(|caveat| tell(&format!("warning: {caveat}")));
+    let dossier = exhibit.dossier;
     let mut tables = vec![("nodes", dossier.plan.port_table())];
     if all {
         tables.extend([
@@ -146,7 +146,7 @@ pub fn show(shell: &Shell, reference: &str, all: bool, output: Output, out: &mut
         write_totals(&dossier, out)?;
         return tables.iter().try_for_each(|(_, table)| write_section(table, out));
     }
-    let mut json = json!({ "totals": report::object(dossier.plan.totals(dossier.bound).iter().map(|(name, figure)| (name, figure))) });
+    let mut json = json!({ "totals": report::totals(&dossier) });
     for (name, table) in tables.into_iter().chain([("unserved_demands", dossier.plan.unserved_table())]) {
         json[name] = report::objects(&table);
     }
@@ -161,15 +161,11 @@ pub fn compare(
     out: &mut dyn Write,
 ) -> Result<()> {
     let plans = references.iter().map(|reference| load(shell, reference)).collect::<Result<Vec<_>>>()?;
-    let contenders = plans.iter().zip(references).map(|((dossier, run), reference)| match run {
-        Some(run) => dossier.contender(run.label(), run.origin()),
-        None => dossier.contender(reference.clone(), Vec::new()),
-    });
-    let mut comparison = Comparison::of(&contenders.collect::<Vec<_>>());
+    let mut comparison = Comparison::of(&plans.iter().map(|(exhibit, _)| exhibit.contender()).collect::<Vec<_>>());
     if differences {
         comparison.keep_differences();
     }
-    let mut tables = comparison.tables(|instant| plans[0].0.plan.problem().demand_set().spell_time(instant));
+    let mut tables = comparison.tables();
     let notes = Table {
         columns: vec!["Note".into()],
         rows: comparison.notes.iter().map(|note| vec![Figure::text(note)]).collect(),

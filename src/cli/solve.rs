@@ -119,8 +119,7 @@ fn start(shell: &Shell, order: Checked, detach: bool, output: Output, out: &mut 
     if output.json {
         let mut json = list::run_json(&run);
         if let Some(dossier) = &dossier {
-            json["totals"] =
-                report::object(dossier.plan.totals(dossier.bound).iter().map(|(name, figure)| (name, figure)));
+            json["totals"] = report::totals(dossier);
             json["unserved_demands"] = json!(report::objects(&dossier.plan.unserved_table()));
         }
         write_json(&json, out)?;

@@ -109,7 +109,9 @@ impl Backend {
         let version = Some(self.catalog.data_version()?);
         if self.version != version {
             let (networks, demands) = (self.catalog.entries(Kind::Network)?, self.catalog.entries(Kind::Demands)?);
-            let (mut runs, mut studies) = (self.catalog.runs()?, self.catalog.studies()?);
+            let ((mut runs, damage), mut studies) = (self.catalog.runs_and_damage()?, self.catalog.studies()?);
+            // Once, and not with each change.
+            events.extend(damage.filter(|_| self.listing.networks.is_empty()).map(Event::Trouble));
             runs.reverse();
             studies.reverse();
             self.listing = Listing { networks, demands, runs, studies };

@@ -115,8 +115,8 @@ pub enum Request {
     Note(Entry, String),
     Undo(Entry),
     ExportEntry(Entry, PathBuf),
-    /// The request, unless the file that it would replace is there.
-    Sparing(PathBuf, Box<Request>),
+    /// The request, unless a file that it would replace is there.
+    Sparing(Box<Request>),
     Log(RunId),
     /// Every algorithm of the model, with the rules and the budget of these settings.
     Race {

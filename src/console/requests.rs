@@ -7,7 +7,7 @@ use crate::catalog::{Catalog, Entry, Kind};
 use crate::domain::refuse;
 use crate::domain::text::counted;
 use crate::formats::config::Config;
-use crate::formats::export::Exported;
+use crate::formats::export::{Existing, Exported};
 use crate::formats::{Warnings, check_spares, write_atomically};
 use crate::generate;
 use crate::runs::study::{self, Missing, Results, Totals};
@@ -26,25 +26,26 @@ fn wrote(exported: Exported) -> Done {
 
 /// `None` for a request that changes nothing and has no reply.
 pub fn carry_out(catalog: &Catalog, config: &Config, request: Request) -> Result<Option<Done>> {
+    treating(Existing::Replace, catalog, config, request)
+}
+
+fn treating(existing: Existing, catalog: &Catalog, config: &Config, request: Request) -> Result<Option<Done>> {
     let network = |name: &str| catalog.stored_network(catalog.entry(Kind::Network, name)?);
     let demands = |name: &str| catalog.stored_demands(catalog.entry(Kind::Demands, name)?);
     Ok(Some(match request {
         Request::Watch(_) => return Ok(None),
-        Request::Sparing(file, _) if file.is_file() => {
-            refuse!("{} is there already; choose another name, or set replace to yes", file.display())
-        }
-        Request::Sparing(_, request) => return carry_out(catalog, config, *request),
+        Request::Sparing(request) => return treating(Existing::Spare, catalog, config, *request),
         Request::Race { network: name, demands: set, settings } => race(
             catalog,
             config,
             &Order { network: network(&name)?, demands: demands(&set)?, settings, base: None, out: None },
         )?,
-        Request::Study(request) => on_study(catalog, config, request)?,
+        Request::Study(request) => on_study(catalog, config, request, existing)?,
         Request::CreateNetwork(name, shape) => stored(catalog.create_network(&name, shape)?),
         Request::Edit(entry, edit, name) => stored(catalog.edit(&entry, &edit, &name)?),
         Request::Note(entry, note) => stored(catalog.set_note(&entry, &note)?),
         Request::Undo(entry) => stored(catalog.undo(&entry)?),
-        Request::ExportEntry(entry, file) => wrote(catalog.export_entry(&entry, &file)?),
+        Request::ExportEntry(entry, file) => wrote(catalog.export_entry(&entry, &file, existing)?),
         Request::Log(id) => {
             let (run, log) = (catalog.run(id)?, crate::runs::log(catalog, id, LOG_LINES));
             let state = format!(
@@ -101,7 +102,7 @@ pub fn carry_out(catalog: &Catalog, config: &Config, request: Request) -> Result
         }
         Request::Resume(id) => resume(catalog, id).map(|(run, how)| Done::Started(run, Some(how)))?,
         Request::DeleteRun(id) => crate::runs::delete(catalog, id).map(|()| Done::Said(format!("Deleted {id}.")))?,
-        Request::Export(plans, file) => wrote(catalog.export_plans(&plans, &file)?),
+        Request::Export(plans, file) => wrote(catalog.export_plans(&plans, &file, existing)?),
         Request::Import(import) => {
             let imported = catalog.import(&import)?;
             let warnings = imported.warnings.iter().map(str::to_owned).collect();
@@ -140,7 +141,7 @@ fn race(catalog: &Catalog, config: &Config, pattern: &Order) -> Result<Done> {
     Ok(Done::Raced(runs, refusals))
 }
 
-fn on_study(catalog: &Catalog, config: &Config, request: StudyRequest) -> Result<Done> {
+fn on_study(catalog: &Catalog, config: &Config, request: StudyRequest, existing: Existing) -> Result<Done> {
     Ok(match request {
         StudyRequest::Sweep { file, grid, base, backend } => {
             let warnings = &mut Warnings::default();
@@ -163,6 +164,7 @@ fn on_study(catalog: &Catalog, config: &Config, request: StudyRequest) -> Result
         }),
         StudyRequest::Export { name, by_run, file } => {
             study::check_csv(&file)?;
+            existing.check(&file)?;
             check_spares(&file, [catalog.path()])?;
             let (results, mut totals) = (Results::of(catalog, &catalog.study(&name)?)?, Totals::default());
             totals.measure(catalog, &results, || true)?;

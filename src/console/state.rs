@@ -14,7 +14,7 @@ use super::screens::runs::RunsScreen;
 use super::screens::studies::StudiesScreen;
 use super::theme::Theme;
 use crate::catalog::studies::Study;
-use crate::catalog::{Run, RunId};
+use crate::catalog::{Basis, Revision, Run, RunId};
 use crate::domain::InputResult;
 use crate::formats::command;
 use crate::formats::config::Config;
@@ -88,6 +88,19 @@ impl State {
             last_run: Values::default(),
             watch: Watch::Nothing,
         })
+    }
+
+    /// What names a revision today. A bare name is the latest.
+    pub fn reference(&self, revision: &Revision) -> String {
+        let is_latest = self.listing.networks.iter().chain(&self.listing.demands).any(|it| it.revision == *revision);
+        if is_latest { revision.name.clone() } else { format!("{}@{}", revision.name, revision.number) }
+    }
+
+    /// The shell command that makes a run again.
+    pub fn command_of(&self, run: &Run) -> String {
+        let inputs = [("network", &run.network), ("demands", &run.demands)]
+            .map(|(option, it)| (option.into(), self.reference(it)));
+        self.command(inputs.into_iter().chain(run.basis.into_iter().flat_map(Basis::options)).collect(), &run.settings)
     }
 
     /// The shell command for a run on these inputs.

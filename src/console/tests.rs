@@ -43,7 +43,7 @@ fn key(word: &str) -> KeyEvent {
 fn confined(request: Request, scratch: &std::path::Path) -> Request {
     let inside = |file: std::path::PathBuf| scratch.join(file.file_name().unwrap_or("plan".as_ref()));
     match request {
-        Request::Sparing(file, request) => Request::Sparing(inside(file), confined(*request, scratch).into()),
+        Request::Sparing(request) => Request::Sparing(confined(*request, scratch).into()),
         Request::Export(plans, file) => Request::Export(plans, inside(file)),
         Request::ExportEntry(entry, _) => Request::ExportEntry(entry, scratch.join("entry.csv")),
         Request::Study(StudyRequest::Export { name, by_run, .. }) => {
@@ -367,6 +367,20 @@ fn the_form_shows_its_command_and_y_copies_it() {
     console.press("n down down down t").shows("waveloom solve --network nsf");
     let expected = "waveloom solve --network nsf --demands nsf/2027 --db c.db --rules modern --algorithm tabu";
     assert_eq!(update::update(&mut console.state, Event::Key(key("y"))), [Effect::Copy(expected.into())]);
+}
+
+#[test]
+fn a_copied_command_names_the_revision_that_its_run_had() {
+    let mut console = Console::new();
+    console.press("n enter");
+    console.catalog.reserve("nsf", "L1", "0".parse().unwrap()).unwrap();
+    console.press("n enter");
+    let first = console.catalog.run(RunId(1)).unwrap();
+    assert!(
+        console.state.command_of(&first).contains("--network nsf@1 --demands nsf/2027 "),
+        "{}",
+        console.state.command_of(&first)
+    );
 }
 
 #[test]

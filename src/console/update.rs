@@ -180,7 +180,7 @@ pub fn act(state: &mut State, action: Action) -> Option<Effect> {
         Action::Race => ask(state, Purpose::Race),
         Action::Log => return Some(Effect::Ask(Request::Log(state.selected_run()?.id))),
         Action::CopyCommand => {
-            let command = state.selected_run().map(|run| state.command(run.origin(), &run.settings))?;
+            let command = state.selected_run().map(|run| state.command_of(run))?;
             state.say(format!("Copied: {command}"));
             return Some(Effect::Copy(command));
         }

@@ -74,6 +74,13 @@ pub struct Base {
 }
 
 impl Base {
+    /// Whatever their limits on moves.
+    pub fn is_same_plan(&self, other: &Self) -> bool {
+        let lost = |base: &Self| base.installed.lost.iter().map(|(id, _)| *id).collect::<Vec<_>>();
+        (&self.installed.pipes, &self.installed.flows, lost(self))
+            == (&other.installed.pipes, &other.installed.flows, lost(other))
+    }
+
     /// The moves that a solver may spend: one for each request that it takes off a flow of `kept`.
     pub fn spare_moves(&self) -> u64 {
         match self.max_moves {

@@ -14,9 +14,13 @@ pub fn check_savable(name: &str) -> InputResult<()> {
     Ok(())
 }
 
-/// Replaces whatever could steer a terminal, or reorder a line, by a visible mark.
+/// Whether it could steer a terminal, or reorder a line.
+pub fn steers(letter: char) -> bool {
+    letter.is_control() || matches!(letter, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+}
+
+/// Replaces whatever [`steers`] by a visible mark.
 pub fn harmless(text: &str) -> Cow<'_, str> {
-    let steers = |c: char| c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
     if text.contains(steers) { text.replace(steers, "\u{fffd}").into() } else { text.into() }
 }
 

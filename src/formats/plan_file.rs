@@ -50,6 +50,7 @@ impl Dossier {
         let settings = [origin, self.settings.as_ref().map_or_else(rules, Settings::spelt)].concat();
         Contender {
             label,
+            caveat: None,
             plan: &self.plan,
             bound: self.bound,
             seconds: self.trace.last().map(|point| point.seconds),

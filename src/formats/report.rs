@@ -5,9 +5,10 @@ use std::io::{self, Write};
 use serde_json::{Map, Value};
 use unicode_width::UnicodeWidthStr;
 
+use super::plan_file::Dossier;
 use super::sheet::inert;
 use crate::audit::{Comparison, Figure, Table};
-use crate::domain::text::harmless;
+use crate::domain::text::{harmless, steers};
 
 /// Aligned columns, with numbers to the right. Empty headings leave out the header line.
 pub fn write_table(table: &Table, out: &mut dyn Write) -> io::Result<()> {
@@ -89,6 +90,25 @@ pub fn objects(table: &Table) -> Value {
     table.rows.iter().map(|row| object(table.columns.iter().zip(row))).collect()
 }
 
+/// With the key `cost`, whatever the model calls it.
+pub fn totals(dossier: &Dossier) -> Value {
+    let mut totals = object(dossier.plan.totals(dossier.bound).iter().map(|(name, figure)| (name, figure)));
+    totals["cost"] = serde_json::json!(Figure::Cost(dossier.plan.cost()));
+    totals
+}
+
+/// JSON that cannot steer a terminal. Its own rules escape only the controls of ASCII.
+pub fn pretty(value: &impl serde::Serialize) -> serde_json::Result<String> {
+    let mut text = String::new();
+    for letter in serde_json::to_string_pretty(value)?.chars() {
+        match letter > '~' && steers(letter) {
+            true => text += &format!("\\u{:04x}", u32::from(letter)),
+            false => text.push(letter),
+        }
+    }
+    Ok(text)
+}
+
 /// Each total has the key that it has among a plan's own totals.
 pub fn comparison(comparison: &Comparison) -> Value {
     let mut json = serde_json::json!(comparison);
@@ -101,6 +121,11 @@ pub fn comparison(comparison: &Comparison) -> Value {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn json_holds_controls_only_as_escapes() {
+        assert_eq!(pretty(&"é\u{9b}\u{202e}\x7f").unwrap(), r#""é\u009b\u202e\u007f""#);
+    }
 
     #[test]
     fn wide_and_control_characters_keep_the_columns_straight() {

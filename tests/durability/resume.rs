@@ -34,6 +34,10 @@ fn a_dead_workers_run_goes_on_and_writes_the_file_that_it_owed() {
     assert!(dead["error"].as_str().unwrap().contains("waveloom resume 1"));
     assert!(home.run(2, &format!("resume 1 --out {CATALOGUE}")).1.contains("would be lost"));
 
+    for words in ["show 1", "export 1 --out report.html"] {
+        assert!(home.run(0, words).1.contains("only a checkpoint, as its run is interrupted"));
+    }
+
     let run = resume(&home, &dead, "--iterations 20", "goes on from its checkpoint");
     assert_eq!(home.json("verify plan.json")["cost"], run["cost"]);
     assert_eq!(list(&home, "runs")[0], dead);

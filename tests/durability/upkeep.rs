@@ -11,7 +11,7 @@ use crate::{CATALOGUE, QUICK};
 fn a_backup_made_while_runs_are_going_is_whole() {
     let home = Home::new();
     home.configure("runs.checkpoint_seconds = 0.01").run(0, QUICK);
-    home.run(0, &format!("solve --demands nsf/2027 {ENDLESS} --detach"));
+    home.run(0, &format!("solve --demands nsf/2027 {ENDLESS} --detach --out plan.json"));
     home.wait_for_checkpoint(2);
     std::thread::scope(|threads| {
         threads.spawn(|| (0..8).for_each(|_| drop(home.run(0, QUICK))));
@@ -24,6 +24,7 @@ fn a_backup_made_while_runs_are_going_is_whole() {
         assert_eq!(home.json(&format!("--db {copy}.db list runs"))[1]["status"], "interrupted");
     }
     home.run(0, "--db 0.db resume 2 --iterations 5");
+    assert!(!home.path("plan.json").exists(), "a copy wrote its original's file");
 }
 
 #[test]
@@ -78,4 +79,13 @@ fn check_finds_each_kind_of_fault_and_names_its_place() {
         assert!(fault["detail"].as_str().unwrap().contains(detail), "{harm}: {found}");
     }
     assert!(home.run(1, "--db 0.db check").0.contains("1 fault;"));
+}
+
+#[test]
+fn a_run_that_cannot_be_read_hides_no_other() {
+    let home = Home::new();
+    (0..2).for_each(|_| drop(home.run(0, QUICK)));
+    home.query::<i64>("UPDATE runs SET settings = '{}' WHERE id = 1 RETURNING id").unwrap();
+    let (listed, said) = home.run(0, "list plans");
+    assert!(listed.lines().count() == 2 && said.contains("run #1 cannot be read"), "{listed}{said}");
 }

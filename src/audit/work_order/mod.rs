@@ -9,8 +9,8 @@ use std::collections::{BTreeMap, BTreeSet, HashMap, VecDeque};
 
 use serde::Serialize;
 
-use super::{Audited, Figure};
-use crate::domain::{Base, Model, PipeId};
+use super::{Audited, Figure, Table};
+use crate::domain::{Base, Model, Network, PipeId, TimeKind};
 use sketch::{NamedPipe, Ride, Service, Sketch};
 
 /// Requests to add (no `from`), to remove (no `to`) or to move. `from` names the old plan's pipes, `to` the new one's.
@@ -22,6 +22,8 @@ pub struct RequestWork {
     pub count: u64,
     pub from: Option<Ride>,
     pub to: Option<Ride>,
+    /// Whether they lose their chain though they are still in demand.
+    pub unserved: bool,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize)]
@@ -43,6 +45,11 @@ pub struct WorkOrder {
     /// The old and the new id of each pipe that stays under another.
     pub renumber: Vec<(PipeId, PipeId)>,
     pub requests: Vec<RequestWork>,
+    /// What the instants of the old and of the new plan count.
+    pub times: [TimeKind; 2],
+    /// The links that have another beside them, so that a route's nodes do not tell which it takes.
+    #[serde(skip)]
+    parallel: BTreeSet<String>,
 }
 
 /// The new id of each old pipe that stays. Among pipes in the same place, the same id wins.
@@ -65,7 +72,7 @@ fn match_pipes(old: &[NamedPipe], new: &[NamedPipe]) -> HashMap<PipeId, PipeId> 
 }
 
 impl Audited {
-    fn is_built_on(&self, other: &Self) -> bool {
+    pub(super) fn is_built_on(&self, other: &Self) -> bool {
         let ids = |base: &Base| {
             base.installed
                 .pipes
@@ -77,9 +84,10 @@ impl Audited {
         self.problem.base().is_some_and(|base| ids(base) == other.plan.pipes.iter().map(|pipe| pipe.id).collect())
     }
 
-    /// Per node, in order, and kind. A duplex port is listed once, although the port table shows it as both in and out.
-    pub fn port_kinds(&self) -> Vec<((String, String), u64)> {
-        let (table, rules) = (self.port_table(), self.problem.rules());
+    /// Of its [`port_table`](Self::port_table): per node, in order, and kind. A duplex port is listed once, although
+    /// the table shows it as both in and out.
+    pub fn port_kinds(&self, table: &Table) -> Vec<((String, String), u64)> {
+        let rules = self.problem.rules();
         let kind = |heading: &str| match heading {
             "Ports" => (rules.duplex && Model::LIGHTPATH.contains(&rules.model)).then(|| "duplex".to_owned()),
             "Congestion" => None,
@@ -104,7 +112,7 @@ impl Audited {
 
     /// Named as `node kind`.
     pub fn ports_by_kind(&self) -> Vec<(String, Figure)> {
-        self.port_kinds()
+        self.port_kinds(&self.port_table())
             .into_iter()
             .map(|((node, kind), count)| (format!("{node} {kind}"), Figure::Count(count)))
             .collect()
@@ -114,8 +122,15 @@ impl Audited {
 impl WorkOrder {
     pub fn between(old: &Audited, new: &Audited) -> Self {
         let mut counts: BTreeMap<_, [u64; 2]> = BTreeMap::new();
+        let mut tables = [old, new].map(Audited::port_table);
+        // Layers are known by their places, whatever they are called.
+        if old.problem.rules().model == Model::Layers {
+            tables[0].columns = tables[1].columns.clone();
+        }
         for (side, plan) in [old, new].into_iter().enumerate() {
-            plan.port_kinds().into_iter().for_each(|(place, count)| counts.entry(place).or_default()[side] = count);
+            plan.port_kinds(&tables[side])
+                .into_iter()
+                .for_each(|(place, count)| counts.entry(place).or_default()[side] = count);
         }
         let port_work = |((node, kind), [had, needs]): (_, [u64; 2])| PortWork {
             node,
@@ -126,12 +141,25 @@ impl WorkOrder {
         let ports = counts.into_iter().filter(|(_, [had, needs])| had != needs).map(port_work).collect();
         // A plan knows the demands of its base by their ids, so there another id is another demand.
         let by_id = old.is_built_on(new) || new.is_built_on(old);
+        let times = [old, new].map(|plan| plan.problem.demand_set().times());
+        let parallel = [old, new].into_iter().flat_map(|plan| parallel_links(plan.problem.network())).collect();
         let (old, new) = (Sketch::of(old), Sketch::of(new));
         let ids = match_pipes(&old.pipes, &new.pipes);
-        let mut order = Self { ports, ..Self::default() };
+        let mut order = Self { ports, times, parallel, ..Self::default() };
         order.add_pipes(&old, &new, &ids);
         order.add_requests(&old, &new, &ids, by_id);
+        order.mark_unserved(new.unserved);
         order
+    }
+
+    /// Tells the requests that are cut off from those whose customer has left.
+    fn mark_unserved(&mut self, mut unserved: HashMap<String, u64>) {
+        for work in std::mem::take(&mut self.requests) {
+            let left = unserved.get_mut(&work.demand).filter(|_| work.to.is_none());
+            let cut = left.map_or(0, |left| work.count.min(std::mem::replace(left, left.saturating_sub(work.count))));
+            let parts = [(work.count - cut, false), (cut, true)].into_iter().filter(|&(count, _)| count > 0);
+            self.requests.extend(parts.map(|(count, unserved)| RequestWork { count, unserved, ..work.clone() }));
+        }
     }
 
     fn add_pipes(&mut self, old: &Sketch, new: &Sketch, ids: &HashMap<PipeId, PipeId>) {
@@ -182,10 +210,18 @@ impl WorkOrder {
                     (left > count).then(|| rides.push_front((id, ride, left - count)));
                     Some(ride.clone())
                 });
-                self.requests.push(RequestWork { demand, service: service.clone(), count, from, to });
+                self.requests.push(RequestWork { demand, service: service.clone(), count, from, to, unserved: false });
             }
         }
     }
+}
+
+fn parallel_links(network: &Network) -> impl Iterator<Item = String> {
+    let mut between: HashMap<_, Vec<String>> = HashMap::new();
+    for link in network.links() {
+        between.entry((link.a.min(link.b), link.a.max(link.b))).or_default().push(link.id.clone());
+    }
+    between.into_values().filter(|ids| ids.len() > 1).flatten()
 }
 
 /// `None` if one of the pipes is retired.

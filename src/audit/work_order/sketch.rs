@@ -1,6 +1,6 @@
 //! A plan by names, so that plans on different input can be set against each other.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
 
 use serde::Serialize;
 
@@ -39,6 +39,8 @@ pub struct Service {
 pub struct Sketch {
     pub pipes: Vec<NamedPipe>,
     pub demands: BTreeMap<String, (Service, BTreeMap<Ride, u64>)>,
+    /// Requests, by their demand.
+    pub unserved: HashMap<String, u64>,
 }
 
 fn flipped<T: Clone>(items: &[T], flip: bool) -> Vec<T> {
@@ -77,7 +79,11 @@ impl Sketch {
             };
             *rides.entry(ride).or_default() += u64::from(flow.count);
         }
-        Self { pipes: pipes.collect(), demands }
+        let mut unserved = HashMap::new();
+        for left in &audited.plan.unserved {
+            *unserved.entry(audited.problem[left.demand].id.clone()).or_default() += u64::from(left.count);
+        }
+        Self { pipes: pipes.collect(), demands, unserved }
     }
 }
 

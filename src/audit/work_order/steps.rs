@@ -1,80 +1,110 @@
 //! A work order for people to read.
 
-use super::sketch::Ride;
-use super::{PortWork, WorkOrder};
+use super::sketch::{NamedPipe, Ride};
+use super::{PortWork, RequestWork, WorkOrder};
 use crate::audit::{Figure, Table};
-use crate::domain::PipeId;
+use crate::domain::{PipeId, TimeKind, chain};
+
+fn ids(pipes: &[PipeId]) -> String {
+    chain::spell(pipes.iter().map(PipeId::to_string))
+}
+
+fn when(during: Option<(i64, i64)>, times: TimeKind) -> String {
+    during.map(|(start, end)| format!(" from {} to {}", times.spell(start), times.spell(end))).unwrap_or_default()
+}
+
+impl Ride {
+    fn spell(&self, times: TimeKind) -> String {
+        let backup = if self.backup.is_empty() { String::new() } else { format!(", backup {}", ids(&self.backup)) };
+        format!("{}{backup}{}", ids(&self.pipes), when(self.during, times))
+    }
+}
+
+impl NamedPipe {
+    fn spell(&self, times: TimeKind) -> String {
+        let wavelength = self.wavelength.map(|wavelength| format!(" on wave {wavelength}")).unwrap_or_default();
+        let within = if self.within.is_empty() { String::new() } else { format!(" in {}", ids(&self.within)) };
+        format!("pipe {}{wavelength}{within}{}", self.id, when(self.lit, times))
+    }
+}
+
+impl RequestWork {
+    fn action(&self) -> &'static str {
+        match (&self.from, &self.to) {
+            (None, _) => "add",
+            (_, Some(_)) => "move",
+            _ if self.unserved => "cut",
+            _ => "remove",
+        }
+    }
+
+    fn place(&self, [old, new]: [TimeKind; 2]) -> String {
+        match (self.from.as_ref().map(|ride| ride.spell(old)), self.to.as_ref().map(|ride| ride.spell(new))) {
+            (Some(from), Some(to)) => format!("off pipes {from}, onto {to}"),
+            (Some(from), None) if self.unserved => format!("off pipes {from}, though still in demand"),
+            (Some(from), None) => format!("off pipes {from}"),
+            (None, to) => format!("onto pipes {}", to.unwrap_or_default()),
+        }
+    }
+}
 
 impl WorkOrder {
+    fn requests_to(&self, action: &'static str) -> impl Iterator<Item = &RequestWork> {
+        self.requests.iter().filter(move |work| work.action() == action)
+    }
+
     pub fn totals(&self) -> Vec<(String, Figure)> {
-        let requests = |kind: (bool, bool)| {
-            self.requests.iter().filter(|it| (it.from.is_some(), it.to.is_some()) == kind).map(|it| it.count).sum()
-        };
+        let requests = |action| self.requests_to(action).map(|work| work.count).sum();
         let totals = [
             ("Ports to buy", self.ports.iter().map(|work| work.buy).sum()),
             ("Ports freed", self.ports.iter().map(|work| work.free).sum()),
             ("Pipes to light", self.light.len() as u64),
             ("Pipes to retire", self.retire.len() as u64),
-            ("Requests to add", requests((false, true))),
-            ("Requests to move", requests((true, true))),
-            ("Requests to remove", requests((true, false))),
+            ("Requests to add", requests("add")),
+            ("Requests to move", requests("move")),
+            ("Requests to remove", requests("remove")),
         ];
-        totals.map(|(name, count)| (name.to_owned(), Figure::Count(count))).into()
+        let cut = Some(("Requests cut off", requests("cut"))).filter(|&(_, count)| count > 0);
+        totals.into_iter().chain(cut).map(|(name, count)| (name.to_owned(), Figure::Count(count))).collect()
     }
 
     /// What the steps with this word in the column `Do` count.
     pub fn object_of(action: &str) -> &'static str {
         match action {
             "buy" | "free" => "port",
-            "retire" | "light" | "alter" => "pipe",
+            "retire" | "renumber" | "light" | "alter" => "pipe",
             _ => "request",
         }
     }
 
+    /// Its nodes, and the links that they leave in doubt.
+    fn route(&self, pipe: &NamedPipe) -> String {
+        let named: Vec<_> = pipe.links.iter().filter(|link| self.parallel.contains(*link)).cloned().collect();
+        let nodes = chain::spell(&pipe.nodes);
+        if named.is_empty() { nodes } else { format!("{nodes} by {}", named.join(", ")) }
+    }
+
     /// One step to a row: what to do, to how many, to what, and where.
-    pub fn table(&self, spell_time: impl Fn(i64) -> String) -> Table {
-        let mut table = Table::new(["Do", "Count", "What", "Where"]);
+    pub fn table(&self) -> Table {
+        let (mut table, [old, new]) = (Table::new(["Do", "Count", "What", "Where"]), self.times);
         let mut step = |action: &str, count: u64, what: String, place: String| {
             table.push([Figure::text(action), Figure::Count(count), Figure::Text(what), Figure::Text(place)])
         };
-        let chain = |ids: &[PipeId]| ids.iter().map(PipeId::to_string).collect::<Vec<_>>().join(">");
-        let when = |times: Option<(i64, i64)>| {
-            times.map(|(start, end)| format!(" from {} to {}", spell_time(start), spell_time(end))).unwrap_or_default()
-        };
         for (action, count) in [("buy", (|work| work.buy) as fn(&PortWork) -> u64), ("free", |work| work.free)] {
-            self.ports
-                .iter()
-                .filter(|work| count(work) > 0)
-                .for_each(|work| step(action, count(work), format!("{} ports", work.kind), work.node.clone()));
-        }
-        for (action, pipes) in [("retire", &self.retire), ("light", &self.light), ("alter", &self.alter)] {
-            for pipe in pipes {
-                let wavelength = pipe.wavelength.map(|wavelength| format!(" on wave {wavelength}")).unwrap_or_default();
-                let within =
-                    if pipe.within.is_empty() { String::new() } else { format!(" in {}", chain(&pipe.within)) };
-                step(
-                    action,
-                    1,
-                    format!("pipe {}{wavelength}{within}{}", pipe.id, when(pipe.lit)),
-                    crate::domain::chain::spell(&pipe.nodes),
-                );
+            for work in self.ports.iter().filter(|work| count(work) > 0) {
+                step(action, count(work), format!("{} ports", work.kind), work.node.clone());
             }
         }
-        let ride = |ride: &Ride| {
-            let backup =
-                if ride.backup.is_empty() { String::new() } else { format!(", backup {}", chain(&ride.backup)) };
-            format!("{}{backup}{}", chain(&ride.pipes), when(ride.during))
-        };
-        for action in ["remove", "move", "add"] {
-            for work in &self.requests {
-                let place = match (action, &work.from, &work.to) {
-                    ("remove", Some(from), None) => format!("off pipes {}", ride(from)),
-                    ("move", Some(from), Some(to)) => format!("off pipes {}, onto {}", ride(from), ride(to)),
-                    ("add", None, Some(to)) => format!("onto pipes {}", ride(to)),
-                    _ => continue,
-                };
-                step(action, work.count, work.demand.clone(), place);
-            }
+        self.retire.iter().for_each(|pipe| step("retire", 1, pipe.spell(old), self.route(pipe)));
+        self.renumber
+            .iter()
+            .for_each(|(was, is)| step("renumber", 1, format!("pipe {was}"), format!("stays, as pipe {is}")));
+        for (action, pipes) in [("light", &self.light), ("alter", &self.alter)] {
+            pipes.iter().for_each(|pipe| step(action, 1, pipe.spell(new), self.route(pipe)));
+        }
+        for action in ["cut", "remove", "move", "add"] {
+            self.requests_to(action)
+                .for_each(|work| step(action, work.count, work.demand.clone(), work.place(self.times)));
         }
         table
     }

@@ -13,7 +13,7 @@ use crate::testing::{any_change, any_problem, built_on, problem, seeded, solved,
 type Contents = (Vec<NamedPipe>, BTreeMap<(Service, Ride), u64>);
 
 fn contents(plan: &Audited) -> Contents {
-    let Sketch { mut pipes, demands } = Sketch::of(plan);
+    let Sketch { mut pipes, demands, .. } = Sketch::of(plan);
     let mut rides = BTreeMap::new();
     for (service, own) in demands.into_values() {
         own.into_iter().for_each(|(ride, count)| *rides.entry((service.clone(), ride)).or_default() += count);
@@ -72,7 +72,7 @@ proptest! {
             prop_assert_eq!(apply(&order, contents(&old)), contents(&new));
             prop_assert_eq!(ports(&old) + total(&order, "Ports to buy") - total(&order, "Ports freed"), ports(&new));
         }
-        prop_assert_eq!(WorkOrder::between(&old, &old), WorkOrder::default());
+        prop_assert!(WorkOrder::between(&old, &old).table().rows.is_empty());
     }
 }
 
@@ -90,9 +90,45 @@ fn unrelated_plans_are_matched_by_content() {
     let [old, new] = ["x,A,B,10,3\ny,B,C,10,2", "q,C,B,10,5\np,B,A,10,3"].map(|rows| {
         solved(&problem("A-B B-C", &format!("id,source,target,rate,count\n{rows}"), "duplex=true"), "direct", "")
     });
-    let steps = WorkOrder::between(&old, &new).table(|instant| instant.to_string());
+    let steps = WorkOrder::between(&old, &new).table();
     assert_eq!(
         steps.rows.iter().map(|row| row[..3].to_vec()).collect::<Vec<_>>(),
         [[Figure::text("add"), Figure::Count(3), Figure::text("q")]]
     );
+}
+
+fn steps(old: &Audited, new: &Audited) -> Vec<String> {
+    let spell = |row: &Vec<Figure>| row.iter().map(Figure::to_string).collect::<Vec<_>>().join(" ");
+    WorkOrder::between(old, new).table().rows.iter().map(spell).collect()
+}
+
+#[test]
+fn a_service_that_is_cut_off_is_not_one_that_has_left() {
+    let rows = "id,source,target,rate,count\nbank,A,C,10,4";
+    let old = solved(&problem("A-B B-C C-D", &format!("{rows}\ngone,A,B,10,1"), ""), "direct", "");
+    let new = solved(&problem("A-B C-D", rows, ""), "direct", "");
+    let order = WorkOrder::between(&old, &new);
+    assert_eq!(["Requests cut off", "Requests to remove"].map(|name| total(&order, name)), [4.0, 1.0]);
+    assert!(steps(&old, &new).iter().any(|step| step.starts_with("cut 4 bank") && step.ends_with("still in demand")));
+}
+
+#[test]
+fn a_crew_is_told_which_parallel_link_and_which_new_number() {
+    let plan =
+        |rows: &str| solved(&problem("A-B A-B B-C C-D", &format!("source,target,rate\n{rows}"), ""), "direct", "");
+    let steps = steps(&plan("C,D,100"), &plan("A,C,100\nC,D,100"));
+    assert!(
+        steps.iter().any(|step| step.starts_with("light") && step.contains("A>B>C by L") && !step.contains(", L")),
+        "{steps:?}"
+    );
+    assert!(steps.iter().any(|step| step == "renumber 1 pipe 1 stays, as pipe 2"), "{steps:?}");
+}
+
+#[test]
+fn a_layer_that_is_renamed_keeps_its_ports() {
+    let [old, new] = ["band", "waveband"].map(|name| {
+        let rules = format!("model=layers layers={name}:2:1:1,fibre:2:1:1");
+        solved(&problem("A-B", "source,target,rate\nA,B,100", &rules), "opaque", "")
+    });
+    assert_eq!(steps(&old, &new), [""; 0]);
 }

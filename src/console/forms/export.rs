@@ -21,7 +21,7 @@ fn writing(
     let file = file(form, "file", usual, help);
     let request = request(form, file.clone().unwrap_or_default());
     let replace = form.choice("replace", "", ["no", "yes"], "Whether a file that is there already is replaced.");
-    file.map(|file| if replace == "yes" { request } else { Request::Sparing(file, request.into()) })
+    file.map(|_| if replace == "yes" { request } else { Request::Sparing(request.into()) })
 }
 
 pub fn entry(form: &mut Builder, entry: &Entry) -> Option<Request> {

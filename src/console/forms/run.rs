@@ -3,7 +3,7 @@
 use super::settings::Draft;
 use super::{BETWEEN, Builder, Values};
 
-use crate::catalog::{Basis, Entry, Kind, Revision, Run};
+use crate::catalog::{Basis, Entry, Kind, Run};
 use crate::console::message::{Forecasts, Request, StudyRequest};
 use crate::console::state::State;
 use crate::domain::MaxMoves;
@@ -120,9 +120,7 @@ pub fn rerun(form: &mut Builder, state: &State, earlier: &Run) -> Option<Request
     form.sweeps = true;
     let mut draft = Draft::new(state);
     for (key, revision) in [(Key::Network, &earlier.network), (Key::Demands, &earlier.demands)] {
-        let is_latest = state.listing.networks.iter().chain(&state.listing.demands).any(|it| it.revision == *revision);
-        let Revision { name, number, .. } = revision;
-        draft.record(form, key, vec![if is_latest { name.clone() } else { format!("{name}@{number}") }]);
+        draft.record(form, key, vec![state.reference(revision)]);
     }
     let max_moves = earlier.basis.and_then(|basis| moves(form, &mut draft, basis.max_moves));
     let (preset, builds) = (&state.config.preset, earlier.basis.is_some());

@@ -5,7 +5,7 @@ use ratatui::layout::{Constraint, Layout, Margin, Rect};
 use ratatui::text::Text;
 
 use super::{Pane, stepped};
-use crate::audit::{Comparison, Figure, Footprint, Line, Table};
+use crate::audit::{Comparison, Contender, Figure, Footprint, Line, Table};
 use crate::catalog::{Run, RunId};
 use crate::console::state::State;
 use crate::console::widgets::chart::Chart;
@@ -28,15 +28,14 @@ pub struct CompareView {
 
 impl CompareView {
     pub fn of(plans: &[(&Run, Dossier)], only_differences: bool) -> Self {
-        let mut comparison = Comparison::of(
-            &plans.iter().map(|(run, dossier)| dossier.contender(run.label(), run.origin())).collect::<Vec<_>>(),
-        );
+        let contenders = plans
+            .iter()
+            .map(|(run, dossier)| Contender { caveat: run.caveat(), ..dossier.contender(run.label(), run.origin()) });
+        let mut comparison = Comparison::of(&contenders.collect::<Vec<_>>());
         let traces: Vec<_> = plans.iter().map(|(run, dossier)| (*run, dossier.trace.as_slice())).collect();
         let mut work = Table::new(["Plan", "Do", "Count", "What", "Where"]);
-        for ((run, dossier), order) in plans[1..].iter().zip(&comparison.work_orders) {
-            let steps = order
-                .iter()
-                .flat_map(|order| order.table(|instant| dossier.plan.problem().demand_set().spell_time(instant)).rows);
+        for ((run, _), order) in plans[1..].iter().zip(&comparison.work_orders) {
+            let steps = order.iter().flat_map(|order| order.table().rows);
             steps.for_each(|step| work.push([Figure::text(run.id)].into_iter().chain(step)));
         }
         let mut headlines = comparison.totals.clone();

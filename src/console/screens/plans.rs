@@ -64,7 +64,7 @@ impl PlanView {
         pages.extend((model == Model::Scheduled).then(|| Page::new("Load", Body::Chart(Chart::of_load(plan)))));
         if let Some(parent) = run.basis.and_then(|basis| listing.run(basis.plan)) {
             let work = WorkOrder::between(&catalog.dossier(parent)?.plan, plan);
-            pages.push(Page::table("Work", work.table(|instant| plan.problem().demand_set().spell_time(instant))));
+            pages.push(Page::table("Work", work.table()));
             pages.push(Page::table("Series", series::table(catalog, &listing.runs, run.id)?));
         }
         pages.extend([

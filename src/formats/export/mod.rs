@@ -13,4 +13,4 @@ mod workbook;
 pub use entries::{Entries, write_demands, write_links, write_nodes};
 pub use file::{check_spares, check_writable, write_atomically};
 pub use plans::{Exhibit, Plans};
-pub use target::{Content, Exported, Format, Target, check_extension};
+pub use target::{Content, Existing, Exported, Format, Target, check_extension};

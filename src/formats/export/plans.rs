@@ -14,12 +14,18 @@ pub struct Exhibit {
     pub label: String,
     /// Its inputs, by the names of their options.
     pub origin: Vec<(String, String)>,
+    /// What to know of its run.
+    pub caveat: Option<String>,
     pub dossier: Dossier,
 }
 
 impl Exhibit {
-    fn contender(&self) -> Contender<'_> {
-        self.dossier.contender(self.label.clone(), self.origin.clone())
+    pub fn of_file(label: &str, dossier: Dossier) -> Self {
+        Self { label: label.into(), origin: Vec::new(), caveat: None, dossier }
+    }
+
+    pub fn contender(&self) -> Contender<'_> {
+        Contender { caveat: self.caveat.clone(), ..self.dossier.contender(self.label.clone(), self.origin.clone()) }
     }
 }
 
@@ -65,16 +71,20 @@ impl Plans {
 
     /// The steps from the first plan to each of the others that has its kind of pipes.
     pub(super) fn work_orders(&self) -> impl Iterator<Item = (&Exhibit, Table)> {
-        self.exhibits().skip(1).zip(&self.comparison().work_orders).filter_map(|(exhibit, order)| {
-            let demands = exhibit.dossier.plan.problem().demand_set();
-            Some((exhibit, order.as_ref()?.table(|instant| demands.spell_time(instant))))
-        })
+        self.exhibits()
+            .skip(1)
+            .zip(&self.comparison().work_orders)
+            .filter_map(|(exhibit, order)| Some((exhibit, order.as_ref()?.table())))
     }
 
     /// What a reader of the tables could miss.
     pub(super) fn caveats(&self) -> Vec<String> {
         let (label, plan) = (&self.subject.label, self.plan());
-        let mut caveats = Vec::new();
+        let mut caveats = Vec::from_iter(self.subject.caveat.clone());
+        if let Some(first) = self.others.first().filter(|_| matches!(self.comparison().work_orders.last(), Some(None)))
+        {
+            caveats.push(format!("{label} has another kind of pipes than {}, so there is no work order", first.label));
+        }
         if !plan.plan().is_complete() {
             caveats.push(format!("{label} is incomplete, so its ports do not carry all the traffic"));
         }
@@ -105,8 +115,7 @@ impl Plans {
         if self.others.is_empty() {
             return plan_file::write(&self.subject.dossier, out);
         }
-        serde_json::to_writer_pretty(&mut *out, &report::comparison(self.comparison()))?;
-        writeln!(out)
+        writeln!(out, "{}", report::pretty(&report::comparison(self.comparison()))?)
     }
 
     pub(super) fn totals(&self) -> Table {

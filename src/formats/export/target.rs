@@ -51,12 +51,29 @@ pub enum Content<'a> {
     Entries(Entries<'a>),
 }
 
+/// What becomes of a file that is there already.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Existing {
+    Replace,
+    Spare,
+}
+
+impl Existing {
+    pub fn check(self, file: &Path) -> InputResult<()> {
+        if self == Self::Spare && file.is_file() {
+            refuse!("{} is there already; choose another name, or set replace to yes", file.display());
+        }
+        Ok(())
+    }
+}
+
 pub struct Target {
     /// Without one, it is standard output.
     file: Option<PathBuf>,
     pub format: Format,
     /// The only table to write.
     table: Option<String>,
+    existing: Existing,
 }
 
 #[derive(Debug)]
@@ -85,7 +102,11 @@ impl Target {
         if table.is_some() && matches!(format, Format::Json | Format::Html) {
             refuse!("--table picks a table for CSV or a workbook; leave it out, or choose one of those formats");
         }
-        Ok(Self { file: file.map(Path::to_owned), format, table })
+        Ok(Self { file: file.map(Path::to_owned), format, table, existing: Existing::Replace })
+    }
+
+    pub fn treating(self, existing: Existing) -> Self {
+        Self { existing, ..self }
     }
 
     /// Writes every file or none, and none over one that is `precious`. `out` is standard output.
@@ -100,6 +121,7 @@ impl Target {
         };
         let parts: Vec<_> = [(file.clone(), main)].into_iter().chain(beside).collect();
         parts.iter().try_for_each(|(file, _)| check_spares(file, precious.iter().copied()))?;
+        parts.iter().try_for_each(|(file, _)| self.existing.check(file))?;
         let files = parts.iter().map(|(file, _)| std::path::absolute(file).unwrap_or_else(|_| file.clone())).collect();
         write_together(parts)?;
         Ok(Exported { files, warnings })

@@ -21,7 +21,7 @@ use crate::testing::{any_problem, network, problem, seeded, solved, solved_someh
 const AWKWARD: &[&str] = &[
     "=1+1", "'=1", "''-x", "'", "@x", "+49", "-1", "007", "1e3", "1,000", "1.50", "a;b|c", "a\tb", "\"", "\"\"", "\"q\"",
     "5\" duct", " padded ", "\u{a0}x", "two\nlines", "Köln", "東京", "<b>&amp;", "_x000D_", "\x1b[2J", "source", "name",
-    "#1", "{", "TRUE", "03/04", "N/A", "-", "Total", "a>b", ">", "a\\", "\\>", "o\u{308}", "x\u{200b}", "none",
+    "#1", "{", "TRUE", "03/04", "N/A", "-", "Total", "a>b", ">", "a\\", "\\>", "o\u{308}", "x\u{200b}", "none", "# x", "###", "From:",
 ];
 
 fn any_name() -> impl Strategy<Value = String> {
@@ -108,7 +108,7 @@ fn check_round_trip(network: &Network, demands: &DemandSet, name: &str) -> Resul
 
 fn exhibit(label: &str, plan: Audited) -> Exhibit {
     let dossier = Dossier { plan, bound: None, settings: None, program_version: None, trace: Vec::new() };
-    Exhibit { label: label.into(), origin: Vec::new(), dossier }
+    Exhibit::of_file(label, dossier)
 }
 
 proptest! {
