@@ -30,10 +30,10 @@ fn month_named(word: &str) -> Option<u8> {
 
 impl<'a> Written<'a> {
     fn parse(text: &'a str) -> Option<Self> {
-        let time_starts = text.find(':').map_or(Some(text.len()), |colon| text[..colon].rfind(' '))?;
+        let time_starts = text.find(':').map_or(Some(text.len()), |colon| text[..colon].rfind([' ', '\u{a0}']))?;
         let (date, time) = text.split_at(time_starts);
         let words: SmallVec<[&str; 4]> =
-            date.split(['/', '.', '-', ' ', ',']).filter(|word| !word.is_empty()).take(4).collect();
+            date.split(['/', '.', '-', ' ', '\u{a0}', ',']).filter(|word| !word.is_empty()).take(4).collect();
         let (year, first, second, order) = match words[..] {
             [year, month, day] if year.len() == 4 && month_named(year).is_none() => {
                 (year, month, day, Some(MonthFirst))
@@ -163,6 +163,7 @@ mod tests {
             ("03.04.2027", "", "2027-04-03"),
             ("2027/04/03", "dmy", "2027-04-03"),
             ("3-Apr-27", "mdy", "2027-04-03"),
+            ("3\u{a0}May\u{a0}2027\u{a0}8:30\u{202f}PM", "", "2027-05-03T20:30"),
             ("June 3, 2027", "", "2027-06-03"),
             ("2027-04-03 08:30+02:00", "", "2027-04-03T06:30:00Z"),
             ("2027-04-03 08:30+02:00[Europe/Paris]", "", "2027-04-03T06:30:00Z"),

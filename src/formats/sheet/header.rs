@@ -114,14 +114,14 @@ impl<'a> Heading<'a> {
             let (name, word) = text.rsplit_once([' ', '\u{a0}', '_', '-', '\n']).unwrap_or(("", text));
             (Rate::unit(word).is_some() || Length::unit(word).is_some()).then_some((name, word))
         };
-        let (name, unit) = text.split_once(['(', '[']).or_else(last_word).unwrap_or((text, ""));
+        let (name, unit) = text.split_once(['(', '[', '（']).or_else(last_word).unwrap_or((text, ""));
         let name = name.trim_end().trim_end_matches(" in").chars().filter(|c| c.is_alphanumeric());
         let name: String = name.flat_map(char::to_lowercase).collect();
         // As in `LengthKm` and `RateMbps`.
         let joined = ["km", "kbps", "mbps", "gbps", "tbps"].into_iter().find(|unit| name.ends_with(unit));
         match joined.filter(|_| unit.is_empty()) {
             Some(unit) => Self { place, text, name: name[..name.len() - unit.len()].to_owned(), unit },
-            None => Self { place, text, name, unit: unit.trim_end_matches([')', ']']).trim() },
+            None => Self { place, text, name, unit: unit.trim_end_matches([')', ']', '）']).trim() },
         }
     }
 

@@ -6,7 +6,7 @@ use super::dates::Dates;
 use super::header::Header;
 use super::numbers::Marks;
 use super::oddities::Oddities;
-use super::{Cells, Column, Holds, Row, Sheet};
+use super::{Cell, Cells, Column, Holds, Row, Sheet};
 use crate::domain::text::{counted, some_of};
 use crate::domain::{DemandSet, InputResult, Length, Link, Network, Node, Position, Rate, refuse};
 use crate::formats::Warnings;
@@ -76,7 +76,7 @@ impl<'a> List<'a> {
     /// A node may be called Total, but then its row is complete.
     fn is_total(&self, row: Row) -> bool {
         let lacks = |column| self.header.find(column).is_some_and(|(place, _)| row.get(place).is_none());
-        row.first().says_total() && (lacks(Column::Source) || lacks(Column::Target))
+        (lacks(Column::Source) || lacks(Column::Target)) && row.cells().any(Cell::says_total)
     }
 
     fn is_entry(&self, row: Row) -> bool {

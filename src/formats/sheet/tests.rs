@@ -23,6 +23,7 @@ fn a_file_as_people_save_it_reads_like_the_clean_one() {
         "Forecast in Mb/s\nfrom|to|rate|qty\nA|B|2 500|1\nfrom|to|rate|qty\nA|B|2'500|2\n",
         "155 Mb/s services\nfrom,to,rate,qty,max_hops\nA,B,2.5,3,-\n",
         "from,to,2027 (Tb/s),qty\nA,B,0.0025,3\n",
+        "qty,rate（Mb/s）,to,from\n3,2500,B,A\n3,2500,,Total\n",
     ] {
         assert_eq!(demands(saved), clean, "{saved}");
     }
