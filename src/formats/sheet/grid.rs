@@ -13,6 +13,8 @@ struct Span {
     is_number: bool,
     /// Whether it had quotes of its own.
     is_verbatim: bool,
+    /// Whether it only repeats the cell above, with which it is merged.
+    is_inherited: bool,
 }
 
 /// How a comment starts, or the fence around a table that was copied from Markdown.
@@ -67,7 +69,14 @@ impl Grid {
         }
         let start = self.text.len() as u32;
         self.text.push_str(text);
-        self.spans.push(Span { start, end: self.text.len() as u32, place: place as u32, is_number, is_verbatim });
+        self.spans.push(Span {
+            start,
+            end: self.text.len() as u32,
+            place: place as u32,
+            is_number,
+            is_verbatim,
+            is_inherited: false,
+        });
     }
 
     /// Repeats each merged cell in the rows below it that hold anything else. `last_lines` says where each ends, by its
@@ -80,8 +89,9 @@ impl Grid {
                 let place = span.place as usize;
                 cells.insert(place, (span, last_lines.get(&(row.line, place)).copied().unwrap_or(row.line)));
             }
-            for &(span, _) in cells.values() {
-                filled.add(row.line, row.cell(span), span.is_verbatim);
+            for (span, _) in cells.values_mut() {
+                filled.add(row.line, row.cell(*span), span.is_verbatim);
+                filled.spans.last_mut()?.is_inherited = std::mem::replace(&mut span.is_inherited, true);
                 (filled.bytes() <= room).then_some(())?;
             }
         }
@@ -127,6 +137,15 @@ impl<'a> Row<'a> {
 
     pub fn get(self, place: usize) -> Option<Cell<'a>> {
         self.spans.iter().find(|span| span.place as usize == place).map(|&span| self.cell(span))
+    }
+
+    /// Without those that it has from the row above.
+    pub fn own_cells(self) -> impl Iterator<Item = Cell<'a>> + Clone {
+        self.spans.iter().filter(|span| !span.is_inherited).map(move |&span| self.cell(span))
+    }
+
+    pub fn inherits(self) -> bool {
+        self.spans.iter().any(|span| span.is_inherited)
     }
 
     pub fn is_remark(self) -> bool {

@@ -69,7 +69,7 @@ const HEADINGS: &[(Column, &str)] = &[
     (Column::Wavelength, "wavelength wave channel lambda"),
     (Column::Links, "links"),
     (Column::Lightpaths, "lightpaths lightpath pipes"),
-    (Column::Backup, "backup"),
+    (Column::Backup, "backup backuplightpath backuplightpaths backuppipes"),
 ];
 
 impl Holds {
@@ -206,19 +206,19 @@ impl Header {
             Some(Holds::Services)
         } else if has(Source) && has(Target) {
             let title = title.to_lowercase();
-            let words = title.split(|letter: char| !letter.is_alphabetic()).map(|word| word.trim_end_matches('s'));
-            let says = |ends: &[&str]| words.clone().any(|word| ends.iter().any(|end| word.ends_with(end)));
-            let names_links = says(&["link", "linklist", "fibre", "fiber", "span"]);
-            let names_demands = title.contains("demand")
-                || title.contains("traffic")
-                || !names_links && says(&["forecast", "service", "request"]);
-            let says_links = names_links && !names_demands;
+            let says = |words: &[&str]| words.iter().any(|word| title.contains(word));
+            let names_demands = says(&["demand", "traffic"]);
+            let says_links = says(&["link", "fibre", "fiber", "span"]) && !names_demands;
+            let is_called_links = ["links", "fibres", "fibers", "spans"].contains(&title.split('.').next()?.trim());
             // Columns such as 2027 or 100GE hold traffic, which must not turn into fibres.
             let is_traffic =
                 |heading: Heading| heading.meanings().is_empty() && heading.text.contains(|c: char| c.is_ascii_digit());
-            let says_demands = names_demands || !says_links && headings(row).any(is_traffic);
-            let are_links =
-                if has(Rate) || has(Count) { says_links && (has(Km) || !has(Count)) } else { has(Km) || !says_demands };
+            let says_demands = names_demands || !says_links && (says(&["forecast"]) || headings(row).any(is_traffic));
+            let are_links = if has(Rate) || has(Count) {
+                says_links && has(Km) || is_called_links && !has(Count)
+            } else {
+                has(Km) || !says_demands
+            };
             Some(if are_links { Holds::Links } else { Holds::Demands })
         } else {
             ((has(Lon) && has(Lat) || has(X) && has(Y)) && (has(Name) || has(Id))).then_some(Holds::Nodes)
@@ -251,6 +251,17 @@ impl Header {
             }
         }
         unknown.iter().try_for_each(|heading| header.check_spelling(heading, holds))?;
+        let speaks_of_backups =
+            |heading: &&Heading| ["backup", "protect"].iter().any(|word| heading.name.contains(word));
+        if let Some(Heading { text, .. }) = unknown
+            .iter()
+            .find(speaks_of_backups)
+            .filter(|_| holds == Holds::Services && header.find(Column::Backup).is_none())
+        {
+            refuse!(
+                "column \"{text}\" would be lost; list each service's second chain of lightpaths in a column backup, or remove it"
+            );
+        }
         header.unused = unknown.iter().map(|heading| heading.text.to_owned()).collect();
         if matches!(holds, Holds::Demands | Holds::Services) && header.find(Column::Rate).is_none() {
             let spare: Vec<_> = header.unused.iter().map(|heading| format!("\"{}\"", clip(heading, 40))).collect();
@@ -317,14 +328,11 @@ impl Header {
 
     /// Takes the units from the row below the header, if that is what it holds.
     pub fn take_units(&mut self, row: Row) -> InputResult<bool> {
-        // A dash or a heading is a node's name, unless it stands beside a unit.
-        let has_unit = [Column::Rate, Column::Km].into_iter().any(|column| self.cell(row, column).is_some());
-        let is_filled = |column| {
-            self.own_cell(row, column).is_some_and(|cell| !cell.is_dash())
-                || !has_unit && self.cell(row, column).is_some()
-        };
+        // A dash is a node's name, unless it stands beside a unit.
+        let has_unit = [Column::Rate, Column::Km].into_iter().any(|column| self.own_cell(row, column).is_some());
+        let is_filled = |column| self.own_cell(row, column).is_some_and(|cell| !(has_unit && cell.is_dash()));
         let has_names = [Column::Id, Column::Name, Column::Source, Column::Target].into_iter().any(is_filled);
-        if has_names || row.cells().any(|cell| cell.text.contains(|c: char| c.is_ascii_digit())) {
+        if has_names || row.own_cells().any(|cell| cell.text.contains(|c: char| c.is_ascii_digit())) {
             return Ok(false);
         }
         for column in [Column::Rate, Column::Km] {
@@ -351,9 +359,15 @@ impl Header {
         row.get(self.find(column)?.0)
     }
 
-    /// A heading that is merged with the cell below it fills that one too.
-    fn own_cell<'a>(&self, row: Row<'a>, column: Column) -> Option<Cell<'a>> {
-        self.cell(row, column).filter(|cell| self.find(column).is_some_and(|(_, heading)| heading != cell.text))
+    /// Unless it is merged with the one above.
+    pub fn own_cell<'a>(&self, row: Row<'a>, column: Column) -> Option<Cell<'a>> {
+        let (place, _) = self.find(column)?;
+        row.own_cells().find(|cell| cell.place == place)
+    }
+
+    /// Whether all that counts in a row is merged with the row above, so that the two are one entry.
+    pub fn is_continued_by(&self, row: Row) -> bool {
+        row.inherits() && self.places.iter().all(|&(column, ..)| self.own_cell(row, column).is_none())
     }
 
     /// As where files were joined, or a page began.

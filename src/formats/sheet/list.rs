@@ -38,7 +38,7 @@ impl<'a> List<'a> {
             Ok(Self { sheet, header, marks, dates, rate_unit: Rate::gbps(1), length_unit: Length::km(1), top })
         })?;
         let (header, mut oddities) = (&list.header, Oddities::default());
-        let remarks = sheet.survey(list.top, warnings, |row| {
+        let units = sheet.survey(list.top, warnings, |row| {
             oddities.totals += usize::from(list.is_total(row));
             if !list.is_entry(row) {
                 return Ok(());
@@ -62,10 +62,9 @@ impl<'a> List<'a> {
         let guesses = header.guesses.iter().map(String::as_str);
         guesses.chain(marks.assumption()).chain(dates.assumption()).for_each(|it| sheet.warn(it, warnings));
         let stated = header.rate_unit.or(header.find(Column::Rate).is_none().then_some(list.rate_unit));
-        let rate_unit = sheet.rate_unit(stated, &remarks, warnings);
+        let rate_unit = sheet.rate_unit(stated, &units, warnings);
         let remarked = || {
-            let unit =
-                remarks.length_unit.filter(|&unit| unit != list.length_unit && header.find(Column::Km).is_some())?;
+            let unit = units.length.filter(|&unit| unit != list.length_unit && header.find(Column::Km).is_some())?;
             sheet.warn(&format!("took a length of 1 as {unit} km, by its title or a remark"), warnings);
             Some(unit)
         };
@@ -75,12 +74,15 @@ impl<'a> List<'a> {
 
     /// A node may be called Total, but then its row is complete.
     fn is_total(&self, row: Row) -> bool {
-        let lacks = |column| self.header.find(column).is_some_and(|(place, _)| row.get(place).is_none());
-        (lacks(Column::Source) || lacks(Column::Target)) && row.cells().any(Cell::says_total)
+        let mut ends = [Column::Source, Column::Target].into_iter().filter(|&end| self.header.find(end).is_some());
+        // Beside a merged end, the word takes the place of the other.
+        let is_subtotal =
+            row.inherits() && ends.clone().all(|end| self.header.own_cell(row, end).is_none_or(Cell::says_total));
+        (is_subtotal || ends.any(|end| self.header.cell(row, end).is_none())) && row.own_cells().any(Cell::says_total)
     }
 
     fn is_entry(&self, row: Row) -> bool {
-        !self.is_total(row) && !self.header.is_repeated_by(row)
+        !self.is_total(row) && !self.header.is_repeated_by(row) && !self.header.is_continued_by(row)
     }
 
     pub fn each_row(&self, mut read: impl FnMut(Cells) -> InputResult<()>) -> InputResult<()> {

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
-use super::{Cell, HEADER_WITHIN, Header, Row, Sheet, units};
+use super::{Cell, HEADER_WITHIN, Header, Row, Sheet, Units, units};
 use crate::domain::{DemandRow, DemandSet, InputResult, Length, Located, Network, Rate, did_you_mean, refuse};
 use crate::formats::Warnings;
 use crate::formats::intake::{Intake, ONE_WAY};
@@ -57,16 +57,21 @@ pub fn starts_without_corner(rows: &[Row]) -> bool {
 }
 
 /// What a bare 1 means, if the corner says so: by a unit among its words, or by being a rate such as `10G`.
-fn corner_unit(rows: &[Row]) -> InputResult<Option<Rate>> {
+fn corner_units(sheet: &Sheet, rows: &[Row], warnings: &mut Warnings) -> InputResult<Units> {
     let has_corner = labels(rows[0], rows[1]).count() < rows[0].cells().len();
-    let corner = if has_corner { rows[0].first().text } else { "" };
-    let is_length =
-        |word: &str| word.len() > 1 && Length::unit(word).is_some() || word.to_lowercase().starts_with("distance");
-    if corner.split(|letter: char| !letter.is_alphanumeric()).any(is_length) {
+    let (corner, mut units) = (if has_corner { rows[0].first().text } else { "" }, Units::default());
+    units.note(corner, false);
+    let lower = corner.to_lowercase();
+    let is_length = |word: &str| word.len() > 1 && Length::unit(word).is_some() || word.starts_with("distance");
+    let is_traffic = units.rate.is_some() || lower.contains("traffic") || lower.contains("demand");
+    if lower.split(|letter: char| !letter.is_alphanumeric()).any(is_length) && !is_traffic {
         refuse!("the corner says \"{corner}\", but a matrix is read as traffic; list links as a,b,km");
     }
     let rate = corner.parse().ok().filter(|&rate| rate > Rate::ZERO && corner.parse::<f64>().is_err());
-    Ok(units::rate_in(corner).or(rate))
+    if let Some(rate) = rate.filter(|_| sheet.options.unit.is_none()) {
+        units.rate = Some(sheet.took(rate, "by the corner", warnings));
+    }
+    Ok(units)
 }
 
 struct Axes {
@@ -122,11 +127,12 @@ impl Axes {
 }
 
 pub fn add_demands(sheet: &Sheet, intake: &mut Intake, warnings: &mut Warnings) -> InputResult<()> {
-    let (mut axes, stated, top) = sheet.with_top(|_, rows| Ok((Axes::of(rows)?, corner_unit(rows)?, rows[0].line)))?;
+    let (mut axes, corner, top) =
+        sheet.with_top(|_, rows| Ok((Axes::of(rows)?, corner_units(sheet, rows, warnings)?, rows[0].line)))?;
     let (mut marks, mut filled) = (sheet.marks(), 0);
     // The columns that have words, and those that have figures or a row.
     let (mut worded, mut nodal) = (BTreeSet::new(), BTreeSet::new());
-    let remarked = sheet.survey(top, warnings, |row| {
+    let units = sheet.survey(top, warnings, |row| {
         nodal.extend(axes.awaited.get(&fold(row.first().text)));
         let cells = row.cells().skip(1).filter(|cell| axes.node(*cell).is_ok_and(|node| node.is_some()));
         for cell in cells.filter(|_| !is_total(row.first())) {
@@ -137,7 +143,8 @@ pub fn add_demands(sheet: &Sheet, intake: &mut Intake, warnings: &mut Warnings) 
         // Leaves room for the diagonal, which is not counted in the end.
         DemandSet::check_size(filled.saturating_sub(axes.columns.len()))
     })?;
-    let unit = sheet.rate_unit(stated, &remarked, warnings);
+    let unit =
+        sheet.rate_unit(corner.rate, &Units { mentioned: units.mentioned.or(corner.mentioned), ..units }, warnings);
     let (mut directions, mut has_totals) = ([false; 2], axes.columns.values().any(Option::is_none));
     let remarks: Vec<String> =
         worded.difference(&nodal).filter_map(|place| axes.columns.get_mut(place)?.take()).collect();

@@ -21,9 +21,10 @@ use super::csv::{DELIMITERS, Reader};
 use super::intake::Intake;
 use super::{InputOptions, Warnings};
 use crate::domain::text::{clip, counted, some_of};
-use crate::domain::{InputResult, Length, Located, Rate};
+use crate::domain::{InputResult, Located, Rate};
 use header::Header;
 use numbers::Marks;
+use units::Units;
 
 /// How far down a header is looked for, below titles and notes: in rows that hold anything, and in bytes.
 const HEADER_WITHIN: (usize, usize) = (100, 1 << 20);
@@ -78,22 +79,6 @@ impl Start {
     }
 }
 
-/// What the remarks among a table's rows say.
-#[derive(Default)]
-struct Remarks {
-    rate_unit: Option<Rate>,
-    length_unit: Option<Length>,
-    /// Those of several cells, which may once have been entries.
-    rows: usize,
-}
-
-impl Remarks {
-    fn note(&mut self, text: &str) {
-        self.rate_unit = self.rate_unit.or_else(|| units::rate_in(text));
-        self.length_unit = self.length_unit.or_else(|| units::length_in(text));
-    }
-}
-
 /// A table whose kind is known. Its rows are read only when they are wanted, and one at a time.
 pub struct Sheet {
     /// Of its file, and of its worksheet if it is one.
@@ -125,8 +110,11 @@ impl Sheet {
         }
     }
 
-    /// `None` if it has no header, or nothing below it.
-    pub fn worksheet(file: &str, title: &str, grid: Grid, options: InputOptions) -> Option<Self> {
+    /// `None` if it has no header, or nothing below it. `filled` is the grid with its merged cells filled down.
+    pub fn worksheet(file: &str, title: &str, grid: Grid, filled: Option<Grid>, options: InputOptions) -> Option<Self> {
+        let is_matrix = |grid: &Grid| Start::find(grid, title).is_some_and(|start| start.is_matrix);
+        // A word that is merged down a matrix's side would hide its nodes.
+        let grid = filled.filter(|filled| is_matrix(filled) || !is_matrix(&grid)).unwrap_or(grid);
         let start = Start::find(&grid, title).filter(|start| grid.rows().len() > start.titles + 1)?;
         Some(Self {
             name: format!("{file}, sheet \"{title}\""),
@@ -179,14 +167,22 @@ impl Sheet {
         read(titles, &without_remarks(rows)).at(self.place(rows[0].line))
     }
 
-    /// What a bare 1 means, by the user, the header or a remark.
-    fn rate_unit(&self, stated: Option<Rate>, remarks: &Remarks, warnings: &mut Warnings) -> Rate {
-        let remarked = || {
-            let unit = remarks.rate_unit.filter(|&unit| unit != Rate::gbps(1))?;
-            self.warn(&format!("took 1 as {unit}, by its title or a remark; --unit sets another"), warnings);
-            Some(unit)
-        };
-        self.options.unit.or(stated).or_else(remarked).unwrap_or(Rate::gbps(1))
+    fn took(&self, unit: Rate, why: &str, warnings: &mut Warnings) -> Rate {
+        let remedy = if self.holds().is_installed() { "a unit in the heading" } else { "--unit" };
+        self.warn(&format!("took 1 as {unit}, {why}; {remedy} sets another"), warnings);
+        unit
+    }
+
+    /// What a bare 1 means, by the user, the header, a title or a remark.
+    fn rate_unit(&self, stated: Option<Rate>, units: &Units, warnings: &mut Warnings) -> Rate {
+        let usual = Rate::gbps(1);
+        self.options.unit.or(stated).unwrap_or_else(|| match (units.rate, units.mentioned) {
+            (Some(unit), _) if unit != usual => self.took(unit, "by its title or a remark", warnings),
+            (None, Some(unit)) if unit != usual => {
+                self.took(usual, "though a title or a remark has another unit", warnings)
+            }
+            _ => usual,
+        })
     }
 
     /// Calls `read` with each row below the line `top`, and heeds the titles and remarks.
@@ -194,25 +190,34 @@ impl Sheet {
         &self,
         top: usize,
         warnings: &mut Warnings,
-        read: impl FnMut(Row) -> InputResult<()>,
-    ) -> InputResult<Remarks> {
-        let mut remarks = Remarks::default();
+        mut read: impl FnMut(Row) -> InputResult<()>,
+    ) -> InputResult<Units> {
+        let (mut units, mut remarks, mut merged) = (Units::default(), 0, 0);
+        let mut note = |row: Row| row.cells().for_each(|cell| units.note(cell.text, row.is_remark()));
         self.with_top(|titles, _| {
-            titles.iter().flat_map(|row| row.cells()).for_each(|cell| remarks.note(cell.text));
+            titles.iter().copied().for_each(&mut note);
             Ok(())
         })?;
-        if let Source::Worksheet(_, title) = &self.source {
-            remarks.note(title);
-        }
-        let note = |row: Row| match row.cells().len() {
-            1 => remarks.note(row.first().text),
-            _ => remarks.rows += 1,
+        let remark = |row: Row| {
+            // One of several cells may once have been an entry.
+            remarks += usize::from(row.cells().len() > 1);
+            note(row);
         };
-        self.each_row(top, note, read)?;
-        if remarks.rows > 0 {
-            self.warn(&format!("took {} starting with # for remarks", counted(remarks.rows, "row")), warnings);
+        self.each_row(top, remark, |row| {
+            merged += usize::from(row.inherits());
+            read(row)
+        })?;
+        if let Source::Worksheet(_, title) = &self.source {
+            units.note(title, false);
         }
-        Ok(remarks)
+        for (rows, before, after) in
+            [(remarks, "took", "starting with # for remarks"), (merged, "gave", "the merged cells of the row above")]
+        {
+            if rows > 0 {
+                self.warn(&format!("{before} {} {after}", counted(rows, "row")), warnings);
+            }
+        }
+        Ok(units)
     }
 
     /// Calls `read` with each row below the line `top`.

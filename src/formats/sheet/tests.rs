@@ -230,7 +230,9 @@ fn remarks_are_no_entries_and_no_header() {
         "# columns: id, from, to, km\nfrom,to,rate\nA,B,10",
         "From:,2027-01-01,To:,2027-12-31\nfrom,to,rate\nA,B,10",
         "# from,to,rate\nA,B,10",
-        "from,to,rate\nfrom,to,Mb/s\nA,B,10000",
+        "from,to,rate\n# rates in Mb/s, per direction\nA,B,10000",
+        "from,to,rate\nA,B,10\n# E1 circuits (2 Mb/s) are left out",
+        "Long-distance traffic,A,B\nA,-,10\nB,,-",
         "from,to,rate\nA,B,10000\n# all rates in Mb/s",
         "Site,A,B\nA,0,10\n# checked\nB,0,0",
         "From,To,\n,A,B\nA,-,10\nB,,-",
@@ -260,7 +262,10 @@ fn only_a_length_becomes_the_length() {
 fn a_tables_name_tells_links_from_demands() {
     let named = |name, file| read_files(name, &[file], InputOptions::default());
     assert_eq!(named("links.csv", "a,b,bandwidth\nA,B,400").unwrap().links().len(), 1);
-    assert_eq!(named("spanish.csv", "a,b,bandwidth\nA,B,400").unwrap().rows().len(), 1);
+    assert_eq!(named("LinkTable.csv", "a,b,km,rate\nA,B,80,400").unwrap().links().len(), 1);
+    for name in ["spanish.csv", "uplinks.csv", "fibre_forecast.csv"] {
+        assert_eq!(named(name, "a,b,bandwidth\nA,B,400").unwrap().rows().len(), 1, "{name}");
+    }
     assert!(named("traffic.csv", "a,b,wavelengths\nA,B,4").unwrap_err().0.contains("no rate column"));
 }
 
@@ -272,6 +277,8 @@ fn whatever_may_be_misread_is_reported() {
         ("from,to,Slack (km)\nA,B,4", "\"Slack (km)\" as the lengths"),
         ("from,to,Channels (in use)\nA,B,3", "as the most wavelengths"),
         ("from,to,Traffic (GB/s)\nA,B,3", "as bits"),
+        ("5G,A,B\nA,-,10\nB,20,-", "took 1 as 5G, by the corner"),
+        ("Case 3 Mb/s\nfrom,to,rate\nA,B,10", "took 1 as 1G, though a title"),
         ("from,to,,rate\nA,B,8,10", "without a heading in column 3"),
         ("from,to,rate,unit\nA,B,400,Mb/s\nB,A,600,", "found no unit in 1 row"),
         ("from,to\nA,B\nB,A\nB,C", "1 link listed in both directions"),

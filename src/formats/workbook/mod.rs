@@ -101,15 +101,15 @@ fn cells(book: &mut Xlsx<Cursor<&[u8]>>, title: &str, may_have_formulas: bool, r
 }
 
 /// A cell that is merged with those below it stands for each of them.
-fn unmerged(book: &mut Xlsx<Cursor<&[u8]>>, title: &str, grid: Grid, room: usize) -> InputResult<Grid> {
+fn unmerged(book: &mut Xlsx<Cursor<&[u8]>>, title: &str, grid: &Grid, room: usize) -> InputResult<Option<Grid>> {
     let merged = book.merge_cells_by_sheet_name(title).map_err(unsound)?;
     let tall = merged.iter().filter(|range| range.end.0 > range.start.0);
     let last_lines: HashMap<_, _> =
         tall.map(|range| ((range.start.0 as usize + 1, range.start.1 as usize), range.end.0 as usize + 1)).collect();
     if last_lines.is_empty() {
-        return Ok(grid);
+        return Ok(None);
     }
-    grid.filled_down(&last_lines, room).ok_or_else(|| InputError(OVERFULL.into()))
+    grid.filled_down(&last_lines, room).map(Some).ok_or_else(|| InputError(OVERFULL.into()))
 }
 
 fn listed<'a>(titles: impl IntoIterator<Item = &'a String>) -> String {
@@ -131,14 +131,13 @@ impl Workbook {
                 hidden.push(title);
                 continue;
             }
-            let grid = match cells(&mut book, &title, may_have_formulas, room) {
-                Ok(grid) if has_merged_cells && grid.rows().len() > 0 => unmerged(&mut book, &title, grid, room),
-                grid => grid,
-            };
-            let grid = grid.at(format_args!("{name}, sheet \"{title}\""))?;
-            room -= grid.bytes();
+            let place = format!("{name}, sheet \"{title}\"");
+            let grid = cells(&mut book, &title, may_have_formulas, room).at(&place)?;
             let is_empty = grid.rows().len() == 0;
-            match Sheet::worksheet(name, &title, grid, options) {
+            let filled =
+                if has_merged_cells && !is_empty { unmerged(&mut book, &title, &grid, room).at(place)? } else { None };
+            room -= filled.as_ref().unwrap_or(&grid).bytes();
+            match Sheet::worksheet(name, &title, grid, filled, options) {
                 Some(sheet) => sheets.push((title, sheet)),
                 None => unknown.extend((!is_empty).then_some(title)),
             }

@@ -106,6 +106,8 @@ fn a_unit_that_only_the_number_format_shows_counts() {
         ("0\" Mb/s\"", "4M"),
         ("#,##0.0\\ \"Tbps\";\\-0", "4000G"),
         ("0\\G", "4G"),
+        ("General\" Mb/s\"", "4M"),
+        ("0.00E+00\" Mb/s\"", "4M"),
         ("0\" each\"", "4G"),
         ("[Blue]#,##0\" Mb/s\"_)", "4M"),
         ("0\\ [$Mbps]", "4M"),
@@ -125,16 +127,33 @@ fn a_unit_that_only_the_number_format_shows_counts() {
 
 #[test]
 fn a_merged_cell_stands_for_those_below_it() {
-    let (mut book, plain) = (Workbook::new(), Format::new());
-    let sheet = book.add_worksheet();
-    sheet.merge_range(0, 0, 0, 3, "Service", &plain).unwrap().merge_range(0, 4, 1, 4, "Qty", &plain).unwrap();
-    sheet.write_row(1, 0, ["From", "To", "Rate", "Unit"]).unwrap();
-    sheet.write_row(2, 0, ["A", "B", "400", "", "8"]).unwrap().write_row(3, 0, ["B", "A", "600", "", "2"]).unwrap();
-    sheet.merge_range(2, 3, 4, 3, "Mb/s", &plain).unwrap();
-    assert_eq!(
-        read(&book.save_to_buffer().unwrap(), None).unwrap().rows(),
-        ["A>B@400M A B 8x400M", "B>A@600M B A 2x600M"]
-    );
+    // A ^ is merged with the cell above.
+    for (text, expected) in [
+        ("Service;;;;Qty\nFrom;To;Rate;Unit;^\nA;B;400;Mb/s;8\nB;A;600;^;2\n;;;^", "A B 8x400M, B A 2x600M"),
+        ("From;To;Rate;Price 2027\n^;^;Mb/s;^\nA;B;400;9", "A B 1x400M"),
+        ("From;To;Rate;Qty;Customer\nA;B;10;3;bank\n^;^;^;^;school", "A B 3x10G"),
+        ("From;To;Rate;Note\nA;B;10\n^;C;20;total of two\n^;Total;30", "A B 1x10G, A C 1x20G"),
+        ("Region;From;To;Rate\nWest;A;B;10\n^;Subtotal;;10", "A B 1x10G"),
+        ("From;;A;B\n^;A;;10\n^;B;20", "A B 1x10G, B A 1x20G"),
+        (";A;B;C\nA;;;10\nB;5;;^\nC", "A C 1x10G, B A 1x5G, B C 1x10G"),
+    ] {
+        let rows: Vec<Vec<&str>> = text.lines().map(|line| line.split(';').collect()).collect();
+        let mut book = Workbook::new();
+        let sheet = book.add_worksheet();
+        for (row, cells) in rows.iter().enumerate() {
+            for (column, cell) in cells.iter().enumerate().filter(|(_, cell)| **cell != "^") {
+                let below = rows[row + 1..].iter().take_while(|cells| cells.get(column) == Some(&"^")).count();
+                let (row, column, last) = (row as u32, column as u16, (row + below) as u32);
+                match below {
+                    0 => sheet.write(row, column, *cell).unwrap(),
+                    _ => sheet.merge_range(row, column, last, column, cell, &Format::new()).unwrap(),
+                };
+            }
+        }
+        let read = read(&book.save_to_buffer().unwrap(), None).unwrap().rows();
+        let without_ids: Vec<_> = read.iter().filter_map(|row| Some(row.split_once(' ')?.1)).collect();
+        assert_eq!(without_ids.join(", "), expected, "{text}");
+    }
 }
 
 #[test]
