@@ -2,7 +2,7 @@
 
 use std::str::FromStr;
 
-use super::header::Column;
+use super::heading::Column;
 use super::list::List;
 use super::{Cell, Row};
 use crate::domain::{DemandRow, InputError, InputResult, Interval, Located, Rate, TimeKind, chain, refuse};

@@ -4,6 +4,7 @@ mod cells;
 mod dates;
 mod grid;
 mod header;
+mod heading;
 mod list;
 mod matrix;
 mod numbers;
@@ -14,7 +15,8 @@ mod units;
 
 pub use cells::{Cells, UNCALCULATED, inert};
 pub use grid::{Cell, Grid, Row, starts_remark};
-pub use header::{Column, Holds};
+pub use header::Holds;
+pub use heading::Column;
 pub use list::{List, NO_LENGTH};
 
 use super::csv::{DELIMITERS, Reader};
