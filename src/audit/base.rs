@@ -1,13 +1,14 @@
 //! Building on an installed plan: what of it can stay, and whether a new plan has respected it.
 
-use std::collections::{BTreeMap, HashMap, HashSet};
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
+use super::pipes::Survey;
 use super::timeline::ALWAYS;
 use super::violation::Subject;
 use super::{Broken, Violations, inspect};
 use crate::domain::text::{counted, some_of};
 use crate::domain::{
-    Base, DemandIx, Flow, Forced, InputResult, Installed, MaxMoves, Pipe, PipeId, Plan, Problem, refuse,
+    Base, DemandIx, Flow, Forced, InputResult, Installed, LinkIx, MaxMoves, Pipe, PipeId, Plan, Problem, refuse,
 };
 
 /// An installed plan being cut down to what the new problem allows.
@@ -55,20 +56,26 @@ pub fn build_on(problem: Problem, installed: Installed, max_moves: MaxMoves) -> 
 impl Salvage<'_> {
     /// Says whether anything was dropped.
     fn drop_what_breaks(&mut self, heed_loads: bool) -> bool {
-        let (_, found) = inspect(self.problem, &self.plan);
+        let (survey, found) = inspect(self.problem, &self.plan);
         let (mut flows, mut pipes, mut empty) = (HashSet::new(), HashSet::new(), HashSet::new());
         for (rule, subject, detail) in found.with_subjects() {
             let last_aboard =
                 |id| self.plan.flows.iter().rposition(|flow| flow.pipes.contains(&id) || flow.backup.contains(&id));
             let last_within =
                 |id| self.plan.pipes.iter().rfind(|pipe| pipe.within.contains(&id)).map(|pipe| Subject::Pipe(pipe.id));
-            let on = |link| self.plan.pipes.iter().filter(move |pipe| pipe.links.contains(&link));
+
             let culprit = match (rule, subject) {
                 (Broken::Coverage, _) => None,
                 (Broken::Overload | Broken::LinkCapacity | Broken::Empty, _) if !heed_loads => None,
                 (Broken::Empty, Subject::Pipe(id)) => empty.insert(id).then_some(Subject::Plan),
                 (Broken::Overload, Subject::Pipe(id)) => last_aboard(id).map(Subject::Flow).or_else(|| last_within(id)),
-                (_, Subject::Link(link)) => on(link).max_by_key(|pipe| pipe.layer).map(|pipe| Subject::Pipe(pipe.id)),
+                (_, Subject::Link(link)) => {
+                    for id in self.crowded_off(link, &survey, &pipes) {
+                        pipes.insert(id);
+                        self.pipe_faults.insert(id, detail.into());
+                    }
+                    None
+                }
                 _ => Some(subject),
             };
             let cause = |ids: &[PipeId]| {
@@ -92,6 +99,32 @@ impl Salvage<'_> {
         let mut places = 0..;
         self.plan.flows.retain(|_| places.next().is_some_and(|place| !flows.contains(&place)));
         flows.len() + pipes.len() + empty.len() > 0
+    }
+
+    /// The pipes that a link has no room for, once those that are `gone` have left. Wherever it is too full, the one
+    /// that would stay longest goes.
+    fn crowded_off(&self, link: LinkIx, survey: &Survey, gone: &HashSet<PipeId>) -> HashSet<PipeId> {
+        let (rules, times) = (self.problem.rules(), self.problem.demand_set().times());
+        let room = self.problem.wavelengths(link).map_or(u64::MAX, u64::from) / rules.width(rules.layers.len());
+        let mut stays = Vec::new();
+        for (pipe, trace) in survey.sound(&self.plan).filter(|(pipe, _)| pipe.layer as usize >= rules.layers.len()) {
+            for &fibre in trace.fibres.iter().filter(|(own, _)| *own == link && !gone.contains(&pipe.id)) {
+                stays.extend(times.fold(pipe.lit.unwrap_or(ALWAYS)).map(|during| (fibre, during, pipe.id)));
+            }
+        }
+        stays.sort_unstable();
+        let mut crowded = HashSet::new();
+        for stays in stays.chunk_by(|a, b| a.0 == b.0) {
+            let mut lit = BTreeSet::new();
+            for &(_, during, id) in stays {
+                lit.retain(|&(end, _)| end > during.start);
+                lit.extend((!crowded.contains(&id)).then_some((during.end, id)));
+                if lit.len() as u64 > room {
+                    crowded.extend(lit.pop_last().map(|(_, id)| id));
+                }
+            }
+        }
+        crowded
     }
 
     /// Keeps, up to each demand's count, requests that are carried all their life; those with fewest hops first.

@@ -39,11 +39,11 @@ struct Ride<'a> {
 impl Draft<'_> {
     /// `left_out` says for each request why it has no legs.
     pub fn plan(self, left_out: &[Option<Reason>]) -> Plan {
-        self.plan_on(&[], left_out)
+        self.plan_on(&[], &[], left_out)
     }
 
-    /// `heirs` are for the first tracks.
-    pub fn plan_on(mut self, heirs: &[Heir], left_out: &[Option<Reason>]) -> Plan {
+    /// `heirs` are for the first tracks. A request starts a new flow at each of its `cuts`.
+    pub fn plan_on(mut self, heirs: &[Heir], cuts: &[&[i64]], left_out: &[Option<Reason>]) -> Plan {
         let mut plan = Plan::default();
         self.legs.sort_unstable();
         let pipes = self.light(heirs, &mut plan);
@@ -52,7 +52,8 @@ impl Draft<'_> {
         for legs in self.legs.chunk_by(|a, b| a.request == b.request) {
             let ride =
                 |(leg, pipe): (&Leg, _)| Ride { path: self.paths[leg.track as usize], during: self.during(leg), pipe };
-            self.carry(legs[0].request, &legs.iter().zip(&mut pipes).map(ride).collect::<Vec<_>>(), &mut plan);
+            let (request, rides) = (legs[0].request, legs.iter().zip(&mut pipes).map(ride).collect::<Vec<_>>());
+            self.carry(request, &rides, cuts.get(request).copied().unwrap_or_default(), &mut plan);
         }
         for (request, reason) in self.instance.requests.iter().zip(left_out) {
             plan.unserved.extend(reason.clone().map(|reason| Unserved { demand: request.demand, count: 1, reason }));
@@ -109,9 +110,10 @@ impl Draft<'_> {
     }
 
     /// Adds a flow for each stretch of time in which a request keeps its chain.
-    fn carry(&self, request: usize, rides: &[Ride], plan: &mut Plan) {
+    fn carry(&self, request: usize, rides: &[Ride], cuts: &[i64], plan: &mut Plan) {
         let demand = self.instance.demand(request);
         let mut instants: Vec<i64> = rides.iter().flat_map(|ride| [ride.during.start, ride.during.end]).collect();
+        instants.extend(cuts);
         instants.sort_unstable();
         instants.dedup();
         let mut chains: Vec<(Interval, Vec<PipeId>)> = Vec::new();
@@ -120,7 +122,7 @@ impl Draft<'_> {
             let hops = std::iter::successors(leaving(demand.source), |ride| leaving(ride.path.target()));
             let chain: Vec<PipeId> = hops.take(rides.len()).map(|ride| ride.pipe).collect();
             match chains.last_mut() {
-                Some((so_far, same)) if *same == chain => so_far.end = during.end,
+                Some((so_far, same)) if *same == chain && !cuts.contains(&during.start) => so_far.end = during.end,
                 _ => chains.push((during, chain)),
             }
         }

@@ -148,6 +148,14 @@ impl<'a> Instance<'a> {
         Some(self.pair_at[self.slot(from, to)]).filter(|&pair| pair != NO_PAIR).map(|pair| pair as usize)
     }
 
+    /// Whether it can matter which wavelengths a plan uses, and not only how many.
+    pub fn has_unlike_wavelengths(&self) -> bool {
+        let arcs = &self.map.arcs;
+        !self.installed.lightpaths.is_empty()
+            || (0..arcs.count())
+                .any(|arc| !arcs.reserved(arc).is_empty() || arcs.wavelengths(arc) != arcs.wavelengths(0))
+    }
+
     /// Whether any two requests could share a lightpath that is not both their own.
     pub fn can_groom(&self) -> bool {
         self.services.iter().any(|service| service.max_hops > 1 && service.rate + self.smallest_rate <= self.capacity)

@@ -25,7 +25,7 @@ pub struct Lighter {
 /// What it costs to take a wavelength of an arc, coming from `before`; `None` if it cannot be had.
 fn toll(state: &State, before: Option<usize>, arc: usize, wavelength: usize, evict: bool) -> Option<u64> {
     match state.optics.holder(arc, wavelength) {
-        None => state.optics.exists(arc, wavelength).then_some(0),
+        None => state.optics.is_free(&[arc], wavelength).then_some(0),
         Some(holder) if !evict || state.is_tied(holder) => None,
         Some(holder) if before.is_some_and(|before| state.optics.holder(before, wavelength) == Some(holder)) => Some(0),
         Some(holder) => {

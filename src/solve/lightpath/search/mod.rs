@@ -11,6 +11,7 @@ mod first_plan;
 mod flow_bound;
 mod installed;
 mod instance;
+mod last_pass;
 mod lighting;
 mod map;
 mod opening;

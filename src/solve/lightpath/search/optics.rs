@@ -1,7 +1,8 @@
 //! Which lightpath holds each wavelength of each arc.
 
-use super::bits::ones;
+use super::bits::{below, ones};
 use crate::routing::Arcs;
+use crate::solve::Rng;
 
 const DARK: u32 = u32::MAX;
 
@@ -75,6 +76,14 @@ impl<'a> Optics<'a> {
         self.banned[wavelength / 64] |= 1 << (wavelength % 64);
     }
 
+    /// Allows one of the banned wavelengths, other than `kept`. Says whether there was one.
+    pub fn unban_any(&mut self, kept: Option<usize>, rng: &mut Rng) -> bool {
+        let banned =
+            || ones(self.banned.iter().copied()).take_while(|&it| it <= self.untouched).filter(|&it| Some(it) != kept);
+        let chosen = banned().nth(below(banned().count(), rng));
+        chosen.inspect(|wavelength| self.banned[wavelength / 64] &= !(1 << (wavelength % 64))).is_some()
+    }
+
     /// Bans exactly the wavelengths that are dark everywhere.
     pub fn ban_unused(&mut self) {
         self.banned.fill(0);
@@ -94,7 +103,7 @@ impl<'a> Optics<'a> {
         ones(self.banned.iter().map(|word| !word)).take_while(|&wavelength| wavelength <= self.untouched)
     }
 
-    pub fn exists(&self, arc: usize, wavelength: usize) -> bool {
+    fn exists(&self, arc: usize, wavelength: usize) -> bool {
         self.barred[wavelength / 64 * self.count + arc] >> (wavelength % 64) & 1 == 0
     }
 

@@ -94,6 +94,8 @@ pub struct State<'a> {
     /// Bits per second, in all and per pair.
     pub absence: u64,
     pub absence_of: Vec<u64>,
+    /// The bits per second of the requests that lack a chain, or their backup.
+    pub unserved: u64,
     /// Per pair, the bits per second that are absent or take several hops.
     pub indirect: Vec<u64>,
     /// Summed over hops: bits per second, and requests.
@@ -147,6 +149,12 @@ impl<'a> State<'a> {
             weighed_absence: absence as f64,
             absence,
             absence_of: volumes.clone(),
+            unserved: services
+                .iter()
+                .zip(0..)
+                .filter(|(service, index)| service.twin.is_none_or(|twin| twin > *index))
+                .map(|(service, _)| service.volume())
+                .sum(),
             indirect: volumes,
             load: 0,
             hops: 0,
@@ -427,7 +435,11 @@ impl<'a> State<'a> {
             own.get(place).into_iter().for_each(|&moved| self.flows[moved].place_in_service = place);
             self.spare_flows.push(flow);
         }
+        let twins = service.twin.map_or(0, |twin| self.absent[twin]);
+        let unserved = |absent: u32| u64::from(absent.max(twins)) * service.rate;
+        self.unserved -= unserved(self.absent[index]);
         self.absent[index] = shifted(self.absent[index].into(), -count) as u32;
+        self.unserved += unserved(self.absent[index]);
         if self.absent[index] == 0 {
             self.absentees.remove(index)
         } else {

@@ -5,7 +5,7 @@ use super::instance::Instance;
 use super::recreate::{Allowance, Builder};
 use super::solution::Solution;
 use super::state::State;
-use super::{first_plan, ruin};
+use super::{first_plan, last_pass, ruin};
 use crate::domain::{Cost, Model, Plan};
 use crate::solve::Rng;
 use crate::solve::search::{Acceptance, POLISH, Score, Search, geometric};
@@ -19,6 +19,9 @@ const FORCED_EVICTIONS: u32 = 8;
 const WEIGH_EVERY: u64 = 256;
 /// Failures to empty one more wavelength after which polishing gives that up.
 const PATIENCE: u32 = 3;
+
+/// Steps per lightpath without a complete plan, after which other wavelengths are tried.
+const STALL: u64 = 200;
 
 /// What is taken away once everything is served.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -41,6 +44,8 @@ pub struct Planner<'a> {
     steps: u64,
     /// The services whose weight is above 1.
     weighted: Roster,
+    /// The step at which the wavelengths allowed were last chosen, if the choice matters.
+    chosen_at: Option<u64>,
     can_groom: bool,
     failures: u32,
     /// Whether the time ran out before every request had been tried.
@@ -59,6 +64,7 @@ impl<'a> Planner<'a> {
             stride: (usize::MAX, 0),
             steps: 0,
             weighted: Roster::default(),
+            chosen_at: instance.has_unlike_wavelengths().then_some(0),
             can_groom: instance.can_groom(),
             failures: 0,
             cut_short: instance.monitor.expired(),
@@ -118,7 +124,7 @@ impl<'a> Planner<'a> {
     }
 
     /// Bans one of the least used wavelengths, and sets its lightpaths afloat. Installed ones cannot float, and are closed.
-    fn ban_wavelength(&mut self, rng: &mut Rng) {
+    fn ban_wavelength(&mut self, rng: &mut Rng) -> Option<usize> {
         let state = &mut self.state;
         state.optics.ban_unused();
         let arcs = state.instance.map.arcs.count();
@@ -128,14 +134,11 @@ impl<'a> Planner<'a> {
                     .filter_map(|arc| state.optics.holder(arc, wavelength))
                     .all(|holder| state.can_close(holder))
         };
-        let Some(banned) = state
+        let banned = state
             .optics
             .allowed()
             .filter(can_go)
-            .min_by_key(|&wavelength| state.optics.usage(wavelength) * (4 + below(3, rng)))
-        else {
-            return;
-        };
+            .min_by_key(|&wavelength| state.optics.usage(wavelength) * (4 + below(3, rng)))?;
         state.optics.ban(banned);
         for arc in 0..arcs {
             match state.optics.holder(arc, banned) {
@@ -144,6 +147,20 @@ impl<'a> Planner<'a> {
                 None => {}
             }
         }
+        Some(banned)
+    }
+
+    /// Bans a wavelength, and then allows others until there are `allowed`.
+    fn ration(&mut self, allowed: usize, rng: &mut Rng) {
+        let banned = self.ban_wavelength(rng);
+        while self.state.optics.allowed().count() < allowed && self.state.optics.unban_any(banned, rng) {}
+        self.builder.lighter.lay_or_close(&mut self.state, 32, rng);
+        self.chosen_at = self.chosen_at.map(|_| self.steps);
+    }
+
+    fn is_stalled(&self) -> bool {
+        self.chosen_at.is_some_and(|since| self.steps > since + STALL * (1 + self.state.count() as u64))
+            && self.state.optics.is_rationed()
     }
 
     fn ruin_and_recreate(&mut self, rng: &mut Rng) {
@@ -238,6 +255,10 @@ impl Search for Planner<'_> {
 
     fn cool(&mut self, round: usize, progress: f64) -> f64 {
         if round == POLISH {
+            if self.state.absence > 0 {
+                let rng = &mut self.state.instance.monitor.rng();
+                last_pass::fill(&mut self.state, &mut self.builder, rng);
+            }
             self.state.optics.ban_unused();
             self.most_lightpaths = self.state.count();
             let saved_wavelengths = self.aim == Aim::Wavelengths;
@@ -260,12 +281,12 @@ impl Search for Planner<'_> {
         match self.aim {
             _ if self.state.absent.is_empty() => {}
             Aim::Ties => self.polish(rng),
+            Aim::Wavelengths if self.state.absence > 0 && self.is_stalled() => {
+                self.ration(self.state.optics.allowed().count(), rng)
+            }
             _ if self.state.absence > 0 => self.strive(acceptance, rng),
             Aim::Lightpaths => self.close_lightpaths(rng),
-            Aim::Wavelengths => {
-                self.ban_wavelength(rng);
-                self.builder.lighter.lay_or_close(&mut self.state, 32, rng);
-            }
+            Aim::Wavelengths => self.ration(0, rng),
         }
         if self.state.moves > self.state.instance.installed.spare_moves {
             // Only a ban can overspend, by closing several lightpaths that each could go alone.
@@ -291,7 +312,7 @@ impl Search for Planner<'_> {
         } else {
             (wavelengths, ports)
         };
-        let unserved = state.absence + state.instance.hopeless.len() as u64;
+        let unserved = state.unserved + state.instance.hopeless.len() as u64;
         // On a base, the ports to buy and the disturbance come before all else.
         let ties = match state.instance.problem.base() {
             Some(_) => [state.to_buy, state.moves, other],
@@ -306,7 +327,7 @@ impl Search for Planner<'_> {
     }
 
     fn steps_to_polish(&self) -> u64 {
-        (if self.can_groom { 200 } else { 10 } * self.state.count() as u64).min(30_000)
+        (if self.can_groom { 200 } else { 10 } * self.state.count() as u64).clamp(1, 30_000)
     }
 
     fn save(&self, into: &mut Solution) {

@@ -110,6 +110,52 @@ fn backups_are_groomed_and_a_bridge_is_named() {
 }
 
 #[test]
+fn half_of_a_protected_request_takes_no_room_from_others() {
+    let demands = "id,source,target,rate,count,protected\np,A,B,100,2,yes\nu,A,B,100,1,";
+    for seed in 1..4 {
+        let plan = solve_with(&problem("A-B:1:2 B-C:1:1 C-A:1:1", demands, ""), "search", "", &monitor(2000, seed)).0;
+        assert_eq!(plan.plan().unserved_requests(), 1);
+    }
+}
+
+#[test]
+fn an_overloaded_link_keeps_nothing_off_the_others() {
+    let demands = "id,source,target,rate,count\nheavy,B,C,100,9\nlong,A,C,100,9\nlight,A,B,10,1\nback,C,B,10,1";
+    for seed in 1..9 {
+        let problem = problem("A-B:1:9 B-C:1:3", demands, "model=wavelengths max_hops=1");
+        assert_eq!(solve_with(&problem, "search", "", &monitor(2000, seed)).0.plan().unserved_requests(), 15);
+    }
+}
+
+#[test]
+fn a_lightpath_that_is_tied_to_its_wavelength_does_not_outlast_a_ban() {
+    let demands =
+        "source,target,rate,count,route\nA,D,10,3,A>B>C>D\nA,C,10,4,A>B>C\nB,D,10,1,B>C>D\nB,C,10,2,B>C\nC,D,10,1,C>D";
+    let problem = problem("A-B B-C C-D", demands, "model=wavelengths duplex=true continuity=request");
+    for seed in 1..4 {
+        assert_eq!(solve_with(&problem, "search", "", &monitor(5000, seed)).0.cost(), Cost::whole(1));
+    }
+}
+
+#[test]
+fn beside_reservations_it_tries_other_wavelengths() {
+    let plain = problem(
+        "A-B B-C C-D D-E E-F F-A",
+        "source,target,rate,route\nC,E,10,C>D>E\nA,D,10,",
+        "model=wavelengths wavelengths=6 duplex=true",
+    );
+    let mut network = plain.network().clone();
+    for (link, reserved) in [("L1", "2,3"), ("L2", "0"), ("L3", "0,1")] {
+        network.reserve(network.link(link).unwrap(), reserved.parse().unwrap());
+    }
+    let problem =
+        Arc::new(Problem::new(network.into(), plain.demand_set().clone().into(), plain.rules().clone()).unwrap());
+    for seed in 1..9 {
+        assert_eq!(solve_with(&problem, "search", "", &monitor(20_000, seed)).0.cost(), Cost::whole(1), "{seed}");
+    }
+}
+
+#[test]
 fn a_full_link_is_named() {
     let plan =
         solved(&problem("A-B B-C", "source,target,rate,count\nA,C,10,7\nA,B,10,6", "wavelengths=1"), "search", "");

@@ -3,8 +3,8 @@ use std::sync::Arc;
 use proptest::prelude::*;
 
 use super::tests::day;
-use crate::audit::Audited;
-use crate::domain::{DemandSet, MaxMoves, Model, Problem};
+use crate::audit::{Audited, verify};
+use crate::domain::{DemandSet, Flow, Interval, MaxMoves, Model, Problem};
 use crate::solve::scheduled::tests::daily;
 use crate::testing::{any_change, any_problem, built_on, monitor, problem, seeded, solve_with, solved};
 
@@ -34,6 +34,32 @@ fn a_pipe_stays_lit_between_its_riders_and_takes_a_new_one_whole() {
         let plan = solved(&built_on(&on(rows), &base, MaxMoves::NONE).unwrap(), "search", "");
         assert_eq!(plan.plan().pipes, base.plan().pipes);
     }
+}
+
+#[test]
+fn flows_that_follow_each_other_on_one_chain_stay_apart_when_demand_grows() {
+    let on = |count| {
+        problem("A-B", &format!("id,source,target,rate,count,start,end\nd,A,B,60,{count},0,3"), "model=scheduled")
+    };
+    let mut plan = solved(&on(2), "direct", "").plan().clone();
+    let parts =
+        |flow: &Flow| [0, 1, 2].map(|start| Flow { during: Some(Interval { start, end: start + 1 }), ..flow.clone() });
+    plan.flows = plan.flows.iter().flat_map(parts).collect();
+    let base = verify(on(2), plan).unwrap();
+    assert!(searched(&built_on(&on(3), &base, MaxMoves::NONE).unwrap(), 100).plan().is_complete());
+}
+
+#[test]
+fn a_link_that_has_shrunk_loses_only_the_pipes_of_its_busy_hours() {
+    let on = |links| {
+        problem(
+            links,
+            "id,source,target,rate,start,end\na,A,B,100,0,2\nb,A,B,100,1,3\nc,A,B,100,5,6\nd,A,B,100,8,9",
+            "model=scheduled",
+        )
+    };
+    let built = built_on(&on("A-B:1:1"), &solved(&on("A-B"), "direct", ""), MaxMoves::ALL).unwrap();
+    assert_eq!(built.base().unwrap().kept.pipes.len(), 3);
 }
 
 proptest! {

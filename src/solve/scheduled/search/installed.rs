@@ -24,6 +24,8 @@ pub struct InstalledPipe {
 pub struct Home {
     pub rides: Vec<Ride>,
     flows: u64,
+    /// Where one of those flows ends and the next begins.
+    cuts: Vec<i64>,
     /// The flows of its demand's departed requests. The audit counts further changes of chain against them.
     surplus: u64,
 }
@@ -73,6 +75,12 @@ impl Installed {
 
     pub fn home(&self, request: usize) -> Option<&Home> {
         self.homes.get(request).filter(|home| home.flows > 0)
+    }
+
+    /// Per request, the instants that part its flows if it has not moved. The audit counts flows, so two on one chain
+    /// must not become one.
+    pub fn cuts(&self, moves: &[u64]) -> Vec<&[i64]> {
+        self.homes.iter().zip(moves).map(|(home, &moves)| if moves == 0 { &home.cuts[..] } else { &[] }).collect()
     }
 
     pub fn is_fixed(&self, request: usize) -> bool {
@@ -143,6 +151,7 @@ fn homes(instance: &Instance, base: &Base, tracks: &HashMap<PipeId, TrackIx>) ->
                     _ => home.rides.push(Ride { span, chain }),
                 }
             }
+            home.cuts.extend((home.flows > 0).then_some(during.start));
             (home.flows, instant) = (home.flows + 1, Some(during.end));
         }
         home

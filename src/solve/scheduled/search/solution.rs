@@ -72,8 +72,11 @@ impl Solution {
     pub fn plan(&self, instance: &Instance, installed: &Installed, hopeless: &[Option<Reason>]) -> Plan {
         let paths = self.paths(instance);
         let heirs: Vec<_> = installed.pipes.iter().map(|pipe| pipe.heir(instance, &self.moves)).collect();
-        let mut plan =
-            Draft { instance, paths: paths.iter().collect(), legs: self.legs.clone() }.plan_on(&heirs, hopeless);
+        let mut plan = Draft { instance, paths: paths.iter().collect(), legs: self.legs.clone() }.plan_on(
+            &heirs,
+            &installed.cuts(&self.moves),
+            hopeless,
+        );
         let mut waits: Vec<bool> = hopeless.iter().map(Option::is_none).collect();
         self.legs.iter().for_each(|leg| waits[leg.request] = false);
         if waits.contains(&true) {
