@@ -280,6 +280,8 @@ impl Search for Planner<'_> {
         }
         match self.aim {
             _ if self.state.absent.is_empty() => {}
+            // Any step could leave room that the last pass has not seen.
+            Aim::Ties if self.state.absence > 0 => {}
             Aim::Ties => self.polish(rng),
             Aim::Wavelengths if self.state.absence > 0 && self.is_stalled() => {
                 self.ration(self.state.optics.allowed().count(), rng)
