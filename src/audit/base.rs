@@ -63,7 +63,6 @@ impl Salvage<'_> {
                 |id| self.plan.flows.iter().rposition(|flow| flow.pipes.contains(&id) || flow.backup.contains(&id));
             let last_within =
                 |id| self.plan.pipes.iter().rfind(|pipe| pipe.within.contains(&id)).map(|pipe| Subject::Pipe(pipe.id));
-
             let culprit = match (rule, subject) {
                 (Broken::Coverage, _) => None,
                 (Broken::Overload | Broken::LinkCapacity | Broken::Empty, _) if !heed_loads => None,

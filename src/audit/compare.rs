@@ -57,14 +57,8 @@ impl Comparison {
             lines(&|it| it.settings.iter().map(|(key, value)| (key.clone(), Figure::text(value))).collect());
         settings.retain(Line::differs);
         let reference = contenders[0].plan;
-        let work = |it: &Contender| {
-            it.plan
-                .problem
-                .rules()
-                .check_base(reference.problem.rules())
-                .ok()
-                .map(|()| WorkOrder::between(reference, it.plan))
-        };
+        let work =
+            |it: &Contender| WorkOrder::can_lead(reference, it.plan).then(|| WorkOrder::between(reference, it.plan));
         let work_orders: Vec<_> = contenders[1..].iter().map(work).collect();
         let work_totals =
             [None].iter().chain(&work_orders).map(|order| order.as_ref().map(WorkOrder::totals).unwrap_or_default());

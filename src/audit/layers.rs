@@ -60,7 +60,8 @@ impl ModelAudit for Layers {
     }
 
     fn totals(&self, audited: &Audited) -> Vec<(String, Figure)> {
-        let mut totals = Vec::new();
+        let ports = count_ports(audited).into_iter().flatten().flatten().map(|InOut([ins, outs])| ins + outs).sum();
+        let mut totals = vec![("Ports".into(), Figure::Count(ports))];
         for (number, layer) in (1..).zip(&audited.problem.rules().layers) {
             let pipes = audited.survey.sound(&audited.plan).filter(|(pipe, _)| pipe.layer == number);
             let count = pipes.clone().count() as u64;

@@ -173,7 +173,8 @@ impl ModelAudit for Scheduled {
 
     fn totals(&self, audited: &Audited) -> Vec<(String, Figure)> {
         let total = Ports::total(ports_per_node(&audited.problem, &audited.plan, &audited.survey));
-        let sums = [("Optical ports", total.optical()), ("Electrical ports", total.electrical())];
+        let (optical, electrical) = (total.optical(), total.electrical());
+        let sums = [("Ports", optical + electrical), ("Optical ports", optical), ("Electrical ports", electrical)];
         let changes = [("Chain changes", chain_changes(&audited.problem, &audited.plan))];
         sums.into_iter()
             .chain(total.by_kind())

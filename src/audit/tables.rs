@@ -28,9 +28,6 @@ impl Audited {
         if model != Model::Layers {
             totals.push(("Lightpaths".into(), Figure::Count(self.plan.pipes.len() as u64)));
         }
-        if !Model::LIGHTPATH.contains(&model) {
-            totals.push(("Ports".into(), Self::port_totals(&self.port_table()).swap_remove(1)));
-        }
         totals.extend(audit_of(model).totals(self));
         if model != Model::Scheduled {
             let busiest = self.wavelengths_taken().into_values().max().unwrap_or(0);

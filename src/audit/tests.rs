@@ -242,3 +242,16 @@ fn a_comparison_subtracts_no_unlike_figures_and_says_why_it_has_no_work_order() 
     assert_eq!(comparison.totals.iter().find(|line| line.name == "Lower bound").unwrap().changes[1], Figure::Missing);
     assert!(comparison.notes.iter().any(|note| note.contains("no work order")));
 }
+
+#[test]
+fn the_totals_have_the_bills_ports_and_count_glass_once() {
+    for (demands, rules) in [
+        ("source,target,rate,count\nA,B,100,3", "model=layers layers=band:2:1:1,fibre:2:1:1"),
+        ("source,target,rate,start,end\nA,B,10,0,2", "model=scheduled"),
+    ] {
+        let plan = solved(&problem("A-B:80", demands, rules), "opaque", "");
+        let total = |name: &str| plan.totals(None).into_iter().find(|(known, _)| known == name).unwrap().1;
+        assert_eq!(total("Ports"), Audited::port_totals(&plan.port_table())[1], "{rules}");
+        assert_eq!(total("Total km"), Figure::Length(Length::km(80)), "{rules}");
+    }
+}

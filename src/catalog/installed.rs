@@ -60,20 +60,19 @@ impl Catalog {
 
     /// The first stored plan that is this one, and by preference one on its base.
     pub fn find_plan(&self, plan: &Audited) -> Result<Option<RunId>> {
-        let twins = self.twins(plan)?;
-        Ok(twins.iter().find(|(_, has_base)| *has_base).or(twins.first()).map(|(run, _)| run.id))
+        Ok(self.twin(plan)?.map(|(run, _)| run.id))
     }
 
     /// The first stored plan that is this one, and is built on its base.
     pub fn find_with_base(&self, plan: &Audited) -> Result<Option<Run>> {
-        Ok(self.twins(plan)?.into_iter().find(|(_, has_base)| *has_base).map(|(run, _)| run))
+        Ok(self.twin(plan)?.filter(|(_, has_base)| *has_base).map(|(run, _)| run))
     }
 
-    /// The ended runs that gave this plan, and whether each had its base, or none if it has none.
-    fn twins(&self, plan: &Audited) -> Result<Vec<(Run, bool)>> {
+    /// The first ended run that gave this plan on the same base, or else on another, and whether it was the same.
+    fn twin(&self, plan: &Audited) -> Result<Option<(Run, bool)>> {
         let (problem, body) = (plan.problem(), serde_json::to_string(&PlanRecord::of(plan.problem(), plan.plan()))?);
-        let (mut query, mut twins) =
-            (self.db.prepare("SELECT id FROM plans WHERE cost = ? AND body = ? ORDER BY id")?, Vec::new());
+        let mut query = self.db.prepare("SELECT id FROM plans WHERE cost = ? AND body = ? ORDER BY id")?;
+        let mut on_another = None;
         for id in query.query_map(params![plan.cost(), body], |row| row.get(0).map(RunId))? {
             let run = self.run(id?)?;
             let (network, demands) = self.inputs_of(&run)?;
@@ -85,13 +84,13 @@ impl Catalog {
                     (Some(base), Some(_)) => self.problem(&run)?.base().is_some_and(|own| own.is_same_plan(base)),
                     (base, basis) => base.is_none() && basis.is_none(),
                 };
-                twins.push((run, has_base));
                 if has_base {
-                    break;
+                    return Ok(Some((run, true)));
                 }
+                on_another.get_or_insert((run, false));
             }
         }
-        Ok(twins)
+        Ok(on_another)
     }
 
     pub(super) fn keep_plan(

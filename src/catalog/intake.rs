@@ -235,7 +235,6 @@ impl Catalog {
             return self.stored_demands(entry);
         };
         let documents = [Document::open(&file, reading, warnings)?];
-
         let demands = read_demands(&documents, Some(network), reading, warnings)?;
         let demands =
             demands.ok_or("it holds no demands; give a file with the columns source,target,rate").at(reference)?;

@@ -20,7 +20,6 @@ fn base(shell: &Shell, reference: &str) -> Result<Base> {
     }
     let dossier = plan_file::read(Path::new(reference))?.judge()?.at(reference)?;
     let problem = dossier.plan.problem().clone();
-
     if let Some(id) = catalog.find_plan(&dossier.plan)? {
         return Base::stored(catalog, catalog.run(id)?);
     }

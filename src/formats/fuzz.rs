@@ -117,7 +117,7 @@ fn workbooks() {
     fuzz(&workbook(rows.as_bytes(), &strings), |bytes| import(&[bytes]));
     let merged = format!(
         "{rows}<row r='4'><c r='B4'><v>8</v></c></row></sheetData><mergeCells><mergeCell ref='A3:A4'/>\
-  <mergeCell ref='C3:C9'/></mergeCells><sheetData>"
+         <mergeCell ref='C3:C9'/></mergeCells><sheetData>"
     );
     fuzz(merged.as_bytes(), |rows| import(&[&workbook(rows, &strings)]));
 }

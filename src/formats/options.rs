@@ -1,7 +1,7 @@
 //! What the user can say about how files are read.
 
 use std::collections::BTreeSet;
-use std::fmt;
+
 use std::str::FromStr;
 use std::sync::{Mutex, PoisonError};
 
@@ -92,16 +92,18 @@ impl FromStr for Encoding {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Choice(&'static str);
 
+fn is_alike(name: &str, part: &str) -> bool {
+    name.trim().to_lowercase() == part.trim().to_lowercase()
+}
+
 impl Choice {
     pub fn names(self, part: &str) -> bool {
-        let part = part.trim().to_lowercase();
-        self.0.split(',').chain([self.0]).any(|name| name.trim().to_lowercase() == part)
+        self.0.split(',').chain([self.0]).any(|name| is_alike(name, part))
     }
 
     /// The first of its names that none of the parts has.
     pub fn missing_from(self, parts: &[String]) -> Option<&'static str> {
-        let is_missing =
-            |name: &&str| parts.iter().all(|part| part.trim().to_lowercase() != name.trim().to_lowercase());
+        let is_missing = |name: &&str| !parts.iter().any(|part| is_alike(name, part));
         self.0.split(',').find(is_missing).filter(|_| is_missing(&self.0))
     }
 }
@@ -116,11 +118,5 @@ impl FromStr for Choice {
         let text = kept.get(text).copied().unwrap_or_else(|| text.to_owned().leak());
         kept.insert(text);
         Ok(Self(text))
-    }
-}
-
-impl fmt::Display for Choice {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.write_str(self.0)
     }
 }

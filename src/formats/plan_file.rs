@@ -45,12 +45,12 @@ impl Dossier {
     }
 
     /// The plan as one side of a comparison. `origin` names its inputs.
-    pub fn contender(&self, label: String, origin: Vec<(String, String)>) -> Contender<'_> {
+    pub fn contender(&self, label: String, origin: Vec<(String, String)>, caveat: Option<String>) -> Contender<'_> {
         let rules = || self.plan.problem().rules().settings().map(|(key, value)| (key.to_owned(), value)).collect();
         let settings = [origin, self.settings.as_ref().map_or_else(rules, Settings::spelt)].concat();
         Contender {
             label,
-            caveat: None,
+            caveat,
             plan: &self.plan,
             bound: self.bound,
             seconds: self.trace.last().map(|point| point.seconds),

@@ -120,6 +120,11 @@ impl Audited {
 }
 
 impl WorkOrder {
+    /// Whether the plans' pipes are of one kind.
+    pub fn can_lead(old: &Audited, new: &Audited) -> bool {
+        new.problem.rules().check_base(old.problem.rules()).is_ok()
+    }
+
     pub fn between(old: &Audited, new: &Audited) -> Self {
         let mut counts: BTreeMap<_, [u64; 2]> = BTreeMap::new();
         let mut tables = [old, new].map(Audited::port_table);

@@ -72,7 +72,8 @@ proptest! {
             prop_assert_eq!(apply(&order, contents(&old)), contents(&new));
             prop_assert_eq!(ports(&old) + total(&order, "Ports to buy") - total(&order, "Ports freed"), ports(&new));
         }
-        prop_assert!(WorkOrder::between(&old, &old).table().rows.is_empty());
+        let idle = WorkOrder::between(&old, &old);
+        prop_assert_eq!(&idle, &WorkOrder { times: idle.times, parallel: idle.parallel.clone(), ..WorkOrder::default() });
     }
 }
 

@@ -5,7 +5,7 @@ use ratatui::layout::{Constraint, Layout, Margin, Rect};
 use ratatui::text::Text;
 
 use super::{Pane, stepped};
-use crate::audit::{Comparison, Contender, Figure, Footprint, Line, Table};
+use crate::audit::{Comparison, Figure, Footprint, Line, Table};
 use crate::catalog::{Run, RunId};
 use crate::console::state::State;
 use crate::console::widgets::chart::Chart;
@@ -28,9 +28,7 @@ pub struct CompareView {
 
 impl CompareView {
     pub fn of(plans: &[(&Run, Dossier)], only_differences: bool) -> Self {
-        let contenders = plans
-            .iter()
-            .map(|(run, dossier)| Contender { caveat: run.caveat(), ..dossier.contender(run.label(), run.origin()) });
+        let contenders = plans.iter().map(|(run, dossier)| dossier.contender(run.label(), run.origin(), run.caveat()));
         let mut comparison = Comparison::of(&contenders.collect::<Vec<_>>());
         let traces: Vec<_> = plans.iter().map(|(run, dossier)| (*run, dossier.trace.as_slice())).collect();
         let mut work = Table::new(["Plan", "Do", "Count", "What", "Where"]);

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 
 use super::Entries;
 use super::grid::{Grid, Listed};
-use crate::audit::{Audited, Comparison, Contender, Figure, Table};
+use crate::audit::{Audited, Comparison, Contender, Figure, Table, WorkOrder};
 use crate::formats::plan_file::{self, Dossier};
 use crate::formats::report;
 
@@ -25,7 +25,7 @@ impl Exhibit {
     }
 
     pub fn contender(&self) -> Contender<'_> {
-        Contender { caveat: self.caveat.clone(), ..self.dossier.contender(self.label.clone(), self.origin.clone()) }
+        self.dossier.contender(self.label.clone(), self.origin.clone(), self.caveat.clone())
     }
 }
 
@@ -81,8 +81,7 @@ impl Plans {
     pub(super) fn caveats(&self) -> Vec<String> {
         let (label, plan) = (&self.subject.label, self.plan());
         let mut caveats = Vec::from_iter(self.subject.caveat.clone());
-        if let Some(first) = self.others.first().filter(|_| matches!(self.comparison().work_orders.last(), Some(None)))
-        {
+        if let Some(first) = self.others.first().filter(|first| !WorkOrder::can_lead(&first.dossier.plan, plan)) {
             caveats.push(format!("{label} has another kind of pipes than {}, so there is no work order", first.label));
         }
         if !plan.plan().is_complete() {

@@ -18,6 +18,10 @@ fn labels<'a>(header: Row<'a>, below: Row) -> impl Iterator<Item = Cell<'a>> + C
     cells.filter(move |cell| cell.place > side)
 }
 
+fn has_corner(header: Row, below: Row) -> bool {
+    labels(header, below).count() < header.cells().len()
+}
+
 fn is_figure(cell: Cell) -> bool {
     cell.is_dash() || cell.text.starts_with(|c: char| c.is_ascii_digit()) || cell.text.parse::<Rate>().is_ok()
 }
@@ -31,7 +35,7 @@ pub fn starts(rows: &[Row]) -> bool {
         labels.clone().any(|label| fold(label.text) == name)
     };
     // A list of links without a header must not pass for a matrix.
-    let has_corner = labels.clone().count() < header.cells().len();
+    let has_corner = has_corner(*header, *first);
     let is_number = |text: &str| text.parse::<f64>().is_ok() && !units::is_year(text);
     if labels.clone().count() < 2 || has_corner && is_number(header.first().text) {
         return false;
@@ -58,8 +62,8 @@ pub fn starts_without_corner(rows: &[Row]) -> bool {
 
 /// What a bare 1 means, if the corner says so: by a unit among its words, or by being a rate such as `10G`.
 fn corner_units(sheet: &Sheet, rows: &[Row], warnings: &mut Warnings) -> InputResult<Units> {
-    let has_corner = labels(rows[0], rows[1]).count() < rows[0].cells().len();
-    let (corner, mut units) = (if has_corner { rows[0].first().text } else { "" }, Units::default());
+    let corner = if has_corner(rows[0], rows[1]) { rows[0].first().text } else { "" };
+    let mut units = Units::default();
     units.note(corner, false);
     let lower = corner.to_lowercase();
     let is_length = |word: &str| word.len() > 1 && Length::unit(word).is_some() || word.starts_with("distance");

@@ -9,6 +9,7 @@ mod list;
 mod matrix;
 mod numbers;
 mod oddities;
+mod start;
 #[cfg(test)]
 mod tests;
 mod units;
@@ -26,10 +27,8 @@ use crate::domain::text::{clip, counted, some_of};
 use crate::domain::{InputResult, Located, Rate};
 use header::Header;
 use numbers::Marks;
+use start::{HEADER_WITHIN, Start, without_remarks};
 use units::Units;
-
-/// How far down a header is looked for, below titles and notes: in rows that hold anything, and in bytes.
-const HEADER_WITHIN: (usize, usize) = (100, 1 << 20);
 
 /// What to do about a table without a header.
 pub const HEADERS: &str = "head links with id,a,b,km, demands with id,source,target,rate,count, nodes with \
@@ -41,51 +40,10 @@ enum Source {
     Worksheet(Grid, String),
 }
 
-/// Where a table starts, and what it is.
-#[derive(Clone, Copy)]
-struct Start {
-    /// The rows above its header.
-    titles: usize,
-    holds: Holds,
-    is_matrix: bool,
-}
-
-/// A header, and those of the rows below it that count.
-fn without_remarks<'a>(rows: &[Row<'a>]) -> Vec<Row<'a>> {
-    rows.iter().enumerate().filter(|(at, row)| *at == 0 || !row.is_remark()).map(|(_, row)| *row).collect()
-}
-
-impl Start {
-    fn find(top: &Grid, title: &str) -> Option<Self> {
-        let rows: Vec<Row> = top.rows().take(HEADER_WITHIN.0).collect();
-        let at = |titles: usize| {
-            // A matrix comes first, as its nodes may be called A and B.
-            let is_matrix = matrix::starts(&without_remarks(&rows[titles..]));
-            let holds = if is_matrix { Holds::Demands } else { Header::recognise(rows[titles], title)? };
-            Some(Self { titles, holds, is_matrix })
-        };
-        let may_be_title = |at: usize| {
-            let is_banner = || rows[at].cells().len() == 2 && matrix::starts_without_corner(&rows[at + 1..]);
-            rows[at].is_remark() || rows[at].first().text.ends_with(':') || is_banner()
-        };
-        // An entry from A to B looks like a header too.
-        let is_plain_header = |row: Row| {
-            row.cells().all(|cell| !cell.text.starts_with(|letter: char| letter.is_ascii_digit()))
-                && row.cells().any(|cell| cell.text.len() > 1 && Header::is_heading(cell.text))
-        };
-        let mut starts = (0..rows.len()).filter_map(at);
-        let first = starts.next()?;
-        let is_surer =
-            |start: &Self| !may_be_title(start.titles) && (start.is_matrix || is_plain_header(rows[start.titles]));
-        Some(may_be_title(first.titles).then(|| starts.find(is_surer)).flatten().unwrap_or(first))
-    }
-}
-
 /// A table whose kind is known. Its rows are read only when they are wanted, and one at a time.
 pub struct Sheet {
     /// Of its file, and of its worksheet if it is one.
     pub name: String,
-
     source: Source,
     start: Start,
     options: InputOptions,
@@ -151,6 +109,12 @@ impl Sheet {
         warnings.add(format!("{}: {warning}", self.name));
     }
 
+    fn warn_of_rows(&self, before: &str, rows: usize, after: &str, warnings: &mut Warnings) {
+        if rows > 0 {
+            self.warn(&format!("{before} {} {after}", counted(rows, "row")), warnings);
+        }
+    }
+
     fn warn_of_unused(&self, headings: &[String], warnings: &mut Warnings) {
         let unused: Vec<_> = headings.iter().map(|heading| clip(heading, 40)).collect();
         if !unused.is_empty() {
@@ -212,13 +176,8 @@ impl Sheet {
         if let Source::Worksheet(_, title) = &self.source {
             units.note(title, false);
         }
-        for (rows, before, after) in
-            [(remarks, "took", "starting with # for remarks"), (merged, "gave", "the merged cells of the row above")]
-        {
-            if rows > 0 {
-                self.warn(&format!("{before} {} {after}", counted(rows, "row")), warnings);
-            }
-        }
+        self.warn_of_rows("took", remarks, "starting with # for remarks", warnings);
+        self.warn_of_rows("gave", merged, "the merged cells of the row above", warnings);
         Ok(units)
     }
 

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::{Column, Header, Row, Sheet};
-use crate::domain::text::{counted, some_of};
+use crate::domain::text::some_of;
 use crate::formats::Warnings;
 
 #[derive(Default)]
@@ -38,9 +38,7 @@ impl Oddities {
             (some(self.uncounted), "took the empty count of", "as 1"),
             (some(self.unitless), "found no unit in", "and took that of the heading, or else Gb/s or km"),
         ] {
-            if rows > 0 {
-                sheet.warn(&format!("{before} {} {after}", counted(rows, "row")), warnings);
-            }
+            sheet.warn_of_rows(before, rows, after, warnings);
         }
         let places: Vec<_> = self.unheaded.iter().map(|place| (place + 1).to_string()).collect();
         if !places.is_empty() {

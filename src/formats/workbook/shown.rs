@@ -18,7 +18,9 @@ fn literals(code: &str) -> ([String; 2], usize) {
             '0' | '#' | '?' => (side, thousands) = (1, 0),
             ',' => thousands += 1,
             '.' => {}
-            'G' | 'g' if letters.as_str().to_ascii_lowercase().starts_with("eneral") => (side, _) = (1, letters.nth(5)),
+            'G' | 'g' if letters.as_str().get(..6).is_some_and(|rest| rest.eq_ignore_ascii_case("eneral")) => {
+                (side, _) = (1, letters.nth(5))
+            }
             'E' | 'e' if letters.as_str().starts_with(['+', '-']) => drop(letters.next()),
             '"' => texts[side].extend(letters.by_ref().take_while(|&next| next != '"')),
             '\\' => texts[side].extend(letters.next()),

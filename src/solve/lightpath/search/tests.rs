@@ -5,7 +5,7 @@ use proptest::prelude::*;
 
 use super::brute_force::optimum;
 use super::{Instance, Planner};
-use crate::domain::{Cost, DemandRow, DemandSet, Model, Problem, Reason, Rules};
+use crate::domain::{Cost, DemandRow, DemandSet, LinkIx, Model, Problem, Reason, Rules};
 use crate::routing::Path;
 use crate::solve::search::trials;
 use crate::solve::{Budget, Monitor};
@@ -53,21 +53,25 @@ proptest! {
     }
 
     #[test]
-fn no_request_is_left_out_beside_a_link_with_a_dark_wavelength(rows in prop::collection::vec((0..5usize, 1..5usize, 1..11u32, 1..6u32), 8..20)) {
- let row = |(from, step, rate, count): (usize, usize, u32, u32)| format!("\nN{from},N{},{},{count}", (from + step) % 5, rate * 10);
- let demands = "source,target,rate,count".to_owned() + &rows.into_iter().map(row).collect::<String>();
- let problem = problem("N0-N1 N1-N2 N2-N3 N3-N4 N4-N0", &demands, "wavelengths=3 max_hops=1");
- let plan = solve_with(&problem, "search", "", &monitor(1000, 1)).0;
- for demand in plan.plan().unserved.iter().map(|left| &problem[left.demand]) {
-  let network = problem.network();
-  let Some(link) = network.link_indices().find(|&link| network[link].across(demand.source) == Some(demand.target)) else { continue };
-  let takes_it = |path: &Path| path.nodes.iter().zip(&path.links).any(|step| step == (&demand.source, &link));
-  prop_assert_eq!(plan.plan().pipes.iter().map(|pipe| Path::of(pipe, network)).filter(takes_it).count(), 3);
- }
-}
+    fn no_request_is_left_out_beside_a_link_with_a_dark_wavelength(
+        rows in prop::collection::vec((0..5usize, 1..5usize, 1..11u32, 1..6u32), 8..20),
+    ) {
+        let row = |(from, step, rate, count): (usize, usize, u32, u32)| {
+            format!("\nN{from},N{},{},{count}", (from + step) % 5, rate * 10)
+        };
+        let demands = "source,target,rate,count".to_owned() + &rows.into_iter().map(row).collect::<String>();
+        let problem = problem("N0-N1 N1-N2 N2-N3 N3-N4 N4-N0", &demands, "wavelengths=3 max_hops=1");
+        let (plan, network) = (solve_with(&problem, "search", "", &monitor(1000, 1)).0, problem.network());
+        for demand in plan.plan().unserved.iter().map(|left| &problem[left.demand]) {
+            let joins = |&link: &LinkIx| network[link].across(demand.source) == Some(demand.target);
+            let Some(link) = network.link_indices().find(joins) else { continue };
+            let takes_it = |path: &Path| path.nodes.iter().zip(&path.links).any(|step| step == (&demand.source, &link));
+            prop_assert_eq!(plan.plan().pipes.iter().map(|pipe| Path::of(pipe, network)).filter(takes_it).count(), 3);
+        }
+    }
 
-#[test]
-fn long_searches_with_backups_pass_the_audit(
+    #[test]
+    fn long_searches_with_backups_pass_the_audit(
         problem in prop_oneof![any_problem(Model::Ports), any_problem(Model::Wavelengths)],
         protected in any::<u16>(),
     ) {
