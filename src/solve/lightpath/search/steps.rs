@@ -22,6 +22,8 @@ const PATIENCE: u32 = 3;
 
 /// Steps per lightpath without a complete plan, after which other wavelengths are tried.
 const STALL: u64 = 200;
+/// The same for a restart, but per pair of lightpaths, as a large plan gains slowly and has more to lose.
+const RESTART: u64 = 20;
 
 /// What is taken away once everything is served.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -44,8 +46,9 @@ pub struct Planner<'a> {
     steps: u64,
     /// The services whose weight is above 1.
     weighted: Roster,
-    /// The step at which the wavelengths allowed were last chosen, if the choice matters.
-    chosen_at: Option<u64>,
+    /// The step at which the present try at a limit on wavelengths began, and the restarts at that limit so far.
+    attempt: (u64, u64),
+    has_unlike_wavelengths: bool,
     can_groom: bool,
     failures: u32,
     /// Whether the time ran out before every request had been tried.
@@ -64,7 +67,8 @@ impl<'a> Planner<'a> {
             stride: (usize::MAX, 0),
             steps: 0,
             weighted: Roster::default(),
-            chosen_at: instance.has_unlike_wavelengths().then_some(0),
+            attempt: (0, 0),
+            has_unlike_wavelengths: instance.has_unlike_wavelengths(),
             can_groom: instance.can_groom(),
             failures: 0,
             cut_short: instance.monitor.expired(),
@@ -155,12 +159,29 @@ impl<'a> Planner<'a> {
         let banned = self.ban_wavelength(rng);
         while self.state.optics.allowed().count() < allowed && self.state.optics.unban_any(banned, rng) {}
         self.builder.lighter.lay_or_close(&mut self.state, 32, rng);
-        self.chosen_at = self.chosen_at.map(|_| self.steps);
+        self.attempt = (self.steps, 0);
     }
 
     fn is_stalled(&self) -> bool {
-        self.chosen_at.is_some_and(|since| self.steps > since + STALL * (1 + self.state.count() as u64))
-            && self.state.optics.is_rationed()
+        let ((since, restarts), count) = (self.attempt, 1 + self.state.count() as u64);
+        let patience = if self.has_unlike_wavelengths {
+            STALL * count
+        } else {
+            (1 + restarts) * (RESTART * count * count / 2).max(STALL * count)
+        };
+        self.steps > since + patience && self.state.optics.is_rationed()
+    }
+
+    /// Tries other wavelengths where they differ. Where they are all alike, it is the lightpaths that are badly chosen,
+    /// so it starts again without any, and waits longer each time.
+    fn escape(&mut self, rng: &mut Rng) {
+        if self.has_unlike_wavelengths {
+            return self.ration(self.state.optics.allowed().count(), rng);
+        }
+        while let Some(&lightpath) = self.state.open.members().last() {
+            self.state.close(lightpath);
+        }
+        self.attempt = (self.steps, self.attempt.1 + 1);
     }
 
     fn ruin_and_recreate(&mut self, rng: &mut Rng) {
@@ -283,9 +304,7 @@ impl Search for Planner<'_> {
             // Any step could leave room that the last pass has not seen.
             Aim::Ties if self.state.absence > 0 => {}
             Aim::Ties => self.polish(rng),
-            Aim::Wavelengths if self.state.absence > 0 && self.is_stalled() => {
-                self.ration(self.state.optics.allowed().count(), rng)
-            }
+            Aim::Wavelengths if self.state.absence > 0 && self.is_stalled() => self.escape(rng),
             _ if self.state.absence > 0 => self.strive(acceptance, rng),
             Aim::Lightpaths => self.close_lightpaths(rng),
             Aim::Wavelengths => self.ration(0, rng),

@@ -7,7 +7,7 @@ use super::brute_force::optimum;
 use super::{Instance, Planner};
 use crate::domain::{Cost, DemandRow, DemandSet, LinkIx, Model, Problem, Reason, Rules};
 use crate::routing::Path;
-use crate::solve::search::trials;
+use crate::solve::search::{Acceptance, Search, trials};
 use crate::solve::{Budget, Monitor};
 use crate::testing::{any_problem, monitor, network, problem, seeded, solve_with, solved};
 
@@ -181,4 +181,20 @@ fn steps_do_not_allocate() {
         let (problem, monitor) = (trials::drawn(recipe, rules), monitor(1, 1));
         trials::assert_steps_do_not_allocate(Planner::construct(&Instance::new(&problem, &monitor)));
     }
+}
+
+#[test]
+fn a_search_that_stalls_starts_again_and_gets_back_to_its_limit() {
+    // Two wavelengths can never carry this.
+    let problem = problem("A-B B-C", "source,target,rate,count\nA,B,100,3\nB,C,100,2\nC,A,100,2", "model=wavelengths");
+    let monitor = monitor(1, 1);
+    let instance = Instance::new(&problem, &monitor);
+    let (mut planner, rng) = (Planner::construct(&instance), &mut monitor.rng());
+    let mut step = |_| {
+        planner.step(Acceptance { temperature: 0.01 }, rng);
+        planner.score().unwrap().cost
+    };
+    let costs: Vec<Cost> = (0..3000).map(&mut step).collect();
+    let restart = costs.iter().position(|&cost| cost == Cost::whole(0)).unwrap();
+    assert!(restart > 1000 && costs[restart..].contains(&Cost::whole(2)), "{restart}");
 }
