@@ -1,4 +1,7 @@
+use std::path::Path;
+
 use super::*;
+use crate::domain::Cost;
 
 impl Console {
     fn import_list(&mut self, name: &str) -> &mut Self {

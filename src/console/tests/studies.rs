@@ -1,4 +1,7 @@
 use super::*;
+use crate::domain::Cost;
+use crate::solve::Progress;
+use crate::testing::{monitor, solve_with};
 
 const TO_ALGORITHM: &str = "n down down down down";
 
