@@ -4,7 +4,7 @@ use super::pipes::{TracedChain, Tracing};
 use super::timeline::{ALWAYS, Timeline};
 use super::violation::Subject;
 use super::{Broken, Violations};
-use crate::domain::{Continuity, Demand, Flow, Interval, PipeId, Plan, Problem};
+use crate::domain::{Continuity, Delay, Demand, Flow, Interval, PipeId, Plan, Problem, Protection, RiskIx};
 
 struct FlowCheck<'a> {
     problem: &'a Problem,
@@ -72,28 +72,43 @@ impl FlowCheck<'_> {
 
     fn load(&mut self, flow: &Flow, during: Interval) {
         let (network, demand) = (self.problem.network(), &self.problem[flow.demand]);
-        let working = self.load_chain(flow, &flow.pipes, during);
+        let working = self.follow(flow, &flow.pipes, during);
+        working.iter().for_each(|chain| self.take_room(flow, chain, during));
         if let (Some(working), Some(pin)) = (&working, &demand.route)
             && working.nodes != *pin
         {
             let detail = format!("takes {}, and is pinned to {}", network.spell(&working.nodes), network.spell(pin));
             self.fault(Broken::Pin, demand, detail);
         }
-        match (demand.protected, flow.backup.is_empty()) {
+        match (demand.is_protected(), flow.backup.is_empty()) {
             (false, true) => {}
             (false, false) => self.fault(Broken::Backup, demand, "has a backup, and is not protected".into()),
             (true, true) => self.fault(Broken::Backup, demand, "is protected, and has no backup".into()),
             (true, false) => {
-                if let (Some(working), Some(backup)) = (working, self.load_chain(flow, &flow.backup, during))
-                    && let Some(&shared) = working.links.iter().find(|link| backup.links.contains(link))
-                {
-                    self.fault(Broken::Backup, demand, format!("shares link {} with its backup", network[shared].id));
-                }
+                self.load_backup(flow, working.map(|it| it.risks(self.problem)).unwrap_or_default(), during)
             }
         }
     }
 
-    fn load_chain(&mut self, flow: &Flow, chain: &[PipeId], during: Interval) -> Option<TracedChain> {
+    /// `risks` are those of the working chain.
+    fn load_backup(&mut self, flow: &Flow, risks: Vec<RiskIx>, during: Interval) {
+        let (problem, demand) = (self.problem, &self.problem[flow.demand]);
+        let Some(backup) = self.follow(flow, &flow.backup, during) else { return };
+        if let Some(shared) = backup.risks(problem).into_iter().find(|risk| risks.contains(risk)) {
+            let shared = problem.risks()[shared].spell(problem.network());
+            self.fault(Broken::Backup, demand, format!("shares {shared} with its backup"));
+        }
+        if demand.protection != Protection::Shared {
+            return self.take_room(flow, &backup, during);
+        }
+        for (&place, &risk) in backup.pipes.iter().flat_map(|place| risks.iter().map(move |risk| (place, risk))) {
+            let called = self.tracing.pipes[place].called_on.entry(risk).or_default();
+            *called = called.saturating_add(demand.rate.bps().saturating_mul(flow.count.into()));
+        }
+    }
+
+    /// Checks a chain of the flow, and counts the flow's requests among the riders of its pipes.
+    fn follow(&mut self, flow: &Flow, chain: &[PipeId], during: Interval) -> Option<TracedChain> {
         let (rules, demand) = (self.problem.rules(), &self.problem[flow.demand]);
         let followed = self.tracing.follow((self.problem, self.plan), chain, (demand.source, demand.target), 1);
         let path = followed.map_err(|detail| self.fault(Broken::Chain, demand, detail)).ok()?;
@@ -104,24 +119,36 @@ impl FlowCheck<'_> {
             let name = &self.problem.network()[node].name;
             self.fault(Broken::Grooming, demand, format!("changes pipes at {name}, which is no grooming node"));
         }
+        if let Some(limit) = demand.max_ms {
+            let delay = Delay::of(path.length(self.problem));
+            if delay > limit {
+                self.fault(Broken::Delay, demand, format!("has a chain of {delay} ms, and may take {limit}"));
+            }
+        }
         let pipes = &self.plan.pipes;
         let changes = path.pipes.windows(2).any(|pair| pipes[pair[0]].wavelength != pipes[pair[1]].wavelength);
         if changes && rules.continuity == Continuity::Request {
             self.fault(Broken::Continuity, demand, "changes wavelength on its way".into());
         }
-        let size = if rules.model.has_layers() { 1 } else { demand.rate.bps() };
         for &place in &path.pipes {
             if pipes[place].lit.is_some_and(|lit| !lit.covers(during)) {
                 self.fault(Broken::Time, demand, format!("rides pipe {} while it is dark", pipes[place].id));
             }
-            let traced = &mut self.tracing.pipes[place];
-            traced.load.add(during, u128::from(size) * u128::from(flow.count));
-            traced.riders += u64::from(flow.count);
+            self.tracing.pipes[place].riders += u64::from(flow.count);
+        }
+        Some(path)
+    }
+
+    /// Loads the pipes and the switches of a chain whose capacity is the flow's alone.
+    fn take_room(&mut self, flow: &Flow, path: &TracedChain, during: Interval) {
+        let demand = &self.problem[flow.demand];
+        let size = if self.problem.rules().model.has_layers() { 1 } else { demand.rate.bps() };
+        for &place in &path.pipes {
+            self.tracing.pipes[place].load.add(during, u128::from(size) * u128::from(flow.count));
         }
         for node in &path.transits {
             let transit = &mut self.tracing.transit[node.index()];
             *transit = transit.saturating_add(demand.rate.bps().saturating_mul(flow.count.into()));
         }
-        Some(path)
     }
 }

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 use super::timeline::Timeline;
 use super::violation::Subject;
 use super::{Broken, ModelAudit, Segment, Violations};
-use crate::domain::{Length, LinkIx, NodeIx, Pipe, PipeId, Plan, Problem, Rate};
+use crate::domain::{Length, LinkIx, NodeIx, Pipe, PipeId, Plan, Problem, Rate, RiskIx};
 
 /// A link, and the node it is entered from unless both directions go together.
 pub type Fibre = (LinkIx, Option<NodeIx>);
@@ -19,8 +19,11 @@ pub struct TracedPipe {
     pub km: Length,
     /// In `equipment`, its parts between regenerators.
     pub segments: Vec<Segment>,
-    /// Its load over time: bits per second or, in `layers`, riders.
+    /// Its load over time: bits per second or, in `layers`, riders. Shared backups are no part of it.
     pub load: Timeline,
+    /// Per risk, the bits per second of the shared backups that its failure puts on this pipe.
+    pub called_on: BTreeMap<RiskIx, u64>,
+    /// The most that it must hold: the peak of its load, and its shared reserve.
     pub peak_load: u64,
     pub room: u64,
     /// How many requests, or pipes of the layer below, ride it.
@@ -31,6 +34,16 @@ impl TracedPipe {
     /// The share of the pipe that is taken at its peak.
     pub fn fill(&self) -> f64 {
         self.peak_load as f64 / self.room as f64
+    }
+
+    /// The room that it keeps for shared backups: what the worst single risk calls on.
+    pub fn shared_reserve(&self) -> u64 {
+        self.called_on.values().copied().max().unwrap_or(0)
+    }
+
+    /// What working chains and dedicated backups take at its peak.
+    pub fn firm_load(&self) -> u64 {
+        self.peak_load - self.shared_reserve()
     }
 
     pub fn first(&self) -> NodeIx {
@@ -50,6 +63,17 @@ pub struct TracedChain {
     pub links: Vec<LinkIx>,
     /// The nodes at which one pipe is left for the next.
     pub transits: Vec<NodeIx>,
+}
+
+impl TracedChain {
+    pub fn length(&self, problem: &Problem) -> Length {
+        self.links.iter().map(|&link| problem.network()[link].length()).sum()
+    }
+
+    /// The risks whose failure cuts it, in order.
+    pub fn risks(&self, problem: &Problem) -> Vec<RiskIx> {
+        problem.risks().of_route(&self.links, &self.nodes)
+    }
 }
 
 /// The route and load of every pipe of a plan.
@@ -162,7 +186,8 @@ impl Tracing {
         let rules = problem.rules();
         for (pipe, traced) in plan.pipes.iter().zip(&mut self.pipes).filter(|(_, traced)| !traced.nodes.is_empty()) {
             traced.room = model.room(rules, pipe);
-            traced.peak_load = u64::try_from(traced.load.peak()).unwrap_or(u64::MAX);
+            traced.peak_load =
+                u64::try_from(traced.load.peak() + u128::from(traced.shared_reserve())).unwrap_or(u64::MAX);
             let amount =
                 |load: u64| if rules.model.has_layers() { load.to_string() } else { Rate::from_bps(load).to_string() };
             found.about(Subject::Pipe(pipe.id));
@@ -170,7 +195,11 @@ impl Tracing {
                 found.add(Broken::Empty, format!("pipe {} carries nothing", pipe.id));
             } else if traced.peak_load > traced.room {
                 let (load, room) = (amount(traced.peak_load), amount(traced.room));
-                found.add(Broken::Overload, format!("pipe {} carries {load}, and holds {room}", pipe.id));
+                let worst = traced.called_on.iter().rev().max_by_key(|&(_, called)| called);
+                let when =
+                    worst.map(|(&risk, _)| format!(" when {} fails", problem.risks()[risk].spell(problem.network())));
+                let when = when.unwrap_or_default();
+                found.add(Broken::Overload, format!("pipe {} carries {load}{when}, and holds {room}", pipe.id));
             }
         }
     }

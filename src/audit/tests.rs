@@ -4,7 +4,9 @@ use proptest::prelude::*;
 
 use super::{Audited, Broken, Figure, Measure, verify};
 use crate::analysis::failures;
-use crate::domain::{Cost, DemandRow, DemandSet, Interval, Length, Model, Network, PipeId, Plan, Problem, Rules};
+use crate::domain::{
+    Cost, DemandRow, DemandSet, Interval, Length, Model, Network, PipeId, Plan, Problem, Protection, Rules,
+};
 use crate::formats::records::PlanRecord;
 use crate::report::{failure_table, port_table, port_table_and_total};
 use crate::testing::{any_problem, problem, seeded, solved};
@@ -68,7 +70,9 @@ const SPOILS: &[(Broken, Spoil)] = &[
         case.rules.set("continuity", "request").unwrap();
         done!(case.plan.pipes.iter_mut().find(|pipe| pipe.id == second)?.wavelength = Some(999))
     }),
-    (Broken::Backup, |case, _, _| done!(case.demands.iter_mut().for_each(|row| row.protected = true))),
+    (Broken::Backup, |case, _, _| {
+        done!(case.demands.iter_mut().for_each(|row| row.protection = Protection::Dedicated))
+    }),
     (Broken::Backup, |case, _, flow| done!(case.plan.flows[flow].backup = case.plan.flows[flow].pipes.clone())),
     (Broken::Coverage, |case, _, flow| done!(case.plan.flows.remove(flow))),
     (Broken::Coverage, |case, _, flow| done!(case.plan.flows[flow].count += 1)),

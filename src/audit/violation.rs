@@ -11,9 +11,12 @@ pub enum Broken {
     Form,
     Route,
     Reach,
+    /// A segment is too noisy for its mode.
+    Signal,
     Chain,
     Hops,
     Stretch,
+    Delay,
     /// A request changes pipes at a node that does not groom.
     Grooming,
     Continuity,

@@ -7,7 +7,7 @@ use std::hash::{BuildHasher, RandomState};
 use hashbrown::HashTable;
 use serde::{Deserialize, Serialize};
 
-use super::{InputResult, Interval, Rate, TimeKind, chain, refuse, text};
+use super::{Delay, InputResult, Interval, Protection, Rate, TimeKind, chain, refuse, text};
 
 const MAX_ROWS: usize = 1_000_000;
 const MAX_WAVELENGTHS_OF_TRAFFIC: u64 = 1_000_000;
@@ -27,8 +27,11 @@ pub struct DemandRow {
     /// The pinned nodes from source to target; empty if the route is free.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub route: Vec<String>,
-    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
-    pub protected: bool,
+    #[serde(default, rename = "protected", skip_serializing_if = "Protection::is_none")]
+    pub protection: Protection,
+    /// The longest one-way delay of either chain.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub max_ms: Option<Delay>,
     /// Whether it is wanted in both directions, under any rules.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub two_way: bool,
@@ -51,7 +54,8 @@ impl DemandRow {
             count,
             max_hops: None,
             route: Vec::new(),
-            protected: false,
+            protection: Protection::None,
+            max_ms: None,
             two_way: false,
             start: None,
             end: None,
@@ -69,8 +73,13 @@ impl DemandRow {
             if self.route.is_empty() { chain::spell([&self.source, &self.target]) } else { chain::spell(&self.route) };
         write!(id, "@{}", self.rate).ok();
         id.extend(self.max_hops.map(|hops| format!("~{hops}hops")));
+        id.extend(self.max_ms.map(|delay| format!("~{delay}ms")));
         id.extend((!self.route.is_empty()).then_some("+pinned"));
-        id.extend(self.protected.then_some("+backup"));
+        id.push_str(match self.protection {
+            Protection::None => "",
+            Protection::Dedicated => "+backup",
+            Protection::Shared => "+shared",
+        });
         id.extend(self.two_way.then_some("+two-way"));
         match self.life() {
             Some(life) => [&id, "[", &self.times.spell(life.start), "..", &self.times.spell(life.end), ")"].concat(),
@@ -91,6 +100,11 @@ impl DemandRow {
         }
         if self.rate == Rate::ZERO || self.count == 0 {
             refuse!("the demand holds no traffic; give a rate and a count above 0");
+        }
+        if self.max_ms == Some(Delay::ZERO) {
+            refuse!(
+                "max_ms is 0, which no route keeps; give the delay in milliseconds, or leave it empty for no limit"
+            );
         }
         if let Some(life) = Interval::from_ends(self.start, self.end)? {
             self.check_life(life)?;
@@ -199,6 +213,11 @@ impl DemandSet {
 
     pub fn rows(&self) -> &[DemandRow] {
         &self.rows
+    }
+
+    /// Whether a program that knows only version 1 of the plan file knows all that its rows say.
+    pub fn fits_version_1(&self) -> bool {
+        self.rows.iter().all(|row| row.protection != Protection::Shared && row.max_ms.is_none())
     }
 
     pub fn has(&self, id: &str) -> bool {

@@ -2,10 +2,13 @@
 
 use std::collections::HashMap;
 
-use super::{DemandRow, DemandSet, InputResult, Length, Link, Network, Node, NodeIx, Position, Rate, Reserved, refuse};
+use super::{
+    Decibels, DemandRow, DemandSet, InputResult, Length, Link, Network, Node, NodeIx, Position, Rate, Reserved,
+    RiskGroups, refuse,
+};
 
 /// A link by the names of its ends.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, Default, PartialEq)]
 pub struct NamedLink {
     pub id: String,
     pub ends: [String; 2],
@@ -13,6 +16,9 @@ pub struct NamedLink {
     pub wavelengths: Option<u32>,
     pub slots: Option<u32>,
     pub reserved: Reserved,
+    pub risks: RiskGroups,
+    pub loss_db_km: Option<Decibels>,
+    pub span_km: Option<Length>,
 }
 
 /// An edit of a list. With only `old` it removes, with only `new` it adds, and with both it replaces.
@@ -48,16 +54,9 @@ impl Network {
     pub fn from_parts(nodes: Vec<Node>, links: Vec<NamedLink>) -> InputResult<Self> {
         let mut network = Self::default();
         nodes.into_iter().try_for_each(|node| network.add_node(node).map(drop))?;
-        for NamedLink { id, ends: [a, b], km, wavelengths, slots, reserved } in links {
-            network.add_link(Link {
-                id,
-                a: network.node(&a)?,
-                b: network.node(&b)?,
-                km,
-                wavelengths,
-                slots,
-                reserved,
-            })?;
+        for NamedLink { id, ends: [a, b], km, wavelengths, slots, reserved, risks, loss_db_km, span_km } in links {
+            let (a, b) = (network.node(&a)?, network.node(&b)?);
+            network.add_link(Link { id, a, b, km, wavelengths, slots, reserved, risks, loss_db_km, span_km })?;
         }
         Ok(network)
     }
@@ -67,15 +66,9 @@ impl Network {
     }
 
     pub fn named(&self, link: &Link) -> NamedLink {
-        let ends = [link.a, link.b].map(|end| self[end].name.clone());
-        NamedLink {
-            id: link.id.clone(),
-            ends,
-            km: link.km,
-            wavelengths: link.wavelengths,
-            slots: link.slots,
-            reserved: link.reserved.clone(),
-        }
+        let Link { id, a, b, km, wavelengths, slots, reserved, risks, loss_db_km, span_km } = link.clone();
+        let ends = [a, b].map(|end| self[end].name.clone());
+        NamedLink { id, ends, km, wavelengths, slots, reserved, risks, loss_db_km, span_km }
     }
 
     pub fn shaped(shape: Shape) -> InputResult<Self> {

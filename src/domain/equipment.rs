@@ -7,9 +7,12 @@ use serde::{Deserialize, Serialize};
 
 use super::decimal::{Decimal, scaled, serde_as_decimal};
 use super::network::index_type;
-use super::rules::{is_default, whole};
+use super::rule_keys::whole;
+use super::rules::is_default;
 use super::text::{check_savable, escaped, grouped, split_unescaped, unescaped};
-use super::{Cost, InputError, InputResult, Length, Located, Rate, did_you_mean, refuse};
+use super::{
+    Cost, Decibels, Gigabaud, InputError, InputResult, Length, Located, Rate, did_you_mean, gigahertz, refuse,
+};
 
 pub const MAX_TYPES: usize = 16;
 pub const MAX_MODES: usize = 64;
@@ -83,6 +86,11 @@ pub struct Mode {
     /// The longest segment; 0 is no limit.
     #[serde(default, skip_serializing_if = "is_default")]
     pub reach_km: Length,
+    /// The least OSNR at which it works, in 0.1 nm. It comes together with `gbaud`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub osnr_db: Option<Decibels>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub gbaud: Option<Gigabaud>,
 }
 
 impl Mode {
@@ -107,7 +115,14 @@ impl Mode {
                 grouped(self.slots)
             );
         }
-        Ok(())
+        match (self.osnr_db, self.gbaud) {
+            (None, None) => Ok(()),
+            (None, _) | (_, None) => refuse!("it has only one of osnr_db and gbaud; give both, or neither"),
+            (_, Some(gbaud)) if gbaud.as_f64() > gigahertz(self.slots) => {
+                refuse!("{gbaud} gigabaud do not fit its {} GHz; check gbaud and slots", gigahertz(self.slots))
+            }
+            (Some(osnr_db), _) => osnr_db.check_within("osnr_db", 0..=5000),
+        }
     }
 }
 
@@ -148,8 +163,8 @@ impl TransponderType {
     }
 }
 
-/// Transponder types. Its one line of text is `type:price:regenerator_price:watts/mode:rate:slots:reach_km/mode…`,
-/// with commas between types.
+/// Transponder types. Its one line of text is
+/// `type:price:regenerator_price:watts/mode:rate:slots:reach_km:osnr_db:gbaud/mode…`, with commas between types.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(transparent)]
 pub struct EquipmentList(pub Vec<TransponderType>);
@@ -183,6 +198,11 @@ impl EquipmentList {
         let found = self.modes().find(|(.., mode)| mode.name == name).map(|(index, ..)| index);
         let hint = || did_you_mean(name, self.modes().map(|(.., mode)| &mode.name));
         found.ok_or_else(|| InputError(format!("the equipment list has no mode \"{name}\"; {}", hint())))
+    }
+
+    /// Whether any mode gives its OSNR.
+    pub fn has_osnr(&self) -> bool {
+        self.modes().any(|(.., mode)| mode.osnr_db.is_some())
     }
 
     pub fn highest_rate(&self) -> Option<Rate> {
@@ -231,11 +251,11 @@ impl Index<ModeIx> for EquipmentList {
     }
 }
 
-/// A name and three more fields, of which the last may be left out, down to `least` in all.
-fn fields(text: &str, least: usize) -> Option<(String, [&str; 3])> {
+/// A name and `N` more fields, of which the last may be left out, down to `least` in all.
+fn fields<const N: usize>(text: &str, least: usize) -> Option<(String, [&str; N])> {
     let fields = split_unescaped(text, ':');
     let field = |place: usize| fields.get(place).map_or("", |field| field.trim());
-    (least..=4).contains(&fields.len()).then(|| (unescaped(field(0)), [1, 2, 3].map(field)))
+    (least..=N + 1).contains(&fields.len()).then(|| (unescaped(field(0)), std::array::from_fn(|at| field(at + 1))))
 }
 
 fn optional<T: FromStr<Err = InputError>>(text: &str) -> InputResult<Option<T>> {
@@ -248,10 +268,13 @@ impl FromStr for EquipmentList {
     fn from_str(text: &str) -> InputResult<Self> {
         const EXAMPLE: &str = "as in T400:20:32/400G:400:7:500/200G:200:7:3000";
         let mode = |text: &str| {
-            let Some((name, [rate, slots, reach])) = fields(text, 3) else {
-                refuse!("\"{text}\" is not a mode; write name:rate:slots:reach_km after its type, {EXAMPLE}");
+            let Some((name, [rate, slots, reach, osnr_db, gbaud])) = fields(text, 3) else {
+                refuse!(
+                    "\"{text}\" is not a mode; write name:rate:slots:reach_km:osnr_db:gbaud after its type, {EXAMPLE}"
+                );
             };
-            Ok(Mode { name, rate: rate.parse()?, slots: whole(slots)?, reach_km: optional(reach)?.unwrap_or_default() })
+            let (rate, slots, reach_km) = (rate.parse()?, whole(slots)?, optional(reach)?.unwrap_or_default());
+            Ok(Mode { name, rate, slots, reach_km, osnr_db: optional(osnr_db)?, gbaud: optional(gbaud)? })
         };
         let kind = |text: &str| {
             let parts = split_unescaped(text, '/');
@@ -276,12 +299,17 @@ impl fmt::Display for EquipmentList {
         fn text(value: Option<impl ToString>) -> String {
             value.map(|value| value.to_string()).unwrap_or_default()
         }
-        let join = |name: &str, fields: [String; 3]| {
+        let join = |name: &str, fields: &[String]| {
             format!("{}:{}", escaped(name, &[',', '/', ':']), fields.join(":").trim_end_matches(':'))
         };
-        let mode = |it: &Mode| join(&it.name, [it.rate.in_gbps(), it.slots.to_string(), text(it.reach())]);
+        let mode = |it: &Mode| {
+            join(
+                &it.name,
+                &[it.rate.in_gbps(), it.slots.to_string(), text(it.reach()), text(it.osnr_db), text(it.gbaud)],
+            )
+        };
         let kind = |it: &TransponderType| {
-            let own = join(&it.name, [it.price.to_string(), text(it.regenerator_price), text(it.watts)]);
+            let own = join(&it.name, &[it.price.to_string(), text(it.regenerator_price), text(it.watts)]);
             [own].into_iter().chain(it.modes.iter().map(mode)).collect::<Vec<_>>().join("/")
         };
         f.pad(&self.0.iter().map(kind).collect::<Vec<_>>().join(","))
@@ -294,7 +322,8 @@ mod tests {
 
     #[test]
     fn a_list_reads_back_as_it_is_spelt() {
-        let text = r"T100:10/100G:100:4,\[a\:b\,c\/d:20.5:32:95.5/400G:400:7:500/x\\:2.5:1,T:1::3/m:1:1";
+        let text =
+            r"T100:10/100G:100:4,\[a\:b\,c\/d:20.5:32:95.5/400G:400:7:500/x\\:2.5:1,T:1::3/m:1:1/n:1:4::12.5:31.6";
         let list: EquipmentList = text.parse().unwrap();
         assert_eq!((list.to_string(), list.check()), (text.into(), Ok(())));
         let mode = list.mode(r"x\").unwrap();
@@ -310,6 +339,9 @@ mod tests {
             ("A:1/m:0:1", "type \"A\": mode \"m\": its rate is 0"),
             ("A:1/m:1:0", "it is 0 slots wide"),
             ("A:1/m:1:65", "from 1 to 64"),
+            ("A:1/m:1:4::12", "only one of osnr_db and gbaud"),
+            ("A:1/m:1:4::12:64", "do not fit its 50 GHz"),
+            ("A:1/m:1:4::-3:32", "osnr_db is -3"),
             ("A:1", "it has no mode"),
             ("A:1/:1:1", "mode 1 needs a name"),
             ("A:1:2e6/m:1:1", "a price is over"),

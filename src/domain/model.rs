@@ -35,12 +35,13 @@ impl Model {
     pub(super) fn rules(self) -> &'static str {
         match self {
             Self::Ports | Self::Wavelengths => {
-                "capacity wavelengths max_hops reach_km duplex continuity max_stretch detour_km grooming_nodes"
+                "capacity wavelengths max_hops reach_km duplex continuity max_stretch detour_km grooming_nodes disjoint"
             }
             Self::Layers => "capacity wavelengths max_hops reach_km duplex layers",
             Self::Scheduled => "capacity wavelengths max_hops reach_km kappa rearrange",
             Self::Equipment => {
-                "max_hops duplex max_stretch detour_km grooming_nodes transponders slots slot_price transit_price"
+                "max_hops duplex max_stretch detour_km grooming_nodes disjoint transponders slots slot_price \
+                 transit_price span_km loss_db_km noise_figure_db power_dbm margin_db"
             }
         }
     }
@@ -62,6 +63,14 @@ impl Model {
         match self {
             Self::Equipment => true,
             Self::Ports | Self::Wavelengths | Self::Layers | Self::Scheduled => false,
+        }
+    }
+
+    /// Whether backups can share their capacity.
+    pub fn shares_backups(self) -> bool {
+        match self {
+            Self::Ports | Self::Equipment => true,
+            Self::Wavelengths | Self::Layers | Self::Scheduled => false,
         }
     }
 

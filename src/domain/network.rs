@@ -6,7 +6,9 @@ use std::ops::Index;
 use serde::{Deserialize, Serialize};
 
 use super::text::check_savable;
-use super::{InputError, InputResult, Length, MAX_SLOTS, Reserved, did_you_mean, refuse};
+use super::{
+    Decibels, InputError, InputResult, Length, Line, Located, MAX_SLOTS, Reserved, RiskGroups, did_you_mean, refuse,
+};
 
 const MAX_NODES: usize = 2_000;
 const MAX_LINKS: usize = 20_000;
@@ -108,12 +110,17 @@ pub struct Link {
     /// The same, in slots of the flexible grid.
     pub slots: Option<u32>,
     pub reserved: Reserved,
+    pub risks: RiskGroups,
+    /// The link's own figures, which win over those of `[line]`.
+    pub loss_db_km: Option<Decibels>,
+    pub span_km: Option<Length>,
 }
 
 impl Link {
-    /// A link with no limit of its own, and nothing reserved.
+    /// A link with no figure of its own but its length, no risk group, and nothing reserved.
     pub fn new(id: String, a: NodeIx, b: NodeIx, km: Option<Length>) -> Self {
-        Self { id, a, b, km, wavelengths: None, slots: None, reserved: Reserved::default() }
+        let (wavelengths, slots, reserved, risks, loss_db_km, span_km) = Default::default();
+        Self { id, a, b, km, wavelengths, slots, reserved, risks, loss_db_km, span_km }
     }
 
     /// The end opposite `node`, if the link touches it.
@@ -185,6 +192,7 @@ impl Network {
         if let Some(slots) = link.slots.filter(|&slots| slots > MAX_SLOTS) {
             refuse!("link \"{}\" has {slots} slots, over the limit of {MAX_SLOTS}; count slots of 12.5 GHz", link.id);
         }
+        link.risks.check().and(Line::default().on(&link).check()).at(format_args!("link \"{}\"", link.id))?;
         if self.link_named.contains_key(&link.id) {
             refuse!("link id \"{}\" is used twice; give parallel links ids of their own", link.id);
         }
@@ -215,7 +223,11 @@ impl Network {
 
     /// Whether a program that knows only version 1 of the plan file knows all that its links say.
     pub fn fits_version_1(&self) -> bool {
-        self.links.iter().all(|link| link.slots.is_none() && link.reserved.names_no_slots())
+        self.links.iter().all(|link| {
+            (link.slots, link.loss_db_km, link.span_km) == (None, None, None)
+                && link.reserved.names_no_slots()
+                && link.risks.is_empty()
+        })
     }
 
     pub fn nodes(&self) -> &[Node] {

@@ -4,7 +4,10 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use super::{DemandIx, Device, EquipmentList, Interval, LinkIx, ModeIx, Network, NodeIx, Role, Stock, text};
+use super::{
+    Decibels, Delay, DemandIx, Device, EquipmentList, Interval, Length, LinkIx, ModeIx, Network, NodeIx, Risk, Role,
+    Stock, text,
+};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 #[serde(transparent)]
@@ -83,6 +86,13 @@ pub enum Reason {
     TooLong(Vec<LinkIx>),
     /// On the routes that were tried, these links have no run of free slots that is wide enough.
     NoSlots(Vec<LinkIx>),
+    /// Every route takes one of these links, on which the best mode of the request's rate misses its OSNR and the
+    /// margin by so much.
+    TooNoisy { links: Vec<LinkIx>, mode: String, short_db: Decibels },
+    /// No chain keeps the demand's `max_ms`. The shortest is so long.
+    Delay(Length),
+    /// No two chains avoid sharing these risks. There are none if no single one is to blame.
+    Unprotectable(Vec<Risk>),
     /// The run ended before their turn.
     Stopped,
     /// A cause that only one algorithm knows, in words.
@@ -107,6 +117,23 @@ impl Reason {
                 format!("no mode crosses {links} at this rate; add a mode of longer reach, or a node along the link")
             }
             Self::NoSlots(links) => format!("too few slots are free along {}; add slots there, or a narrower mode", ids(links)),
+            Self::TooNoisy { links, mode, short_db } => format!(
+                "every route is too noisy at this rate: across link {}, the best mode, {mode}, misses by {short_db} dB; \
+                 lower margin_db or span_km, or add a sturdier mode, or a node along the link",
+                ids(links)
+            ),
+            Self::Delay(shortest) => format!(
+                "no chain keeps max_ms: the shortest is {} km long, and takes {} ms; raise max_ms",
+                text::grouped(shortest),
+                Delay::of(*shortest)
+            ),
+            Self::Unprotectable(risks) if risks.is_empty() => {
+                "no two chains that share no risk keep max_hops, the reach and max_ms; raise those, or add a link".into()
+            }
+            Self::Unprotectable(risks) => {
+                let risks = text::some_of(&risks.iter().map(|risk| risk.spell(network)).collect::<Vec<_>>(), 6);
+                format!("a backup cannot avoid {risks}; add a link that goes round")
+            }
             Self::Stopped => "the run ended before their turn; allow more time or iterations".into(),
             Self::Other(cause) => cause.clone(),
         }

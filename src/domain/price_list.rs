@@ -32,7 +32,14 @@ pub struct PriceRow {
 impl PriceRow {
     fn as_type(&self) -> TransponderType {
         let Self { rate, slots, regenerator_price, watts, .. } = *self;
-        let mode = Mode { name: self.mode.clone(), rate, slots, reach_km: self.reach_km.unwrap_or_default() };
+        let mode = Mode {
+            name: self.mode.clone(),
+            rate,
+            slots,
+            reach_km: self.reach_km.unwrap_or_default(),
+            osnr_db: None,
+            gbaud: None,
+        };
         let (name, price) = (self.type_name.clone(), self.price.unwrap_or_default());
         TransponderType { name, price, regenerator_price, watts, modes: vec![mode] }
     }

@@ -5,9 +5,10 @@ use std::ops::Index;
 use std::sync::Arc;
 
 use super::network::index_type;
+use super::noise::{Signal, Signals};
 use super::{
-    Base, DemandRow, DemandSet, Device, InputResult, Interval, LinkIx, Located, MAX_SLOTS, Network, NodeIx, Plan, Rate,
-    Role, Rules, SLOTS_PER_WAVELENGTH, TypeIx, refuse,
+    Base, Delay, DemandRow, DemandSet, Device, InputResult, Interval, Length, Link, LinkIx, Located, MAX_SLOTS, ModeIx,
+    Network, NodeIx, Plan, Protection, Rate, Risks, Role, Rules, SLOTS_PER_WAVELENGTH, TypeIx, refuse,
 };
 
 index_type!(DemandIx);
@@ -23,7 +24,9 @@ pub struct Demand {
     /// The limit in force, be it the demand's or the rule's.
     pub max_hops: Option<u32>,
     pub route: Option<Vec<NodeIx>>,
-    pub protected: bool,
+    pub protection: Protection,
+    /// The longest one-way delay of either chain.
+    pub max_ms: Option<Delay>,
     /// Its start and end, present exactly in the `scheduled` model.
     pub life: Option<Interval>,
 }
@@ -32,6 +35,15 @@ impl Demand {
     /// Bits per second, over all its requests.
     pub fn volume(&self) -> u64 {
         self.rate.bps() * u64::from(self.count)
+    }
+
+    pub fn is_protected(&self) -> bool {
+        self.protection != Protection::None
+    }
+
+    /// The longest chain that its `max_ms` allows.
+    pub fn longest(&self) -> Option<Length> {
+        self.max_ms.map(Delay::longest)
     }
 
     pub fn allows_hops(&self, hops: usize) -> bool {
@@ -46,6 +58,8 @@ pub struct Problem {
     rules: Rules,
     /// Per node, whether it is a grooming node.
     grooms: Vec<bool>,
+    risks: Arc<Risks>,
+    signals: Arc<Signals>,
     demands: Vec<Demand>,
     demand_named: HashMap<String, DemandIx>,
     base: Option<Base>,
@@ -54,21 +68,7 @@ pub struct Problem {
 impl Problem {
     pub fn new(network: Arc<Network>, demand_set: Arc<DemandSet>, rules: Rules) -> InputResult<Self> {
         rules.check()?;
-        let in_km = [("reach_km", rules.reach().is_some()), ("max_stretch", rules.max_stretch.is_limited())];
-        if let Some((rule, _)) = in_km.into_iter().find(|&(_, is_set)| is_set)
-            && let Some(link) = network.links().iter().find(|link| link.km.is_none())
-        {
-            refuse!("{rule} needs every link's length, and link \"{}\" has none; add lengths or set {rule}=0", link.id);
-        }
-        if let Some((.., mode)) = rules.transponders.modes().find(|(.., mode)| mode.reach().is_some())
-            && let Some(link) = network.links().iter().find(|link| link.km.is_none())
-        {
-            refuse!(
-                "the reach_km of mode \"{}\" needs every link's length, and link \"{}\" has none; add lengths",
-                mode.name,
-                link.id
-            );
-        }
+        check_lengths(&network, &demand_set, &rules)?;
         let mut grooms = vec![rules.grooming_nodes.is_empty(); network.nodes().len()];
         for name in &rules.grooming_nodes {
             grooms[network.node(name).at("grooming_nodes")?.index()] = true;
@@ -76,6 +76,8 @@ impl Problem {
         let demand_set = demand_set.without_two_way(rules.duplex)?.map_or(demand_set, Arc::new);
         demand_set.check_worth(rules.line_rate(), if rules.model.has_layers() { demand_set.requests() } else { 0 })?;
         let mut problem = Self {
+            risks: Risks::new(&network, rules.disjoint).into(),
+            signals: Signals::new(&network, &rules).into(),
             network,
             demand_set: demand_set.clone(),
             rules,
@@ -121,6 +123,11 @@ impl Problem {
             }
             _ => {}
         }
+        if row.protection == Protection::Shared && !model.shares_backups() {
+            refuse!(
+                "the {model} model cannot honour a shared backup; write protected = yes, or use ports or equipment"
+            );
+        }
         let route = self.network.route(&row.route)?;
         let demand = Demand {
             id: row.id.clone(),
@@ -130,7 +137,8 @@ impl Problem {
             count: row.count,
             max_hops: Some(row.max_hops.unwrap_or(self.rules.max_hops)).filter(|&limit| limit > 0),
             route: (!route.is_empty()).then_some(route),
-            protected: row.protected,
+            protection: row.protection,
+            max_ms: row.max_ms,
             life: row.life(),
         };
         let Some(rate) = self.rules.part_rate(row.rate) else { return self.push(demand) };
@@ -196,6 +204,35 @@ impl Problem {
         self.grooms[node.index()]
     }
 
+    pub fn risks(&self) -> &Risks {
+        &self.risks
+    }
+
+    /// The signal quality of a mode that gives its OSNR.
+    pub fn signal(&self, mode: ModeIx) -> Option<&Signal> {
+        self.signals.get(mode)
+    }
+
+    /// What a link adds to the noise of a segment; 0 in a mode without an OSNR.
+    pub fn noise(&self, link: LinkIx, mode: ModeIx) -> f64 {
+        self.signal(mode).map_or(0.0, |signal| signal.noise(link))
+    }
+
+    /// The most noise that a segment may sum up. It may be 0 or less.
+    pub fn noise_limit(&self, mode: ModeIx) -> Option<f64> {
+        self.signal(mode).map(Signal::limit)
+    }
+
+    /// How far a segment with so much noise is above its mode's OSNR. It must be at least the rules' `margin_db`.
+    pub fn margin_db(&self, mode: ModeIx, noise: f64) -> Option<f64> {
+        self.signal(mode).map(|signal| signal.margin_db(noise))
+    }
+
+    /// Whether a program that knows only version 1 of the plan file knows all that it says.
+    pub fn fits_version_1(&self) -> bool {
+        self.rules.fit_version_1() && self.network.fits_version_1() && self.demand_set.fits_version_1()
+    }
+
     pub fn demands(&self) -> &[Demand] {
         &self.demands
     }
@@ -234,6 +271,25 @@ impl Problem {
         let by_waves =
             link.wavelengths.and_then(limit).map(|waves| waves.saturating_mul(SLOTS_PER_WAVELENGTH).min(MAX_SLOTS));
         link.slots.map_or_else(|| limit(self.rules.slots).into_iter().chain(by_waves).min(), limit)
+    }
+}
+
+/// Refuses what is measured in kilometres, on a network that lacks some.
+fn check_lengths(network: &Network, demands: &DemandSet, rules: &Rules) -> InputResult<()> {
+    let Some(Link { id, .. }) = network.links().iter().find(|link| link.km.is_none()) else { return Ok(()) };
+    let needs = format!("needs every link's length, and link \"{id}\" has none; add lengths");
+    let in_km = [("reach_km", rules.reach().is_some()), ("max_stretch", rules.max_stretch.is_limited())];
+    if let Some((rule, _)) = in_km.into_iter().find(|&(_, is_set)| is_set) {
+        refuse!("{rule} {needs} or set {rule}=0");
+    }
+    for (.., mode) in rules.transponders.modes() {
+        if let Some(key) = mode.reach().and(Some("reach_km")).or(mode.osnr_db.and(Some("osnr_db"))) {
+            refuse!("the {key} of mode \"{}\" {needs}", mode.name);
+        }
+    }
+    match demands.rows().iter().find(|row| row.max_ms.is_some()) {
+        Some(row) => refuse!("the max_ms of demand \"{}\" {needs}", row.id),
+        None => Ok(()),
     }
 }
 
@@ -276,6 +332,9 @@ mod tests {
     fn what_cannot_be_honoured_is_refused() {
         for (links, demands, rules, cause) in [
             ("A-B", "source,target,rate\nA,B,1", "reach_km=100", "needs every link's length"),
+            ("A-B", "source,target,rate,max_ms\nA,B,1,5", "", "the max_ms of demand"),
+            ("A-B", "source,target,rate\nA,B,1", "model=equipment transponders=T:1/m:1:4::12:32", "osnr_db of mode"),
+            ("A-B", "source,target,rate,protected\nA,B,1,shared", "model=wavelengths", "a shared backup"),
             ("A-B B-C", "source,target,rate,route\nA,C,1,A>C", "", "there is no link"),
             ("A-B", "source,target,rate,start,end\nA,B,1,0,5", "", "cannot honour its start and end"),
             ("A-B", "source,target,rate\nA,B,1", "model=scheduled", "no start and end"),

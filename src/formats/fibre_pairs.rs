@@ -89,6 +89,8 @@ fn merge((mut entry, reverse): (LinkEntry, Option<Link>)) -> LinkEntry {
         link.wavelengths = link.wavelengths.into_iter().chain(reverse.wavelengths).min_by_key(|&it| (it == 0, it));
         link.slots = link.slots.into_iter().chain(reverse.slots).min_by_key(|&it| (it == 0, it));
         link.reserved = format!("{} {}", link.reserved, reverse.reserved).parse().expect("both were parsed before");
+        link.risks = link.risks.union(&reverse.risks);
+        (link.loss_db_km, link.span_km) = (link.loss_db_km.max(reverse.loss_db_km), link.span_km.max(reverse.span_km));
     }
     entry
 }

@@ -11,7 +11,7 @@ use crate::audit::{self, Audited};
 use crate::domain::text::some_of;
 use crate::domain::{
     DemandIx, DemandRow, DemandSet, Flow, Frequency, InputResult, Link, LinkIx, Located, Network, NodeIx, Pipe, PipeId,
-    Plan, Problem, Rules, did_you_mean, refuse,
+    Plan, Problem, Protection, Rules, did_you_mean, refuse,
 };
 
 fn table<'a>(document: &'a Document, kind: TableKind, columns: &str, warnings: &mut Warnings) -> InputResult<List<'a>> {
@@ -162,7 +162,10 @@ fn services(
         let chain = |column| cells.chain(column).iter().map(|name| id(name)).collect::<InputResult<Vec<_>>>();
         cells.required(Column::Lightpaths)?;
         let (pipes, backup) = (chain(Column::Lightpaths)?, chain(Column::Backup)?);
-        let mut row = DemandRow { protected: !backup.is_empty(), ..cells.demand()? };
+        let mut row = cells.demand()?;
+        if !backup.is_empty() {
+            row.protection = row.protection.max(Protection::Dedicated);
+        }
         spellings.correct_demand(&mut row, network);
         network.node(&row.source).and(network.node(&row.target))?;
         if rules.part_rate(row.rate).is_some() {

@@ -104,7 +104,7 @@ pub fn write(solution: &Solution, out: &mut dyn Write) -> io::Result<()> {
     let PlanRecord { pipes, flows, unserved, spare, .. } = PlanRecord::of(problem, solution.plan.plan());
     let file = FileRecord {
         format: FORMAT.into(),
-        version: if problem.rules().fit_version_1() && problem.network().fits_version_1() { 1 } else { VERSION },
+        version: if problem.fits_version_1() { 1 } else { VERSION },
         program_version: solution.program_version.clone(),
         cost: solution.plan.cost(),
         lower_bound: solution.plan.applicable(solution.bound),

@@ -81,6 +81,9 @@ fn set(rules: &mut Rules, key: &str, value: &Value) -> InputResult<()> {
         rules.transponders = transponders(value).at(key)?;
         return Ok(());
     }
+    if let ("line", Value::Table(line)) = (key, value) {
+        return line.iter().try_for_each(|(key, value)| rules.set(&format!("line.{key}"), &spell(value)));
+    }
     if let ("grooming_nodes", Value::Array(names)) = (key, value) {
         rules.grooming_nodes = names.iter().map(spell).collect();
         return Ok(());
@@ -91,12 +94,6 @@ fn set(rules: &mut Rules, key: &str, value: &Value) -> InputResult<()> {
 /// The tables `[[transponders]]`. A fault names its type.
 fn transponders(value: &Value) -> InputResult<EquipmentList> {
     let read = |table: &Value| {
-        let modes = table.get("modes").and_then(Value::as_array).into_iter().flatten();
-        if let Some(key) =
-            modes.flat_map(|mode| ["osnr_db", "gbaud"].map(|key| mode.get(key).and(Some(key)))).flatten().next()
-        {
-            refuse!("{key} is not yet supported, as signal quality is not; remove it, and give the mode a reach_km");
-        }
         table
             .clone()
             .try_into()
@@ -113,7 +110,7 @@ fn transponders(value: &Value) -> InputResult<EquipmentList> {
 /// Applies `--set KEY=VALUE`, where the value may be plain or written as in TOML.
 pub fn apply(rules: &mut Rules, key: &str, value: &str) -> InputResult<()> {
     match value.parse::<Value>() {
-        Ok(value @ (Value::String(_) | Value::Array(_))) => set(rules, key, &value),
+        Ok(value @ (Value::String(_) | Value::Array(_) | Value::Table(_))) => set(rules, key, &value),
         _ => rules.set(key, value),
     }
 }
@@ -161,10 +158,10 @@ mod tests {
             ("model = 'ports'\n\nmax_hop = 2", "r, line 3: there is no rule \"max_hop\""),
             ("model = 'ports'\nwavelengths = -4", "r, line 2: wavelengths: \"-4\" is not a whole number"),
             ("model = 'ports'\ncapacity = = 1", "r, line 2: "),
-            ("model = 'equipment'\n[line]\nspan_km = 80", "r, line 2: [line] is not yet supported"),
+            ("model = 'equipment'\n[line]\nspan = 80", "r, line 2: [line] has no key \"span\""),
             (
-                "[[transponders]]\nname = 'T'\nprice = 1\nmodes = [{ name = 'm', rate = 1, slots = 1, osnr_db = 9 }]",
-                "r, line 1: transponders: type \"T\": osnr_db is not yet supported",
+                "[[transponders]]\nname = 'T'\nprice = 1\nmodes = [{ name = 'm', rate = 1, slots = 1, osnr = 9 }]",
+                "r, line 1: transponders: type \"T\": unknown field `osnr`",
             ),
             ("[[transponders]]\nname = 'T'\nmodes = []", "r, line 1: transponders: type \"T\": missing field `price`"),
             ("capacity = 100", "r, line 1: the rules name no model"),

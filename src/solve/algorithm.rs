@@ -3,7 +3,7 @@
 use std::fmt::Display;
 
 use super::{Monitor, Param, Params, algorithms_of, instant_bound};
-use crate::domain::{InputResult, Model, Plan, Problem, refuse};
+use crate::domain::{Disjoint, InputResult, Model, Plan, Problem, Protection, refuse};
 
 /// Why an algorithm has no plan to give, not even an incomplete one.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
@@ -17,6 +17,12 @@ pub type Solved = Result<Plan, Failure>;
 pub enum Extra {
     /// Giving protected demands their backups.
     Backups,
+    /// Keeping a backup off its working chain's risk groups and, with `disjoint = "node"`, its nodes.
+    DiverseBackups,
+    /// Letting backups share their capacity.
+    SharedBackups,
+    /// Keeping to a demand's `max_ms`.
+    Delay,
     /// Building on a base.
     Base,
     /// Keeping off reserved wavelengths, where wavelengths are assigned.
@@ -55,8 +61,20 @@ impl Algorithm {
 
     pub fn check(&self, problem: &Problem, params: &Params) -> InputResult<()> {
         let model = problem.rules().model;
-        if let Some(demand) = problem.demands().iter().find(|demand| demand.protected) {
+        if let Some(demand) = problem.demands().iter().find(|demand| demand.is_protected()) {
             self.require(Extra::Backups, model, format_args!("give protected demand \"{}\" a backup", demand.id))?;
+            if problem.risks().has_groups() {
+                self.require(Extra::DiverseBackups, model, "keep a backup off its working chain's risk groups")?;
+            }
+            if problem.rules().disjoint == Disjoint::Node {
+                self.require(Extra::DiverseBackups, model, "keep to disjoint = node")?;
+            }
+        }
+        if let Some(demand) = problem.demands().iter().find(|demand| demand.protection == Protection::Shared) {
+            self.require(Extra::SharedBackups, model, format_args!("give demand \"{}\" a shared backup", demand.id))?;
+        }
+        if let Some(demand) = problem.demands().iter().find(|demand| demand.max_ms.is_some()) {
+            self.require(Extra::Delay, model, format_args!("keep to the max_ms of demand \"{}\"", demand.id))?;
         }
         if problem.base().is_some() {
             self.require(Extra::Base, model, "build on a plan")?;

@@ -6,7 +6,7 @@ use proptest::prelude::*;
 
 use super::{Extra, algorithms_of};
 use crate::audit::{Audited, Broken, verify};
-use crate::domain::{Cost, DemandRow, DemandSet, MaxMoves, Model, Pipe, Problem};
+use crate::domain::{Cost, DemandRow, DemandSet, MaxMoves, Model, Pipe, Problem, Protection};
 use crate::testing::{
     any_change, any_problem, any_route_rules, built_on, monitor, problem, seeded, solve_with, solved, solved_somehow,
 };
@@ -18,7 +18,7 @@ fn moved(plan: &Audited) -> String {
 fn with_backups(problem: &Problem, bits: u16) -> Arc<Problem> {
     let mut demands = DemandSet::default();
     for (bit, row) in problem.demand_set().rows().iter().enumerate() {
-        demands.add(DemandRow { protected: bits >> bit & 1 == 1, ..row.clone() }).unwrap();
+        demands.add(DemandRow { protection: Protection::dedicated_if(bits >> bit & 1 == 1), ..row.clone() }).unwrap();
     }
     Arc::new(Problem::new(problem.network().clone().into(), demands.into(), problem.rules().clone()).unwrap())
 }

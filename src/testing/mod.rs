@@ -22,15 +22,18 @@ pub fn seeded(cases: u32) -> Config {
     Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
 }
 
-/// Links `L1`, `L2`, ... from words such as `A-B`, `A-B:80` (km) and `A-B:80:4` (wavelengths).
+/// Links `L1`, `L2`, ... from words such as `A-B`, `A-B:80` (km), `A-B:80:4` (wavelengths) and
+/// `A-B:80@duct@bridge` (risk groups).
 pub fn network(links: &str) -> Network {
     let mut network = Network::default();
     for (number, word) in (1..).zip(links.split_whitespace()) {
+        let (word, risks) = word.split_once('@').unwrap_or((word, ""));
+        let risks = risks.replace('@', " ").parse().unwrap();
         let mut parts = word.split(['-', ':']);
         let [a, b] = [(); 2].map(|()| network.ensure_node(parts.next().unwrap()).unwrap());
         let (km, wavelengths) =
             (parts.next().map(|km| km.parse().unwrap()), parts.next().map(|count| count.parse().unwrap()));
-        network.add_link(Link { wavelengths, ..Link::new(format!("L{number}"), a, b, km) }).unwrap();
+        network.add_link(Link { wavelengths, risks, ..Link::new(format!("L{number}"), a, b, km) }).unwrap();
     }
     network
 }

@@ -1,4 +1,4 @@
-//! Cuts lightpaths into segments, and checks their reach and their slots.
+//! Cuts lightpaths into segments, and checks their reach, their signal and their slots.
 
 use std::ops::Range;
 
@@ -14,7 +14,22 @@ pub struct Segment {
     pub links: Range<usize>,
     pub slots: Range<u32>,
     pub km: Length,
+    /// Present if its mode gives an OSNR.
+    pub quality: Option<Quality>,
 }
+
+/// A segment's signal, in 0.1 nm.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Quality {
+    /// The sum of the noise of its links.
+    pub noise: f64,
+    pub gsnr_db: f64,
+    /// How far it is above the mode's OSNR.
+    pub margin_db: f64,
+}
+
+/// Allows for a solver that has summed the noise in another order.
+const TOLERANCE_DB: f64 = 0.001;
 
 /// Gives each traced pipe its segments, and checks them.
 pub fn check(problem: &Problem, plan: &Plan, tracing: &mut Tracing, found: &mut Violations) {
@@ -53,18 +68,32 @@ fn segments(problem: &Problem, pipe: &Pipe, traced: &TracedPipe) -> Result<Vec<S
     let segment = |(cut, &first): (&[usize], &u32)| {
         let end =
             first.checked_add(mode.slots).ok_or((Broken::Slots, format!("starts at slot {first}, off any band")))?;
-        let km = pipe.links[cut[0]..cut[1]].iter().map(|&link| network[link].length()).sum();
-        Ok(Segment { links: cut[0]..cut[1], slots: first..end, km })
+        let links = pipe.links[cut[0]..cut[1]].iter();
+        let quality = pipe.mode.and_then(|mode| problem.signal(mode)).map(|signal| {
+            let noise = links.clone().map(|&link| signal.noise(link)).sum();
+            Quality { noise, gsnr_db: signal.gsnr_db(noise), margin_db: signal.margin_db(noise) }
+        });
+        let km = links.map(|&link| network[link].length()).sum();
+        Ok(Segment { links: cut[0]..cut[1], slots: first..end, km, quality })
     };
     cuts.windows(2).zip(&pipe.slots).map(segment).collect()
 }
 
-/// Checks a segment's reach, and that each of its links has its slots to give.
+/// Checks a segment's reach and signal, and that each of its links has its slots to give.
 fn check_segment(problem: &Problem, pipe: &Pipe, mode: &Mode, segment: &Segment, found: &mut Violations) {
     let (id, Range { start, end }) = (pipe.id, segment.slots.clone());
     if mode.reach_km != Length::ZERO && segment.km > mode.reach_km {
         let (km, name, reach) = (segment.km, &mode.name, mode.reach_km);
         found.add(Broken::Reach, format!("pipe {id} has a segment of {km} km, and mode {name} reaches {reach} km"));
+    }
+    let margin = problem.rules().line.margin_db;
+    if let Some((quality, osnr)) = segment.quality.zip(mode.osnr_db)
+        && quality.margin_db < margin.as_f64() - TOLERANCE_DB
+    {
+        let (gsnr, name) = (quality.gsnr_db, &mode.name);
+        let detail =
+            format!("pipe {id} has a segment of {gsnr:.2} dB, and mode {name} needs {osnr} and a margin of {margin}");
+        found.add(Broken::Signal, detail);
     }
     for &link in &pipe.links[segment.links.clone()] {
         let takes = || format!("pipe {id} takes slots {start}-{} on link {}", end - 1, problem.network()[link].id);

@@ -6,7 +6,8 @@ use crate::console::action::Operation;
 use crate::console::message::Request;
 use crate::console::screens::contents::Row;
 use crate::domain::{
-    DemandFilter, DemandRow, DemandSet, Length, NamedLink, Network, Node, Position, Rate, Shape, Swap, TimeKind, chain,
+    DemandFilter, DemandRow, DemandSet, Length, NamedLink, Network, Node, Position, Protection, Rate, Shape, Swap,
+    TimeKind, chain,
 };
 use crate::store::{Edit, Entry};
 
@@ -149,6 +150,13 @@ fn link(form: &mut Builder, old: Option<&NamedLink>, network: Option<&Network>) 
         "What no plan may use: wavelengths 0-3 7, slots s40-47, THz 193.1-193.3, channels C31.",
     );
     let reserved = form.check(reserved.parse());
+    let risks = old.map(|old| old.risks.to_string()).unwrap_or_default();
+    let risks = form.text("risks", risks, "The ducts and other risks that it shares with links, with spaces between.");
+    let risks = form.check(risks.parse());
+    let help = "Its own loss in dB per km, which wins over the rules.";
+    let loss_db_km = form.optional("loss_db_km", old.and_then(|old| old.loss_db_km), help, "a number");
+    let help = "Its own longest span between two amplifiers, which wins over the rules.";
+    let span_km = form.optional("span_km", old.and_then(|old| old.span_km), help, "a number");
     let unused = || {
         (1..)
             .map(|number| format!("L{number}"))
@@ -156,7 +164,17 @@ fn link(form: &mut Builder, old: Option<&NamedLink>, network: Option<&Network>) 
             .unwrap_or_default()
     };
     let id = form.required("id", old.map_or_else(unused, |old| old.id.clone()), "Plans know the link by this.");
-    Some(NamedLink { id: id?, ends: [a?, b?], km, wavelengths, slots, reserved: reserved? })
+    Some(NamedLink {
+        id: id?,
+        ends: [a?, b?],
+        km,
+        wavelengths,
+        slots,
+        reserved: reserved?,
+        risks: risks?,
+        loss_db_km,
+        span_km,
+    })
 }
 
 fn demand(form: &mut Builder, old: Option<&DemandRow>, network: Option<&Network>) -> Option<DemandRow> {
@@ -182,12 +200,16 @@ fn demand(form: &mut Builder, old: Option<&DemandRow>, network: Option<&Network>
     );
     let route = chain::names(&route);
     network.into_iter().for_each(|network| drop(form.check(network.route(&route))));
-    let protected = form.choice(
+    let word = |protection: Protection| protection.word().unwrap_or("no");
+    let chosen = form.choice(
         "protected",
-        if old.is_some_and(|old| old.protected) { "yes" } else { "no" },
-        ["no", "yes"],
-        "Whether it needs a backup.",
-    ) == "yes";
+        word(old.map_or(Protection::None, |old| old.protection)),
+        Protection::ALL.map(word),
+        "Whether it has a backup: one of its own, or one that shares capacity with other backups.",
+    );
+    let protection = Protection::ALL.into_iter().find(|&it| word(it) == chosen).unwrap_or_default();
+    let help = "The longest one-way delay of its chains, at 0.0049 ms a km; empty is no limit.";
+    let max_ms = form.optional("max_ms", old.and_then(|old| old.max_ms), help, "a number");
     let [start, end] =
         [("start", old.and_then(|old| old.start)), ("end", old.and_then(|old| old.end))].map(|(key, instant)| {
             let spelt = old.zip(instant).map(|(old, instant)| old.times.spell(instant)).unwrap_or_default();
@@ -207,7 +229,8 @@ fn demand(form: &mut Builder, old: Option<&DemandRow>, network: Option<&Network>
         id,
         max_hops,
         route,
-        protected,
+        protection,
+        max_ms,
         two_way: old.is_some_and(|old| old.two_way),
         start,
         end,

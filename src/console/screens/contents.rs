@@ -110,6 +110,7 @@ fn links_table(network: &Network) -> Table {
         "Wavelengths" => link.wavelengths,
         "Slots" => link.slots,
         "Reserved" => (!link.reserved.is_empty()).then(|| link.reserved.to_string()),
+        "Risks" => (!link.risks.is_empty()).then(|| link.risks.to_string()),
     }
     .without_empty_columns()
 }
@@ -121,7 +122,8 @@ fn demands_table(demands: &DemandSet) -> Table {
         "Rate" => row.rate.to_string(),
         "Count" => row.count,
         "Hops" => row.max_hops,
-        "Backup" => row.protected.then_some("yes"),
+        "Backup" => row.protection.word(),
+        "Max ms" => row.max_ms.map(|limit| limit.to_string()),
         "Two-way" => row.two_way.then_some("yes"),
         "Start" => row.start.map(|start| demands.spell_time(start)),
         "End" => row.end.map(|end| demands.spell_time(end)),

@@ -1,6 +1,7 @@
 //! Networks, demand sets and plans as JSON, by name. Plan files and the catalogue share these forms.
 
 mod base;
+mod unserved;
 
 use std::borrow::Cow;
 use std::fmt;
@@ -11,11 +12,12 @@ use serde::{Deserialize, Deserializer, Serialize, de};
 
 use crate::audit::{Broken, Violations};
 use crate::domain::{
-    DemandRow, DemandSet, Flow, InputResult, Interval, Length, LinkIx, Located, NamedLink, Network, Node, Pipe, PipeId,
-    Plan, Problem, Reason, Reserved, Rules, Stock, Unserved, refuse,
+    Decibels, DemandRow, DemandSet, Flow, InputResult, Interval, Length, LinkIx, Located, NamedLink, Network, Node,
+    Pipe, PipeId, Plan, Problem, Reserved, RiskGroups, Rules, Stock, refuse,
 };
 
 pub use base::BaseRecord;
+pub use unserved::UnservedRecord;
 
 /// An item of which a file may hold only so many.
 trait Limited {
@@ -88,30 +90,33 @@ struct LinkRecord {
     slots: Option<u32>,
     #[serde(default, skip_serializing_if = "Reserved::is_empty")]
     reserved: Reserved,
+    #[serde(default, skip_serializing_if = "RiskGroups::is_empty")]
+    risks: RiskGroups,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    loss_db_km: Option<Decibels>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    span_km: Option<Length>,
 }
 
 impl NetworkRecord {
     pub fn of(network: &Network) -> Self {
-        let record = |NamedLink { id, ends: [a, b], km, wavelengths, slots, reserved }| LinkRecord {
-            id,
-            a,
-            b,
-            km,
-            wavelengths,
-            slots,
-            reserved,
+        let record = |NamedLink { id, ends: [a, b], km, wavelengths, slots, reserved, risks, loss_db_km, span_km }| {
+            LinkRecord { id, a, b, km, wavelengths, slots, reserved, risks, loss_db_km, span_km }
         };
         Self { nodes: network.nodes().to_vec(), links: network.named_links().into_iter().map(record).collect() }
     }
 
     pub fn resolve(self) -> InputResult<Network> {
-        let link = |LinkRecord { id, a, b, km, wavelengths, slots, reserved }| NamedLink {
+        let link = |LinkRecord { id, a, b, km, wavelengths, slots, reserved, risks, loss_db_km, span_km }| NamedLink {
             id,
             ends: [a, b],
             km,
             wavelengths,
             slots,
             reserved,
+            risks,
+            loss_db_km,
+            span_km,
         };
         Network::from_parts(self.nodes, self.links.into_iter().map(link).collect())
     }
@@ -182,36 +187,6 @@ pub struct FlowRecord {
     start: Option<i64>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     end: Option<i64>,
-}
-
-#[derive(Debug, Serialize, Deserialize)]
-pub struct UnservedRecord {
-    demand: String,
-    count: i64,
-    /// The reason in words, for people.
-    reason: String,
-    /// The reason as a code, for programs.
-    #[serde(default)]
-    cause: Cause,
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    links: Vec<String>,
-}
-
-#[derive(Debug, Default, Clone, Copy, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-enum Cause {
-    NoPath,
-    Reach,
-    Stretch,
-    GroomingNodes,
-    Full,
-    Fragmented,
-    TooLong,
-    NoSlots,
-    Stopped,
-    #[default]
-    #[serde(other)]
-    Other,
 }
 
 fn link_ids(network: &Network, links: &[LinkIx]) -> Vec<String> {
@@ -290,49 +265,6 @@ impl FlowRecord {
             backup: self.backup.clone(),
             during,
         })
-    }
-}
-
-impl UnservedRecord {
-    pub fn of(problem: &Problem, left: &Unserved) -> Self {
-        let (cause, links): (_, &[LinkIx]) = match &left.reason {
-            Reason::NoPath => (Cause::NoPath, &[]),
-            Reason::Reach => (Cause::Reach, &[]),
-            Reason::Stretch => (Cause::Stretch, &[]),
-            Reason::GroomingNodes => (Cause::GroomingNodes, &[]),
-            Reason::Full(links) => (Cause::Full, links),
-            Reason::Fragmented(links) => (Cause::Fragmented, links),
-            Reason::TooLong(links) => (Cause::TooLong, links),
-            Reason::NoSlots(links) => (Cause::NoSlots, links),
-            Reason::Stopped => (Cause::Stopped, &[]),
-            Reason::Other(_) => (Cause::Other, &[]),
-        };
-        let (demand, network) = (problem[left.demand].id.clone(), problem.network());
-        Self {
-            demand,
-            count: left.count.into(),
-            reason: left.reason.explain(network),
-            cause,
-            links: link_ids(network, links),
-        }
-    }
-
-    fn resolve(&self, problem: &Problem) -> InputResult<Unserved> {
-        let Some(demand) = problem.find_demand(&self.demand) else { refuse!("the demand is unknown") };
-        let links = links_named(problem.network(), &self.links)?;
-        let reason = match self.cause {
-            Cause::NoPath => Reason::NoPath,
-            Cause::Reach => Reason::Reach,
-            Cause::Stretch => Reason::Stretch,
-            Cause::GroomingNodes => Reason::GroomingNodes,
-            Cause::Full => Reason::Full(links),
-            Cause::Fragmented => Reason::Fragmented(links),
-            Cause::TooLong => Reason::TooLong(links),
-            Cause::NoSlots => Reason::NoSlots(links),
-            Cause::Stopped => Reason::Stopped,
-            Cause::Other => Reason::Other(self.reason.clone()),
-        };
-        Ok(Unserved { demand, count: natural(self.count, "count")?, reason })
     }
 }
 

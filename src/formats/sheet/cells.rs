@@ -5,7 +5,9 @@ use std::str::FromStr;
 use super::heading::Column;
 use super::list::List;
 use super::{Cell, Row};
-use crate::domain::{DemandRow, InputError, InputResult, Interval, Length, Located, Rate, TimeKind, chain, refuse};
+use crate::domain::{
+    DemandRow, InputError, InputResult, Interval, Length, Located, Protection, Rate, TimeKind, chain, refuse,
+};
 
 /// Stands for a formula that no spreadsheet has worked out yet, which would otherwise pass for an empty cell.
 pub const UNCALCULATED: &str = "(a formula without a saved value)";
@@ -155,6 +157,13 @@ impl<'a> Cells<'a> {
         }
     }
 
+    fn protection(self) -> InputResult<Protection> {
+        match self.value(Column::Protected) {
+            Some(cell) if cell.text.eq_ignore_ascii_case("shared") => Ok(Protection::Shared),
+            _ => self.flag(Column::Protected).map(Protection::dedicated_if),
+        }
+    }
+
     /// What a bare 1 means in this row.
     pub fn unit<T>(self, usual: T, named: impl FnOnce(&str) -> Option<T>) -> InputResult<T> {
         match self.value(Column::Unit).map(|cell| (cell.text, named(cell.text))) {
@@ -186,7 +195,8 @@ impl<'a> Cells<'a> {
             count: self.whole(Column::Count)?.unwrap_or(1),
             max_hops: self.whole(Column::MaxHops)?,
             route: self.chain(Column::Route),
-            protected: self.flag(Column::Protected)?,
+            protection: self.protection()?,
+            max_ms: self.number(Column::MaxMs, str::parse)?,
             two_way: self.flag(Column::TwoWay)?,
             start: life.map(|life| life.start),
             end: life.map(|life| life.end),

@@ -14,6 +14,7 @@ pub enum Column {
     Wavelengths,
     Slots,
     Reserved,
+    Risks,
     Rate,
     /// The unit of the row's rate or length.
     Unit,
@@ -21,6 +22,7 @@ pub enum Column {
     MaxHops,
     Route,
     Protected,
+    MaxMs,
     /// Whether a demand, or a row of links, stands for both directions.
     TwoWay,
     /// Whether the entry is in service.
@@ -60,6 +62,7 @@ pub const HEADINGS: &[(Column, &str)] = &[
     (Column::Wavelengths, "wavelengths channels lambdas"),
     (Column::Slots, "slots"),
     (Column::Reserved, "reserved"),
+    (Column::Risks, "risks"),
     (Column::Rate, "rate bandwidth bw volume traffic bitrate datarate | demand value"),
     (Column::Rate, "| pathbandwidth commitrate clientrate servicerate demandvalue offeredtraffic"),
     (Column::Id, "id linkid demandid nodeid siteid serviceid | link demand"),
@@ -68,6 +71,7 @@ pub const HEADINGS: &[(Column, &str)] = &[
     (Column::MaxHops, "maxhops hops hoplimit"),
     (Column::Route, "route path"),
     (Column::Protected, "protected protection"),
+    (Column::MaxMs, "maxms"),
     (Column::TwoWay, "twoway bidirectional bidir"),
     (Column::Status, "status"),
     (Column::Start, "start starttime startdate | begin setup"),
@@ -95,6 +99,7 @@ impl Column {
             .and_then(|(_, names)| names.split(' ').next());
         match self {
             Self::MaxHops => "max_hops",
+            Self::MaxMs => "max_ms",
             Self::TwoWay => "two_way",
             Self::RegeneratorPrice => "regenerator_price",
             _ => first.unwrap_or_default(),

@@ -47,9 +47,9 @@ impl TableKind {
         use Column::*;
         match self {
             Self::Nodes => &[Id, Name, Lon, Lat, X, Y, Status],
-            Self::Links => &[Id, Source, Target, Km, Unit, Wavelengths, Slots, Reserved, TwoWay, Status],
+            Self::Links => &[Id, Source, Target, Km, Unit, Wavelengths, Slots, Reserved, Risks, TwoWay, Status],
             Self::Demands => {
-                &[Id, Source, Target, Rate, Unit, Count, MaxHops, Route, Protected, TwoWay, Start, End, Status]
+                &[Id, Source, Target, Rate, Unit, Count, MaxHops, Route, Protected, MaxMs, TwoWay, Start, End, Status]
             }
             Self::Equipment => &[Type, Mode, Rate, Slots, Ghz, Km, Price, RegeneratorPrice, Watts],
             Self::Distances => &[Source, Target, Km, Unit],

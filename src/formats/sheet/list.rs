@@ -197,6 +197,7 @@ impl<'a> List<'a> {
                 wavelengths: cells.whole(Column::Wavelengths)?,
                 slots: cells.whole(Column::Slots)?,
                 reserved: cells.parsed(Column::Reserved)?,
+                risks: cells.parsed(Column::Risks)?,
                 ..Link::new(String::new(), a, b, None)
             };
             let direction = if cells.flag(Column::TwoWay)? { Direction::Both } else { Direction::Unstated };

@@ -46,7 +46,7 @@ pub(super) fn grid<'a, T: Clone>(rows: Cow<'a, [T]>, columns: &[Column<T>], requ
 }
 
 fn demand_grid(demands: &DemandSet) -> Grid<'_> {
-    let columns: [Column<DemandRow>; 11] = [
+    let columns: [Column<DemandRow>; 12] = [
         ("id", |row| name(&row.id)),
         ("source", |row| name(&row.source)),
         ("target", |row| name(&row.target)),
@@ -54,7 +54,8 @@ fn demand_grid(demands: &DemandSet) -> Grid<'_> {
         ("count", |row| Cell::number(Some(row.count))),
         ("max_hops", |row| Cell::number(row.max_hops)),
         ("route", |row| name(&chain::spell(&row.route))),
-        ("protected", |row| name(if row.protected { "yes" } else { "" })),
+        ("protected", |row| name(row.protection.word().unwrap_or_default())),
+        ("max_ms", |row| Cell::number(row.max_ms)),
         ("two_way", |row| name(if row.two_way { "yes" } else { "" })),
         ("start", |row| time(row, row.start)),
         ("end", |row| time(row, row.end)),
@@ -63,7 +64,7 @@ fn demand_grid(demands: &DemandSet) -> Grid<'_> {
 }
 
 fn link_grid(network: &Network) -> Grid<'_> {
-    let columns: [Column<(&Network, &Link)>; 8] = [
+    let columns: [Column<(&Network, &Link)>; 9] = [
         ("id", |(_, link)| name(&link.id)),
         ("a", |(network, link)| name(&network[link.a].name)),
         ("b", |(network, link)| name(&network[link.b].name)),
@@ -74,6 +75,7 @@ fn link_grid(network: &Network) -> Grid<'_> {
         ("wavelengths", |(_, link)| Cell::number(link.wavelengths)),
         ("slots", |(_, link)| Cell::number(link.slots)),
         ("reserved", |(_, link)| name(&link.reserved.to_string())),
+        ("risks", |(_, link)| name(&link.risks.to_string())),
         ("two_way", |_| name("yes")),
     ];
     // Without the last column, mirrored links would be read as the two directions of one.

@@ -12,7 +12,7 @@ use super::grid::{Grid, Listed};
 use super::workbook::workbook;
 use super::*;
 use crate::audit::{Audited, Figure};
-use crate::domain::{DAY, DemandRow, DemandSet, Link, NamedLink, Network, Node, Position, Rate, TimeKind};
+use crate::domain::{DAY, DemandRow, DemandSet, Link, NamedLink, Network, Node, Position, Protection, Rate, TimeKind};
 use crate::formats::plan_file::Solution;
 use crate::formats::{Document, InputOptions, Warnings, read_demands, read_network};
 use crate::report::{LabelledPlan, Table};
@@ -50,8 +50,8 @@ fn any_network() -> impl Strategy<Value = Network> {
                 ends: [a.name.clone(), b.name.clone()],
                 km,
                 wavelengths,
-                slots: None,
                 reserved: reserved.parse().unwrap(),
+                ..NamedLink::default()
             }
         });
         Network::from_parts(nodes.clone(), links.collect()).unwrap()
@@ -74,7 +74,7 @@ fn any_entries() -> impl Strategy<Value = (Network, DemandSet)> {
                 id: id.unwrap_or_default(),
                 max_hops,
                 route: if pinned { vec![source.clone(), target.clone()] } else { Vec::new() },
-                protected,
+                protection: Protection::dedicated_if(protected),
                 start: life.map(|(start, _)| origin + start),
                 end: life.map(|(start, length)| origin + start + length),
                 times: life.map_or(TimeKind::Slot, |_| times),

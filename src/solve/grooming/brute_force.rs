@@ -115,7 +115,7 @@ impl Trial<'_> {
         if !is_sound || self.best.is_some_and(|best| self.cost() >= best) {
             return;
         }
-        if at == demand.target && demand.protected && chain.avoid.is_none() {
+        if at == demand.target && demand.is_protected() && chain.avoid.is_none() {
             return self.start(chain.request, Some(chain.walk.links.clone()));
         } else if at == demand.target {
             return self.start(chain.request + 1, None);

@@ -125,7 +125,7 @@ impl Solution {
             let routes = match (&instance.services[index].hopeless, &problem[index]) {
                 (Some(reason), _) => Err(reason.clone()),
                 _ if is_cut_short => Err(Reason::Stopped),
-                (_, demand) if demand.protected => router.disjoint_chains(demand).map(|chains| chains.concat()),
+                (_, demand) if demand.is_protected() => router.disjoint_chains(demand).map(|chains| chains.concat()),
                 (_, demand) => router.chain(demand),
             };
             let is_full = |arc: usize| lit[arc] + narrowest > arcs.usable(arc);

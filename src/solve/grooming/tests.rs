@@ -6,7 +6,7 @@ use proptest::prelude::*;
 use super::brute_force::optimum;
 use super::{Groomer, Instance, Preference};
 use crate::audit::Measure;
-use crate::domain::{Cost, DemandRow, DemandSet, LinkIx, Model, Problem, Reason, Rules};
+use crate::domain::{Cost, DemandRow, DemandSet, LinkIx, Model, Problem, Protection, Reason, Rules};
 use crate::routing::Path;
 use crate::solve::anneal::{Acceptance, Search, checks};
 use crate::solve::{Budget, Monitor};
@@ -59,7 +59,7 @@ proptest! {
         is_second_protected in any::<bool>(),
     ) {
         let rows = problem.demand_set().rows().iter().zip([true, is_second_protected]);
-        meets_the_optimum(&with_rows(&problem, rows.map(|(row, protected)| DemandRow { protected, ..row.clone() })))?;
+        meets_the_optimum(&with_rows(&problem, rows.map(|(row, protected)| DemandRow { protection: Protection::dedicated_if(protected), ..row.clone() })))?;
     }
 
     #[test]
@@ -100,7 +100,7 @@ proptest! {
         protected in any::<u16>(),
     ) {
         let rows = problem.demand_set().rows().iter().enumerate();
-        let problem = with_rows(&problem, rows.map(|(bit, row)| DemandRow { protected: protected >> bit & 3 == 0, ..row.clone() }));
+        let problem = with_rows(&problem, rows.map(|(bit, row)| DemandRow { protection: Protection::dedicated_if(protected >> bit & 3 == 0), ..row.clone() }));
         let (plan, progress) = solve_with(&problem, "search", "", &monitor(1500, 1));
         prop_assert_eq!(progress.best, plan.plan().is_complete().then(|| plan.cost()));
     }

@@ -44,7 +44,7 @@ impl Map {
         for demand in problem.demands() {
             let [volume, large, single_hop, two_hops] =
                 pairs.entry(pairs::ends(problem, demand.source, demand.target)).or_default();
-            let chains = 1 + u64::from(demand.protected);
+            let chains = 1 + u64::from(demand.is_protected());
             *volume += chains * demand.volume();
             *large += if 2 * demand.rate.bps() > capacity { chains * u64::from(demand.count) } else { 0 };
             *single_hop += if demand.allows_hops(2) { 0 } else { chains * demand.volume() };

@@ -44,7 +44,8 @@ fn commodities(instance: &Instance) -> BTreeMap<NodeIx, Vec<Commodity>> {
         for demand in services.iter().map(|&index| &instance.problem[index]) {
             let pinned = demand.route.clone().map(|pin| (demand.source, demand.target, Some(pin)));
             let unpinned = (first.from, first.to, None);
-            for key in [pinned.unwrap_or(unpinned.clone())].into_iter().chain(demand.protected.then_some(unpinned)) {
+            for key in [pinned.unwrap_or(unpinned.clone())].into_iter().chain(demand.is_protected().then_some(unpinned))
+            {
                 *volumes.entry(key).or_insert(0) += demand.volume();
             }
         }

@@ -21,7 +21,7 @@ pub struct Own {
 pub fn own_traffic(problem: &Problem, capacity: u64) -> Vec<[Own; 2]> {
     let mut nodes = vec![[(Own::default(), 0); 2]; problem.network().nodes().len()];
     for demand in problem.demands() {
-        let chains = 1 + u64::from(demand.protected);
+        let chains = 1 + u64::from(demand.is_protected());
         for (node, side) in [(demand.source, 0), (demand.target, usize::from(!problem.rules().duplex))] {
             let (own, large) = &mut nodes[node.index()][side];
             *large += if 2 * demand.rate.bps() > capacity { chains * u64::from(demand.count) } else { 0 };

@@ -30,12 +30,12 @@ pub fn traffic(problem: &Problem, count: impl Fn(DemandIx) -> u32) -> BTreeMap<(
     for (index, demand) in problem.demand_indices().zip(problem.demands()).filter(|&(index, _)| count(index) > 0) {
         let pair = pairs.entry(ends(problem, demand.source, demand.target)).or_default();
         let once = demand.rate.bps() * u64::from(count(index));
-        let volume = if demand.protected { 2 * once } else { once };
+        let volume = if demand.is_protected() { 2 * once } else { once };
         pair.volume += volume;
         pair.on_one += once;
         pair.single_hop += if demand.allows_hops(2) { 0 } else { volume };
         pair.allows_three_hops |= demand.allows_hops(3);
-        pair.may_stretch |= demand.protected || demand.route.is_some() || is_live[index.index()];
+        pair.may_stretch |= demand.is_protected() || demand.route.is_some() || is_live[index.index()];
     }
     pairs
 }
