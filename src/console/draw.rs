@@ -30,6 +30,7 @@ pub fn draw(state: &State, frame: &mut Frame) {
     draw_tabs(state, frame, top);
     let shared = Shared { theme: &state.theme, listing: &state.listing, marks: &state.marks, log_time: state.log_time };
     match state.tab {
+        tab if state.zoomed => state.screen_of(tab).draw_focused(shared, frame, body),
         Tab::Catalogue => catalogue::draw(&state.catalogue, shared, frame, body),
         Tab::Runs => runs::draw(&state.runs, shared, frame, body),
         Tab::Plans => plans::draw(&state.plans, shared, frame, body),

@@ -23,6 +23,7 @@ pub fn act(state: &mut State, action: Action) -> Option<Effect> {
         Action::Move(motion) => state.screen().go(motion),
         Action::NextPane => state.screen().cycle(1),
         Action::PreviousPane => state.screen().cycle(-1),
+        Action::Zoom => state.zoomed = !state.zoomed,
         Action::Open if state.tab == Tab::Catalogue && state.catalogue.in_pages => edit_row(state, false)?,
         Action::Open if state.selected_run().is_some_and(|run| run.plan.is_none() && run.error.is_some()) => {
             return act(state, Action::Log);

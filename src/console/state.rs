@@ -43,6 +43,8 @@ pub struct State {
     /// The marked runs, in the order of marking.
     pub marks: Vec<RunId>,
     pub log_time: bool,
+    /// Whether the pane that has the focus fills the screen.
+    pub zoomed: bool,
     pub overlay: Option<Overlay>,
     pub status_line: Option<StatusLine>,
     /// What was changed in the last run form.
@@ -69,6 +71,7 @@ impl State {
             studies: StudiesScreen::default(),
             marks: Vec::new(),
             log_time: false,
+            zoomed: false,
             overlay: None,
             status_line: None,
             last_run: Values::default(),
@@ -88,6 +91,16 @@ impl State {
             Tab::Plans => &mut self.plans,
             Tab::Compare => &mut self.compare,
             Tab::Studies => &mut self.studies,
+        }
+    }
+
+    pub fn screen_of(&self, tab: Tab) -> &dyn Pane {
+        match tab {
+            Tab::Catalogue => &self.catalogue,
+            Tab::Runs => &self.runs,
+            Tab::Plans => &self.plans,
+            Tab::Compare => &self.compare,
+            Tab::Studies => &self.studies,
         }
     }
 

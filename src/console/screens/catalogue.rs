@@ -85,6 +85,22 @@ impl CatalogueScreen {
         self.list().select_key(&Figure::text(entry.name()));
     }
 
+    /// What the map shows of the selected row.
+    fn highlight(&self, contents: &Contents) -> Footprint {
+        match self.pages.highlighted().filter(|_| self.in_pages) {
+            Some(Part::Node(node)) => Footprint { nodes: vec![node], ..Footprint::default() },
+            Some(Part::Link(link)) => Footprint { links: vec![link], ..Footprint::default() },
+            _ => {
+                self.pages.selected_row().filter(|_| self.in_pages).map(|row| contents.ends_of(row)).unwrap_or_default()
+            }
+        }
+    }
+
+    fn draw_pages(&self, highlight: &Footprint, shared: Shared, frame: &mut Frame, area: Rect) {
+        let view = View { focused: self.in_pages, log_time: false, highlight, empty: "None yet. Press + to add one." };
+        self.pages.draw(&view, shared.theme, frame, area);
+    }
+
     fn list(&mut self) -> &mut Grid {
         &mut self.lists[self.side as usize]
     }
@@ -97,6 +113,29 @@ impl Pane for CatalogueScreen {
 
     fn go(&mut self, motion: Motion) {
         if self.in_pages { self.pages.go(motion) } else { self.list().go(motion) }
+    }
+
+    fn panes(&self) -> Vec<String> {
+        PANES.iter().map(|(_, name, _)| (*name).into()).chain(self.pages.names()).collect()
+    }
+
+    fn focus(&mut self, pane: usize) {
+        self.in_pages = pane >= PANES.len();
+        match PANES.get(pane) {
+            Some((kind, ..)) => self.side = *kind,
+            None => self.pages.turn_to(pane - PANES.len()),
+        }
+    }
+
+    fn draw_focused(&self, shared: Shared, frame: &mut Frame, area: Rect) {
+        let (theme, entry) = (shared.theme, self.selected(shared.listing).filter(|_| self.in_pages));
+        if let Some(contents) = entry.and_then(|entry| self.contents(entry.revision.id)) {
+            return self.draw_pages(&self.highlight(contents), shared, frame, area);
+        }
+        for (kind, name, empty) in PANES.into_iter().filter(|(kind, ..)| *kind == self.side) {
+            let inside = panel(title(name, true, theme), true, theme, frame, area);
+            self.lists[kind as usize].draw(&GridStyle { focused: true, marks: &[], empty }, theme, frame, inside);
+        }
     }
 
     fn cycle(&mut self, step: isize) {
@@ -134,22 +173,14 @@ pub fn draw(screen: &CatalogueScreen, shared: Shared, frame: &mut Frame, area: R
         Text::from_iter(about.into_iter().map(|line| Line::from(vec![Span::raw(" "), line.into()]))),
         above,
     );
-    let highlight = match screen.pages.highlighted().filter(|_| screen.in_pages) {
-        Some(Part::Node(node)) => Footprint { nodes: vec![node], links: Vec::new() },
-        Some(Part::Link(link)) => Footprint { nodes: Vec::new(), links: vec![link] },
-        _ => {
-            screen.pages.selected_row().filter(|_| screen.in_pages).map(|row| contents.ends_of(row)).unwrap_or_default()
-        }
-    };
+    let highlight = screen.highlight(contents);
     if let Some(map) = contents.map.as_ref().filter(|_| area.width >= WIDE && !screen.pages.shows_map()) {
         let side;
         [below, side] = Layout::horizontal([Constraint::Fill(1), Constraint::Percentage(45)]).areas(below);
         let inside = panel(title("Map", false, theme), false, theme, frame, side);
         map.draw(&highlight, theme, frame, inside);
     }
-    let empty = "None yet. Press + to add one.";
-    let view = View { focused: screen.in_pages, log_time: false, highlight: &highlight, empty };
-    screen.pages.draw(&view, theme, frame, below);
+    screen.draw_pages(&highlight, shared, frame, below);
 }
 
 /// On a narrow screen, networks and equipment lists take turns in one pane.

@@ -85,6 +85,27 @@ impl Pane for CompareScreen {
         self.pages.grid()
     }
 
+    fn panes(&self) -> Vec<String> {
+        self.pages.names()
+    }
+
+    fn focus(&mut self, pane: usize) {
+        self.pages.turn_to(pane);
+    }
+
+    fn draw_focused(&self, shared: Shared, frame: &mut Frame, area: Rect) {
+        if self.plans.len() < 2 || self.plans != self.loaded {
+            return draw(self, shared, frame, area);
+        }
+        let (log_time, highlight) = (shared.log_time, &Footprint::default());
+        self.pages.draw(
+            &View { focused: true, log_time, highlight, empty: "No differences." },
+            shared.theme,
+            frame,
+            area,
+        );
+    }
+
     fn cycle(&mut self, step: isize) {
         self.pages.turn_to(wrapped_step(self.pages.current(), step, self.pages.count()));
     }
@@ -108,6 +129,5 @@ pub fn draw(screen: &CompareScreen, shared: Shared, frame: &mut Frame, area: Rec
     frame.render_widget(Text::from_iter(notes).style(theme.warning), above.inner(Margin::new(1, 0)));
     let style = GridStyle { focused: false, marks: &[], empty: "" };
     screen.totals.draw(&style, theme, frame, totals.inner(Margin::new(1, 0)));
-    let (log_time, highlight) = (shared.log_time, &Footprint::default());
-    screen.pages.draw(&View { focused: true, log_time, highlight, empty: "No differences." }, theme, frame, below);
+    screen.draw_focused(shared, frame, below);
 }

@@ -51,10 +51,14 @@ impl ContentsView {
         let equipment = (entry.kind == Kind::Equipment).then(|| catalog.equipment(entry.revision.id)).transpose()?;
         let map = network.as_ref().map(|network| Arc::new(Map::new(network, &[])));
         let pages = match (&demands, network.as_ref().zip(map.clone())) {
-            (Some(demands), _) => vec![
-                Page::table("Demands", demands_table(demands)),
-                Page::new("Matrix", Body::Heatmap(Heatmap::of_traffic(demands))),
-            ],
+            (Some(demands), home) => {
+                let mut pages = vec![
+                    Page::table("Demands", demands_table(demands)),
+                    Page::new("Matrix", Body::Heatmap(Heatmap::of_traffic(demands))),
+                ];
+                pages.extend(home.map(|(_, map)| Page::new("Map", Body::Map(map))));
+                pages
+            }
             (None, Some((network, map))) => vec![
                 Page::new("Map", Body::Map(map)),
                 Page::table(NODES, nodes_table(network).with_parts(network.node_indices().map(Part::Node))),

@@ -7,6 +7,9 @@ pub mod plans;
 pub mod runs;
 pub mod studies;
 
+use ratatui::Frame;
+use ratatui::layout::Rect;
+
 use super::action::Motion;
 use super::message::Listing;
 use super::theme::Theme;
@@ -34,8 +37,17 @@ pub trait Pane {
         self.grid().into_iter().for_each(|grid| grid.go(motion));
     }
 
+    /// The names of the panes that can have the focus.
+    fn panes(&self) -> Vec<String>;
+
+    /// Gives the focus to one of [`Self::panes`].
+    fn focus(&mut self, pane: usize);
+
+    /// Draws the pane that has the focus, and no other. A zoom gives it the whole screen.
+    fn draw_focused(&self, shared: Shared, frame: &mut Frame, area: Rect);
+
     /// Moves the focus on or back by one pane.
-    fn cycle(&mut self, _step: isize) {}
+    fn cycle(&mut self, step: isize);
 
     /// Goes into what is selected.
     fn open(&mut self) {}

@@ -146,12 +146,31 @@ impl Pane for PlansScreen {
         if self.in_pages { self.pages.go(motion) } else { self.list.go(motion) }
     }
 
+    fn panes(&self) -> Vec<String> {
+        ["Plans".into()].into_iter().chain(self.pages.names()).collect()
+    }
+
+    fn focus(&mut self, pane: usize) {
+        self.in_pages = pane > 0;
+        self.pages.turn_to(pane.saturating_sub(1));
+    }
+
+    fn draw_focused(&self, shared: Shared, frame: &mut Frame, area: Rect) {
+        match self.loaded.as_ref().filter(|(id, ..)| self.in_pages && Some(*id) == self.list.selected_run()) {
+            Some((_, plan, _)) => {
+                let highlight = &self.pages.highlighted().map(|part| Footprint::of(plan, part)).unwrap_or_default();
+                let view = View { focused: true, log_time: false, highlight, empty: "None." };
+                self.pages.draw(&view, shared.theme, frame, area);
+            }
+            None => draw_list(self, shared, frame, area),
+        }
+    }
+
     /// The list comes between the last page and the first.
     fn cycle(&mut self, step: isize) {
         let place =
             wrapped_step(if self.in_pages { self.pages.current() + 1 } else { 0 }, step, self.pages.count() + 1);
-        self.in_pages = place > 0;
-        self.pages.turn_to(place.saturating_sub(1));
+        self.focus(place);
     }
 
     fn open(&mut self) {
@@ -166,15 +185,19 @@ impl Pane for PlansScreen {
     }
 }
 
+fn draw_list(screen: &PlansScreen, Shared { theme, marks, .. }: Shared, frame: &mut Frame, area: Rect) {
+    let focused = !screen.in_pages;
+    let inside = panel(title("Plans", focused, theme), focused, theme, frame, area);
+    let style = GridStyle { focused, marks, empty: "No plans yet. Press n to start a run." };
+    screen.list.draw(&style, theme, frame, inside);
+}
+
 pub fn draw(screen: &PlansScreen, shared: Shared, frame: &mut Frame, area: Rect) {
     let (theme, selected) = (shared.theme, screen.list.selected_run().and_then(|id| shared.listing.run(id)));
     let most = if screen.in_pages && area.height < 36 { 4 } else { (area.height / 3).max(4) };
     let height = if selected.is_some() { (screen.list.height() + 2).min(most) } else { area.height };
     let [top, mut below] = Layout::vertical([Constraint::Length(height), Constraint::Fill(1)]).areas(area);
-    let focused = !screen.in_pages;
-    let inside = panel(title("Plans", focused, theme), focused, theme, frame, top);
-    let style = GridStyle { focused, marks: shared.marks, empty: "No plans yet. Press n to start a run." };
-    screen.list.draw(&style, theme, frame, inside);
+    draw_list(screen, shared, frame, top);
 
     let Some(run) = selected else { return };
     let Some((_, plan, map)) = screen.loaded.as_ref().filter(|(id, ..)| *id == run.id) else {

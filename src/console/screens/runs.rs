@@ -6,7 +6,7 @@ use ratatui::Frame;
 use ratatui::layout::{Constraint, Layout, Margin, Rect};
 use ratatui::text::{Line, Text};
 
-use super::{Pane, Shared};
+use super::{Pane, Shared, wrapped_step};
 use crate::audit::{Figure, Measure};
 use crate::console::message::Listing;
 use crate::console::widgets::chart::Chart;
@@ -18,8 +18,19 @@ use crate::report::{Label, table};
 use crate::solve::Point;
 use crate::store::{Run, RunId, RunStatus};
 
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+enum Focus {
+    #[default]
+    List,
+    Chart,
+    Details,
+}
+
+const PANES: [Focus; 3] = [Focus::List, Focus::Chart, Focus::Details];
+
 #[derive(Default)]
 pub struct RunsScreen {
+    focus: Focus,
     pub list: Grid,
     pub traces: BTreeMap<RunId, Vec<Point>>,
 }
@@ -51,6 +62,31 @@ impl RunsScreen {
 impl Pane for RunsScreen {
     fn grid(&mut self) -> Option<&mut Grid> {
         Some(&mut self.list)
+    }
+
+    fn panes(&self) -> Vec<String> {
+        let count = if self.list.selected().is_some() { PANES.len() } else { 1 };
+        PANES[..count].iter().map(|pane| format!("{pane:?}")).collect()
+    }
+
+    fn focus(&mut self, pane: usize) {
+        self.focus = PANES[pane];
+    }
+
+    fn draw_focused(&self, shared: Shared, frame: &mut Frame, area: Rect) {
+        match self.focus {
+            Focus::Chart if self.list.selected().is_some() => draw_chart(self, shared, frame, area),
+            Focus::Details if self.list.selected().is_some() => draw_details(self, shared, frame, area),
+            _ => draw_list(self, shared, frame, area),
+        }
+    }
+
+    fn cycle(&mut self, step: isize) {
+        self.focus(wrapped_step(self.focus as usize, step, self.panes().len()));
+    }
+
+    fn close(&mut self) -> bool {
+        std::mem::take(&mut self.focus) != Focus::List
     }
 }
 
@@ -88,28 +124,39 @@ fn figures(run: &Run) -> Vec<(String, String)> {
 }
 
 pub fn draw(screen: &RunsScreen, shared: Shared, frame: &mut Frame, area: Rect) {
-    let (theme, selected) = (shared.theme, screen.list.selected_run().and_then(|id| shared.listing.run(id)));
-    let height = if selected.is_some() {
-        (screen.list.height() + 2).clamp(6, (area.height * 2 / 5).max(6))
-    } else {
-        area.height
-    };
+    if screen.list.selected().is_none() {
+        return draw_list(screen, shared, frame, area);
+    }
+    let height = (screen.list.height() + 2).clamp(6, (area.height * 2 / 5).max(6));
     let [top, below] = Layout::vertical([Constraint::Length(height), Constraint::Fill(1)]).areas(area);
-    let inside = panel(title("Runs", true, theme), true, theme, frame, top);
-    let style = GridStyle { focused: true, marks: shared.marks, empty: "No runs yet. Press n to start one." };
-    screen.list.draw(&style, theme, frame, inside);
-
-    let Some(run) = selected else { return };
     let [left, right] =
         Layout::horizontal([Constraint::Fill(1), Constraint::Length((area.width / 4).clamp(28, 44))]).areas(below);
-    let with_trace = |id| Some((shared.listing.run(id)?, screen.traces.get(&id)?.as_slice()));
-    let charted = screen.charted(shared.marks).into_iter().filter_map(with_trace);
-    let cost = Label::of(&Measure::cost_of(run.settings.rules.model)).heading;
-    let heading = format!("{cost} over {}time", if shared.log_time { "log " } else { "" });
-    let inside = panel(title(&heading, false, theme), false, theme, frame, left);
-    Chart::of_costs(&charted.collect::<Vec<_>>()).draw(shared.log_time, theme, frame, inside);
+    draw_list(screen, shared, frame, top);
+    draw_chart(screen, shared, frame, left);
+    draw_details(screen, shared, frame, right);
+}
 
-    let inside = panel(title(&run.label(), false, theme), false, theme, frame, right).inner(Margin::new(1, 0));
+fn draw_list(screen: &RunsScreen, Shared { theme, marks, .. }: Shared, frame: &mut Frame, area: Rect) {
+    let focused = screen.focus == Focus::List;
+    let inside = panel(title("Runs", focused, theme), focused, theme, frame, area);
+    screen.list.draw(&GridStyle { focused, marks, empty: "No runs yet. Press n to start one." }, theme, frame, inside);
+}
+
+fn draw_chart(screen: &RunsScreen, shared: Shared, frame: &mut Frame, area: Rect) {
+    let (theme, focused) = (shared.theme, screen.focus == Focus::Chart);
+    let with_trace = |id| Some((shared.listing.run(id)?, screen.traces.get(&id)?.as_slice()));
+    let charted: Vec<_> = screen.charted(shared.marks).into_iter().filter_map(with_trace).collect();
+    let cost = charted.last().map(|(run, _)| Label::of(&Measure::cost_of(run.settings.rules.model)).heading);
+    let heading =
+        format!("{} over {}time", cost.as_deref().unwrap_or("Cost"), if shared.log_time { "log " } else { "" });
+    let inside = panel(title(&heading, focused, theme), focused, theme, frame, area);
+    Chart::of_costs(&charted).draw(shared.log_time, theme, frame, inside);
+}
+
+fn draw_details(screen: &RunsScreen, shared: Shared, frame: &mut Frame, area: Rect) {
+    let (theme, focused) = (shared.theme, screen.focus == Focus::Details);
+    let Some(run) = screen.list.selected_run().and_then(|id| shared.listing.run(id)) else { return };
+    let inside = panel(title(&run.label(), focused, theme), focused, theme, frame, area).inner(Margin::new(1, 0));
     let incomplete = run.plan.filter(|_| run.is_incomplete());
     let unserved = incomplete.map(|plan| format!("{} unserved; Enter shows why.", counted(plan.unserved, "request")));
     let errors = run.error.iter().chain(&unserved).flat_map(|error| wrap(error, inside.width));

@@ -46,13 +46,16 @@ fn chartable(sheet: &Sheet) -> Vec<&Column> {
     columns.filter(|(_, figures)| figures.iter().any(|figure| figure.number().is_some())).collect()
 }
 
-#[derive(Clone, Copy, Default, PartialEq)]
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
 enum Focus {
     #[default]
     List,
     Cells,
     Runs,
+    Chart,
 }
+
+const PANES: [Focus; 4] = [Focus::List, Focus::Cells, Focus::Runs, Focus::Chart];
 
 #[derive(Default)]
 pub struct StudiesScreen {
@@ -165,14 +168,30 @@ impl Pane for StudiesScreen {
     fn grid(&mut self) -> Option<&mut Grid> {
         Some(match self.focus {
             Focus::List => &mut self.list,
-            Focus::Cells => &mut self.sheets[0].1,
+            Focus::Cells | Focus::Chart => &mut self.sheets[0].1,
             Focus::Runs => &mut self.sheets[1].1,
         })
     }
 
+    fn panes(&self) -> Vec<String> {
+        let count = if self.list.selected().is_some() { PANES.len() } else { 1 };
+        PANES[..count].iter().map(|pane| format!("{pane:?}")).collect()
+    }
+
+    fn focus(&mut self, pane: usize) {
+        self.focus = PANES[pane];
+    }
+
+    fn draw_focused(&self, shared: Shared, frame: &mut Frame, area: Rect) {
+        match (self.focus, self.list.selected().and_then(|row| shared.listing.studies.get(row))) {
+            (Focus::List, _) | (_, None) => draw_list(self, shared, frame, area),
+            (Focus::Chart, Some(study)) if self.loaded == Some(study.id) => draw_chart(self, shared, frame, area),
+            (_, Some(study)) => draw_table(self, study, true, shared, frame, area),
+        }
+    }
+
     fn cycle(&mut self, step: isize) {
-        let panes = if self.list.selected().is_some() { 3 } else { 1 };
-        self.focus = [Focus::List, Focus::Cells, Focus::Runs][wrapped_step(self.focus as usize, step, panes)];
+        self.focus(wrapped_step(self.focus as usize, step, self.panes().len()));
     }
 
     fn open(&mut self) {
@@ -187,7 +206,7 @@ impl Pane for StudiesScreen {
 }
 
 pub fn draw(screen: &StudiesScreen, shared: Shared, frame: &mut Frame, area: Rect) {
-    let (theme, study) = (shared.theme, screen.list.selected().and_then(|row| shared.listing.studies.get(row)));
+    let study = screen.list.selected().and_then(|row| shared.listing.studies.get(row));
     let (in_list, is_tall) = (screen.focus == Focus::List, area.height >= TALL);
     let height = match study {
         None => area.height,
@@ -196,9 +215,7 @@ pub fn draw(screen: &StudiesScreen, shared: Shared, frame: &mut Frame, area: Rec
     };
     let [top, below] = Layout::vertical([Constraint::Length(height), Constraint::Fill(1)]).areas(area);
     if height > 0 {
-        let inside = panel(title("Studies", in_list, theme), in_list, theme, frame, top);
-        let empty = "No studies yet. Press n and give a list or a range, as in 1..5, or press T for a bundled study.";
-        screen.list.draw(&GridStyle { focused: in_list, marks: &[], empty }, theme, frame, inside);
+        draw_list(screen, shared, frame, top);
     }
     let Some(study) = study else { return };
     let (grid, is_loaded) = (&screen.table().1, screen.loaded == Some(study.id));
@@ -206,38 +223,58 @@ pub fn draw(screen: &StudiesScreen, shared: Shared, frame: &mut Frame, area: Rec
     let has_chart = is_loaded && (!in_list || is_tall || below.height >= grid.height() + 10);
     let height = if has_chart { (grid.height() + 2).min(below.height / 2) } else { below.height };
     let [middle, bottom] = Layout::vertical([Constraint::Length(height), Constraint::Fill(1)]).areas(below);
+    draw_table(screen, study, top.is_empty(), shared, frame, middle);
+    if has_chart {
+        draw_chart(screen, shared, frame, bottom);
+    }
+}
+
+fn draw_list(screen: &StudiesScreen, Shared { theme, .. }: Shared, frame: &mut Frame, area: Rect) {
+    let focused = screen.focus == Focus::List;
+    let inside = panel(title("Studies", focused, theme), focused, theme, frame, area);
+    let empty = "No studies yet. Press n and give a list or a range, as in 1..5, or press T for a bundled study.";
+    screen.list.draw(&GridStyle { focused, marks: &[], empty }, theme, frame, inside);
+}
+
+fn draw_table(
+    screen: &StudiesScreen,
+    study: &Study,
+    with_progress: bool,
+    shared: Shared,
+    frame: &mut Frame,
+    area: Rect,
+) {
+    let (theme, grid, in_list) = (shared.theme, &screen.table().1, screen.focus == Focus::List);
+    let focused = matches!(screen.focus, Focus::Cells | Focus::Runs);
     let panes = if screen.shows_runs() { "Cells [Runs]" } else { "[Cells] Runs" };
-    let mut heading = vec![title(&format!("{} {panes}", clip(&study.name, 26)), !in_list, theme)];
-    heading.extend(top.is_empty().then(|| title(&progress(study), false, theme)));
-    let inside = panel(Line::from(heading), !in_list, theme, frame, middle);
-    if !is_loaded {
+    let mut heading = vec![title(&format!("{} {panes}", clip(&study.name, 26)), focused, theme)];
+    heading.extend(with_progress.then(|| title(&progress(study), false, theme)));
+    let inside = panel(Line::from(heading), focused, theme, frame, area);
+    if screen.loaded != Some(study.id) {
         return draw_hint("Loading…", frame, inside);
     }
-    let look = GridStyle { focused: !in_list, marks: shared.marks, empty: "Its inputs have been deleted." };
+    let look = GridStyle { focused, marks: shared.marks, empty: "Its inputs have been deleted." };
     // The column that says so may be out of view.
     if let Some(row) = grid.selected().filter(|_| !in_list) {
         let border = Rect { y: inside.bottom(), height: 1, ..inside };
         frame.render_widget(title(&screen.table().0.states[row], false, theme), border);
     }
     grid.draw(&look, theme, frame, inside);
-    if has_chart {
-        draw_chart(screen, shared, frame, bottom);
-    }
 }
 
 fn draw_chart(screen: &StudiesScreen, shared: Shared, frame: &mut Frame, area: Rect) {
-    let theme = shared.theme;
+    let (theme, focused) = (shared.theme, screen.focus == Focus::Chart);
     let ((sheet, grid), (figure, across)) = (screen.charted(), screen.choice());
     let (Sheet { axes, places, totals, .. }, figures) = (sheet, chartable(sheet));
     let Some((label, column)) = figures.get(figure) else {
-        let inside = panel(title("Chart", false, theme), false, theme, frame, area);
+        let inside = panel(title("Chart", focused, theme), focused, theme, frame, area);
         return draw_hint("No run is done yet.", frame, inside);
     };
     let is_median = totals.iter().any(|it| it.0 == *label) && places.len() < screen.sheets[1].0.places.len();
     let median = if is_median { " (median)" } else { "" };
     let heading = format!("{}{median} against {}", label.heading, axes[across].name);
     let count = format!(" figure {} of {} ", figure + 1, figures.len());
-    let inside = panel(Line::from(vec![title(&heading, false, theme), count.into()]), false, theme, frame, area);
+    let inside = panel(Line::from(vec![title(&heading, focused, theme), count.into()]), focused, theme, frame, area);
     let selected = grid.selected().map(|row| &places[row]);
     Plot { axes, across, points: grid.shown().map(|row| (&places[row], &column[row])).collect(), selected }
         .draw(theme, frame, inside);

@@ -97,6 +97,10 @@ impl Pages {
         self.pages.len()
     }
 
+    pub fn names(&self) -> Vec<String> {
+        self.pages.iter().map(|page| page.name.clone()).collect()
+    }
+
     pub fn current(&self) -> usize {
         self.current
     }
