@@ -102,7 +102,7 @@ fn terminal_noise() -> f64 {
 pub struct Signal {
     channel: Channel,
     osnr_db: f64,
-    limit: f64,
+    margin_db: f64,
     by_link: Vec<f64>,
 }
 
@@ -110,10 +110,8 @@ impl Signal {
     pub fn new(mode: &Mode, network: &Network, line: Line) -> Option<Self> {
         let (channel, osnr_db) =
             (Channel { baud: mode.gbaud?.as_f64() * 1e9, slots: mode.slots }, mode.osnr_db?.as_f64());
-        let allowed = ratio(-osnr_db - line.margin_db.as_f64()) - terminal_noise();
-        let limit = (allowed * channel.width()).ln_1p() / channel.width();
         let by_link = network.links().iter().map(|link| channel.noise_on(link, line.on(link))).collect();
-        Some(Self { channel, osnr_db, limit, by_link })
+        Some(Self { channel, osnr_db, margin_db: line.margin_db.as_f64(), by_link })
     }
 
     pub fn noise(&self, link: LinkIx) -> f64 {
@@ -122,7 +120,13 @@ impl Signal {
 
     /// The most noise that keeps the mode's OSNR and the rules' margin. It is below 0 if the ends alone have more.
     pub fn limit(&self) -> f64 {
-        self.limit
+        self.limit_short_by(0.0)
+    }
+
+    /// The same, for a segment that may miss by so many dB.
+    pub fn limit_short_by(&self, db: f64) -> f64 {
+        let allowed = ratio(db - self.osnr_db - self.margin_db) - terminal_noise();
+        (allowed * self.channel.width()).ln_1p() / self.channel.width()
     }
 
     /// The generalised signal-to-noise ratio of a segment with so much noise, in 0.1 nm.

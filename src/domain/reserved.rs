@@ -58,6 +58,11 @@ impl Reserved {
         self.wavelengths.0.iter().cloned().flatten()
     }
 
+    /// The same, as runs.
+    pub fn wavelengths(&self) -> &[Range<u32>] {
+        &self.wavelengths.0
+    }
+
     /// The reserved slots, lowest first.
     pub fn slots(&self) -> &[Range<u32>] {
         &self.slots.0

@@ -1,7 +1,9 @@
 //! Arcs: the directed links on which lightpaths compete for wavelengths.
 
+use std::ops::Range;
+
 use super::Path;
-use crate::domain::{LinkIx, NodeIx, Problem, Reason, Reserved};
+use crate::domain::{Link, LinkIx, NodeIx, Problem, Reason};
 
 /// An arc is one direction of a link or, under `duplex`, both together.
 #[derive(Debug, Clone)]
@@ -9,7 +11,8 @@ pub struct Arcs {
     /// Each link's `a` end.
     tails: Vec<NodeIx>,
     limits: Vec<u32>,
-    reserved: Vec<Reserved>,
+    /// Per link, lowest first.
+    reserved: Vec<Vec<Range<u32>>>,
     /// Whether its wavelengths are the slots of the flexible grid.
     has_slots: bool,
     per_link: usize,
@@ -19,10 +22,12 @@ impl Arcs {
     pub fn new(problem: &Problem) -> Self {
         let (network, has_slots) = (problem.network(), problem.rules().model.assigns_slots());
         let limit = |link| if has_slots { problem.slots(link) } else { problem.wavelengths(link) };
+        let reserved =
+            |link: &Link| if has_slots { link.reserved.slots() } else { link.reserved.wavelengths() }.to_vec();
         Self {
             tails: network.links().iter().map(|link| link.a).collect(),
             limits: network.link_indices().map(|link| limit(link).unwrap_or(u32::MAX)).collect(),
-            reserved: network.links().iter().map(|link| link.reserved.clone()).collect(),
+            reserved: network.links().iter().map(reserved).collect(),
             has_slots,
             per_link: if problem.rules().duplex { 1 } else { 2 },
         }
@@ -47,34 +52,20 @@ impl Arcs {
 
     /// The reserved wavelengths that an arc would have otherwise, lowest first.
     pub fn reserved(&self, arc: usize) -> impl Iterator<Item = u32> + '_ {
-        let reserved = &self.reserved[arc / self.per_link];
-        let slots = reserved.slots().iter().cloned().flatten().take_while(|_| self.has_slots);
-        let all = slots.chain(reserved.iter().take_while(|_| !self.has_slots));
+        let all = self.reserved[arc / self.per_link].iter().cloned().flatten();
         all.take_while(move |&wavelength| wavelength < self.wavelengths(arc))
     }
 
     /// No wavelength of an arc from this one up is reserved.
     pub fn unreserved_from(&self, arc: usize) -> u32 {
-        let reserved = &self.reserved[arc / self.per_link];
-        let end = if self.has_slots {
-            reserved.slots().last().map(|run| run.end)
-        } else {
-            reserved.iter().next_back().map(|it| it + 1)
-        };
-        end.unwrap_or(0).min(self.wavelengths(arc))
+        self.reserved[arc / self.per_link].last().map_or(0, |run| run.end).min(self.wavelengths(arc))
     }
 
     /// Whether a lightpath may take this wavelength of an arc.
     pub fn offers(&self, arc: usize, wavelength: u32) -> bool {
-        let reserved = &self.reserved[arc / self.per_link];
-        let is_reserved = || {
-            if self.has_slots {
-                reserved.overlaps_slots(wavelength..wavelength + 1)
-            } else {
-                reserved.contains(wavelength)
-            }
-        };
-        wavelength < self.wavelengths(arc) && !is_reserved()
+        let runs = &self.reserved[arc / self.per_link];
+        let next = runs.get(runs.partition_point(|run| run.end <= wavelength));
+        wavelength < self.wavelengths(arc) && next.is_none_or(|run| wavelength < run.start)
     }
 
     /// How many wavelengths an arc offers.

@@ -1,60 +1,14 @@
-//! Chains of lightpaths that keep a demand's pin, hop limit and stretch, the reach and the grooming nodes.
+//! Chains of lightpaths that keep a demand's pin, hop limit, stretch and delay, the reach and the grooming nodes.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::router::keeps_pin;
-use super::{Path, Router};
-use crate::domain::{Demand, Length, LinkIx, NodeIx, Rate, Reason, Rules};
+use super::{Impairment, Path, Reach, Router};
+use crate::domain::{Demand, Length, LinkIx, ModeIx, NodeIx, Reason, RiskIx};
 
 /// The route of each hop. To reach a grooming node, a chain may pass a node or a link twice.
 pub type Hops = Vec<Path>;
-
-/// How far one lightpath can go.
-#[derive(Clone, Copy)]
-pub(super) struct Reach {
-    /// Without a regenerator.
-    transparent: Length,
-    /// The longest link of one that has regenerators, if it can have any.
-    regenerated: Option<Length>,
-    /// Whether it ends at the next node.
-    one_link: bool,
-}
-
-impl Reach {
-    /// That of the modes that hold a request.
-    fn of(rules: &Rules, rate: Rate) -> Self {
-        const UNLIMITED: Length = Length::from_millimetres(u64::MAX);
-        if !rules.model.assigns_slots() {
-            return Self { transparent: rules.reach().unwrap_or(UNLIMITED), regenerated: None, one_link: false };
-        }
-        let modes = rules.transponders.modes().filter(|(.., mode)| mode.rate >= rate);
-        let reaches = modes.map(|(_, kind, mode)| {
-            (mode.reach().unwrap_or(UNLIMITED), rules.transponders[kind].regenerator_price.is_some())
-        });
-        let regenerated = reaches.clone().filter(|&(_, regenerates)| regenerates).map(|(reach, _)| reach).max();
-        Self { transparent: reaches.map(|(reach, _)| reach).max().unwrap_or_default(), regenerated, one_link: false }
-    }
-
-    /// A lightpath one link longer, if it is within reach.
-    fn extend(self, run: Run, link: Length) -> Option<Run> {
-        let can_regenerate = run.can_regenerate && self.regenerated.is_some_and(|longest| link <= longest);
-        let longer = Run { length: run.length + link, can_regenerate, is_new: false };
-        ((can_regenerate || longer.length <= self.transparent) && (run.is_new || !self.one_link)).then_some(longer)
-    }
-}
-
-/// The last lightpath of a chain so far.
-#[derive(Clone, Copy)]
-struct Run {
-    length: Length,
-    can_regenerate: bool,
-    is_new: bool,
-}
-
-impl Run {
-    const NEW: Self = Self { length: Length::ZERO, can_regenerate: true, is_new: true };
-}
 
 /// What one chain must keep to.
 #[derive(Clone, Copy)]
@@ -62,18 +16,29 @@ pub(super) struct Limits<'a> {
     pub demand: &'a Demand,
     pub max_hops: Option<u32>,
     pub longest: Option<Length>,
-    pub avoid: &'a [LinkIx],
-    pub reach: Reach,
+    /// Per mode.
+    pub reaches: &'a [Reach],
+    /// Whether every lightpath ends at the next node.
+    pub is_opaque: bool,
+    /// In order.
+    pub avoid: &'a [RiskIx],
 }
 
-impl Limits<'_> {
-    pub fn allows_step(&self, from: NodeIx, link: LinkIx, to: NodeIx) -> bool {
-        keeps_pin(self.demand, from, to) && !self.avoid.contains(&link)
+impl<'a> Limits<'a> {
+    /// The modes that hold a request.
+    pub fn modes(self) -> impl Iterator<Item = (ModeIx, &'a Reach)> + Clone {
+        let modes = self.reaches.iter().enumerate().map(|(place, reach)| (ModeIx::new(place), reach));
+        modes.filter(move |(_, reach)| reach.rate >= self.demand.rate)
     }
 
     fn allow(&self, hops: usize, length: Length) -> bool {
         self.max_hops.is_none_or(|most| hops <= most as usize) && self.longest.is_none_or(|longest| length <= longest)
     }
+}
+
+/// A lightpath one link longer, if that is within reach. One that can be regenerated may start afresh at every node.
+fn extend(reach: &Reach, so_far: Impairment, link: LinkIx) -> Option<Impairment> {
+    reach.extend(so_far, link).map(|sum| if reach.can_regenerate { Impairment::default() } else { sum })
 }
 
 /// A way from the source to a node.
@@ -82,7 +47,9 @@ struct Label {
     node: NodeIx,
     hops: usize,
     length: Length,
-    run: Run,
+    /// Those of its last lightpath.
+    mode: ModeIx,
+    impairment: Impairment,
     /// The label that it extends, and the link between them.
     parent: Option<(usize, LinkIx)>,
 }
@@ -90,82 +57,77 @@ struct Label {
 impl Router<'_> {
     /// A chain for a demand, on a short route. There is one unless no plan can serve the demand.
     pub fn chain(&self, demand: &Demand) -> Result<Hops, Reason> {
-        self.chain_within(self.limits(demand, demand.max_hops))
+        self.chain_or_reason(self.limits(demand, demand.max_hops))
     }
 
     /// The same, of one lightpath.
     pub fn direct_chain(&self, demand: &Demand) -> Result<Hops, Reason> {
-        self.chain_within(self.limits(demand, Some(1)))
+        self.chain_or_reason(self.limits(demand, Some(1)))
     }
 
     /// The same, of lightpaths of one link each.
     pub fn opaque_chain(&self, demand: &Demand) -> Result<Hops, Reason> {
-        let limits = self.limits(demand, demand.max_hops);
-        self.chain_within(Limits { reach: Reach { one_link: true, ..limits.reach }, ..limits })
+        self.chain_or_reason(Limits { is_opaque: true, ..self.limits(demand, demand.max_hops) })
     }
 
-    pub(super) fn limits<'d>(&self, demand: &'d Demand, max_hops: Option<u32>) -> Limits<'d> {
-        Limits {
-            demand,
-            max_hops,
-            longest: self.longest_chain(demand),
-            avoid: &[],
-            reach: Reach::of(self.problem.rules(), demand.rate),
-        }
+    pub(super) fn limits<'d>(&'d self, demand: &'d Demand, max_hops: Option<u32>) -> Limits<'d> {
+        let reaches = self.reaches.get_or_init(|| Reach::of_modes(self.problem));
+        Limits { demand, max_hops, longest: self.longest_chain(demand), reaches, is_opaque: false, avoid: &[] }
     }
 
-    pub(super) fn chain_within(&self, limits: Limits) -> Result<Hops, Reason> {
+    pub(super) fn chain_or_reason(&self, limits: Limits) -> Result<Hops, Reason> {
+        self.chain_within(limits).ok_or_else(|| self.why_no_chain(limits))
+    }
+
+    pub(super) fn chain_within(&self, limits: Limits) -> Option<Hops> {
+        let shortest = self.route_within(limits, |_| true)?;
+        self.cut(&shortest, limits).or_else(|| self.fewest_hops(limits))
+    }
+
+    /// The shortest route that keeps the pin, avoids the risks and takes only `open` links, whatever the other limits.
+    pub(super) fn route_within(&self, limits: Limits, open: impl Fn(LinkIx) -> bool) -> Option<Path> {
         let Demand { source, target, .. } = *limits.demand;
-        let shortest = self.shortest(source, target, |from, link, to| limits.allows_step(from, link, to));
-        let chain = shortest.and_then(|path| self.cut(&path, limits).or_else(|| self.fewest_hops(limits)));
-        chain.ok_or_else(|| self.why_no_chain(limits))
+        self.shortest(source, target, |from, link, to| self.allows_step(limits, from, link, to) && open(link))
     }
 
-    pub(super) fn why_no_chain(&self, limits: Limits) -> Reason {
-        let (unlimited, Demand { source, target, .. }) = (Limits { longest: None, ..limits }, limits.demand);
-        let is_too_long = |&link: &LinkIx| self.problem.network()[link].length() > limits.reach.transparent;
-        let route = |is_crossed: bool| {
-            self.shortest(*source, *target, |from, link, to| {
-                limits.allows_step(from, link, to) && !(is_crossed && is_too_long(&link))
-            })
-        };
-        if !self.are_joined(*source, *target) {
-            Reason::NoPath
-        } else if let (None, Some(shortest)) = (route(true), route(false)) {
-            Reason::TooLong(shortest.links.into_iter().filter(is_too_long).collect())
-        } else if limits.longest.is_some() && self.fewest_hops(unlimited).is_some() {
-            Reason::Stretch
-        } else if self.problem.rules().grooming_nodes.is_empty() {
-            Reason::Reach
-        } else {
-            Reason::GroomingNodes
-        }
+    fn allows_step(&self, limits: Limits, from: NodeIx, link: LinkIx, to: NodeIx) -> bool {
+        let risks = self.problem.risks();
+        let mut run = risks.of_link(link).iter().copied().chain(risks.of_node(to));
+        keeps_pin(limits.demand, from, to) && !run.any(|risk| limits.avoid.binary_search(&risk).is_ok())
     }
 
     /// Cuts a route into the fewest lightpaths, each going on to the last grooming node within its reach.
     pub(super) fn cut(&self, path: &Path, limits: Limits) -> Option<Hops> {
-        let (network, last) = (self.problem.network(), path.links.len());
-        let (mut hops, mut start) = (Vec::new(), 0);
+        let (mut hops, mut start, last) = (Vec::new(), 0, path.links.len());
         while start < last {
-            let mut run = Some(Run::NEW);
-            let within_reach = (start + 1..=last).take_while(|&end| {
-                run = run.and_then(|run| limits.reach.extend(run, network[path.links[end - 1]].length()));
-                run.is_some()
-            });
-            let end = within_reach.filter(|&end| end == last || self.problem.grooms_at(path.nodes[end])).last()?;
+            let links = &path.links[start..if limits.is_opaque { start + 1 } else { last }];
+            let covered = |(_, reach): (_, &Reach)| {
+                let extend =
+                    |so_far: &mut Impairment, &link: &LinkIx| extend(reach, *so_far, link).map(|sum| *so_far = sum);
+                links.iter().scan(Impairment::default(), extend).count()
+            };
+            let mut ends = start + 1..=start + limits.modes().map(covered).max()?;
+            let end = ends.rfind(|&end| end == last || self.problem.grooms_at(path.nodes[end]))?;
             hops.push(path.part(start..end));
             start = end;
         }
-        limits.allow(hops.len(), path.length(network)).then_some(hops)
+        limits.allow(hops.len(), path.length(self.problem.network())).then_some(hops)
     }
 
     /// The chain of the fewest hops, and the shortest of those: a label-setting search, which misses none.
     pub(super) fn fewest_hops(&self, limits: Limits) -> Option<Hops> {
-        let (network, demand) = (self.problem.network(), limits.demand);
-        let mut labels =
-            vec![Label { node: demand.source, hops: 1, length: Length::ZERO, run: Run::NEW, parent: None }];
+        let (network, demand, fresh) = (self.problem.network(), limits.demand, Impairment::default());
+        let start = |(mode, _)| Label {
+            node: demand.source,
+            hops: 1,
+            length: Length::ZERO,
+            mode,
+            impairment: fresh,
+            parent: None,
+        };
+        let mut labels: Vec<Label> = limits.modes().map(start).collect();
         let mut settled: Vec<Vec<Label>> = vec![Vec::new(); network.nodes().len()];
-        let mut frontier = BinaryHeap::from([Reverse((1, Length::ZERO, 0))]);
+        let mut frontier: BinaryHeap<_> = (0..labels.len()).map(|place| Reverse((1, Length::ZERO, place))).collect();
         while let Some(Reverse((.., place))) = frontier.pop() {
             let here = labels[place];
             if here.node == demand.target {
@@ -175,24 +137,29 @@ impl Router<'_> {
             let may_stop = self.problem.grooms_at(here.node);
             let beats = |known: &Label| {
                 (limits.longest.is_none() || known.length <= here.length)
-                    && (known.run.length <= here.run.length && known.run.can_regenerate >= here.run.can_regenerate
+                    && (known.mode == here.mode && known.impairment.is_at_most(here.impairment)
                         || may_stop && known.hops < here.hops)
             };
             if settled[here.node.index()].iter().any(beats) {
                 continue;
             }
             settled[here.node.index()].push(here);
-            for (link, node) in self.neighbours(here.node).filter(|&(link, to)| limits.allows_step(here.node, link, to))
+            let onward =
+                (here.parent.is_none() || !limits.is_opaque).then_some((here.hops, here.mode, here.impairment));
+            let anew = limits
+                .modes()
+                .filter(|_| may_stop && here.parent.is_some())
+                .map(|(mode, _)| (here.hops + 1, mode, fresh));
+            for (link, node) in
+                self.neighbours(here.node).filter(|&(link, to)| self.allows_step(limits, here.node, link, to))
             {
-                let (step, parent) = (network[link].length(), Some((place, link)));
-                let label = |hops, run| {
-                    Some(Label { node, hops, length: here.length + step, run: limits.reach.extend(run, step)?, parent })
-                };
-                let anew = (may_stop && here.parent.is_some()).then(|| label(here.hops + 1, Run::NEW)).flatten();
-                for label in label(here.hops, here.run).into_iter().chain(anew) {
-                    if limits.allow(label.hops, label.length) {
-                        frontier.push(Reverse((label.hops, label.length, labels.len())));
-                        labels.push(label);
+                let length = here.length + network[link].length();
+                for (hops, mode, so_far) in
+                    onward.into_iter().chain(anew.clone()).filter(|&(hops, ..)| limits.allow(hops, length))
+                {
+                    if let Some(impairment) = extend(&limits.reaches[mode.index()], so_far, link) {
+                        frontier.push(Reverse((hops, length, labels.len())));
+                        labels.push(Label { node, hops, length, mode, impairment, parent: Some((place, link)) });
                     }
                 }
             }

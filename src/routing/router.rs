@@ -12,7 +12,7 @@ use petgraph::graph::{NodeIndex, UnGraph};
 use petgraph::unionfind::UnionFind;
 use petgraph::visit::EdgeRef;
 
-use super::Path;
+use super::{Path, Reach};
 use crate::domain::{Demand, Length, Link, LinkIx, NodeIx, Problem, Reason};
 
 /// What makes a path short. The other measure breaks ties.
@@ -45,6 +45,7 @@ pub struct Router<'a> {
     distances: Vec<OnceLock<Vec<u64>>>,
     /// Per target, each node's shortest fibre route to it, whatever the reach.
     lengths: Vec<OnceLock<Vec<Option<Length>>>>,
+    pub(super) reaches: OnceLock<Vec<Reach>>,
 }
 
 impl<'a> Router<'a> {
@@ -60,7 +61,7 @@ impl<'a> Router<'a> {
             }
         }
         let (distances, lengths) = (vec![OnceLock::new(); nodes.len()], vec![OnceLock::new(); nodes.len()]);
-        Self { problem, metric, graph, components, distances, lengths }
+        Self { problem, metric, graph, components, distances, lengths, reaches: OnceLock::new() }
     }
 
     fn weight(&self, link: LinkIx) -> u64 {
@@ -157,8 +158,12 @@ impl<'a> Router<'a> {
         self.components.equiv(a.index(), b.index())
     }
 
-    /// The longest working chain that `max_stretch` allows a demand.
+    /// The longest working chain that `max_stretch` and its `max_ms` allow a demand.
     pub fn longest_chain(&self, demand: &Demand) -> Option<Length> {
+        self.longest_by_stretch(demand).into_iter().chain(demand.longest()).min()
+    }
+
+    fn longest_by_stretch(&self, demand: &Demand) -> Option<Length> {
         let (network, rules) = (self.problem.network(), self.problem.rules());
         if !rules.max_stretch.is_limited() || demand.route.is_some() {
             return None;

@@ -11,7 +11,7 @@ const SEARCH: Algorithm = Algorithm {
     models: &[Model::Equipment],
     summary: "Our own search: it chooses grooming, modes, routes, regenerators and slots together.",
     params: &[],
-    extras: &[Extra::Base, Extra::Reserved, Extra::Stretch, Extra::GroomingNodes],
+    extras: grooming::EXTRAS,
     accepts: |_, _| Ok(()),
     solve: |problem, _, monitor| Ok(grooming::search(problem, Preference::Routes, monitor)),
 };
@@ -19,7 +19,7 @@ const SEARCH: Algorithm = Algorithm {
 const DIRECT: Algorithm = Algorithm {
     name: "direct",
     summary: "No grooming: each node pair gets the cheapest mix of modes for its traffic.",
-    extras: &[Extra::Reserved, Extra::Stretch, Extra::GroomingNodes],
+    extras: &[Extra::Reserved, Extra::Stretch, Extra::Delay, Extra::GroomingNodes],
     solve: |problem, _, monitor| Ok(grooming::baseline(problem, Baseline::Direct, monitor)),
     ..SEARCH
 };

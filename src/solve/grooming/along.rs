@@ -78,10 +78,12 @@ impl Along {
             if !chance(NOISY_ROUTES, rng) {
                 self.route = map.any_of_fewest_links(trip.from, trip.to, rng);
             }
-            if self.route.is_empty() || finder.avoids_any(state, &self.route) || map.length(&self.route) > trip.longest
+            if self.route.is_empty()
+                || finder.avoids_route(state, &self.route)
+                || map.length(&self.route) > trip.longest
             {
                 let mut noise = || (rng.random::<f64>().powi(NOISE_POWER) * MOST_NOISE) as u64;
-                let surcharge = |_, exit: Exit| (!finder.avoids_any(state, &[exit.arc])).then(&mut noise);
+                let surcharge = |_, exit: Exit| (!finder.avoids_route(state, &[exit.arc])).then(&mut noise);
                 let query = Query::new(trip.from, trip.to, trip.longest, Measure::PerLink(LINK));
                 self.route =
                     assigner.pathfinder.cheapest(map, &query, surcharge).map(|(route, _)| route).unwrap_or_default();
@@ -102,17 +104,14 @@ impl Along {
     ) -> impl Iterator<Item = LightpathIx> + 'a {
         let nodes = &self.nodes[part.start..=part.end];
         let (from, to) = (nodes[0], nodes[part.len()]);
-        let trunk =
-            if state.topology.with_room(trip.rate).has(from, to) { state.topology.between(from, to) } else { &[] };
+        let trunk = if state.topology.open_to(trip).has(from, to) { state.topology.between(from, to) } else { &[] };
         trunk.iter().rev().copied().filter(move |&index| {
             let lightpath = &state[index];
             let keeps_pin = || {
                 let own = state.instance.map.walk(lightpath.from, &lightpath.layout.route);
                 if lightpath.from == from { own.eq(nodes.iter().copied()) } else { own.eq(nodes.iter().rev().copied()) }
             };
-            lightpath.room >= trip.rate
-                && !finder.avoids_any(state, &lightpath.layout.route)
-                && (!trip.is_pinned || keeps_pin())
+            finder.fit(trip, lightpath, 0).is_some() && (!trip.is_pinned || keeps_pin())
         })
     }
 
@@ -139,7 +138,7 @@ impl Along {
         let (instance, links) = (state.instance, self.route.len());
         let wavelength = if instance.strict { Some(self.draw_wavelength(state, finder, trip, rng)?) } else { None };
         let width = trip.max_hops.min(links) + 1;
-        let transit = instance.equipment.transit_per_bit() * trip.rate as f64 / instance.unit.0 as f64;
+        let transit = instance.transit_per_bit(trip) * trip.rate as f64 / instance.unit.0 as f64;
         self.labels.clear();
         self.labels.resize((links + 1) * width, UNREACHED);
         self.labels[0].cost = 0.0;

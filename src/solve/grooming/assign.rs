@@ -5,12 +5,13 @@
 
 use super::equipment::Layout;
 use super::ids::{ArcIx, LightpathIx};
-use super::map::{Distance, Exit, FAR, Route};
+use super::map::{Distance, Exit, FAR, Map, Route};
 use super::pathfinder::{Measure, Pathfinder, Query};
 use super::random::below;
+use super::risks::RiskSet;
 use super::sets::SparseSet;
 use super::state::State;
-use crate::domain::{LinkIx, NodeIx};
+use crate::domain::NodeIx;
 use crate::solve::Rng;
 
 /// The cost of a link, of evicting a lightpath, and of each earlier eviction of its pair. They trade detours, which use
@@ -28,9 +29,20 @@ pub struct Assigner {
     /// Lightpaths without slots, each with the wavelength that it must take, if any.
     pending: Vec<(LightpathIx, Option<u32>)>,
     pub pathfinder: Pathfinder,
-    /// What the segment at hand must keep off: the other chains of its riders, and its lightpath's other segments.
-    avoided_links: SparseSet<LinkIx>,
-    avoided_nodes: SparseSet<NodeIx>,
+    avoided: Avoided,
+}
+
+/// What the segment at hand must keep off: the risks of its riders' other chains, and its lightpath's other segments.
+#[derive(Clone, Default)]
+struct Avoided {
+    risks: RiskSet,
+    nodes: SparseSet<NodeIx>,
+}
+
+impl Avoided {
+    fn allows(&self, map: &Map, exit: Exit) -> bool {
+        !self.nodes.contains(exit.to) && !map.runs(&[exit.arc], &self.risks)
+    }
 }
 
 /// The slots that a segment may take.
@@ -213,9 +225,8 @@ impl Assigner {
         let mut best = self.free_route(state, &mut query, wanted);
         let least = query.measure.least(map.towards(query.to)[query.from]) + FIRST_EVICTION;
         for slot in slots_to_try(state, wanted, SLOTS_TRIED, rng).take_while(|_| may_evict) {
-            let (links, nodes) = (&self.avoided_links, &self.avoided_nodes);
             let cost = |before, exit: Exit| {
-                let is_open = !links.contains(map.link(exit.arc)) && !nodes.contains(exit.to);
+                let is_open = self.avoided.allows(map, exit);
                 is_open.then(|| eviction_cost(state, before, exit.arc, slot, wanted.width)).flatten()
             };
             if query.to_beat > least
@@ -237,7 +248,7 @@ impl Assigner {
             let bit = |slot: u32| slot.checked_sub(first).and_then(|bit| 1u64.checked_shl(bit)).unwrap_or(0);
             let starts = wanted.only.map_or(u64::MAX, bit);
             let step = |_, exit: Exit| {
-                let is_open = !self.avoided_links.contains(map.link(exit.arc)) && !self.avoided_nodes.contains(exit.to);
+                let is_open = self.avoided.allows(map, exit);
                 (if is_open { starts & state.spectrum.free_starts(&[exit.arc], word, wanted.width) } else { 0 }, 0)
             };
             if let Some((route, cost, starts)) = self.pathfinder.cheapest_of_any(map, query, step) {
@@ -247,43 +258,43 @@ impl Assigner {
         best
     }
 
-    /// The search for another route of a segment that keeps the reach, and its riders' stretch and backups apart.
-    /// `None` if a rider pins the route.
-    fn leeway(
+    /// The search for another route of a segment that keeps the reach and its riders' limits on length, and their two chains
+    /// apart. `None` if a rider pins the route, or has a shared backup booked against its risks.
+    fn leeway<'a>(
         &mut self,
-        state: &State,
+        state: &State<'a>,
         index: LightpathIx,
         layout: &Layout,
         segment: usize,
         measure: Measure,
-    ) -> Option<Query> {
+    ) -> Option<Query<'a>> {
         let (instance, lightpath, map) = (state.instance, &state[index], &state.instance.map);
-        self.avoided_links.clear();
+        self.avoided.risks = RiskSet::default();
         let mut longest: Distance = FAR;
         for flow in lightpath.flows.iter().filter(|_| lightpath.routed_flows > 0).map(|&flow| &state[flow]) {
-            let ([working, backup], trip) = (flow.chains.both(), instance.services[flow.service].trip);
-            let is_working = working.contains(&index);
-            if is_working && trip.is_pinned {
-                return None;
-            } else if is_working {
-                longest = longest.min(trip.longest.saturating_sub(state.length(working) - lightpath.layout.distance));
-            }
-            let apart = if is_working { backup } else { working }.iter().flat_map(|&hop| &state[hop].layout.route);
-            apart.for_each(|&arc| self.avoided_links.insert(map.link(arc)));
+            let ([working, backup], service) = (flow.chains.both(), &instance.services[flow.service]);
+            let (own, other, trip) = match working.contains(&index) {
+                true if service.trip.is_pinned || service.shares() => return None,
+                true => (working, backup, service.trip),
+                false => (backup, working, service.backup_trip(1)),
+            };
+            longest = longest.min(trip.longest.saturating_sub(state.length(own) - lightpath.layout.distance));
+            self.avoided.risks.add_all(&state.topology.risks(&trip, other));
         }
         let (range, mut ends) = (layout.range(segment), [lightpath.from; 2]);
-        self.avoided_nodes.clear();
+        self.avoided.nodes.clear();
         for (place, node) in map.walk(lightpath.from, &layout.route).enumerate() {
             match place {
                 _ if place == range.start => ends[0] = node,
                 _ if place == range.end => ends[1] = node,
-                _ if !range.contains(&place) => self.avoided_nodes.insert(node),
+                _ if !range.contains(&place) => self.avoided.nodes.insert(node),
                 _ => {}
             }
         }
         let others = layout.distance - map.length(&layout.route[range]);
-        let longest = longest.saturating_sub(others).min(instance.equipment.modes[layout.mode].reach);
-        Some(Query::new(ends[0], ends[1], longest, measure))
+        let mode = &instance.equipment.modes[layout.mode];
+        let query = Query::new(ends[0], ends[1], longest.saturating_sub(others).min(mode.longest), measure);
+        Some(Query { reach: mode.reach.most_noise.and(Some(&mode.reach)), ..query })
     }
 
     /// Moves each segment of a lightpath to its shortest free route, or else to the lowest slots of its own.

@@ -9,7 +9,7 @@ use super::equipment::{Layout, Mode, Price};
 use super::ids::{LightpathIx, ModeIx};
 use super::instance::Trip;
 use super::map::{Distance, Exit, Route};
-use super::modes::in_mode;
+use super::modes::{in_mode, line_in_mode};
 use super::pathfinder::{Measure, Query};
 use super::random::{below, chance, noise};
 use super::recreate::Policy;
@@ -49,6 +49,15 @@ struct Purchase {
     cost: f64,
 }
 
+/// The route of a new lightpath across a gap.
+#[derive(Clone, Copy)]
+enum Way<'a> {
+    /// That of the fewest regenerators.
+    Usual,
+    Detour(&'a Route),
+    Blocked,
+}
+
 /// The search for one trip's purchase.
 pub struct Bridge<'a, 'b> {
     pub state: &'a mut State<'b>,
@@ -67,8 +76,7 @@ impl Bridge<'_, '_> {
         let purchase = self.best(rng).filter(|purchase| purchase.cost <= self.policy.dearest)?;
         let (before, after) = (self.finder.stops[purchase.gap.0], self.finder.stops[purchase.gap.1]);
         let bought = self.buy(purchase, (before.node, after.node), rng)?;
-        let mut chain: Chain = self.finder.back_from(before).collect();
-        chain.reverse();
+        let mut chain = self.finder.chain_to(before);
         chain.extend([bought].into_iter().chain(self.finder.back_from(after)));
         Some((chain, bought))
     }
@@ -83,18 +91,17 @@ impl Bridge<'_, '_> {
         let [sources, targets] = self.finder.fronts(self.state, &self.trip, if is_direct { 1 } else { FRONT }, rng);
         let from_ends = targets.clone().map(|target| (sources.start, target));
         let from_ends = from_ends.chain(sources.clone().skip(1).map(|source| (source, targets.start)));
-        let by_cost = |a: &Purchase, b: &Purchase| a.cost.total_cmp(&b.cost);
-        let best = from_ends.filter_map(|gap| self.across(gap, rng)).min_by(by_cost);
+        let best = from_ends.fold(None, |best, gap| self.across(gap, best, rng).or(best));
         let inner = (sources.len() - 1) * (targets.len() - 1) * usize::from(self.trip.max_hops > 2);
         let (first, tried) = (below(inner, rng), if best.is_some() { inner.min(INNER_GAPS) } else { inner });
         let numbers = (0..tried).map(|step| (first + step * (inner / tried)) % inner);
         let gaps = numbers
             .map(|it| (sources.start + 1 + it % (sources.len() - 1), targets.start + 1 + it / (sources.len() - 1)));
-        gaps.filter_map(|gap| self.across(gap, rng)).chain(best).min_by(by_cost)
+        gaps.fold(best, |best, gap| self.across(gap, best, rng).or(best))
     }
 
-    /// The cheapest purchase between two stops, with the cost of riding to it and on from it.
-    fn across(&self, gap: (usize, usize), rng: &mut Rng) -> Option<Purchase> {
+    /// The cheapest purchase between two stops, with the cost of riding to it and on from it, if that beats `best`.
+    fn across(&mut self, gap: (usize, usize), best: Option<Purchase>, rng: &mut Rng) -> Option<Purchase> {
         let (before, after) = (self.finder.stops[gap.0], self.finder.stops[gap.1]);
         let meet = || {
             self.finder
@@ -105,19 +112,29 @@ impl Bridge<'_, '_> {
         if before.hops + 1 + after.hops > self.trip.max_hops || clash || meet() {
             return None;
         }
-        let purchase = self.cheapest(gap, self.trip.longest.checked_sub(before.distance + after.distance)?, rng)?;
-        let ridden = self.finder.back_from(before).chain(self.finder.back_from(after));
-        let riding: f64 = ridden
-            .map(|hop| {
-                self.policy.resale * self.state.room_value(hop) + self.state.instance.equipment.transit_per_bit()
-            })
-            .sum();
+        let longest = self.trip.longest.checked_sub(before.distance + after.distance)?;
+        let purchase = self.cheapest(gap, longest, Way::Usual, rng)?;
+        let transit = self.state.instance.transit_per_bit(&self.trip) * (before.hops + after.hops) as f64;
+        let riding = self.policy.resale * (before.value + after.value) + transit;
         let spread = if self.policy.spectrum_is_short { SHORT_GAP_NOISE } else { GAP_NOISE };
-        Some(Purchase { cost: (purchase.cost + riding) * noise(spread, rng), ..purchase })
+        let (noise, map) = (noise(spread, rng), &self.state.instance.map);
+        let in_all = |it: Purchase| Some(Purchase { cost: (it.cost + riding) * noise, ..it });
+        let beats = |it: &Purchase| best.is_none_or(|best| it.cost < best.cost);
+        let purchase = in_all(purchase).filter(beats)?;
+        // A backup may have to go a long way round. That is looked for only now, as it costs no less than the usual way.
+        let may_be_blocked = purchase.upgraded.is_none() && self.finder.avoids_anything();
+        if !may_be_blocked || !self.finder.avoids_route(self.state, &map.shortest(before.node, after.node)) {
+            return Some(purchase);
+        }
+        let query = Query::new(before.node, after.node, longest, Measure::Distance);
+        let step = |_, exit: Exit| (!self.finder.avoids_route(self.state, &[exit.arc])).then_some(0);
+        let detour = self.assigner.pathfinder.cheapest(map, &query, step);
+        let way = detour.as_ref().map_or(Way::Blocked, |(route, _)| Way::Detour(route));
+        self.cheapest(gap, longest, way, rng).and_then(in_all).filter(beats)
     }
 
     /// The purchase between two nodes that costs least for each bit, counting what room is left as partly sold.
-    fn cheapest(&self, gap: (usize, usize), longest: Distance, rng: &mut Rng) -> Option<Purchase> {
+    fn cheapest(&self, gap: (usize, usize), longest: Distance, way: Way, rng: &mut Rng) -> Option<Purchase> {
         let ends = (self.finder.stops[gap.0].node, self.finder.stops[gap.1].node);
         let (state, instance, equipment) = (&*self.state, self.state.instance, &self.state.instance.equipment);
         let (spare, mut traffic, mut best) = (self.policy.budget.saturating_sub(state.price()), None, None::<Purchase>);
@@ -140,19 +157,29 @@ impl Bridge<'_, '_> {
             }
         };
         let trunk = if equipment.modes.len() > 1 { state.topology.between(ends.0, ends.1) } else { &[] };
-        for (mode, &Mode { capacity, slots, .. }) in equipment.modes.iter_enumerated() {
-            let line = equipment.line(&instance.map, mode, ends.0, ends.1);
-            let Some(line) = line.filter(|line| line.distance <= longest && capacity >= self.trip.rate) else {
-                continue;
+        let able = equipment.modes.iter_enumerated().filter(|(_, it)| it.capacity >= self.trip.rate);
+        for (mode, &Mode { capacity, slots, .. }) in able {
+            let line = match way {
+                Way::Usual => equipment.line(&instance.map, mode, ends.0, ends.1),
+                Way::Detour(route) => equipment.line_along(&instance.map, mode, route),
+                Way::Blocked => None,
             };
-            let price = state.added_by(ends, mode, line, None) as Price;
-            if price <= spare && state.touched.tabu != Some(instance.place(ends.0, ends.1)) {
+            let price = line
+                .filter(|line| line.distance <= longest)
+                .map(|line| state.added_by(ends, mode, line, None) as Price);
+            if let Some(price) =
+                price.filter(|&price| price <= spare && state.touched.tabu != Some(instance.place(ends.0, ends.1)))
+            {
                 offer(mode, None, (capacity, capacity), price as f64 + per_slot * f64::from(slots));
             }
             for &index in trunk.iter().rev().take(UPGRADES) {
                 let lightpath = &state[index];
                 let is_faster = capacity >= lightpath.load + self.trip.rate.max(lightpath.room + 1);
-                if is_faster && !instance.base.has(index) && !self.finder.avoids_any(state, &lightpath.layout.route) {
+                if is_faster
+                    && !instance.base.has(index)
+                    && !self.finder.avoids(lightpath)
+                    && let Some(line) = line_in_mode(state, index, mode).filter(|line| line.distance <= longest)
+                {
                     let (price, room) = (
                         state.added_by(ends, mode, line, Some(&lightpath.layout)).max(0) as Price,
                         capacity - lightpath.load,
@@ -220,7 +247,7 @@ impl Bridge<'_, '_> {
     }
 
     fn allows(&self, layout: &Layout, longest: Distance) -> bool {
-        layout.distance <= longest && !self.finder.avoids_any(self.state, &layout.route)
+        layout.distance <= longest && !self.finder.avoids_route(self.state, &layout.route)
     }
 
     /// An installed lightpath that has been retired serves as well as a new one, and needs no work.
@@ -251,12 +278,15 @@ impl Bridge<'_, '_> {
         if let Some(layout) = few_links.into_iter().chain([usual]).find(|layout| self.allows(layout, longest)) {
             return Some(layout);
         }
-        let reach = equipment.modes[mode].reach;
-        let longest = if equipment.modes[mode].regenerator.is_some() { longest } else { longest.min(reach) };
-        let step =
-            |_, exit: Exit| (exit.distance <= reach && !self.finder.avoids_any(self.state, &[exit.arc])).then_some(0);
-        let (route, _) =
-            self.assigner.pathfinder.cheapest(map, &Query::new(from, to, longest, Measure::Distance), step)?;
+        let it = &equipment.modes[mode];
+        let query = match it.regenerator {
+            Some(_) => Query::new(from, to, longest, Measure::Distance),
+            None => {
+                Query { reach: Some(&it.reach), ..Query::new(from, to, longest.min(it.longest), Measure::Distance) }
+            }
+        };
+        let is_open = |arc| it.reach.crosses(map.link(arc)) && !self.finder.avoids_route(self.state, &[arc]);
+        let (route, _) = self.assigner.pathfinder.cheapest(map, &query, |_, exit| is_open(exit.arc).then_some(0))?;
         equipment.along(map, mode, route)
     }
 }

@@ -2,15 +2,18 @@
 
 use std::collections::BTreeSet;
 
-use crate::domain::{Continuity, Cost, Demand, Length, LinkIx, Mode, Model, NodeIx, Problem, Rate, TypeIx};
+use crate::domain::{
+    Continuity, Cost, Demand, Length, LinkIx, Mode, ModeIx, Model, NodeIx, Problem, Protection, Rate, RiskIx, TypeIx,
+};
 use crate::routing::{Arcs, Metric, Path, Router};
 use crate::solve::lightpath::PORTS_PER_LIGHTPATH;
 
 struct Lit {
     path: Path,
     wavelength: u32,
-    /// Bits per second.
+    /// Bits per second: what is left by all but the shared backups, and those of them that each risk calls on.
     room: u64,
+    called: Vec<u64>,
     price: Cost,
 }
 
@@ -18,8 +21,8 @@ struct Lit {
 #[derive(Clone)]
 struct Chain {
     request: usize,
-    /// For a backup, the links of the working chain.
-    avoid: Option<Vec<LinkIx>>,
+    /// For a backup, the risks of the working chain.
+    avoid: Option<Vec<RiskIx>>,
     /// Where it has changed lightpaths, and every node and link that it has passed.
     stops: Vec<NodeIx>,
     walk: Path,
@@ -68,16 +71,27 @@ impl Trial<'_> {
     /// The lightpaths that could be lit on a path.
     fn options(&self, path: &Path) -> Vec<Lit> {
         let (network, rules) = (self.problem.network(), self.problem.rules());
-        let lit = |wavelength, rate: Rate, price| Lit { path: path.clone(), wavelength, room: rate.bps(), price };
+        let lit = |wavelength, rate: Rate, price| Lit {
+            path: path.clone(),
+            wavelength,
+            room: rate.bps(),
+            called: vec![0; self.problem.risks().count()],
+            price,
+        };
         if rules.model == Model::Equipment {
-            let in_mode = |(_, kind, mode): (_, TypeIx, &Mode)| {
-                let (kind, mut run) = (&rules.transponders[kind], Length::ZERO);
+            let in_mode = |(index, kind, mode): (ModeIx, TypeIx, &Mode)| {
+                let reaches = |links: &[LinkIx]| {
+                    let noise: f64 = links.iter().map(|&link| self.problem.noise(link, index)).sum();
+                    mode.reaches(links.iter().map(|&link| network[link].length()).sum())
+                        && self.problem.noise_limit(index).is_none_or(|limit| noise <= limit)
+                };
+                let (kind, mut start) = (&rules.transponders[kind], 0);
                 let mut price = kind.price * 2 + rules.slot_price * (u64::from(mode.slots) * path.links.len() as u64);
-                for km in path.links.iter().map(|&link| network[link].length()) {
-                    if !mode.reaches(run + km) {
-                        (price, run) = (price + kind.regenerator_price.filter(|_| mode.reaches(km))?, Length::ZERO);
+                for last in 0..path.links.len() {
+                    if !reaches(&path.links[start..=last]) {
+                        (price, start) =
+                            (price + kind.regenerator_price.filter(|_| reaches(&path.links[last..=last]))?, last);
                     }
-                    run = run + km;
                 }
                 Some(lit(0, mode.rate, price))
             };
@@ -97,7 +111,7 @@ impl Trial<'_> {
             .collect()
     }
 
-    fn start(&mut self, request: usize, avoid: Option<Vec<LinkIx>>) {
+    fn start(&mut self, request: usize, avoid: Option<Vec<RiskIx>>) {
         let Some((demand, _)) = self.requests.get(request) else { return self.best = Some(self.cost()) };
         let walk = Path { nodes: vec![demand.source], links: Vec::new() };
         self.go_on(&Chain { request, avoid, stops: vec![demand.source], walk, wavelength: None });
@@ -105,18 +119,23 @@ impl Trial<'_> {
 
     fn go_on(&mut self, chain: &Chain) {
         let ((demand, longest), at) = (self.requests[chain.request], chain.walk.target());
+        let (Path { nodes, links }, length) = (&chain.walk, chain.walk.length(self.problem.network()));
+        let risks = || self.problem.risks().of_route(links, &[&nodes[..], &[demand.target]].concat());
         let is_sound = match &chain.avoid {
-            Some(avoid) => !chain.walk.links.iter().any(|link| avoid.contains(link)),
+            Some(avoid) => {
+                !risks().iter().any(|risk| avoid.contains(risk))
+                    && demand.longest().is_none_or(|longest| length <= longest)
+            }
             None => {
-                demand.route.as_ref().is_none_or(|pin| pin.starts_with(&chain.walk.nodes))
-                    && longest.is_none_or(|longest| chain.walk.length(self.problem.network()) <= longest)
+                demand.route.as_ref().is_none_or(|pin| pin.starts_with(nodes))
+                    && longest.is_none_or(|longest| length <= longest)
             }
         };
         if !is_sound || self.best.is_some_and(|best| self.cost() >= best) {
             return;
         }
         if at == demand.target && demand.is_protected() && chain.avoid.is_none() {
-            return self.start(chain.request, Some(chain.walk.links.clone()));
+            return self.start(chain.request, Some(risks()));
         } else if at == demand.target {
             return self.start(chain.request + 1, None);
         } else if !demand.allows_hops(chain.stops.len()) || at != demand.source && !self.problem.grooms_at(at) {
@@ -136,15 +155,25 @@ impl Trial<'_> {
         let path = if rules.duplex && lit.path.target() == at { lit.path.reversed() } else { lit.path.clone() };
         let is_tuned =
             rules.continuity == Continuity::Lightpath || chain.wavelength.is_none_or(|it| it == lit.wavelength);
-        if path.source() == at && !chain.stops.contains(&path.target()) && is_tuned && rate <= lit.room {
-            let mut longer = Chain { wavelength: Some(lit.wavelength), ..chain.clone() };
-            longer.stops.push(path.target());
-            longer.walk.nodes.extend(&path.nodes[1..]);
-            longer.walk.links.extend(path.links);
-            let transit = if chain.stops.len() > 1 { rate.into() } else { 0 };
-            (self.lit[index].room, self.transit) = (self.lit[index].room - rate, self.transit + transit);
-            self.go_on(&longer);
-            (self.lit[index].room, self.transit) = (self.lit[index].room + rate, self.transit - transit);
+        if path.source() != at || chain.stops.contains(&path.target()) || !is_tuned {
+            return;
         }
+        let mut longer = Chain { wavelength: Some(lit.wavelength), ..chain.clone() };
+        longer.stops.push(path.target());
+        longer.walk.nodes.extend(&path.nodes[1..]);
+        longer.walk.links.extend(path.links);
+        let before = (lit.room, lit.called.clone(), self.transit);
+        let (lit, is_shared) = (&mut self.lit[index], self.requests[chain.request].0.protection == Protection::Shared);
+        let mut firm = 0;
+        match chain.avoid.as_ref().filter(|_| is_shared) {
+            Some(risks) => risks.iter().for_each(|risk| lit.called[risk.index()] += rate),
+            None => firm = rate,
+        }
+        if lit.called.iter().all(|&called| called + firm <= lit.room) {
+            lit.room -= firm;
+            self.transit += if chain.stops.len() > 1 { firm.into() } else { 0 };
+            self.go_on(&longer);
+        }
+        (self.lit[index].room, self.lit[index].called, self.transit) = before;
     }
 }

@@ -145,7 +145,7 @@ impl Design {
         for services in &instance.pairs {
             let plain =
                 services.iter().map(|&index| (index, &instance.services[index], instance.problem.unplaced(index)));
-            let plain = plain.filter(|(_, it, _)| !it.is_protected && !it.trip.is_pinned && it.hopeless.is_none());
+            let plain = plain.filter(|(_, it, _)| !it.is_protected() && !it.trip.is_pinned && it.hopeless.is_none());
             let volume: u64 = plain.clone().map(|(_, service, count)| service.trip.rate * u64::from(count)).sum();
             let mut bypass = match self {
                 Self::Hubs(Hubs { allow_bypass: true, .. }) => {

@@ -2,8 +2,6 @@
 //!
 //! `ports` and `wavelengths` are the case of one mode, one slot wide, whose ports cost 1 each.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
 use std::sync::OnceLock;
 
 use smallvec::SmallVec;
@@ -11,10 +9,11 @@ use typed_index_collections::{TiVec, ti_vec};
 
 use super::ids::{ArcIx, ModeIx};
 use super::instance::Objective;
+use super::lines::{Line, Lines, regenerate};
 use super::map::{Distance, FAR, Map, Route, UNLIMITED, within};
 use super::mixes::Mix;
-use crate::domain::{self, Cost, NodeIx, Pipe, Problem, Rate, Role, TypeIx};
-use crate::routing::Path;
+use crate::domain::{self, Cost, LinkIx, NodeIx, Pipe, Problem, Rate, Role, TypeIx};
+use crate::routing::{Path, Reach};
 use crate::solve::bundle::{gcd, usable_capacity};
 
 /// In millionths, as [`Cost`] counts.
@@ -30,7 +29,9 @@ pub struct Mode {
     /// Bits per second, less what no mix of the demands' rates can fill.
     pub capacity: u64,
     pub slots: u32,
-    pub reach: Distance,
+    pub reach: Reach,
+    /// No segment is longer, though noise may end one sooner.
+    pub longest: Distance,
     /// What it needs at its start and at its end.
     pub ends: [Item; 2],
     pub regenerator: Option<Item>,
@@ -77,25 +78,6 @@ impl Layout {
     }
 }
 
-/// What the cheapest lightpath of a mode between two nodes needs, beside its transponders.
-#[derive(Clone, Copy)]
-pub struct Line {
-    pub regenerators: u16,
-    pub links: u16,
-    pub distance: Distance,
-}
-
-/// How a node gets to a target with the fewest regenerators.
-#[derive(Clone, Copy)]
-struct Regenerated {
-    line: Line,
-    next: ArcIx,
-    /// Whether the shortest route needs no more.
-    is_shortest: bool,
-}
-
-type WaysToTarget = TiVec<NodeIx, Option<Regenerated>>;
-
 pub struct Equipment {
     pub modes: TiVec<ModeIx, Mode>,
     pub item_prices: Vec<Price>,
@@ -104,7 +86,7 @@ pub struct Equipment {
     /// Per Gb/s and change of lightpath.
     pub transit_price: Price,
     /// Per mode and target.
-    regenerated: TiVec<ModeIx, TiVec<NodeIx, OnceLock<WaysToTarget>>>,
+    lines: TiVec<ModeIx, TiVec<NodeIx, OnceLock<Lines>>>,
 }
 
 fn item(kind: TypeIx, role: Role) -> Item {
@@ -114,30 +96,36 @@ fn item(kind: TypeIx, role: Role) -> Item {
 impl Equipment {
     pub fn of(problem: &Problem) -> Self {
         let (rules, list) = (problem.rules(), &problem.rules().transponders);
+        let reaches = Reach::of_modes(problem);
+        let mode = |rate, slots, reach: Reach, ends, regenerator| Mode {
+            capacity: usable_capacity(problem, rate),
+            slots,
+            longest: within(reach.longest),
+            reach,
+            ends,
+            regenerator,
+        };
         let (modes, item_prices): (TiVec<_, _>, Vec<Cost>) = match Objective::of(problem) {
             Objective::Ports | Objective::Wavelengths => {
                 // A one-way port either sends or receives.
-                let (capacity, ends) = (usable_capacity(problem, rules.capacity), [0, usize::from(!rules.duplex)]);
+                let ends = [0, usize::from(!rules.duplex)];
                 (
-                    ti_vec![Mode { capacity, slots: 1, reach: within(rules.reach()), ends, regenerator: None }],
+                    reaches.into_iter().map(|reach| mode(rules.capacity, 1, reach, ends, None)).collect(),
                     vec![Cost::whole(1); 2],
                 )
             }
             Objective::Price => {
-                let mode = |(_, kind, mode): (_, TypeIx, &domain::Mode)| Mode {
-                    capacity: usable_capacity(problem, mode.rate),
-                    slots: mode.slots,
-                    reach: within(mode.reach()),
-                    ends: [item(kind, Role::Transponder); 2],
-                    regenerator: list[kind].regenerator_price.map(|_| item(kind, Role::Regenerator)),
+                let mode = |((_, kind, it), reach): ((_, TypeIx, &domain::Mode), Reach)| {
+                    let regenerator = reach.can_regenerate.then(|| item(kind, Role::Regenerator));
+                    mode(it.rate, it.slots, reach, [item(kind, Role::Transponder); 2], regenerator)
                 };
                 let prices =
                     list.types().flat_map(|(_, kind)| Role::ALL.map(|role| kind.price_as(role).unwrap_or_default()));
-                (list.modes().map(mode).collect(), prices.collect())
+                (list.modes().zip(reaches).map(mode).collect(), prices.collect())
             }
         };
         Self {
-            regenerated: ti_vec![ti_vec![OnceLock::new(); problem.network().nodes().len()]; modes.len()],
+            lines: ti_vec![ti_vec![OnceLock::new(); problem.network().nodes().len()]; modes.len()],
             modes,
             item_prices: item_prices.into_iter().map(Cost::millionths).collect(),
             slot_price: rules.slot_price.millionths(),
@@ -174,13 +162,14 @@ impl Equipment {
 
     /// Whether a plan's price is a multiple of its lightpaths.
     pub fn is_uniform(&self) -> bool {
-        matches!(&self.modes.raw[..], [Mode { regenerator: None, .. }] | [Mode { reach: UNLIMITED, .. }])
+        matches!(&self.modes.raw[..], [mode] if mode.regenerator.is_none() || !mode.reach.is_limited())
             && self.slot_price == 0
             && self.transit_price == 0
     }
 
-    pub fn longest_link(&self) -> Distance {
-        self.modes.iter().map(|mode| mode.reach).max().unwrap_or(0)
+    /// Whether any mode gets across a link.
+    pub fn crosses(&self, link: LinkIx) -> bool {
+        self.modes.iter().any(|mode| mode.reach.crosses(link))
     }
 
     /// What the price of every plan is a multiple of.
@@ -218,14 +207,21 @@ impl Equipment {
         self.ends_price(layout.mode) + self.line_price(layout.mode, Line { regenerators, links, distance: 0 })
     }
 
-    /// `None` if the mode cannot join the two nodes.
+    /// That of the fewest regenerators between two nodes; `None` if the mode cannot join them.
     pub fn line(&self, map: &Map, mode: ModeIx, from: NodeIx, to: NodeIx) -> Option<Line> {
-        let shortest = map.towards(to)[from];
-        if shortest.distance <= self.modes[mode].reach {
-            return Some(Line { regenerators: 0, links: shortest.links, distance: shortest.distance });
+        let (shortest, it) = (map.towards(to)[from], &self.modes[mode]);
+        match (it.reach.most_noise, it.regenerator) {
+            (None, _) if shortest.distance <= it.longest => {
+                Some(Line { regenerators: 0, links: shortest.links, distance: shortest.distance })
+            }
+            (None, None) => None,
+            _ => self.lines(map, mode, to).from(from),
         }
-        self.modes[mode].regenerator?;
-        self.regenerated(map, mode, to)[from].map(|found| found.line)
+    }
+
+    /// That along a given route; `None` if the mode cannot take it.
+    pub fn line_along(&self, map: &Map, mode: ModeIx, route: &[ArcIx]) -> Option<Line> {
+        regenerate(map, &self.modes[mode].reach, route, |_| {})
     }
 
     /// Each mode's capacity, at the price of its transponders alone.
@@ -237,7 +233,7 @@ impl Equipment {
 
     /// The capacity of each mode that can join two nodes, at a price that it has at least, whatever its route.
     pub fn least_offers(&self, map: &Map, from: NodeIx, to: NodeIx) -> Vec<Mix> {
-        if self.slot_price == 0 && self.modes.iter().all(|mode| mode.reach == UNLIMITED) {
+        if self.slot_price == 0 && self.modes.iter().all(|mode| !mode.reach.is_limited()) {
             return self.bare_offers();
         }
         let offer = |(mode, it): (ModeIx, &Mode)| {
@@ -251,7 +247,7 @@ impl Equipment {
     /// No chain between two nodes has fewer hops.
     pub fn least_hops(&self, map: &Map, from: NodeIx, to: NodeIx) -> u64 {
         let longest =
-            self.modes.iter().map(|mode| if mode.regenerator.is_some() { UNLIMITED } else { mode.reach }).max();
+            self.modes.iter().map(|mode| if mode.regenerator.is_some() { UNLIMITED } else { mode.longest }).max();
         let distance = longest.filter(|&longest| longest < UNLIMITED).map(|longest| (map.distance(from, to), longest));
         distance.filter(|&(distance, _)| distance < FAR).map_or(1, |(distance, longest)| distance.div_ceil(longest))
     }
@@ -278,62 +274,20 @@ impl Equipment {
 
     /// The layout of [`line`](Self::line).
     pub fn layout(&self, map: &Map, mode: ModeIx, from: NodeIx, to: NodeIx) -> Option<Layout> {
-        let line = self.line(map, mode, from, to)?;
-        let tree = (line.regenerators > 0).then(|| self.regenerated(map, mode, to));
-        let route = match tree.filter(|tree| tree[from].is_some_and(|found| !found.is_shortest)) {
-            Some(tree) => map.follow(from, to, |node| tree[node].map_or(ArcIx::new(0), |found| found.next)),
-            None => map.shortest(from, to),
-        };
-        self.along(map, mode, route)
+        self.line(map, mode, from, to)?;
+        let detour = self.lines[mode][to].get().and_then(|lines| lines.detour(from));
+        self.along(map, mode, detour.unwrap_or_else(|| map.shortest(from, to)))
     }
 
     /// Cuts a route into the fewest segments, unless the mode cannot take it.
     pub fn along(&self, map: &Map, mode: ModeIx, route: Route) -> Option<Layout> {
-        let (Mode { reach, regenerator, .. }, distance) = (&self.modes[mode], map.length(&route));
-        let (mut segments, mut run) = (SmallVec::new(), 0);
-        if distance > *reach {
-            (*regenerator)?;
-            for (place, arc) in route.chunks(1).enumerate() {
-                let step = Some(map.length(arc)).filter(|step| step <= reach)?;
-                run += step;
-                if run > *reach {
-                    segments.push(Segment { end: place as u32, slot: 0 });
-                    run = step;
-                }
-            }
-        }
-        segments.push(Segment { end: route.len() as u32, slot: 0 });
-        Some(Layout { mode, route, distance, segments })
+        let (mut segments, segment) = (SmallVec::new(), |end: usize| Segment { end: end as u32, slot: 0 });
+        let line = regenerate(map, &self.modes[mode].reach, &route, |place| segments.push(segment(place)))?;
+        segments.push(segment(route.len()));
+        Some(Layout { mode, route, distance: line.distance, segments })
     }
 
-    /// Dijkstra's algorithm on labels of the regenerators so far and the length since the last: a smaller one is never
-    /// worse later on.
-    fn regenerated(&self, map: &Map, mode: ModeIx, target: NodeIx) -> &TiVec<NodeIx, Option<Regenerated>> {
-        self.regenerated[mode][target].get_or_init(|| {
-            let reach = self.modes[mode].reach;
-            let mut tree: TiVec<NodeIx, Option<Regenerated>> = ti_vec![None; map.node_count()];
-            let mut frontier = BinaryHeap::from([Reverse((0, 0, 0, 0, target, ArcIx::new(0)))]);
-            while let Some(Reverse((regenerators, run, distance, links, node, next))) = frontier.pop() {
-                if tree[node].is_some() {
-                    continue;
-                }
-                let shortest = self.along(map, mode, map.shortest(node, target));
-                let shortest = shortest.filter(|layout| layout.segments.len() == usize::from(regenerators) + 1);
-                let line = match &shortest {
-                    Some(layout) => Line { regenerators, links: layout.route.len() as u16, distance: layout.distance },
-                    None => Line { regenerators, links, distance },
-                };
-                tree[node] = Some(Regenerated { line, next, is_shortest: shortest.is_some() });
-                for exit in map.exits[node].iter().filter(|exit| exit.distance <= reach && tree[exit.to].is_none()) {
-                    let (regenerators, run) = match run + exit.distance {
-                        run if run <= reach => (regenerators, run),
-                        _ => (regenerators + 1, exit.distance),
-                    };
-                    let (distance, next) = (distance + exit.distance, map.reverse(exit.arc));
-                    frontier.push(Reverse((regenerators, run, distance, links + 1, exit.to, next)));
-                }
-            }
-            tree
-        })
+    fn lines(&self, map: &Map, mode: ModeIx, target: NodeIx) -> &Lines {
+        self.lines[mode][target].get_or_init(|| Lines::to(map, &self.modes[mode].reach, target))
     }
 }

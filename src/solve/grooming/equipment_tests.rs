@@ -2,11 +2,10 @@ use std::sync::Arc;
 
 use proptest::prelude::*;
 
-use super::brute_force::optimum;
 use super::designs::Ride;
 use super::instance::Service;
 use super::recreate::Recreator;
-use super::tests::{tiny, with_rows};
+use super::tests::{meets_the_optimum, tiny, with_rules};
 use super::{Groomer, Instance, Preference, hubs, starts};
 use crate::audit::Audited;
 use crate::domain::{Cost, MaxMoves, Model, Problem, Reason, Rules};
@@ -15,10 +14,6 @@ use crate::testing::{any_problem, any_route_rules, built_on, monitor, problem, s
 
 const LIST: &str = "model=equipment duplex=true transponders=S:10:16/100G:100:4:4000,\
     M:20:32/400G:400:7:500/200G:200:7:3000,L:34/800G:800:13:600";
-
-fn with_rules(problem: &Problem, rules: Rules) -> Arc<Problem> {
-    Arc::new(Problem::new(problem.network().clone().into(), problem.demand_set().clone().into(), rules).unwrap())
-}
 
 fn priced(links: &str, rows: &str, rules: &str) -> Arc<Problem> {
     problem(links, &format!("source,target,rate,count\n{}", rows.replace(' ', "\n")), &format!("{LIST} {rules}"))
@@ -42,11 +37,20 @@ proptest! {
 
     #[test]
     fn the_price_meets_the_optimum_and_the_bound_keeps_below_it(problem in tiny(Model::Equipment)) {
-        let problem = with_rows(&problem, problem.demand_set().rows().iter().take(3).cloned());
-        let problem = with_rules(&problem, Rules { slots: 0, ..problem.rules().clone() });
-        let ((plan, progress), optimum) = (solve_with(&problem, "search", "", &monitor(4000, 1)), optimum(&problem));
-        prop_assert_eq!(plan.plan().is_complete().then(|| plan.cost()), optimum);
-        prop_assert!(optimum.is_none() || progress.bound <= optimum, "bound {:?}", progress.bound);
+        meets_the_optimum(&problem)?;
+    }
+
+    #[test]
+    fn the_price_meets_the_optimum_where_noise_limits_the_modes(
+        problem in tiny(Model::Equipment),
+        osnr in prop::collection::vec(prop::option::weighted(0.8, 22..31u32), 64),
+    ) {
+        let mut rules = problem.rules().clone();
+        for (mode, osnr) in rules.transponders.0.iter_mut().flat_map(|kind| &mut kind.modes).zip(osnr) {
+            mode.osnr_db = osnr.map(|db| db.to_string().parse().unwrap());
+            mode.gbaud = osnr.map(|_| (mode.slots * 10).to_string().parse().unwrap());
+        }
+        meets_the_optimum(&with_rules(&problem, rules))?;
     }
 
     #[test]
@@ -81,6 +85,16 @@ fn direct_buys_the_cheapest_mix_for_the_distance() {
 fn a_regenerator_stands_where_the_reach_ends() {
     let plan = solved(&priced("A-B:400 B-C:400", "A,C,400,1", "max_hops=1"), "search", "");
     assert_eq!((modes(&plan), plan.cost()), ("400G*".into(), Cost::whole(72)));
+}
+
+#[test]
+fn a_longer_route_is_taken_where_it_is_the_quieter_one() {
+    // Each node on the way adds the noise of a booster.
+    let links = "A-C:10 C-D:10 D-E:10 E-F:10 F-G:10 G-H:10 H-B:10 A-B:80";
+    for algorithm in ["search", "direct"] {
+        let plan = solved(&priced(links, "A,B,100,1", "max_hops=1 transponders=T:10/m:100:4::25:31.6"), algorithm, "");
+        assert_eq!(plan.plan().pipes.iter().map(|pipe| pipe.links.len()).collect::<Vec<_>>(), [1], "{algorithm}");
+    }
 }
 
 #[test]

@@ -21,7 +21,7 @@ pub fn relocated(state: &State) -> Option<Vec<Ride>> {
     let instance = state.instance;
     if instance.strict
         || instance.problem.base().is_some()
-        || instance.services.iter().any(|it| it.is_protected || it.trip.is_pinned)
+        || instance.services.iter().any(|it| it.is_protected() || it.trip.is_pinned)
     {
         return None;
     }

@@ -10,7 +10,7 @@ use super::equipment::{Equipment, Price};
 use super::ids::PairIx;
 use super::map::{Distance, Map, Route, UNLIMITED, within};
 use super::sets::ones;
-use crate::domain::{Continuity, Cost, Demand, DemandIx, Model, NodeIx, Problem, Reason};
+use crate::domain::{Continuity, Cost, Demand, DemandIx, Model, NodeIx, Problem, Protection, Reason};
 use crate::routing::{Hops, Metric, Router};
 use crate::solve::Monitor;
 
@@ -54,9 +54,15 @@ pub struct Trip {
     pub longest: Distance,
     /// Whether it must keep to the nodes of its service's known chain.
     pub is_pinned: bool,
+    /// For a shared backup, the bits per second that are looking for one; otherwise 0.
+    pub shared: u64,
 }
 
 impl Trip {
+    pub fn is_shared(&self) -> bool {
+        self.shared > 0
+    }
+
     pub fn is_limited(&self) -> bool {
         self.longest < UNLIMITED
     }
@@ -69,7 +75,9 @@ pub struct Service {
     pub pair: PairIx,
     /// The requests that the search may serve: for a demand without a way, only those that the base carries.
     pub count: u32,
-    pub is_protected: bool,
+    pub protection: Protection,
+    /// The longest backup.
+    longest_backup: Distance,
     /// The routes of a working chain and a backup that keep every rule. None are needed where the shortest route will do.
     pub known_chains: [Vec<Route>; 2],
     /// Why no request can be added.
@@ -79,13 +87,23 @@ pub struct Service {
 }
 
 impl Service {
-    pub fn backup_trip(&self) -> Trip {
-        Trip { longest: UNLIMITED, is_pinned: false, ..self.trip }
+    pub fn is_protected(&self) -> bool {
+        self.protection != Protection::None
+    }
+
+    pub fn shares(&self) -> bool {
+        self.protection == Protection::Shared
+    }
+
+    /// That of the backups of so many requests.
+    pub fn backup_trip(&self, requests: u32) -> Trip {
+        let shared = if self.shares() { self.trip.rate * u64::from(requests.max(1)) } else { 0 };
+        Trip { longest: self.longest_backup, is_pinned: false, shared, ..self.trip }
     }
 
     /// Whether it matters which links its lightpaths take.
     pub fn minds_route(&self) -> bool {
-        self.trip.is_pinned || self.is_protected || self.trip.is_limited()
+        self.trip.is_pinned || self.is_protected() || self.trip.is_limited()
     }
 
     pub fn volume(&self) -> u64 {
@@ -140,7 +158,7 @@ impl<'a> Instance<'a> {
     /// With a baseline, the known chains are of its kind.
     pub fn for_baseline(problem: &'a Problem, baseline: Option<Baseline>, monitor: &'a Monitor) -> Self {
         let (rules, equipment) = (problem.rules(), Equipment::of(problem));
-        let map = Map::new(problem, equipment.longest_link());
+        let map = Map::new(problem, |link| equipment.crosses(link));
         let mut grooms = vec![0; map.node_count().div_ceil(64)];
         map.nodes()
             .for_each(|node| grooms[node.index() / 64] |= u64::from(problem.grooms_at(node)) << (node.index() % 64));
@@ -197,6 +215,7 @@ impl<'a> Instance<'a> {
             max_hops: demand.max_hops.map_or(usize::MAX, |limit| limit as usize).min(self.map.node_count() - 1),
             longest: if is_late { 0 } else { within(router.longest_chain(demand)) },
             is_pinned: demand.route.is_some() || baseline == Some(Baseline::Opaque),
+            shared: 0,
         };
         let goes_direct = || {
             let layout = |mode| self.equipment.line(&self.map, mode, trip.from, trip.to);
@@ -222,7 +241,8 @@ impl<'a> Instance<'a> {
             trip,
             pair,
             count: demand.count - if hopeless.is_some() { self.problem.unplaced(index) } else { 0 },
-            is_protected: demand.is_protected(),
+            protection: demand.protection,
+            longest_backup: within(demand.longest()),
             need: trip.rate as f64 * chains.iter().map(Vec::len).sum::<usize>().max(1) as f64,
             known_chains: chains.map(|hops| hops.iter().map(|path| self.map.route_of(path)).collect()),
             hopeless,
@@ -263,6 +283,11 @@ impl<'a> Instance<'a> {
     /// Whether the price that the search lowers is a count of like lightpaths.
     pub fn is_counted(&self) -> bool {
         self.equipment.is_uniform() && (self.objective != Objective::Price || self.problem.base().is_none())
+    }
+
+    /// What a trip pays for a change of lightpath, in millionths per bit per second.
+    pub fn transit_per_bit(&self, trip: &Trip) -> f64 {
+        if trip.is_shared() { 0.0 } else { self.equipment.transit_per_bit() }
     }
 
     /// That of a typical lightpath, in millionths per bit per second.

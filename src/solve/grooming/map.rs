@@ -9,7 +9,8 @@ use typed_index_collections::{TiVec, ti_vec};
 
 use super::ids::ArcIx;
 use super::random::below;
-use crate::domain::{Length, LinkIx, NodeIx, Problem};
+use super::risks::RiskSet;
+use crate::domain::{Demand, Length, LinkIx, NodeIx, Problem, RiskIx};
 use crate::routing::{Arcs, Path};
 use crate::solve::Rng;
 
@@ -59,6 +60,8 @@ struct Arc {
     ends: [NodeIx; 2],
     distance: Distance,
     reverse: ArcIx,
+    /// Those of its link and of its ends, if any demand is protected.
+    risks: SmallVec<[RiskIx; 4]>,
 }
 
 pub struct Map {
@@ -71,17 +74,21 @@ pub struct Map {
 }
 
 impl Map {
-    pub fn new(problem: &Problem, longest_link: Distance) -> Self {
+    pub fn new(problem: &Problem, is_usable: impl Fn(LinkIx) -> bool) -> Self {
         let (network, arcs) = (problem.network(), Arcs::new(problem));
         let (mut exits, mut by_arc) = (ti_vec![Vec::new(); network.nodes().len()], TiVec::new());
+        let risks = problem.demands().iter().any(Demand::is_protected).then(|| problem.risks());
         for (index, link) in network.link_indices().zip(network.links()) {
             let distance = (link.length().millimetres() << LINK_BITS) + 1;
             for (from, to) in [(link.a, link.b), (link.b, link.a)] {
                 let [arc, reverse] = [from, to].map(|node| ArcIx::new(arcs.leaving(node, index)));
                 if arc == by_arc.next_key() {
-                    by_arc.push(Arc { link: index, ends: [link.a, link.b], distance, reverse });
+                    let ends = [link.a, link.b];
+                    let at_ends = ends.iter().filter_map(|&end| risks?.of_node(end));
+                    let risks = risks.iter().flat_map(|risks| risks.of_link(index)).copied().chain(at_ends).collect();
+                    by_arc.push(Arc { link: index, ends, distance, reverse, risks });
                 }
-                if distance <= longest_link {
+                if is_usable(index) {
                     exits[from].push(Exit { arc, to, distance });
                 }
             }
@@ -156,6 +163,17 @@ impl Map {
 
     pub fn link(&self, arc: ArcIx) -> LinkIx {
         self.by_arc[arc].link
+    }
+
+    pub fn risks(&self, route: &[ArcIx]) -> RiskSet {
+        let mut risks = RiskSet::default();
+        route.iter().flat_map(|&arc| &self.by_arc[arc].risks).for_each(|&risk| risks.insert(risk));
+        risks
+    }
+
+    /// Whether a route runs any of some risks.
+    pub fn runs(&self, route: &[ArcIx], risks: &RiskSet) -> bool {
+        !risks.is_unused() && route.iter().flat_map(|&arc| &self.by_arc[arc].risks).any(|&risk| risks.contains(risk))
     }
 
     pub fn reverse(&self, arc: ArcIx) -> ArcIx {

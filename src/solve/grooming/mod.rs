@@ -22,14 +22,18 @@ mod goal;
 mod hubs;
 mod ids;
 mod instance;
+mod lines;
 mod map;
 mod mixes;
 mod modes;
 mod pathfinder;
 mod polish;
+#[cfg(test)]
+mod protection_tests;
 mod random;
 mod rationing;
 mod recreate;
+mod risks;
 mod ruin;
 mod rwa;
 mod search;
@@ -47,7 +51,7 @@ pub use bound::instant as instant_bound;
 pub use instance::Baseline;
 
 use super::anneal::{self, Score};
-use super::{Monitor, choice};
+use super::{Extra, Monitor, choice};
 use crate::domain::{Plan, Problem};
 use instance::{Instance, Objective};
 use rwa::Rwa;
@@ -57,6 +61,18 @@ choice!(
     /// What decides among plans of equal cost.
     Preference { Routes = "routes", Wavelengths = "wavelengths" }
 );
+
+/// What [`search`] honours.
+pub const EXTRAS: &[Extra] = &[
+    Extra::Backups,
+    Extra::DiverseBackups,
+    Extra::SharedBackups,
+    Extra::Base,
+    Extra::Reserved,
+    Extra::Stretch,
+    Extra::Delay,
+    Extra::GroomingNodes,
+];
 
 pub fn search(problem: &Problem, preference: Preference, monitor: &Monitor) -> Plan {
     let instance = Instance::new(problem, monitor);

@@ -3,6 +3,7 @@
 use super::equipment::Layout;
 use super::ids::{ArcIx, LightpathIx, ModeIx};
 use super::instance::Service;
+use super::lines::Line;
 use super::map::Route;
 use super::mixes::{Mix, largest_in_cheapest};
 use super::state::State;
@@ -61,6 +62,15 @@ pub fn in_mode(state: &State, index: LightpathIx, mode: ModeIx) -> Option<Layout
     }
 }
 
+/// The line of [`in_mode`].
+pub fn line_in_mode(state: &State, index: LightpathIx, mode: ModeIx) -> Option<Line> {
+    let (lightpath, map, equipment) = (&state[index], &state.instance.map, &state.instance.equipment);
+    match lightpath.routed_flows {
+        0 => equipment.line(map, mode, lightpath.from, lightpath.to),
+        _ => equipment.line_along(map, mode, &lightpath.layout.route),
+    }
+}
+
 /// Gives each lightpath that a step has touched its best mode, and merges it with one beside it where that pays. Room that
 /// is left counts at the share `resale` of its cost. Those that change are left to be assigned.
 pub fn refit_touched(state: &mut State, resale: f64) {
@@ -78,7 +88,7 @@ fn best_mode(state: &State, index: LightpathIx, load: u64, resale: f64) -> Optio
     let (per_slot, present) =
         (state.congestion.along(|| &lightpath.layout.route) + SLOT_TIE, &equipment.modes[lightpath.layout.mode]);
     let priced = equipment.modes.iter_enumerated().filter(|(_, it)| it.capacity >= load).filter_map(|(mode, it)| {
-        let line = equipment.line(&instance.map, mode, lightpath.from, lightpath.to)?;
+        let line = line_in_mode(state, index, mode)?;
         let added = state.added_by((lightpath.from, lightpath.to), mode, line, Some(&lightpath.layout)) as f64;
         let (room, slots) =
             (it.capacity as f64 - present.capacity as f64, f64::from(it.slots) - f64::from(present.slots));
@@ -93,12 +103,8 @@ pub fn refit(state: &mut State, index: LightpathIx, resale: f64) {
     }
     let best = best_mode(state, index, state[index].load, resale)
         .filter(|&(added, mode)| added < 0.0 && mode != state[index].layout.mode);
-    let Some(layout) = best.and_then(|(_, mode)| in_mode(state, index, mode)) else { return };
-    let (mark, before) = (state.mark(), state.net_price(resale));
-    state.alter(index, layout);
-    // On a route that its riders keep, the mode may need more than on its usual one.
-    if state.net_price(resale) > before + 1.0 {
-        state.roll_back(mark);
+    if let Some(layout) = best.and_then(|(_, mode)| in_mode(state, index, mode)) {
+        state.alter(index, layout);
     }
 }
 

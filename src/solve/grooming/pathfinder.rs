@@ -8,6 +8,7 @@ use typed_index_collections::TiVec;
 use super::ids::ArcIx;
 use super::map::{Approach, Distance, Exit, FAR, Map, Route};
 use crate::domain::NodeIx;
+use crate::routing::{Impairment, Reach};
 
 /// What a route costs, before any surcharges.
 #[derive(Clone, Copy)]
@@ -33,18 +34,20 @@ impl Measure {
 }
 
 #[derive(Clone, Copy)]
-pub struct Query {
+pub struct Query<'a> {
     pub from: NodeIx,
     pub to: NodeIx,
     pub longest: Distance,
+    /// If it has one, the route is a single segment of that reach.
+    pub reach: Option<&'a Reach>,
     pub measure: Measure,
     /// Only a cheaper route is of interest.
     pub to_beat: u64,
 }
 
-impl Query {
+impl Query<'_> {
     pub fn new(from: NodeIx, to: NodeIx, longest: Distance, measure: Measure) -> Self {
-        Self { from, to, longest, measure, to_beat: FAR }
+        Self { from, to, longest, reach: None, measure, to_beat: FAR }
     }
 }
 
@@ -53,6 +56,7 @@ struct Label {
     node: NodeIx,
     cost: u64,
     distance: Distance,
+    impairment: Impairment,
     /// The choices, such as wavelengths, that are open all the way here.
     choices: u64,
     /// The label that it extends, and the arc between them.
@@ -84,7 +88,7 @@ impl Pathfinder {
     /// A* search for up to 64 choices at once. `step(arc before, exit)` gives those that may take a step, as bits, and its
     /// surcharge. Returns the cheapest route that any may take, its cost, and the choices that may.
     ///
-    /// Each choice reaches a node once, at least cost, so it may miss a dearer route that alone keeps `longest`.
+    /// Each choice reaches a node once, at least cost, so it may miss a dearer route that alone keeps `longest` or the reach.
     pub fn cheapest_of_any(
         &mut self,
         map: &Map,
@@ -95,7 +99,14 @@ impl Pathfinder {
         self.search += 1;
         self.settled.resize(map.node_count(), (0, 0));
         self.labels.clear();
-        self.labels.push(Label { node: query.from, cost: 0, distance: 0, choices: u64::MAX, parent: None });
+        self.labels.push(Label {
+            node: query.from,
+            cost: 0,
+            distance: 0,
+            impairment: Impairment::default(),
+            choices: u64::MAX,
+            parent: None,
+        });
         self.frontier.clear();
         self.frontier.push((Reverse(0), 0));
         while let Some((_, place)) = self.frontier.pop() {
@@ -116,13 +127,22 @@ impl Pathfinder {
                 if choices == 0 || distance + ahead[exit.to].distance > query.longest {
                     continue;
                 }
+                let within_reach = |reach: &Reach| reach.extend(here.impairment, map.link(exit.arc));
+                let Some(impairment) = query.reach.map_or(Some(here.impairment), within_reach) else { continue };
                 let (open, surcharge) = step(here.parent.map(|(_, arc)| arc), exit);
                 let cost = here.cost + query.measure.of(exit) + surcharge;
                 let estimate = cost + query.measure.least(ahead[exit.to]);
                 if choices & open != 0 && estimate < query.to_beat {
                     self.frontier.push((Reverse(estimate), self.labels.len() as u32));
                     let parent = Some((place, exit.arc));
-                    self.labels.push(Label { node: exit.to, cost, distance, choices: choices & open, parent });
+                    self.labels.push(Label {
+                        node: exit.to,
+                        cost,
+                        distance,
+                        impairment,
+                        choices: choices & open,
+                        parent,
+                    });
                 }
             }
         }

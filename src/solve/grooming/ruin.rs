@@ -2,7 +2,9 @@
 
 use super::ids::{ArcIx, FlowIx, LightpathIx, PairIx};
 use super::instance::Trip;
+use super::modes::line_in_mode;
 use super::random::{any_of, below, chance};
+use super::risks::RiskSet;
 use super::sets::{Direction, any_node_in};
 use super::state::State;
 use crate::domain::{DemandIx, NodeIx};
@@ -76,23 +78,34 @@ fn thin(state: &mut State, lightpath: Option<LightpathIx>, rng: &mut Rng) {
     }
 }
 
-/// Takes requests of other services off a lightpath, through ones first, until it has so much room.
+/// Takes requests of other services off a lightpath, through ones first, until it has so much room: for a shared backup,
+/// if the risks that would call on one are given.
 pub fn room(
     state: &mut State,
     index: LightpathIx,
-    room: u64,
+    (room, called_by): (u64, Option<&RiskSet>),
     spared: DemandIx,
     mut note: impl FnMut(DemandIx),
     rng: &mut Rng,
 ) {
     for _ in 0..2 * state[index].flows.len() {
-        let drawn =
-            (0..2).filter_map(|_| any_of(&state[index].flows, rng)).filter(|&flow| state[flow].service != spared);
+        let lightpath = &state[index];
+        let Some(lack) = room.checked_sub(lightpath.room_for(called_by)).filter(|&lack| lack > 0) else { return };
+        // A shared backup frees room only if the worst failure calls on it.
+        let worst = lightpath.standby.worst(called_by);
+        let frees_room = |&flow: &FlowIx| {
+            let (service, [working, _]) = (&state.instance.services[state[flow].service], state[flow].chains.both());
+            let is_called = |risk| state.topology.risks(&service.trip, working).contains(risk);
+            state[flow].service != spared
+                && (!service.shares() || working.contains(&index) || worst.is_some_and(is_called))
+        };
+        let draws = if lightpath.standby.reserve > 0 { lightpath.flows.len().max(2) } else { 2 };
+        let drawn = (0..draws).filter_map(|_| any_of(&lightpath.flows, rng)).filter(frees_room).take(2);
         let rank = |&flow: &FlowIx| {
             (state[flow].chains.ride_alone(index), state.traffic.weights[state[flow].service] as f32 as u32)
         };
-        let (Some(flow), true) = (drawn.min_by_key(rank), state[index].room < room) else { return };
-        let wanted = (room - state[index].room).div_ceil(state.instance.services[state[flow].service].trip.rate);
+        let Some(flow) = drawn.min_by_key(rank) else { return };
+        let wanted = lack.div_ceil(state.instance.services[state[flow].service].trip.rate);
         match u64::from(state.movable(flow)).min(wanted) {
             0 => {}
             count => {
@@ -181,9 +194,9 @@ pub fn node(state: &mut State, node: NodeIx, rng: &mut Rng) {
 /// Takes flows off one of a node's lightpaths, through ones first, until a cheaper mode would hold the rest.
 pub fn overflow(state: &mut State, node: NodeIx, rng: &mut Rng) {
     let Some(index) = any_at(state, node, Direction::random(rng), rng) else { return };
-    let (instance, lightpath, equipment) = (state.instance, &state[index], &state.instance.equipment);
+    let (lightpath, equipment) = (&state[index], &state.instance.equipment);
     let is_cheaper = |mode| {
-        let line = equipment.line(&instance.map, mode, lightpath.from, lightpath.to);
+        let line = line_in_mode(state, index, mode);
         line.is_some_and(|line| {
             equipment.ends_price(mode) + equipment.line_price(mode, line) < equipment.price(&lightpath.layout)
         })
@@ -193,7 +206,7 @@ pub fn overflow(state: &mut State, node: NodeIx, rng: &mut Rng) {
     room(
         state,
         index,
-        equipment.modes[lightpath.layout.mode].capacity.saturating_sub(capacity),
+        (equipment.modes[lightpath.layout.mode].capacity.saturating_sub(capacity), None),
         DemandIx::new(usize::MAX),
         |_| {},
         rng,

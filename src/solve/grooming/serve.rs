@@ -1,6 +1,7 @@
 //! Serves one service's unplaced requests: on what is lit, or with purchases.
 
 use rand::RngExt;
+use smallvec::SmallVec;
 
 use super::along::{Along, Costs};
 use super::assign::{Assigner, cheapest_wavelength};
@@ -63,12 +64,12 @@ impl Server {
         Self::return_to_base(state, index);
         let service = &state.instance.services[index];
         while state.traffic.unplaced[index] > 0 && !service.trip.is_pinned && service.hopeless.is_none() {
-            self.finder.avoid(state, &[]);
+            self.finder.avoid(state, &service.trip, &[]);
             let Some(working) = self.finder.direct(state, &service.trip) else { return };
-            let backup = match service.is_protected {
+            let backup = match service.is_protected() {
                 true => {
-                    self.finder.avoid(state, &working);
-                    let Some(backup) = self.finder.direct(state, &service.backup_trip()) else { return };
+                    self.finder.avoid(state, &service.trip, &working);
+                    let Some(backup) = self.finder.direct(state, &state.backup_trip(index)) else { return };
                     backup
                 }
                 false => Chain::new(),
@@ -82,11 +83,11 @@ impl Server {
     pub fn ride(&mut self, state: &mut State, index: DemandIx, rng: &mut Rng) {
         Self::return_to_base(state, index);
         let service = &state.instance.services[index];
-        let mut tries = if service.is_protected { WORKING_CHAINS_TRIED } else { 1 };
+        let mut tries = if service.is_protected() { WORKING_CHAINS_TRIED } else { 1 };
         while state.traffic.unplaced[index] > 0 && tries > 0 && service.hopeless.is_none() {
             let Some(working) = self.lit_chain(state, index, &service.trip, &[], rng) else { return };
-            let backup = match service.is_protected {
-                true => self.lit_chain(state, index, &service.backup_trip(), &working, rng),
+            let backup = match service.is_protected() {
+                true => self.lit_chain(state, index, &state.backup_trip(index), &working, rng),
                 false => Some(Chain::new()),
             };
             let chains = backup.map(|backup| Chains::new(&working, &backup));
@@ -102,9 +103,12 @@ impl Server {
         apart: &[LightpathIx],
         rng: &mut Rng,
     ) -> Option<Chain> {
-        self.finder.avoid(state, apart);
+        self.finder.avoid(state, trip, apart);
         match trip.is_pinned {
             true => self.chain_along(state, service, trip, None, rng),
+            false if trip.is_shared() || !apart.is_empty() && trip.max_hops > 2 => {
+                self.finder.cheapest(state, trip, rng)
+            }
             false => self.finder.find(state, trip, rng),
         }
     }
@@ -115,9 +119,9 @@ impl Server {
         self.evicted.clear();
         let mut chains = [Chain::new(), Chain::new()];
         for (place, trip) in
-            [service.trip, service.backup_trip()].iter().enumerate().take(1 + usize::from(service.is_protected))
+            [service.trip, state.backup_trip(index)].iter().enumerate().take(1 + usize::from(service.is_protected()))
         {
-            self.finder.avoid(state, &chains[0]);
+            self.finder.avoid(state, trip, &chains[0]);
             // Any lightpath has room for a rate of 0.
             let (trip, may_go_direct) = (Trip { rate: 0, ..*trip }, below(2, rng) == 0);
             let draw = |_| {
@@ -127,15 +131,26 @@ impl Server {
                     self.finder.indirect(state, &trip, rng)
                 }
             };
-            let drawn = (0..PUSHED_CHAINS_DRAWN).filter_map(draw);
-            let shortfall =
-                |chain: &Chain| chain.iter().map(|&hop| service.trip.rate.saturating_sub(state[hop].room)).sum::<u64>();
-            let Some(chain) = drawn.min_by_key(shortfall).filter(|_| !trip.is_pinned) else { return };
+            let drawn: SmallVec<[_; 2]> = (0..PUSHED_CHAINS_DRAWN).filter_map(draw).collect();
+            let lack = |&hop: &LightpathIx| {
+                service.trip.rate.saturating_sub(state[hop].room_for(self.finder.called_by(&trip)))
+            };
+            let best = drawn.into_iter().min_by_key(|chain| chain.iter().map(lack).sum::<u64>());
+            let Some(chain) = best.filter(|_| !trip.is_pinned) else { return };
             chains[place] = chain;
         }
-        chains.iter().flatten().for_each(|&hop| {
-            ruin::room(state, hop, service.trip.rate, index, |evicted| self.evicted.push(evicted), rng)
-        });
+        for (chain, called_by) in chains.iter().zip([None, self.finder.called_by(&state.backup_trip(index))]) {
+            for &hop in chain {
+                ruin::room(
+                    state,
+                    hop,
+                    (service.trip.rate, called_by),
+                    index,
+                    |evicted| self.evicted.push(evicted),
+                    rng,
+                );
+            }
+        }
         self.ride(state, index, rng);
     }
 
@@ -149,7 +164,7 @@ impl Server {
     /// Draws a route for a service's working chain.
     pub fn draw_route(&mut self, state: &State, index: DemandIx, rng: &mut Rng) -> Option<&Route> {
         let service = &state.instance.services[index];
-        self.finder.avoid(state, &[]);
+        self.finder.avoid(state, &service.trip, &[]);
         self.along
             .draw_route(state, (&self.finder, &mut self.assigner), service, &service.trip, rng)
             .then_some(&self.along.route)
@@ -179,7 +194,7 @@ impl Server {
         rng: &mut Rng,
     ) -> Option<Chain> {
         let Order { service, waiting, policy } = *order;
-        self.finder.avoid(state, apart);
+        self.finder.avoid(state, &trip, apart);
         let needs_several = || state.instance.services[service].known_chains.iter().any(|chain| chain.len() > 1);
         if !trip.is_pinned && !chance(policy.along_routes, rng) {
             let (finder, assigner) = (&mut self.finder, &mut self.assigner);
@@ -203,7 +218,7 @@ impl Server {
         if service.hopeless.is_some() {
             return false;
         }
-        let chains = match service.is_protected {
+        let chains = match service.is_protected() {
             true => self.bought_pair(state, order, rng),
             false => self.bought_chain(state, order, service.trip, &[], rng).map(|working| Chains::new(&working, &[])),
         };
@@ -219,7 +234,7 @@ impl Server {
         if let Some(pair) = bought.and_then(|hop| state.instance.pair(state[hop].from, state[hop].to)) {
             ruin::recall(state, pair, bought);
             for &other in &state.instance.pairs[pair] {
-                if service.is_protected { self.ride(state, other, rng) } else { self.ride_direct(state, other) }
+                if service.is_protected() { self.ride(state, other, rng) } else { self.ride_direct(state, other) }
             }
         }
         is_placed
@@ -232,8 +247,8 @@ impl Server {
             chance(LIT_WORKING_CHAINS, rng).then(|| self.lit_chain(state, index, &service.trip, &[], rng)).flatten();
         let rides = lit.is_some();
         let working = lit.or_else(|| self.bought_chain(state, order, service.trip, &[], rng))?;
-        let lit = (!rides).then(|| self.lit_chain(state, index, &service.backup_trip(), &working, rng)).flatten();
-        let backup = lit.or_else(|| self.bought_chain(state, order, service.backup_trip(), &working, rng))?;
+        let lit = (!rides).then(|| self.lit_chain(state, index, &state.backup_trip(index), &working, rng)).flatten();
+        let backup = lit.or_else(|| self.bought_chain(state, order, state.backup_trip(index), &working, rng))?;
         Some(Chains::new(&working, &backup))
     }
 
@@ -257,7 +272,7 @@ impl Server {
                     let lightpath = &state[lit];
                     let is_short = || {
                         !service.trip.is_pinned
-                            && !service.is_protected
+                            && !service.is_protected()
                             && lightpath.layout.distance <= map.length(route)
                     };
                     lightpath.room >= service.trip.rate && (is_short() || lightpath.takes(from, route))

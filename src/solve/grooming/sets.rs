@@ -111,10 +111,6 @@ impl<I: Copy + PartialEq + Into<usize>> SparseSet<I> {
         self.members.len()
     }
 
-    pub fn is_empty(&self) -> bool {
-        self.members.is_empty()
-    }
-
     pub fn contains(&self, member: I) -> bool {
         self.places.get(member.into()).and_then(|&place| self.members.get(place as usize)) == Some(&member)
     }

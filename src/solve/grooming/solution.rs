@@ -97,8 +97,8 @@ impl Solution {
         for (service, count, chains) in &self.flows {
             let mut both = chains.both();
             let [working, backup] = both.map(|chain| chain.iter().map(|&hop| u128::from(pipes[hop].1)).sum::<u128>());
-            let is_free =
-                !instance.services[*service].trip.is_pinned && instance.base.requests_on(*service, chains) == 0;
+            let it = &instance.services[*service];
+            let is_free = !it.trip.is_pinned && !it.shares() && instance.base.requests_on(*service, chains) == 0;
             // Of two chains that could swap, the shorter one works.
             if is_free && (1..working).contains(&backup) {
                 both.reverse();

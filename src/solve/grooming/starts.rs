@@ -160,7 +160,7 @@ fn largest_pairs_first(state: &mut State, server: &mut Server, rng: &mut Rng) {
     for (pair, services) in instance.pairs.iter_enumerated() {
         let unplaced =
             |&index: &DemandIx| u64::from(state.traffic.unplaced[index]) * instance.services[index].trip.rate;
-        let protected = services.iter().filter(|&&index| instance.services[index].is_protected);
+        let protected = services.iter().filter(|&&index| instance.services[index].is_protected());
         let leader = &instance.services[*protected.clone().next().unwrap_or(&services[0])];
         for (chain, volume) in [state.traffic.unplaced_of[pair], protected.map(unplaced).sum()].into_iter().enumerate()
         {
@@ -180,7 +180,7 @@ fn largest_pairs_first(state: &mut State, server: &mut Server, rng: &mut Rng) {
     let need = |&index: &DemandIx| {
         let service = &instance.services[index];
         f64::from(state.traffic.unplaced[index])
-            * service.need.max(if service.is_protected { 4.0 } else { 2.0 } * service.trip.rate as f64)
+            * service.need.max(if service.is_protected() { 4.0 } else { 2.0 } * service.trip.rate as f64)
     };
     let mut shortfall = state.traffic.waiting.members().iter().map(need).sum::<f64>() - spare as f64;
     let mut opened = Vec::new();

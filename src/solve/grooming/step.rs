@@ -76,7 +76,7 @@ impl Recreator {
     ) -> bool {
         let service = &state.instance.services[index];
         let end = if below(2, rng) == 0 { service.trip.from } else { service.trip.to };
-        if service.is_protected && chance(BOTH_CHAINS, rng) {
+        if service.is_protected() && chance(BOTH_CHAINS, rng) {
             ruin::service(state, index);
         }
         if is_waiting && chance(PUSH, rng) {

@@ -6,7 +6,7 @@ use proptest::prelude::*;
 use super::brute_force::optimum;
 use super::{Groomer, Instance, Preference};
 use crate::audit::Measure;
-use crate::domain::{Cost, DemandRow, DemandSet, LinkIx, Model, Problem, Protection, Reason, Rules};
+use crate::domain::{Cost, DemandRow, DemandSet, LinkIx, Model, Problem, Rules};
 use crate::routing::Path;
 use crate::solve::anneal::{Acceptance, Search, checks};
 use crate::solve::{Budget, Monitor};
@@ -18,22 +18,28 @@ pub fn with_rows(problem: &Problem, rows: impl IntoIterator<Item = DemandRow>) -
     Arc::new(Problem::new(problem.network().clone().into(), demands.into(), problem.rules().clone()).unwrap())
 }
 
+pub fn with_rules(problem: &Problem, rules: Rules) -> Arc<Problem> {
+    Arc::new(Problem::new(problem.network().clone().into(), problem.demand_set().clone().into(), rules).unwrap())
+}
+
 /// Up to four requests on up to four nodes, with one wavelength limit for all links.
 pub fn tiny(model: Model) -> impl Strategy<Value = Arc<Problem>> {
     let is_tiny = |problem: &Arc<Problem>| {
         let links = problem.network().links();
         problem.network().nodes().len() <= 4 && links.len() <= 4 && links.iter().all(|link| link.wavelengths.is_none())
     };
-    any_route_rules(any_problem(model).prop_filter("too large", is_tiny)).prop_map(|problem| {
-        let rows = problem.demand_set().rows().iter().take(4);
+    any_route_rules(any_problem(model).prop_filter("too large", is_tiny)).prop_map(move |problem| {
+        // Brute force knows no slots, and has more to try with several modes.
+        let rows = problem.demand_set().rows().iter().take(if model == Model::Equipment { 3 } else { 4 });
+        let slots = if model == Model::Equipment { 0 } else { problem.rules().slots };
         with_rows(
-            &problem,
+            &with_rules(&problem, Rules { slots, ..problem.rules().clone() }),
             rows.map(|row| DemandRow { count: 1, rate: row.rate.min(problem.rules().line_rate()), ..row.clone() }),
         )
     })
 }
 
-fn meets_the_optimum(problem: &Arc<Problem>) -> Result<(), TestCaseError> {
+pub fn meets_the_optimum(problem: &Arc<Problem>) -> Result<(), TestCaseError> {
     let (plan, progress) = solve_with(problem, "search", "", &monitor(3000, 1));
     let (optimum, cost) = (optimum(problem), plan.plan().is_complete().then(|| plan.cost()));
     prop_assert_eq!(cost, optimum);
@@ -51,15 +57,6 @@ proptest! {
     #[test]
     fn wavelengths_meet_the_optimum_and_the_bound_keeps_below_it(problem in tiny(Model::Wavelengths)) {
         meets_the_optimum(&problem)?;
-    }
-
-    #[test]
-    fn backups_meet_the_optimum_and_the_bound_keeps_below_it(
-        problem in prop_oneof![tiny(Model::Ports), tiny(Model::Wavelengths)],
-        is_second_protected in any::<bool>(),
-    ) {
-        let rows = problem.demand_set().rows().iter().zip([true, is_second_protected]);
-        meets_the_optimum(&with_rows(&problem, rows.map(|(row, protected)| DemandRow { protection: Protection::dedicated_if(protected), ..row.clone() })))?;
     }
 
     #[test]
@@ -92,17 +89,6 @@ proptest! {
             let takes_it = |path: &Path| path.nodes.iter().zip(&path.links).any(|step| step == (&demand.source, &link));
             prop_assert_eq!(plan.plan().pipes.iter().map(|pipe| Path::of(pipe, network)).filter(takes_it).count(), 3);
         }
-    }
-
-    #[test]
-    fn long_searches_with_backups_pass_the_audit(
-        problem in any_route_rules(prop_oneof![any_problem(Model::Ports), any_problem(Model::Wavelengths)]),
-        protected in any::<u16>(),
-    ) {
-        let rows = problem.demand_set().rows().iter().enumerate();
-        let problem = with_rows(&problem, rows.map(|(bit, row)| DemandRow { protection: Protection::dedicated_if(protected >> bit & 3 == 0), ..row.clone() }));
-        let (plan, progress) = solve_with(&problem, "search", "", &monitor(1500, 1));
-        prop_assert_eq!(progress.best, plan.plan().is_complete().then(|| plan.cost()));
     }
 }
 
@@ -163,36 +149,10 @@ fn thin_traffic_starts_no_dearer_than_one_hub() {
 }
 
 #[test]
-fn one_requests_backup_may_share_a_link_with_anothers_working_chain() {
-    // Three links of two wavelengths hold three requests only if each link is paired with both others.
-    let problem = problem("A-B:1:2 A-B:1:2 A-B:1:2", "source,target,rate,count,protected\nA,B,100,3,yes", "");
-    assert!(solve_with(&problem, "search", "", &monitor(3000, 1)).0.plan().is_complete());
-}
-
-#[test]
 fn a_request_turns_off_to_a_grooming_node_that_the_reach_needs() {
     let problem = problem("S-M:60 M-T:60 M-G:10", "source,target,rate\nS,T,10", "reach_km=100 grooming_nodes=G");
     let plan = solved(&problem, "search", "");
     assert!(plan.plan().is_complete() && plan.cost() == Cost::whole(4));
-}
-
-#[test]
-fn backups_are_groomed_and_a_bridge_is_named() {
-    let demands = "source,target,rate,protected\nA,B,10,yes\nB,C,10,yes\nA,C,10,yes\nA,D,10,yes";
-    let plan = solve_with(&problem("A-B B-C C-A C-D", demands, "duplex=true"), "search", "", &monitor(3000, 1)).0;
-    assert_eq!(plan.cost(), Cost::whole(6));
-    assert!(
-        matches!(&plan.plan().unserved[..], [left] if matches!(&left.reason, Reason::Other(cause) if cause.contains("link L4")))
-    );
-}
-
-#[test]
-fn half_of_a_protected_request_takes_no_room_from_others() {
-    let demands = "id,source,target,rate,count,protected\np,A,B,100,2,yes\nu,A,B,100,1,";
-    for seed in 1..4 {
-        let plan = solve_with(&problem("A-B:1:2 B-C:1:1 C-A:1:1", demands, ""), "search", "", &monitor(2000, seed)).0;
-        assert_eq!(plan.plan().unserved_requests(), 1);
-    }
 }
 
 #[test]

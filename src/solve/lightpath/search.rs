@@ -2,7 +2,7 @@
 
 use crate::domain::{Model, Problem};
 use crate::solve::grooming::{self, Preference};
-use crate::solve::{Algorithm, Extra, Monitor, Param, Params, Solved};
+use crate::solve::{Algorithm, Monitor, Param, Params, Solved};
 
 const PREFER: Param = Param::choice::<Preference>(
     "prefer",
@@ -14,7 +14,7 @@ pub const PORTS: Algorithm = Algorithm {
     models: &[Model::Ports],
     summary: "Our own search: a plan at once, then steady gains towards a proven bound.",
     params: &[PREFER],
-    extras: &[Extra::Backups, Extra::Base, Extra::Reserved, Extra::Stretch, Extra::GroomingNodes],
+    extras: grooming::EXTRAS,
     accepts: |_, _| Ok(()),
     solve,
 };

@@ -7,6 +7,7 @@
 
 use std::collections::HashMap;
 
+use super::nodes;
 use super::pairs::{self, PairTraffic};
 use crate::domain::{Flow, MaxMoves, NodeIx, PipeId, Problem};
 use crate::routing::Path;
@@ -57,6 +58,8 @@ pub struct Relaxation<'a> {
     pub map: &'a Map,
     pub equipment: &'a Equipment,
     pub pairs: Vec<Pair>,
+    /// Per node, the room for shared backups that it must buy out and in. The other end of that room pays as much again.
+    pub reserves: Vec<[f64; 2]>,
     flows: Vec<Flow>,
     anchored: HashMap<PipeId, Anchored>,
     /// The price of those, in a fixed order of summing.
@@ -143,16 +146,21 @@ impl<'a> Relaxation<'a> {
             (id, Anchored { pair: pairs.partition_point(|it| (it.from, it.to) < ends), lightpath, requests })
         };
         let anchored = lightpaths.into_iter().map(anchor).collect();
-        Self { problem, map, equipment, pairs, flows, anchored, installed }
+        let reserves = nodes::reserves(problem, |demand| free[demand.index()]);
+        let reserves = reserves.into_iter().map(|sides| sides.map(|reserve| reserve as f64 / 2.0)).collect();
+        Self { problem, map, equipment, pairs, reserves, flows, anchored, installed }
     }
 
     /// The bound under given costs per bit per second: `costs(pair)` are the value of its room, and the cost of its
-    /// cheapest chain. `least` is the least value of any room.
+    /// cheapest chain. `least` is the least value of any room. The reserves are left to the caller.
     pub fn bound(&self, costs: impl Fn(usize) -> (f64, f64), least: f64, mut note: impl FnMut(usize, Choice)) -> f64 {
         let transit = |flow: &Flow| {
             self.equipment.transit_per_bit()
                 * self.problem[flow.demand].rate.bps() as f64
-                * (flow.pipes.len() + flow.backup.len().max(1) - 2) as f64
+                * pairs::paid_chains(self.problem, flow)
+                    .iter()
+                    .map(|chain| chain.len().saturating_sub(1))
+                    .sum::<usize>() as f64
         };
         let mut total =
             self.installed + self.flows.iter().map(|flow| transit(flow) * f64::from(flow.count)).sum::<f64>();
@@ -196,11 +204,12 @@ impl<'a> Relaxation<'a> {
             .map(|pair| self.equipment.least_hops(self.map, pair.from, pair.to).max(2) as f64)
             .collect();
         let can_groom = self.map.nodes().any(|node| self.problem.grooms_at(node));
+        let reserve: f64 = self.reserves.iter().flatten().sum();
         let at = |value: f64| {
             let chain = |hops: f64| {
                 if can_groom { hops * value + (hops - 1.0) * self.equipment.transit_per_bit() } else { f64::INFINITY }
             };
-            (self.bound(|pair| (value, chain(hops[pair])), value, |_, _| {}), value)
+            (self.bound(|pair| (value, chain(hops[pair])), value, |_, _| {}) + value * reserve, value)
         };
         let most = Some(Mix::least_price_per_bit(&self.equipment.bare_offers()))
             .filter(|most| most.is_finite())

@@ -31,7 +31,7 @@ pub fn instant(problem: &Problem) -> Cost {
     match Objective::of(problem) {
         Objective::Wavelengths => Cost::whole(cuts::fewest_wavelengths(problem).max(anchored_wavelengths(problem))),
         Objective::Ports | Objective::Price => {
-            let map = Map::new(problem, equipment.longest_link());
+            let map = Map::new(problem, |link| equipment.crosses(link));
             let by_pairs = relaxations(problem, &map, &equipment).map(|relaxation| relaxation.uniform().0);
             rounded(
                 by_pairs.fold(nodes::least_price(problem, &equipment.bare_offers()), f64::max)

@@ -2,7 +2,7 @@
 
 use petgraph::unionfind::UnionFind;
 
-use crate::domain::Problem;
+use crate::domain::{DemandIx, Problem, Protection};
 use crate::solve::grooming::mixes::{Mix, cheapest_mixes};
 
 /// A node with more traffic than so many mixes hold buys its capacity by the bit.
@@ -11,23 +11,40 @@ const MOST_MIXES: usize = 10_000;
 /// The traffic that starts at a node, or ends there.
 #[derive(Clone, Copy, Default)]
 pub struct Own {
-    /// Bits per second, with the backups.
+    /// Bits per second, with the dedicated backups and the reserve for the shared ones.
     pub volume: u64,
     /// Lightpaths: one for each request that is too large to share any, and two if there is a backup.
     pub lightpaths: u64,
 }
 
+/// Per node, the least that its lightpaths reserve for shared backups that it sends and that it receives, of the requests
+/// that `count` counts. The reserve on one of its links is of no use when that link fails, so with `d` links it is at
+/// least 1 / (`d` − 1) of that traffic.
+pub fn reserves(problem: &Problem, count: impl Fn(DemandIx) -> u32) -> Vec<[u64; 2]> {
+    let nodes = problem.network().nodes().len();
+    let (mut shared, mut links) = (vec![[0; 2]; nodes], vec![0u64; nodes]);
+    problem.network().links().iter().flat_map(|link| [link.a, link.b]).for_each(|end| links[end.index()] += 1);
+    for (index, demand) in problem.demand_indices().zip(problem.demands()) {
+        for (node, side) in [(demand.source, 0), (demand.target, usize::from(!problem.rules().duplex))] {
+            let requests = if demand.protection == Protection::Shared { count(index) } else { 0 };
+            shared[node.index()][side] += demand.rate.bps() * u64::from(requests);
+        }
+    }
+    shared.into_iter().zip(links).map(|(sides, links)| sides.map(|volume| volume / (links.max(2) - 1))).collect()
+}
+
 /// Per node, what it sends and what it receives. Under `duplex` the first holds both.
 pub fn own_traffic(problem: &Problem, capacity: u64) -> Vec<[Own; 2]> {
-    let mut nodes = vec![[(Own::default(), 0); 2]; problem.network().nodes().len()];
+    let reserved = |sides: [u64; 2]| sides.map(|volume| (Own { volume, lightpaths: 0 }, 0));
+    let mut nodes: Vec<_> = reserves(problem, |demand| problem[demand].count).into_iter().map(reserved).collect();
     for demand in problem.demands() {
-        let chains = 1 + u64::from(demand.is_protected());
+        let chains = 1 + u64::from(demand.protection == Protection::Dedicated);
         for (node, side) in [(demand.source, 0), (demand.target, usize::from(!problem.rules().duplex))] {
             let (own, large) = &mut nodes[node.index()][side];
             *large += if 2 * demand.rate.bps() > capacity { chains * u64::from(demand.count) } else { 0 };
             *own = Own {
                 volume: own.volume + chains * demand.volume(),
-                lightpaths: own.lightpaths.max(chains).max(*large),
+                lightpaths: own.lightpaths.max(1 + u64::from(demand.is_protected())).max(*large),
             };
         }
     }

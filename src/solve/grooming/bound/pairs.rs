@@ -2,12 +2,12 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use crate::domain::{DemandIx, Flow, NodeIx, PipeId, Problem};
+use crate::domain::{DemandIx, Flow, NodeIx, PipeId, Problem, Protection};
 
 /// Amounts are in bits per second.
 #[derive(Debug, Clone, Default)]
 pub struct PairTraffic {
-    /// Summed over chains, so that a protected request counts twice.
+    /// Summed over chains, so that a request with a dedicated backup counts twice.
     pub volume: u64,
     /// What one lightpath can take of that: no request's two chains share one.
     pub on_one: u64,
@@ -30,12 +30,13 @@ pub fn traffic(problem: &Problem, count: impl Fn(DemandIx) -> u32) -> BTreeMap<(
     for (index, demand) in problem.demand_indices().zip(problem.demands()).filter(|&(index, _)| count(index) > 0) {
         let pair = pairs.entry(ends(problem, demand.source, demand.target)).or_default();
         let once = demand.rate.bps() * u64::from(count(index));
-        let volume = if demand.is_protected() { 2 * once } else { once };
+        let volume = if demand.protection == Protection::Dedicated { 2 * once } else { once };
         pair.volume += volume;
         pair.on_one += once;
         pair.single_hop += if demand.allows_hops(2) { 0 } else { volume };
         pair.allows_three_hops |= demand.allows_hops(3);
-        pair.may_stretch |= demand.is_protected() || demand.route.is_some() || is_live[index.index()];
+        pair.may_stretch |=
+            demand.protection == Protection::Dedicated || demand.route.is_some() || is_live[index.index()];
     }
     pairs
 }
@@ -55,15 +56,20 @@ pub fn anchored_flows(problem: &Problem) -> Vec<Flow> {
     base.kept.flows.iter().filter_map(anchored).collect()
 }
 
-/// Per pipe that some of the flows ride: their requests, and their bits per second.
+/// The chains of a flow that take room whatever else rides there, and pay for their transit.
+pub fn paid_chains<'a>(problem: &Problem, flow: &'a Flow) -> [&'a [PipeId]; 2] {
+    [&flow.pipes, if problem[flow.demand].protection == Protection::Shared { &[] } else { &flow.backup }]
+}
+
+/// Per pipe that some of the flows ride: their requests, and their bits per second without the shared backups.
 pub fn riders(problem: &Problem, flows: &[Flow]) -> HashMap<PipeId, (u64, u64)> {
     let mut riders: HashMap<PipeId, (u64, u64)> = HashMap::new();
-    for (flow, &pipe) in
-        flows.iter().flat_map(|flow| flow.pipes.iter().chain(&flow.backup).map(move |pipe| (flow, pipe)))
-    {
-        let (requests, load) = riders.entry(pipe).or_default();
-        *requests += u64::from(flow.count);
-        *load += u64::from(flow.count) * problem[flow.demand].rate.bps();
+    for flow in flows {
+        let count = u64::from(flow.count);
+        flow.pipes.iter().chain(&flow.backup).for_each(|&pipe| riders.entry(pipe).or_default().0 += count);
+        for &pipe in paid_chains(problem, flow).into_iter().flatten() {
+            riders.entry(pipe).or_default().1 += count * problem[flow.demand].rate.bps();
+        }
     }
     riders
 }

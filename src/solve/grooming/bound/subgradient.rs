@@ -5,6 +5,7 @@ use super::lagrangian::{Choice, Relaxation};
 use super::pairs;
 use crate::domain::NodeIx;
 use crate::solve::grooming::mixes::Mix;
+use crate::solve::grooming::sets::Direction;
 
 /// The step is halved after so many rounds without a gain, and the method ends at such a step.
 const FIRST_STEP: f64 = 0.1;
@@ -46,7 +47,22 @@ pub fn refine(relaxation: &Relaxation, target: f64, mut report: impl FnMut(f64) 
                 });
             }
         };
-        let bound = relaxation.bound(costs, values.iter().copied().fold(f64::INFINITY, f64::min), note);
+        let mut bound = relaxation.bound(costs, values.iter().copied().fold(f64::INFINITY, f64::min), note);
+        for (node, sides) in map.nodes().zip(&relaxation.reserves) {
+            for (direction, &reserve) in
+                [Direction::Out, Direction::In].into_iter().zip(sides).filter(|(_, it)| **it > 0.0)
+            {
+                let edges = map
+                    .nodes()
+                    .map(|other| direction.ends(node, other))
+                    .map(|(from, to)| pairs::ends(problem, from, to));
+                let edges = edges.map(|(from, to)| place(from, to)).filter(|&edge| values[edge].is_finite());
+                if let Some(cheapest) = edges.min_by(|&a, &b| values[a].total_cmp(&values[b])) {
+                    bound += values[cheapest] * reserve;
+                    excess[cheapest] += reserve;
+                }
+            }
+        }
         stalled = if bound > highest { 0 } else { stalled + 1 };
         (best, highest) = (best.max(bound), highest.max(bound));
         if stalled == PATIENCE {

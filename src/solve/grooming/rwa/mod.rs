@@ -37,8 +37,9 @@ pub struct Given {
 impl Given {
     /// `None` unless each request takes one hop, packing leaves no choice, and all wavelengths are alike.
     pub fn of(instance: &Instance) -> Option<Self> {
-        let (problem, reach, capacity) = (instance.problem, instance.equipment.longest_link(), instance.unit.1);
-        let is_plain = |it: &super::instance::Service| it.trip.max_hops == 1 && !it.trip.is_pinned && !it.is_protected;
+        let (problem, reach, capacity) = (instance.problem, instance.equipment.modes.first()?.longest, instance.unit.1);
+        let is_plain =
+            |it: &super::instance::Service| it.trip.max_hops == 1 && !it.trip.is_pinned && !it.is_protected();
         if !instance.services.iter().all(is_plain)
             || instance.hopeless > 0
             || problem.base().is_some()

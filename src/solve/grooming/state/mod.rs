@@ -14,9 +14,10 @@ pub use topology::Lightpath;
 pub use traffic::{Chain, Chains, Flow};
 
 use super::designs::Stops;
-use super::equipment::{Layout, Line, Price};
+use super::equipment::{Layout, Price};
 use super::ids::{FlowIx, LightpathIx, ModeIx};
-use super::instance::{Instance, Objective};
+use super::instance::{Instance, Objective, Trip};
+use super::lines::Line;
 use super::map::Distance;
 use super::sets::SparseSet;
 use crate::domain::{Cost, DemandIx, NodeIx};
@@ -228,7 +229,8 @@ impl<'a> State<'a> {
         }
     }
 
-    /// Releases a lightpath, and gives it a layout whose mode holds its load.
+    /// Releases a lightpath, and gives it a layout whose mode holds its load. Under a working chain whose backup is
+    /// shared it must keep its route, whose risks that backup is booked against.
     pub fn alter(&mut self, index: LightpathIx, layout: Layout) {
         self.release(index);
         let old = self.set_layout(index, layout);
@@ -237,10 +239,18 @@ impl<'a> State<'a> {
         self.touched.lightpaths.insert(index);
     }
 
+    /// That of the backups of a service's unplaced requests.
+    pub fn backup_trip(&self, service: DemandIx) -> Trip {
+        self.instance.services[service].backup_trip(self.traffic.unplaced[service])
+    }
+
     /// How many of a service's unplaced requests some chains have room for.
     pub fn room_for(&self, service: DemandIx, chains: &Chains) -> u32 {
-        let room = chains.all().iter().map(|&hop| self[hop].room).min().unwrap_or(0);
-        (room / self.instance.services[service].trip.rate).min(self.traffic.unplaced[service].into()) as u32
+        let (it, [working, backup]) = (&self.instance.services[service], chains.both());
+        let called_by = it.shares().then(|| self.topology.risks(&it.trip, working));
+        let rooms = working.iter().map(|&hop| self[hop].room);
+        let room = rooms.chain(backup.iter().map(|&hop| self[hop].room_for(called_by.as_ref()))).min().unwrap_or(0);
+        (room / it.trip.rate).min(self.traffic.unplaced[service].into()) as u32
     }
 
     pub fn place(&mut self, service: DemandIx, count: u32, chains: Chains) {
@@ -379,7 +389,10 @@ impl<'a> State<'a> {
         self.enter(index, -1);
         let old = std::mem::replace(&mut self.topology.lightpaths[index].layout, layout);
         self.enter(index, 1);
-        let lightpath = &self.topology.lightpaths[index];
+        let lightpath = &mut self.topology.lightpaths[index];
+        if self.instance.has_backups && lightpath.layout.route != old.route {
+            lightpath.risks = self.instance.map.risks(&lightpath.layout.route);
+        }
         let longer = i128::from(lightpath.layout.distance) - i128::from(old.distance);
         let travelled = &mut self.traffic.totals.travelled;
         *travelled = travelled.wrapping_add_signed(longer * i128::from(lightpath.requests));

@@ -5,17 +5,26 @@ use std::collections::HashSet;
 use super::State;
 use super::bill::Bill;
 use super::traffic::Totals;
-use crate::solve::grooming::ids::FlowIx;
+use crate::solve::grooming::risks::Standby;
 
 impl State<'_> {
     pub fn assert_totals(&self) {
         let instance = self.instance;
         let (mut bill, mut slots) = (Bill::new(instance), HashSet::new());
+        let mut totals = Totals { moves: instance.base.requests(), ..Totals::default() };
         for &index in self.topology.open.members() {
             let lightpath = &self[index];
             bill.enter(instance, (lightpath.from, lightpath.to), &lightpath.layout, 1);
-            let volume = |&flow: &FlowIx| u64::from(self[flow].count) * instance.services[self[flow].service].trip.rate;
-            let load: u64 = lightpath.flows.iter().map(volume).sum();
+            let (mut load, mut standby) = (0, Standby::default());
+            for flow in lightpath.flows.iter().map(|&flow| &self[flow]) {
+                let (service, [working, backup]) = (&instance.services[flow.service], flow.chains.both());
+                let volume = u64::from(flow.count) * service.trip.rate;
+                load += match service.shares() && backup.contains(&index) {
+                    true => standby.add(&self.topology.risks(&service.trip, working), volume as i64) as u64,
+                    false => volume,
+                };
+            }
+            totals.load += u128::from(load);
             assert!(lightpath.is_assigned && load > 0 && load == lightpath.load);
             assert_eq!(load + lightpath.room, instance.equipment.modes[lightpath.layout.mode].capacity);
             assert_eq!(lightpath.layout.distance, instance.map.length(&lightpath.layout.route));
@@ -26,16 +35,14 @@ impl State<'_> {
                 }
             }
         }
-        let mut totals = Totals { moves: instance.base.requests(), ..Totals::default() };
         for (index, service) in instance.services.iter_enumerated() {
             let mut unplaced = service.count;
             for flow in self.traffic.flows_of[index].iter().map(|&flow| &self[flow]) {
                 let (count, rate) = (u128::from(flow.count), u128::from(service.trip.rate));
                 unplaced -= flow.count;
                 totals.moves -= u64::from(flow.count.min(instance.base.requests_on(index, &flow.chains)));
-                for chain in flow.chains.both().into_iter().filter(|chain| !chain.is_empty()) {
-                    totals.load += count * rate * chain.len() as u128;
-                    totals.transit += count * rate * (chain.len() as u128 - 1);
+                for (chain, pays) in flow.chains.both().into_iter().zip([true, !service.shares()]) {
+                    totals.transit += count * rate * chain.len().saturating_sub(1) as u128 * u128::from(pays);
                     totals.travelled += count * u128::from(self.length(chain));
                 }
             }

@@ -5,7 +5,8 @@ use typed_index_collections::TiVec;
 use crate::domain::NodeIx;
 use crate::solve::grooming::equipment::Layout;
 use crate::solve::grooming::ids::{ArcIx, FlowIx, LightpathIx, TrunkIx};
-use crate::solve::grooming::instance::{Instance, MOST_SIZES};
+use crate::solve::grooming::instance::{Instance, MOST_SIZES, Trip};
+use crate::solve::grooming::risks::{RiskSet, Standby};
 use crate::solve::grooming::sets::{Adjacency, SparseSet};
 
 #[derive(Clone)]
@@ -15,7 +16,10 @@ pub struct Lightpath {
     /// Its slots mean something only while it is assigned.
     pub layout: Layout,
     pub is_assigned: bool,
-    /// Bits per second: what is free, what it carries, and what of that rides no other lightpath of its chain.
+    /// Those of its route, its ends included.
+    pub risks: RiskSet,
+    pub standby: Standby,
+    /// Bits per second: what is free, what it carries or reserves, and what of that rides no other lightpath of its chain.
     pub room: u64,
     pub load: u64,
     pub direct: u64,
@@ -30,6 +34,11 @@ pub struct Lightpath {
 }
 
 impl Lightpath {
+    /// The room for a request or, given the risks that would call on it, for a shared backup.
+    pub fn room_for(&self, called_by: Option<&RiskSet>) -> u64 {
+        self.room + called_by.map_or(0, |risks| self.standby.unclaimed(risks))
+    }
+
     /// Whether it takes a route that starts at one of its ends.
     pub fn takes(&self, from: NodeIx, route: &[ArcIx]) -> bool {
         if self.from == from { *self.layout.route == *route } else { self.layout.route.iter().eq(route.iter().rev()) }
@@ -98,6 +107,22 @@ impl<'a> Topology<'a> {
         self.instance.sizes.iter().rposition(|&size| size <= rate).map_or(&self.joined, |size| &self.with_room[size])
     }
 
+    /// The node pairs that may have room for a trip.
+    pub fn open_to(&self, trip: &Trip) -> &Adjacency {
+        if trip.is_shared() { &self.joined } else { self.with_room(trip.rate) }
+    }
+
+    /// Those that a trip's chain runs. Its own ends are none of them.
+    pub fn risks(&self, trip: &Trip, chain: &[LightpathIx]) -> RiskSet {
+        let mut risks = RiskSet::default();
+        chain.iter().for_each(|&hop| risks.add_all(&self.lightpaths[hop].risks));
+        if !risks.is_unused() {
+            let ends = [trip.from, trip.to].into_iter().filter_map(|end| self.instance.problem.risks().of_node(end));
+            ends.for_each(|end| risks.remove(end));
+        }
+        risks
+    }
+
     /// Makes an empty lightpath that is not yet open.
     pub(super) fn create(&mut self, from: NodeIx, to: NodeIx, layout: Layout) -> LightpathIx {
         let trunk = &mut self.trunk_at[self.instance.place(from, to)];
@@ -109,6 +134,8 @@ impl<'a> Topology<'a> {
             from,
             to,
             room: self.instance.equipment.modes[layout.mode].capacity,
+            risks: if self.instance.has_backups { self.instance.map.risks(&layout.route) } else { RiskSet::default() },
+            standby: Standby::default(),
             layout,
             is_assigned: false,
             load: 0,
@@ -121,7 +148,9 @@ impl<'a> Topology<'a> {
             place_in_trunk: 0,
         };
         let Some(index) = self.vacant.pop() else { return self.lightpaths.push_and_get_key(lightpath) };
-        self.lightpaths[index] = Lightpath { flows: std::mem::take(&mut self.lightpaths[index].flows), ..lightpath };
+        let old = &mut self.lightpaths[index];
+        *old =
+            Lightpath { flows: std::mem::take(&mut old.flows), standby: std::mem::take(&mut old.standby), ..lightpath };
         index
     }
 

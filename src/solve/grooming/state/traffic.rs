@@ -65,7 +65,7 @@ pub struct Flow {
 pub struct Totals {
     /// Bits per second.
     pub unplaced: u64,
-    /// Bits per second, summed over hops and over changes of lightpath.
+    /// Bits per second, summed over lightpaths, and over the changes of lightpath that are paid for.
     pub load: u128,
     pub transit: u128,
     /// Distance, summed over requests and hops.
@@ -165,11 +165,18 @@ impl<'a> Traffic<'a> {
         let (after, volume) = ((i64::from(before) + count) as u32, count * service.trip.rate as i64);
         self.flows[flow].count = after;
         let (more_flows, totals) = (i32::from(before == 0) - i32::from(after == 0), &mut self.totals);
-        for chain in chains.both() {
+        let [working, backup] = chains.both();
+        let called_by = service.shares().then(|| topology.risks(&service.trip, working));
+        for (chain, called_by) in [(working, None), (backup, called_by.as_ref())] {
+            let changes = if called_by.is_some() { 0 } else { chain.len().saturating_sub(1) };
+            totals.transit = totals.transit.wrapping_add_signed(i128::from(volume) * changes as i128);
             for &hop in chain {
                 let lightpath = &mut topology.lightpaths[hop];
+                let is_direct = chain.len() == 1 && called_by.is_none();
+                let volume = called_by.map_or(volume, |risks| lightpath.standby.add(risks, volume));
+                totals.load = totals.load.wrapping_add_signed(volume.into());
                 lightpath.load = lightpath.load.wrapping_add_signed(volume);
-                lightpath.direct = lightpath.direct.wrapping_add_signed(if chain.len() == 1 { volume } else { 0 });
+                lightpath.direct = lightpath.direct.wrapping_add_signed(if is_direct { volume } else { 0 });
                 lightpath.requests = lightpath.requests.wrapping_add_signed(count);
                 if before == 0 {
                     lightpath.flows.push(flow);
@@ -188,9 +195,6 @@ impl<'a> Traffic<'a> {
                 topology.set_room(hop, room);
             }
         }
-        let (hops, chain_count) = (chains.hops.len() as i128, 1 + i128::from(service.is_protected));
-        totals.load = totals.load.wrapping_add_signed(i128::from(volume) * hops);
-        totals.transit = totals.transit.wrapping_add_signed(i128::from(volume) * (hops - chain_count));
         totals.moves = totals.moves + u64::from(before.min(in_base)) - u64::from(after.min(in_base));
         totals.unplaced = totals.unplaced.wrapping_add_signed(-volume);
         if after == 0 {

@@ -1,15 +1,19 @@
 //! Finds chains over the lightpaths that are lit and have room.
 
+mod cheapest;
+
+use std::cmp::Reverse;
 use std::ops::Range;
 
-use super::ids::{ArcIx, LightpathIx};
-use super::instance::Trip;
-use super::map::Distance;
-use super::random::below;
-use super::sets::{Direction, SparseSet, nodes_in};
-use super::state::{Chain, State};
-use crate::domain::{LinkIx, NodeIx};
+use crate::domain::NodeIx;
 use crate::solve::Rng;
+use crate::solve::grooming::ids::{ArcIx, LightpathIx};
+use crate::solve::grooming::instance::Trip;
+use crate::solve::grooming::map::Distance;
+use crate::solve::grooming::random::below;
+use crate::solve::grooming::risks::RiskSet;
+use crate::solve::grooming::sets::{Direction, SparseSet, nodes_in};
+use crate::solve::grooming::state::{Chain, Lightpath, State};
 
 /// Of very many parallel lightpaths, only the latest are looked at.
 const MOST_PARALLEL: usize = 64;
@@ -22,6 +26,8 @@ pub struct Stop {
     pub node: NodeIx,
     pub hops: usize,
     pub distance: Distance,
+    /// That of the room taken so far, per bit per second.
+    pub value: f64,
     /// The wavelength that a tied lightpath on the way insists on.
     pub wavelength: Option<u32>,
     /// The lightpath that led here, and the stop before it.
@@ -30,7 +36,7 @@ pub struct Stop {
 
 impl Stop {
     fn at(node: NodeIx) -> Self {
-        Self { node, hops: 0, distance: 0, wavelength: None, by: None }
+        Self { node, hops: 0, distance: 0, value: 0.0, wavelength: None, by: None }
     }
 }
 
@@ -52,19 +58,41 @@ pub struct ChainFinder {
     within: Vec<u64>,
     /// The nodes that are yet to be tried from each stop of the chain at hand.
     onward: Vec<NodeIx>,
-    avoided: SparseSet<LinkIx>,
+    avoided: RiskSet,
+    buffers: cheapest::Buffers,
 }
 
 impl ChainFinder {
-    /// Keeps the chains that are found from now on off the links of this one, which may be empty.
-    pub fn avoid(&mut self, state: &State, chain: &[LightpathIx]) {
-        self.avoided.clear();
-        let arcs = chain.iter().flat_map(|&hop| &state[hop].layout.route);
-        arcs.for_each(|&arc| self.avoided.insert(state.instance.map.link(arc)));
+    /// Keeps the chains that are found from now on off the risks of a trip's other chain, which may be empty.
+    pub fn avoid(&mut self, state: &State, trip: &Trip, chain: &[LightpathIx]) {
+        self.avoided = state.topology.risks(trip, chain);
     }
 
-    pub fn avoids_any(&self, state: &State, arcs: &[ArcIx]) -> bool {
-        !self.avoided.is_empty() && arcs.iter().any(|&arc| self.avoided.contains(state.instance.map.link(arc)))
+    pub fn avoids_route(&self, state: &State, arcs: &[ArcIx]) -> bool {
+        state.instance.map.runs(arcs, &self.avoided)
+    }
+
+    pub fn avoids(&self, lightpath: &Lightpath) -> bool {
+        self.avoided.meets(&lightpath.risks)
+    }
+
+    pub fn avoids_anything(&self) -> bool {
+        !self.avoided.is_unused()
+    }
+
+    /// The risks whose failure would call on a trip, if it is a shared backup.
+    pub fn called_by(&self, trip: &Trip) -> Option<&RiskSet> {
+        trip.is_shared().then_some(&self.avoided)
+    }
+
+    /// If a trip can ride a lightpath and leave so much room: how much of its volume fits into the reserve.
+    pub fn fit(&self, trip: &Trip, lightpath: &Lightpath, left: u64) -> Option<u64> {
+        if self.avoids(lightpath) {
+            return None;
+        }
+        let unclaimed = self.called_by(trip).map_or(0, |risks| lightpath.standby.unclaimed(risks));
+        (unclaimed + lightpath.room >= trip.rate + left || trip.is_shared() && unclaimed >= trip.rate)
+            .then_some(unclaimed.min(trip.shared))
     }
 
     /// The stop that the tightest lightpath between a stop and a node leads to.
@@ -79,23 +107,24 @@ impl ChainFinder {
         let own = state.instance.has_backups && trip.rate > 0 && (from, to) != (trip.from, trip.to);
         let kept =
             own.then(|| state.instance.pair(from, to)).flatten().map_or(0, |pair| state.traffic.unplaced_of[pair]);
-        let usable = trunk.iter().rev().take(MOST_PARALLEL).copied().filter(|&index| {
+        let usable = trunk.iter().rev().take(MOST_PARALLEL).filter_map(|&index| {
             let lightpath = &state[index];
-            lightpath.room >= trip.rate + kept
-                && lightpath.layout.distance <= longest
-                && stop.wavelength.is_none_or(|it| it == lightpath.layout.wavelength() || !state.is_tied(index))
-                && !self.avoids_any(state, &lightpath.layout.route)
+            let is_sound = lightpath.layout.distance <= longest
+                && stop.wavelength.is_none_or(|it| it == lightpath.layout.wavelength() || !state.is_tied(index));
+            self.fit(trip, lightpath, kept).filter(|_| is_sound).map(|in_reserve| (index, in_reserve))
         });
         let previous = stop.wavelength.or(stop.by.filter(|_| strict).map(|(hop, _)| state[hop].layout.wavelength()));
-        let index = usable.min_by_key(|&index| {
-            (previous.is_some_and(|it| it != state[index].layout.wavelength()), state[index].room)
+        let (index, in_reserve) = usable.min_by_key(|&(index, in_reserve)| {
+            (previous.is_some_and(|it| it != state[index].layout.wavelength()), Reverse(in_reserve), state[index].room)
         })?;
+        let taken = if in_reserve > 0 { 1.0 - in_reserve as f64 / trip.shared as f64 } else { 1.0 };
         let layout = &state[index].layout;
         let wavelength = stop.wavelength.or((strict && state.is_tied(index)).then(|| layout.wavelength()));
         Some(Stop {
             node,
             hops: stop.hops + 1,
             distance: stop.distance + layout.distance,
+            value: stop.value + taken * state.room_value(index),
             wavelength,
             by: Some((index, place)),
         })
@@ -104,6 +133,13 @@ impl ChainFinder {
     /// The lightpaths that led to a stop, the last one first.
     pub fn back_from(&self, stop: Stop) -> impl Iterator<Item = LightpathIx> {
         std::iter::successors(stop.by, |&(_, before)| self.stops[before].by).map(|(lightpath, _)| lightpath)
+    }
+
+    /// The same, from the first one.
+    pub fn chain_to(&self, stop: Stop) -> Chain {
+        let mut chain: Chain = self.back_from(stop).collect();
+        chain.reverse();
+        chain
     }
 
     /// The nodes of the chain that led to a stop, the last one first.
@@ -117,7 +153,7 @@ impl ChainFinder {
     }
 
     pub fn direct(&mut self, state: &State, trip: &Trip) -> Option<Chain> {
-        if !state.topology.with_room(trip.rate).has(trip.from, trip.to) {
+        if !state.topology.open_to(trip).has(trip.from, trip.to) {
             return None;
         }
         self.begin(trip.from);
@@ -132,7 +168,7 @@ impl ChainFinder {
 
     /// The same, of two hops or more.
     pub fn indirect(&mut self, state: &State, trip: &Trip, rng: &mut Rng) -> Option<Chain> {
-        let (with_room, grooms) = (state.topology.with_room(trip.rate), &state.instance.grooms);
+        let (with_room, grooms) = (state.topology.open_to(trip), &state.instance.grooms);
         let (words, mut descent) = (grooms.len(), Descent { best: None, rivals: self.rivals, tries: MOST_TRIES });
         self.begin(trip.from);
         self.within.clear();
@@ -155,9 +191,7 @@ impl ChainFinder {
                 break;
             }
         }
-        let mut chain: Chain = self.back_from(descent.best?.1).collect();
-        chain.reverse();
-        Some(chain)
+        descent.best.map(|(_, last)| self.chain_to(last))
     }
 
     /// Tries the ways from a stop to the target in so many hops, from a random one on.
@@ -184,7 +218,7 @@ impl ChainFinder {
             return;
         }
         let (stop, words) = (self.stops[place], state.instance.grooms.len());
-        let row = state.topology.with_room(trip.rate).row(stop.node, Direction::Out);
+        let row = state.topology.open_to(trip).row(stop.node, Direction::Out);
         let first = self.onward.len();
         self.onward.extend(nodes_in(row.zip(&self.within[(hops - 2) * words..]).map(|(nodes, within)| nodes & within)));
         while self.onward.len() > first && descent.tries > 0 {
@@ -212,8 +246,7 @@ impl ChainFinder {
     ) -> Range<usize> {
         let first = self.stops.len();
         for place in level {
-            let row =
-                state.topology.with_room(trip.rate).row(self.stops[place].node, direction).zip(&state.instance.grooms);
+            let row = state.topology.open_to(trip).row(self.stops[place].node, direction).zip(&state.instance.grooms);
             let row = row.map(|(nodes, grooms)| nodes & grooms);
             // Where not all of them fit, those that do are a random run.
             let count = row.clone().map(u64::count_ones).sum::<u32>() as usize;

@@ -1,0 +1,108 @@
+use std::sync::Arc;
+
+use proptest::prelude::*;
+
+use super::tests::{meets_the_optimum, tiny};
+use crate::domain::{
+    Cost, Delay, DemandRow, DemandSet, Disjoint, Length, Link, Model, Network, Problem, Protection, Rules,
+};
+use crate::testing::{any_problem, any_route_rules, monitor, problem, seeded, solve_with};
+
+fn any_model() -> impl Strategy<Value = Model> {
+    prop::sample::select(vec![Model::Ports, Model::Wavelengths, Model::Equipment])
+}
+
+/// The same with links in ducts, and its first rows with backups of any kind and with limits on delay.
+fn protected(problem: Arc<Problem>, rows: usize) -> impl Strategy<Value = Arc<Problem>> {
+    let ducts = prop::collection::vec(prop::sample::select(vec!["", "", "", "east", "west", "east west"]), 40);
+    let levels =
+        prop::sample::select(vec![Protection::None, Protection::Dedicated, Protection::Shared, Protection::Shared]);
+    let demands = prop::collection::vec((levels, prop::option::weighted(0.25, 1..4u64)), rows);
+    (ducts, demands, any::<bool>()).prop_map(move |(ducts, demands, by_node)| {
+        let (old, mut network) = (problem.network(), Network::default());
+        old.nodes().iter().for_each(|node| _ = network.ensure_node(&node.name).unwrap());
+        for (link, ducts) in old.links().iter().zip(ducts.iter().cycle()) {
+            network.add_link(Link { risks: ducts.parse().unwrap(), ..link.clone() }).unwrap();
+        }
+        let longest =
+            old.links().iter().map(|link| link.km).collect::<Option<Vec<_>>>().and_then(|all| all.into_iter().max());
+        let row = |(row, (protection, links)): (&DemandRow, (Protection, Option<u64>))| DemandRow {
+            protection: if problem.rules().model.shares_backups() {
+                protection
+            } else {
+                protection.min(Protection::Dedicated)
+            },
+            max_ms: links
+                .zip(longest)
+                .map(|(links, each)| Delay::of(Length::from_millimetres(links * each.millimetres()))),
+            ..row.clone()
+        };
+        let demands = DemandSet::from_rows(problem.demand_set().rows().iter().zip(demands).map(row)).unwrap();
+        let rules =
+            Rules { disjoint: if by_node { Disjoint::Node } else { Disjoint::Link }, ..problem.rules().clone() };
+        Arc::new(Problem::new(network.into(), demands.into(), rules).unwrap())
+    })
+}
+
+proptest! {
+    #![proptest_config(seeded(300))]
+
+    #[test]
+    fn backups_meet_the_optimum_and_the_bound_keeps_below_it(
+        problem in any_model().prop_flat_map(tiny).prop_flat_map(|problem| protected(problem, 2)),
+    ) {
+        meets_the_optimum(&problem)?;
+    }
+
+    #[test]
+    fn long_searches_with_backups_pass_the_audit(
+        problem in any_route_rules(any_model().prop_flat_map(any_problem)).prop_flat_map(|problem| protected(problem, 12)),
+    ) {
+        let (plan, progress) = solve_with(&problem, "search", "", &monitor(1000, 1));
+        prop_assert_eq!(progress.best, plan.plan().is_complete().then(|| plan.cost()));
+        prop_assert!(progress.best.is_none() || progress.bound <= progress.best);
+    }
+}
+
+#[test]
+fn backups_share_a_lightpath_unless_one_duct_calls_on_both() {
+    let cost = |links: &str, level: &str| {
+        let demands = format!("source,target,rate,count,protected\nA,B,100,2,{level}");
+        solve_with(&problem(links, &demands, ""), "search", "", &monitor(3000, 1)).0.cost()
+    };
+    assert_eq!(cost("A-B:1 A-B:2 A-B:3", "shared"), Cost::whole(6));
+    assert_eq!(cost("A-B:1 A-B:2 A-B:3", "yes"), Cost::whole(8));
+    assert_eq!(cost("A-B:1@duct A-B:2@duct A-B:3", "shared"), Cost::whole(8));
+}
+
+#[test]
+fn a_backup_that_goes_the_long_way_round_gets_the_mode_for_that() {
+    let rules = "model=equipment duplex=true max_hops=1 transponders=M:20:32/400G:400:7:500/200G:200:7:3000,S:15/100G:100:4:500";
+    let problem = problem("A-B:400 A-C:450 C-B:450", "source,target,rate,protected\nA,B,100,yes", rules);
+    assert_eq!(solve_with(&problem, "search", "", &monitor(2000, 1)).0.cost(), Cost::whole(30 + 40));
+}
+
+#[test]
+fn one_requests_backup_may_share_a_link_with_anothers_working_chain() {
+    // Three links of two wavelengths hold three requests only if each link is paired with both others.
+    let problem = problem("A-B:1:2 A-B:1:2 A-B:1:2", "source,target,rate,count,protected\nA,B,100,3,yes", "");
+    assert!(solve_with(&problem, "search", "", &monitor(3000, 1)).0.plan().is_complete());
+}
+
+#[test]
+fn backups_are_groomed_and_a_bridge_is_named() {
+    let demands = "source,target,rate,protected\nA,B,10,yes\nB,C,10,yes\nA,C,10,yes\nA,D,10,yes";
+    let plan = solve_with(&problem("A-B B-C C-A C-D", demands, "duplex=true"), "search", "", &monitor(3000, 1)).0;
+    assert_eq!(plan.cost(), Cost::whole(6));
+    let [left] = &plan.plan().unserved[..] else { panic!() };
+    assert!(left.reason.explain(plan.problem().network()).contains("link L4"));
+}
+
+#[test]
+fn half_of_a_protected_request_takes_no_room_from_others() {
+    let demands = "id,source,target,rate,count,protected\np,A,B,100,2,yes\nu,A,B,100,1,";
+    for seed in 1..4 {
+        let plan = solve_with(&problem("A-B:1:2 B-C:1:1 C-A:1:1", demands, ""), "search", "", &monitor(2000, seed)).0;
+        assert_eq!(plan.plan().unserved_requests(), 1);
+    }
+}
