@@ -48,7 +48,7 @@ fn imports_solves_twice_and_compares() {
     wait_for(|| "the run to end on screen".into(), || (!terminal.screen().contains("running")).then_some(()));
 
     let ports = |run: u32| home.json(&format!("show {run}"))["nodes"][0]["ports"].to_string();
-    terminal.type_in(" \r").expect(&["Node", "Ports", "In", "Out", "Transit"]).expect(&["Centre", &ports(2)]);
+    terminal.type_in(" \r").expect(&["Node", "Ports", "Transit"]).expect(&["Centre", &ports(2)]);
     terminal.type_in("c").expect(&["[4 Compare]"]).expect(&["Node", "#1 greedy", "#2 tabu"]).expect(&[
         "Centre",
         &ports(1),

@@ -50,7 +50,7 @@ fn what_is_installed_is_read_by_slots_or_centres_and_shown_with_its_prices() {
     assert_eq!(column(&shown["types"], "cost"), json!([20, 40, 32]));
     assert_eq!(column(&shown["nodes"], "watts"), json!([80, 160, 130, 50]));
     assert!(home.run(0, "export 1 --format csv").0.starts_with("Node,Type,Role,In use,Buy,Price,Cost,Watts"));
-    assert!(home.run(0, "export 1 --format html").0.contains("Pipe 6, C to D, 100G at 193.1 THz, slots 140-143"));
+    assert!(home.run(0, "export 1 --format html").0.contains("Lightpath 6, C to D, 100G at 193.1 THz, slots 140-143"));
     home.run(0, "export 1 --out plan.xlsx");
     assert!(home.run(2, "export 1 --lightpaths").1.contains("differ in width"));
 }

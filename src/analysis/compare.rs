@@ -3,14 +3,17 @@
 use std::collections::HashMap;
 use std::hash::Hash;
 
+use super::inputs::InputChanges;
 use super::work_order::is_built_on;
 use super::{WorkOrder, failures};
 use crate::audit::{Audited, Figure, Material, Measure, Totals};
-use crate::domain::Cost;
+use crate::domain::{Cost, Model};
 
 /// One of the plans to compare.
 pub struct ComparedPlan<'a> {
     pub label: String,
+    /// Its number or its file, alone.
+    pub name: String,
     /// A warning about its run.
     pub caveat: Option<String>,
     pub plan: &'a Audited,
@@ -18,6 +21,14 @@ pub struct ComparedPlan<'a> {
     pub seconds: Option<f64>,
     /// The inputs, rules and parameters that the plan was made with.
     pub settings: Vec<(String, String)>,
+}
+
+#[cfg(test)]
+impl<'a> ComparedPlan<'a> {
+    pub fn bare(label: &str, plan: &'a Audited) -> Self {
+        let (label, name) = (label.into(), label.into());
+        Self { label, name, caveat: None, plan, bound: None, seconds: None, settings: Vec::new() }
+    }
 }
 
 /// One figure across the plans: a total, or that of a node, a link or a setting.
@@ -44,12 +55,18 @@ impl<Name> Line<Name> {
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Comparison {
+    /// Of each plan: its label, its name alone, its model and its unserved requests.
     pub plans: Vec<String>,
+    pub names: Vec<String>,
+    pub models: Vec<Model>,
+    pub unserved: Vec<u64>,
     /// What to know before reading the differences.
     pub notes: Vec<String>,
     pub totals: Vec<Line<Measure>>,
     /// Ports per node.
     pub nodes: Vec<Line>,
+    /// What is to pay per node, if all the plans are in money.
+    pub costs: Vec<Line>,
     /// Ports per node and kind.
     pub kinds: Vec<Line>,
     /// Wavelengths per link, or slots if all the plans have those.
@@ -57,6 +74,7 @@ pub struct Comparison {
     pub counts_slots: bool,
     /// The settings that differ.
     pub settings: Vec<Line>,
+    pub inputs: InputChanges,
     /// The work from the first plan to each of the others; none between models whose pipes differ in kind.
     pub work_orders: Vec<Option<WorkOrder>>,
 }
@@ -98,6 +116,11 @@ impl Comparison {
         }
         Self {
             plans: plans.iter().map(|it| it.label.clone()).collect(),
+            names: plans.iter().map(|it| it.name.clone()).collect(),
+            models: plans.iter().map(|it| it.plan.problem().rules().model).collect(),
+            unserved: plans.iter().map(|it| it.plan.plan().unserved_requests()).collect(),
+            inputs: InputChanges::of(&plans.iter().map(|it| &**it.plan.problem()).collect::<Vec<_>>()),
+            costs: if counts_slots { lines(&|it| cost_per_node(it.plan)) } else { Vec::new() },
             notes: notes(plans, &work_orders),
             totals,
             nodes: lines(&|it| {
@@ -120,7 +143,7 @@ impl Comparison {
 
     pub fn keep_differences(&mut self) {
         self.totals.retain(Line::differs);
-        for lines in [&mut self.nodes, &mut self.kinds, &mut self.links] {
+        for lines in [&mut self.costs, &mut self.nodes, &mut self.kinds, &mut self.links] {
             lines.retain(Line::differs);
         }
     }
@@ -128,6 +151,12 @@ impl Comparison {
 
 fn has_modes(plan: &Audited) -> bool {
     plan.problem().rules().model.assigns_slots()
+}
+
+fn cost_per_node(plan: &Audited) -> Vec<(String, Figure)> {
+    let names = plan.problem().network().nodes().iter().map(|node| node.name.clone());
+    let costs = plan.node_figures().into_iter().find(|(measure, _)| *measure == Measure::Cost);
+    names.zip(costs.into_iter().flat_map(|(_, costs)| costs)).collect()
 }
 
 fn totals(compared: &ComparedPlan) -> Totals {
@@ -205,8 +234,7 @@ mod tests {
     const TWO_DEMANDS: &str = "id,source,target,rate,count\nfar,A,C,10,2\nnear,A,B,40,1";
 
     fn compared(plan: &Audited) -> ComparedPlan<'_> {
-        let bound = Some(Cost::whole(1));
-        ComparedPlan { label: "plan".into(), caveat: None, plan, bound, seconds: None, settings: Vec::new() }
+        ComparedPlan { bound: Some(Cost::whole(1)), ..ComparedPlan::bare("plan", plan) }
     }
 
     #[test]

@@ -5,6 +5,7 @@ mod compare;
 mod detour;
 mod explore;
 mod failures;
+mod inputs;
 mod load;
 mod spectrum;
 mod stacking;

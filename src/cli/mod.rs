@@ -2,6 +2,7 @@
 
 mod args;
 mod background;
+mod compare;
 mod describe;
 mod export;
 mod follow;
@@ -31,7 +32,7 @@ use crate::config::Config;
 use crate::domain::Reserved;
 use crate::formats::check_spares;
 use crate::store::RunId;
-use args::{Adopt, Format, Generate, Output, RunOptions, Series, Solve, Verify};
+use args::{Adopt, Generate, Output, RunOptions, Series, Solve, Verify};
 use session::{BAD_INPUT, NO_VALID_PLAN, Shell, tell};
 
 /// Plans traffic grooming in WDM optical networks. Without a command, opens the console.
@@ -83,18 +84,7 @@ enum Command {
         output: Output,
     },
     /// Print plans side by side, and the work that leads from the first to each
-    Compare {
-        /// Plan files, or numbers of stored plans
-        #[arg(num_args = 2.., required = true, value_name = "PLAN")]
-        plans: Vec<String>,
-        /// Leave out the rows in which all plans agree
-        #[arg(long)]
-        differences: bool,
-        #[arg(long, value_enum, default_value_t, conflicts_with = "json")]
-        format: Format,
-        #[command(flatten)]
-        output: Output,
-    },
+    Compare(compare::Compare),
     /// Read networks, demands and equipment lists from files into the catalogue
     Import(intake::Import),
     /// Write a plan, a report, a network, a demand set or an equipment list to a file
@@ -140,6 +130,7 @@ impl Command {
             ),
             Self::Rerun { options, .. } => (&options.out, options.base.iter().chain(&options.equipment).collect()),
             Self::Generate(Generate { network, out, .. }) => (out, vec![network]),
+            Self::Compare(compare) => return compare.files(),
             Self::Export(export) => return export.files(),
             _ => return None,
         };
@@ -186,9 +177,7 @@ fn run(cli: Cli, started: Instant) -> Result<ExitCode> {
         Command::Background(command) => command.run(&shell),
         Command::Verify(args) => plans::verify(&shell, args, out),
         Command::Show { plan, all, output } => succeeded(plans::show(&shell, &plan, all, output, out)),
-        Command::Compare { plans, differences, format, output } => {
-            succeeded(plans::compare(&shell, &plans, differences, if output.json { Format::Json } else { format }, out))
-        }
+        Command::Compare(args) => succeeded(compare::compare(&shell, args, out)),
         Command::Export(args) => succeeded(export::export(&shell, args, out)),
         Command::Import(args) => succeeded(intake::import(&shell, args, out)),
         Command::Generate(args) => succeeded(intake::generate(&shell, args, out)),

@@ -1,4 +1,4 @@
-//! `verify`, `show`, `compare` and `export`.
+//! `verify` and `show`, and how commands find and print a plan.
 
 use std::io::Write;
 use std::path::Path;
@@ -7,9 +7,8 @@ use std::process::ExitCode;
 use anyhow::Result;
 use serde_json::json;
 
-use super::args::{Format, Output, Verify};
+use super::args::{Output, Verify};
 use super::session::{NO_VALID_PLAN, Shell, tell, warn, write_json, write_line};
-use crate::analysis::Comparison;
 use crate::audit::Violations;
 use crate::domain::refuse;
 use crate::domain::text::counted;
@@ -48,7 +47,7 @@ pub fn status_of(solution: &Solution) -> ExitCode {
 
 pub fn write_totals(solution: &Solution, out: &mut dyn Write) -> Result<()> {
     const MOST_UNSERVED: usize = 20;
-    write_table(&Table { columns: vec!["".into(); 2], ..report::totals_table(solution) }, out)?;
+    write_table(&Table { columns: vec!["".into(); 2], ..report::totals_table(solution, false) }, out)?;
     let mut unserved = report::unserved_table(&solution.plan);
     let hidden = unserved.rows.len().saturating_sub(MOST_UNSERVED);
     unserved.rows.truncate(MOST_UNSERVED);
@@ -62,7 +61,7 @@ pub fn write_totals(solution: &Solution, out: &mut dyn Write) -> Result<()> {
 pub fn write_section(table: &Table, out: &mut dyn Write) -> Result<()> {
     if !table.rows.is_empty() {
         writeln!(out)?;
-        write_table(table, out)?;
+        write_table(&table.clone().for_people(), out)?;
     }
     Ok(())
 }
@@ -136,46 +135,21 @@ pub fn show(shell: &Shell, reference: &str, all: bool, output: Output, out: &mut
     let known = tables_of(labelled.plan().problem().rules().model);
     let brief = known.clone().take_while(|table| table.name != "ports").count() + 1;
     let wanted = known.take(if all { usize::MAX } else { brief });
-    let mut tables = wanted.filter_map(|table| Some((table.key?, (table.make)(&labelled, false))));
+    let tables = wanted.filter_map(|table| Some((table.name, table.key?, (table.make)(&labelled, false))));
     if !output.json {
         write_totals(&labelled.solution, out)?;
-        return tables.try_for_each(|(_, table)| write_section(&table, out));
+        let legend = report::port_kinds(labelled.plan().problem().rules().model);
+        for (name, _, table) in tables {
+            write_section(&table, out)?;
+            legend.filter(|_| name == "ports").into_iter().try_for_each(|legend| write_line(legend, out))?;
+        }
+        return Ok(());
     }
     let mut json = json!({ "totals": report::json::totals(&labelled.solution) });
-    for (key, table) in tables.chain([("unserved_demands", report::unserved_table(labelled.plan()))]) {
-        json[key] = report::json::rows(&table).into();
+    for (name, key, table) in tables.chain([("unserved", "unserved_demands", report::unserved_table(labelled.plan()))])
+    {
+        json[name] = report::json::rows(&table).into();
+        json[key] = json[name].clone();
     }
     write_json(&json, out)
-}
-
-pub fn compare(
-    shell: &Shell,
-    references: &[String],
-    differences: bool,
-    format: Format,
-    out: &mut dyn Write,
-) -> Result<()> {
-    let plans = references.iter().map(|reference| load(shell, reference)).collect::<Result<Vec<_>>>()?;
-    let mut comparison = Comparison::of(&plans.iter().map(|(labelled, _)| labelled.compared()).collect::<Vec<_>>());
-    if differences {
-        comparison.keep_differences();
-    }
-    let tables = report::comparison_tables(&comparison);
-    match format {
-        Format::Json => write_json(&report::json::comparison(&comparison), out)?,
-        Format::Csv => report::write_csv(&tables, out)?,
-        Format::Table | Format::Markdown => {
-            for (place, (name, table)) in tables.iter().enumerate() {
-                write!(out, "{}", if place > 0 { "\n" } else { "" })?;
-                if format == Format::Markdown {
-                    writeln!(out, "## {}\n", report::markdown_text(name))?;
-                    report::write_markdown(table, out)?;
-                } else {
-                    write_line(name, out)?;
-                    write_table(table, out)?;
-                }
-            }
-        }
-    }
-    Ok(())
 }

@@ -4,7 +4,6 @@ use super::action::{Action, Operation, Tab};
 use super::forms::{Form, Purpose};
 use super::message::{Effect, Request, StudyRequest};
 use super::overlay::Overlay;
-use super::screens::compare::MOST_PLANS;
 use super::screens::contents::Row;
 use super::state::State;
 use crate::domain::Swap;
@@ -38,6 +37,9 @@ pub fn act(state: &mut State, action: Action) -> Option<Effect> {
         Action::Compare => compare(state),
         Action::Reference => state.compare.next_reference(),
         Action::Differences => state.compare.only_differences = !state.compare.only_differences,
+        Action::NextView if state.tab == Tab::Compare => state.compare.pages.next_view(),
+        Action::NextView => state.plans.next_view(),
+        Action::OnMap => state.plans.toggle_map(),
         Action::Build => open_form(state, Purpose::Build(state.selected_run()?.clone().into())),
         Action::Series => open_form(state, Purpose::Series(state.selected_run()?.clone().into())),
         Action::Adopt => open_form(state, Purpose::Adopt),
@@ -183,10 +185,7 @@ fn compare(state: &mut State) {
     }
     let planless = chosen.iter().filter_map(|&id| state.listing.run(id)).find(|run| run.plan.is_none());
     match (chosen.len(), planless) {
-        (0 | 1, _) => state.show_error("Mark two to four runs or plans with Space first."),
-        (count, _) if count > MOST_PLANS => {
-            state.show_error(format!("{count} are marked, and four fit side by side. Space unmarks one, U all."))
-        }
+        (0 | 1, _) => state.show_error("Mark two or more runs or plans with Space first."),
         (_, Some(run)) => state.show_error(no_plan(run)),
         (_, None) => {
             // The oldest is the natural reference.

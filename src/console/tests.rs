@@ -4,6 +4,7 @@ mod equipment;
 mod harness;
 mod import;
 mod priced_plans;
+mod reading_plans;
 mod studies;
 
 use proptest::prelude::*;
@@ -196,13 +197,19 @@ fn enter_leads_from_a_node_to_pipes_riders_and_hops_and_esc_leads_back() {
     let mut console = Console::with_two_plans();
     console
         .press("2 enter enter")
-        .shows("[Pipes at Seattle]")
+        .shows("[Lightpaths at Seattle]")
         .press("enter")
         .shows("[Riders of")
         .press("enter")
         .shows("[Hops of")
         .shows("1 of ");
-    console.press("esc esc").shows("[Pipes at Seattle]").press("esc").shows("[Ports]").press("esc").shows("[2 Runs]");
+    console
+        .press("esc esc")
+        .shows("[Lightpaths at Seattle]")
+        .press("esc")
+        .shows("[Ports]")
+        .press("esc")
+        .shows("[2 Runs]");
 }
 
 #[test]

@@ -46,7 +46,11 @@ pub fn spell_block(plan: &Audited, Block { slots, pipe }: &Block) -> String {
     let [from, to] = [traced.first(), traced.last()].map(|end| &plan.problem().network()[end].name);
     let mode = pipe.mode.map_or("", |mode| &plan.problem().rules().transponders[mode].name);
     let (id, centre, fill) = (pipe.id, Frequency::centre_of(slots), Figure::Share(traced.fill()));
-    format!("Pipe {id}, {from} to {to}, {mode} at {centre} THz, slots {}-{}, {fill} full", slots.start, slots.end - 1)
+    format!(
+        "Lightpath {id}, {from} to {to}, {mode} at {centre} THz, slots {}-{}, {fill} full",
+        slots.start,
+        slots.end - 1
+    )
 }
 
 /// The slots of a range that begin at round frequencies, at least so many slots apart.

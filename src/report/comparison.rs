@@ -1,56 +1,142 @@
 //! A comparison as tables.
 
-use super::{Label, Table, work_table};
+use super::heads::heads;
+use super::{Label, Reader, Table, total_heading, work_table};
 use crate::analysis::{Comparison, Line};
 use crate::audit::{Figure, Measure};
+use crate::domain::text::{counted, grouped};
 
-fn named(totals: &[Line<Measure>]) -> Vec<Line> {
-    let name = |Line { name, values, changes }| Line { name: Label::of(&name).name, values, changes };
-    totals.iter().cloned().map(name).collect()
+/// A group of a comparison's lines.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Section {
+    Totals,
+    Nodes,
+    Kinds,
+    Links,
+    Settings,
+    Costs,
+    Inputs,
 }
 
-/// Each group of lines, with its title and the heading of its first column.
-pub(super) fn groups(comparison: &Comparison) -> [(&'static str, &'static str, Vec<Line>); 5] {
-    [
-        ("Totals", "Figure", named(&comparison.totals)),
-        ("Ports per node", "Node", comparison.nodes.clone()),
-        ("Ports per node and kind", "Node and kind", comparison.kinds.clone()),
-        (if comparison.counts_slots { "Slots per link" } else { "Waves per link" }, "Link", comparison.links.clone()),
-        ("Settings that differ", "Setting", comparison.settings.clone()),
-    ]
+impl Section {
+    pub const ALL: [Self; 7] =
+        [Self::Totals, Self::Nodes, Self::Kinds, Self::Links, Self::Settings, Self::Costs, Self::Inputs];
+
+    /// Its title, and the heading of its first column.
+    pub fn titles(self, comparison: &Comparison) -> (&'static str, &'static str) {
+        match self {
+            Self::Totals => ("Totals", "Figure"),
+            Self::Nodes => ("Ports per node", "Node"),
+            Self::Kinds => ("Ports per node and kind", "Node and kind"),
+            Self::Links => (if comparison.counts_slots { "Slots per link" } else { "Waves per link" }, "Link"),
+            Self::Settings => ("Settings that differ", "Setting"),
+            Self::Costs => ("Cost per node", "Node"),
+            Self::Inputs => ("Inputs that differ", "Input"),
+        }
+    }
+
+    pub(super) fn lines(self, comparison: &Comparison, reader: Reader) -> Vec<Line> {
+        match self {
+            Self::Totals => total_lines(comparison, &comparison.totals, reader),
+            Self::Nodes => comparison.nodes.clone(),
+            Self::Kinds => comparison.kinds.clone(),
+            Self::Links => comparison.links.clone(),
+            Self::Settings => comparison.settings.clone(),
+            Self::Costs => comparison.costs.clone(),
+            Self::Inputs => {
+                let named = |noun, line: &Line| Line { name: format!("{noun} {}", line.name), ..line.clone() };
+                let kinds = comparison.inputs.kinds().into_iter();
+                kinds.flat_map(|(noun, lines)| lines.iter().map(move |line| named(noun, line))).collect()
+            }
+        }
+    }
+
+    pub fn table(self, comparison: &Comparison, reader: Reader) -> Table {
+        side_by_side(comparison, self.titles(comparison).1, &self.lines(comparison, reader))
+    }
 }
 
-/// A column per plan, and a column of changes after each but the first.
-fn side_by_side(plans: &[String], heading: &str, lines: &[Line], name_changes: bool) -> Table {
+/// A cost, with what its plan leaves unserved.
+pub fn cost_and_unserved(cost: Figure, unserved: u64) -> Figure {
+    if unserved == 0 { cost } else { Figure::Text(format!("{cost} ({} unserved)", grouped(unserved))) }
+}
+
+/// People see an incomplete plan's cost only with its unserved requests, and never as a saving.
+fn total_lines(comparison: &Comparison, totals: &[Line<Measure>], reader: Reader) -> Vec<Line> {
+    let line = |Line { name: measure, mut values, mut changes }: Line<Measure>| {
+        if reader == Reader::Program {
+            return Line { name: Label::of(&measure).name, values, changes };
+        }
+        let is_cost =
+            |plan: usize| [Measure::cost_of(comparison.models[plan]), Measure::CostWithOwned].contains(&measure);
+        for plan in
+            (0..values.len()).filter(|&plan| is_cost(plan) && values[plan] != Figure::Missing).collect::<Vec<_>>()
+        {
+            values[plan] = cost_and_unserved(values[plan].clone(), comparison.unserved[plan]);
+            if comparison.unserved[plan] + comparison.unserved[0] > 0 {
+                changes[plan] = Figure::Missing;
+            }
+        }
+        Line { name: total_heading(&measure, comparison.models[0]), values, changes }
+    };
+    totals.iter().cloned().map(line).collect()
+}
+
+/// A column per plan, and a column of changes after each but the first. Programs know both by the plan's label.
+fn side_by_side(comparison: &Comparison, heading: &str, lines: &[Line]) -> Table {
     let has_changes = lines.iter().any(|line| line.values.iter().any(|value| value.number().is_some()));
     let mut columns = vec![(heading.into(), lines.iter().map(|line| (&line.name).into()).collect())];
-    for (plan, label) in plans.iter().enumerate() {
-        columns.push((label.into(), lines.iter().map(|line| line.values[plan].clone()).collect()));
+    for (plan, (label, head)) in comparison.plans.iter().zip(heads(comparison)).enumerate() {
+        columns.push((Label::from(label).headed(&head), lines.iter().map(|line| line.values[plan].clone()).collect()));
         if plan > 0 && has_changes {
             let changes: Vec<Figure> = lines.iter().map(|line| line.changes[plan].clone()).collect();
-            columns.push((if name_changes { format!("± {label}").into() } else { "±".into() }, changes));
+            columns.push((Label::from(format!("± {label}")).headed("±"), changes));
         }
     }
     Table::of_columns(columns)
 }
 
-pub fn totals_side_by_side(plans: &[String], totals: &[Line<Measure>]) -> Table {
-    side_by_side(plans, "", &named(totals), false)
+/// Some of the totals, for people.
+pub fn totals_side_by_side(comparison: &Comparison, totals: &[Line<Measure>]) -> Table {
+    side_by_side(comparison, "", &total_lines(comparison, totals, Reader::Person))
 }
 
-/// The titles and tables of the totals, nodes, kinds of port, links and settings. With `name_changes`, a column of
-/// changes is named for its plan, so that no two columns have one name.
-pub fn sections(comparison: &Comparison, name_changes: bool) -> [(String, Table); 5] {
-    groups(comparison)
-        .map(|(title, heading, lines)| (title.into(), side_by_side(&comparison.plans, heading, &lines, name_changes)))
+/// The notes and, for people, where to find what differs in the inputs.
+pub fn comparison_notes(comparison: &Comparison, reader: Reader) -> Vec<String> {
+    let kinds = comparison.inputs.kinds().into_iter().filter(|(_, lines)| !lines.is_empty());
+    let counts: Vec<String> = kinds.map(|(noun, lines)| counted(lines.len(), noun)).collect();
+    let lead =
+        (reader == Reader::Person && !counts.is_empty()).then(|| format!("See Inputs for {}.", counts.join(", ")));
+    comparison.notes.iter().cloned().chain(lead).collect()
 }
 
 /// The notes, sections and work orders that have any rows, with their titles.
-pub fn comparison_tables(comparison: &Comparison) -> Vec<(String, Table)> {
-    let notes = ("Before you compare".into(), super::table! { for note in &comparison.notes; "Note" => note, });
+pub fn comparison_tables(comparison: &Comparison, reader: Reader, by_site: bool) -> Vec<(String, Table)> {
+    let notes = super::table! { for note in comparison_notes(comparison, reader); "Note" => note, };
+    let sections = Section::ALL.map(|it| (it.titles(comparison).0.into(), it.table(comparison, reader)));
     let orders = comparison.plans[1..].iter().zip(&comparison.work_orders).filter_map(|(plan, order)| {
-        Some((format!("Work order from {} to {plan}", comparison.plans[0]), work_table(order.as_ref()?)))
+        let table = work_table(order.as_ref()?, reader, by_site);
+        Some((format!("Work order from {} to {plan}", comparison.plans[0]), table))
     });
-    let tables = [notes].into_iter().chain(sections(comparison, true)).chain(orders);
+    let tables = [("Before you compare".into(), notes)].into_iter().chain(sections).chain(orders);
     tables.filter(|(_, table)| !table.rows.is_empty()).collect()
+}
+
+/// A row for each plan after the first, with the size of the work that leads to it.
+pub fn work_summary(comparison: &Comparison) -> Table {
+    use Measure::*;
+    let totals = comparison.work_orders.iter().map(|order| order.as_ref().map(|it| it.totals()).unwrap_or_default());
+    super::table! { for (head, totals) in heads(comparison).into_iter().skip(1).zip(totals);
+        "To plan" => head,
+        "Cost" => CostToBuy.find_in(&totals),
+        "Buy" => PortsToBuy.find_in(&totals),
+        "Free" => PortsFreed.find_in(&totals),
+        "Light" => PipesToLight.find_in(&totals),
+        "Retire" => PipesToRetire.find_in(&totals),
+        "Add" => RequestsToAdd.find_in(&totals),
+        "Move" => RequestsToMove.find_in(&totals),
+        "Remove" => RequestsToRemove.find_in(&totals),
+        "Cut" => RequestsCutOff.find_in(&totals),
+    }
+    .without_empty_columns()
 }

@@ -28,14 +28,15 @@ pub fn totals(solution: &Solution) -> Value {
 
 /// A comparison, in which each total has the key that it has among a plan's own totals.
 pub fn comparison(comparison: &Comparison) -> Value {
-    let Comparison { plans, notes, totals, nodes, kinds, links, settings, work_orders, .. } = comparison;
+    let Comparison { plans, notes, totals, costs, nodes, kinds, links, settings, inputs, work_orders, .. } = comparison;
     let total = |line: &Line<Measure>| {
         let Label { key, name, .. } = Label::of(&line.name);
         json!({ "name": name, "values": line.values, "changes": line.changes, "key": key })
     };
     json!({
         "plans": plans, "notes": notes, "totals": totals.iter().map(total).collect::<Value>(), "nodes": nodes,
-        "kinds": kinds, "links": links, "settings": settings, "work_orders": work_orders,
+        "kinds": kinds, "links": links, "settings": settings, "work_orders": work_orders, "costs": costs,
+        "inputs": { "nodes": inputs.nodes, "links": inputs.links, "demands": inputs.demands },
     })
 }
 

@@ -12,6 +12,17 @@ pub struct Label {
     pub name: String,
     /// The heading on screens and pages.
     pub heading: String,
+    pub showing: Showing,
+}
+
+/// How screens and pages treat a column.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Showing {
+    Usual,
+    /// It says what another column does, and only programs get it.
+    Repeats,
+    /// It is likely to be cut, so the console spells out the selected row's.
+    Long,
 }
 
 impl<S: AsRef<str>> From<S> for Label {
@@ -30,7 +41,7 @@ impl Label {
     pub fn new(key: &str, name: &str) -> Self {
         #[cfg(test)]
         let name = &super::tests::reworded(name);
-        Self { key: key.into(), name: name.into(), heading: name.into() }
+        Self { key: key.into(), name: name.into(), heading: name.into(), showing: Showing::Usual }
     }
 
     pub fn headed(self, heading: &str) -> Self {
@@ -95,10 +106,14 @@ impl Label {
         }
     }
 
-    /// An item's columns in the port table. A duplex port shows as both in and out.
+    /// An item's columns in the port table. Programs get a duplex port as both in and out.
     pub(super) fn of_item(item: Item, rules: &Rules) -> Vec<Self> {
         let sides = |side: &dyn Fn(Direction) -> Item| {
-            [Direction::In, Direction::Out].into_iter().flat_map(|it| Self::of_item(side(it), rules)).collect()
+            let both = [Direction::In, Direction::Out].into_iter().flat_map(|it| Self::of_item(side(it), rules));
+            // Where there is one kind of port, the column of all ports has the figure.
+            let first = if matches!(item, Item::Port(_)) { Showing::Repeats } else { Showing::Usual };
+            let label = |(label, showing)| Self { showing, heading: item.name(rules), ..label };
+            both.zip([first, Showing::Repeats]).map(label).collect()
         };
         match item {
             Item::Port(Direction::Duplex) => sides(&Item::Port),

@@ -6,9 +6,11 @@ pub mod charts;
 mod comparison;
 mod equipment_tables;
 pub mod export;
+mod heads;
 pub mod json;
 mod labels;
 pub mod layout;
+mod legends;
 mod plan_tables;
 mod table;
 #[cfg(test)]
@@ -16,12 +18,15 @@ mod tests;
 mod text;
 mod work_order;
 
-pub use comparison::{comparison_tables, sections, totals_side_by_side};
+pub use comparison::{
+    Section, comparison_notes, comparison_tables, cost_and_unserved, totals_side_by_side, work_summary,
+};
 use equipment_tables::slot_table;
 pub use equipment_tables::{bill_table, segment_table, type_table};
-pub use labels::{Label, slug};
+pub use labels::{Label, Showing, slug};
+pub use legends::{pipe_noun, pipes_title, port_kinds, total_heading};
 pub use plan_tables::*;
 pub(crate) use table::table;
-pub use table::{Column, Table};
+pub use table::{Column, Reader, Table};
 pub use text::{markdown_text, write_csv, write_markdown, write_table};
-pub use work_order::{work_table, works_table};
+pub use work_order::{Step, Subject, step_table, steps, work_table, works_table};

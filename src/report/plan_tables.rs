@@ -1,8 +1,8 @@
 //! The tables of one plan.
 
-use super::{Label, Table, bill_table, segment_table, slot_table, table, type_table};
+use super::{Label, Table, bill_table, pipes_title, segment_table, slot_table, table, total_heading, type_table};
 use crate::analysis::{self, ComparedPlan, Failure, Hop, Part};
-use crate::audit::{Audited, Figure, Measure};
+use crate::audit::{Audited, Figure, Measure, Totals};
 use crate::domain::{EquipmentList, Frequency, Interval, Model, Rate, TransponderType, chain, gigahertz};
 use crate::formats::plan_file::Solution;
 use crate::solve::Settings;
@@ -10,6 +10,8 @@ use crate::solve::Settings;
 /// A plan under the name that readers know it by.
 pub struct LabelledPlan {
     pub label: String,
+    /// Its number or its file, alone.
+    pub name: String,
     /// Its inputs, by the names of their options.
     pub origin: Vec<(String, String)>,
     /// A warning about its run.
@@ -19,7 +21,7 @@ pub struct LabelledPlan {
 
 impl LabelledPlan {
     pub fn of_file(label: &str, solution: Solution) -> Self {
-        Self { label: label.into(), origin: Vec::new(), caveat: None, solution }
+        Self { label: label.into(), name: label.into(), origin: Vec::new(), caveat: None, solution }
     }
 
     pub fn plan(&self) -> &Audited {
@@ -39,8 +41,16 @@ impl LabelledPlan {
             };
             settings.splice(place..=place, types.map(line));
         }
-        let (label, caveat) = (self.label.clone(), self.caveat.clone());
-        ComparedPlan { label, caveat, plan, bound: *bound, seconds: trace.last().map(|point| point.seconds), settings }
+        let (label, name, caveat) = (self.label.clone(), self.name.clone(), self.caveat.clone());
+        ComparedPlan {
+            label,
+            name,
+            caveat,
+            plan,
+            bound: *bound,
+            seconds: trace.last().map(|point| point.seconds),
+            settings,
+        }
     }
 }
 
@@ -48,9 +58,9 @@ type Title = fn(Model) -> &'static str;
 
 /// One table of a plan, and where it is shown.
 pub struct PlanTable {
-    /// The name of its CSV file and its sheet.
+    /// The name of its CSV file and its sheet, and its key in `show --json`.
     pub name: &'static str,
-    /// Its key in `show --all --json`, if `show` prints it.
+    /// If `show` prints it, the key that it also has in the JSON.
     pub key: Option<&'static str>,
     /// The rank and title of its page, if the console has one.
     pub page: Option<(u8, Title)>,
@@ -83,11 +93,16 @@ const SEGMENT_TABLES: &[PlanTable] = &[PlanTable {
 /// The tables of every plan. Without `--all`, `show` prints none after the first.
 const PLAN_TABLES: &[PlanTable] = &[
     PlanTable { name: "ports", key: Some("nodes"), page: Some((1, |_| "Ports")), make: |it, _| port_table(it.plan()) },
-    PlanTable { name: "totals", key: None, page: Some((6, |_| "Summary")), make: |it, _| totals_table(&it.solution) },
+    PlanTable {
+        name: "totals",
+        key: None,
+        page: Some((6, |_| "Summary")),
+        make: |it, in_full| totals_table(&it.solution, in_full),
+    },
     PlanTable {
         name: "pipes",
         key: Some("pipes"),
-        page: Some((2, |model| if model.has_layers() { "Pipes" } else { "Lightpaths" })),
+        page: Some((2, pipes_title)),
         make: |it, in_full| pipe_table(it.plan(), 0..it.plan().plan().pipes.len(), in_full),
     },
     PlanTable { name: "flows", key: None, page: None, make: |it, _| flow_table(it.plan()) },
@@ -118,9 +133,18 @@ fn times(plan: &Audited, during: Option<Interval>) -> Option<(Figure, Figure)> {
     during.map(|during| (time(during.start), time(during.end)))
 }
 
-pub fn totals_table(solution: &Solution) -> Table {
-    table! { for (measure, figure) in solution.plan.totals(solution.bound);
-        "Figure" => Label::of(&measure).name,
+/// A plan's totals, with any unserved requests right after the cost.
+pub fn totals_of(solution: &Solution) -> Totals {
+    let mut totals = solution.plan.totals(solution.bound);
+    totals[1..].sort_by_key(|(measure, _)| *measure != Measure::Unserved || solution.plan.plan().is_complete());
+    totals
+}
+
+/// The totals under their headings or, for an export, under the names that programs rely on.
+pub fn totals_table(solution: &Solution, for_export: bool) -> Table {
+    let model = solution.plan.problem().rules().model;
+    table! { for (measure, figure) in totals_of(solution);
+        "Figure" => if for_export { Label::of(&measure).name } else { total_heading(&measure, model) },
         "Value" => figure,
     }
 }
@@ -175,6 +199,7 @@ pub fn pipe_table(plan: &Audited, places: impl Iterator<Item = usize> + Clone, i
         regenerators "Regenerators" => chain(pipe.regenerators.iter().map(|&site| &network[site].name)),
         route "Route" => network.spell(&traced.nodes),
     };
+    let table = table.repeating(&["from", "to"]).long(&["route"]);
     // A table without rows keeps its empty columns, and other models have never had these.
     let table =
         if rules.model.assigns_slots() { table } else { table.without(&["mode", "thz", "ghz", "regenerators"]) };
@@ -198,7 +223,7 @@ pub fn flow_table(plan: &Audited) -> Table {
         "Start" => times(plan, flow.during.or(demand.life)).unzip().0,
         "End" => times(plan, flow.during.or(demand.life)).unzip().1,
         "Hops" => flow.pipes.len() as u64,
-        "Pipes" => chain(&flow.pipes),
+        "Pipes" as "Chain" => chain(&flow.pipes),
         "Backup" => chain(&flow.backup),
     }
     .without_empty_columns()
@@ -252,6 +277,7 @@ pub fn unserved_table(plan: &Audited) -> Table {
         requests "Requests" => left.count,
         reason "Reason" => left.reason.explain(network),
     }
+    .long(&["reason"])
 }
 
 /// A plan's settings. In full, they also name the plan and the program that made it.
@@ -281,9 +307,10 @@ pub fn details(plan: &Audited, part: Part) -> (String, Table) {
     let pipes = || pipe_table(plan, analysis::pipes_of(plan, part).into_iter(), false);
     let spell =
         |hop: &Hop| format!("{} of {}{}", hop.number.0, hop.number.1, if hop.is_backup { ", backup" } else { "" });
+    let title = pipes_title(problem.rules().model);
     match part {
-        Part::Node(node) => (format!("Pipes at {}", network[node].name), pipes()),
-        Part::Link(link) => (format!("Pipes on {}", network[link].id), pipes()),
+        Part::Node(node) => (format!("{title} at {}", network[node].name), pipes()),
+        Part::Link(link) => (format!("{title} on {}", network[link].id), pipes()),
         Part::Pipe(place) if all[place].layer > 1 => (format!("Pipes in {}", all[place].id), pipes()),
         Part::Pipe(place) => {
             let id = all[place].id;

@@ -1,6 +1,6 @@
 //! Tables of figures, which the console, the command line and the exports each lay out in their own way.
 
-use super::Label;
+use super::{Label, Showing};
 use crate::analysis::Part;
 use crate::audit::Figure;
 
@@ -17,6 +17,13 @@ macro_rules! table {
     }};
 }
 pub(crate) use table;
+
+/// Who reads a table. Programs rely on the words in its cells, so only those for people may change.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Reader {
+    Person,
+    Program,
+}
 
 pub type Column = (Label, Vec<Figure>);
 
@@ -66,6 +73,26 @@ impl Table {
     /// Drops the columns that have these keys.
     pub fn without(self, keys: &[&str]) -> Self {
         self.drop_columns(|table, column| keys.contains(&table.columns[column].key.as_str()))
+    }
+
+    /// Marks the columns that have these keys as [`Showing::Repeats`].
+    pub fn repeating(self, keys: &[&str]) -> Self {
+        self.showing(Showing::Repeats, keys)
+    }
+
+    /// Marks the columns that have these keys as [`Showing::Long`].
+    pub fn long(self, keys: &[&str]) -> Self {
+        self.showing(Showing::Long, keys)
+    }
+
+    fn showing(mut self, showing: Showing, keys: &[&str]) -> Self {
+        self.columns.iter_mut().filter(|it| keys.contains(&it.key.as_str())).for_each(|it| it.showing = showing);
+        self
+    }
+
+    /// Drops the columns that only repeat others.
+    pub fn for_people(self) -> Self {
+        self.drop_columns(|table, column| table.columns[column].showing == Showing::Repeats)
     }
 
     fn drop_columns(mut self, goes: impl Fn(&Self, usize) -> bool) -> Self {

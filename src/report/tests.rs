@@ -35,7 +35,7 @@ fn figures_and_json(rules: &str) -> (Vec<Vec<Option<f64>>>, Value) {
     tables[0].push(port_table_and_total(plans[1].plan()).1);
     let (rows, mut compared) = (tables.iter().map(json::rows).collect::<Vec<_>>(), json::comparison(&comparison));
     compared["totals"].as_array_mut().unwrap().iter_mut().for_each(|total| total["name"] = Value::Null);
-    tables.extend(comparison_tables(&comparison).into_iter().map(|(_, table)| table));
+    tables.extend(comparison_tables(&comparison, Reader::Person, false).into_iter().map(|(_, table)| table));
     let figures = tables.iter().flat_map(|table| &table.rows).map(|row| row.iter().map(|it| it.number()).collect());
     (figures.collect(), json!([json::totals(&plans[1].solution), rows, compared]))
 }

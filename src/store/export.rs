@@ -13,6 +13,7 @@ impl Catalog {
     pub fn labelled(&self, run: &Run) -> Result<LabelledPlan> {
         Ok(LabelledPlan {
             label: run.label(),
+            name: run.id.to_string(),
             origin: run.origin(),
             caveat: run.caveat(),
             solution: self.solution(run)?,

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, HashMap};
 use serde::Serialize;
 
 use crate::audit::Audited;
-use crate::domain::{Frequency, Interval, PipeId, Rate};
+use crate::domain::{Frequency, Interval, PipeId, Protection, Rate};
 
 /// A pipe, by names.
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Serialize)]
@@ -41,6 +41,9 @@ pub struct Tuning {
 pub struct Ride {
     pub pipes: Vec<PipeId>,
     pub backup: Vec<PipeId>,
+    /// Whether the backup shares its capacity.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub shared: bool,
     pub during: Option<(i64, i64)>,
 }
 
@@ -109,6 +112,7 @@ impl PlanByName {
             let ride = Ride {
                 pipes: flipped(&flow.pipes, flip),
                 backup: flipped(&flow.backup, flip),
+                shared: demand.protection == Protection::Shared,
                 during: ends(flow.during.or(demand.life)),
             };
             *rides.entry(ride).or_default() += u64::from(flow.count);

@@ -26,6 +26,9 @@ pub struct RequestWork {
     pub to: Option<Ride>,
     /// Whether they lose their chain though they are still in demand.
     pub unserved: bool,
+    /// Whether they keep both chains, and only their backup turns from dedicated to shared or back.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub stays: bool,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -42,6 +45,8 @@ pub enum Action {
     Cut,
     Remove,
     Move,
+    /// Turn a backup from dedicated to shared, or back.
+    Convert,
     Add,
 }
 
@@ -49,6 +54,7 @@ impl RequestWork {
     pub fn action(&self) -> Action {
         match (&self.from, &self.to) {
             (None, _) => Action::Add,
+            _ if self.stays => Action::Convert,
             (_, Some(_)) => Action::Move,
             _ if self.unserved => Action::Cut,
             _ => Action::Remove,
@@ -75,6 +81,11 @@ pub struct WorkOrder {
     /// Whether its ports are transponders and regenerators at a price.
     #[serde(skip)]
     pub is_priced: bool,
+    #[serde(skip)]
+    pub has_layers: bool,
+    /// The pipes of the old and of the new plan that `renumber` and `requests` name.
+    #[serde(skip)]
+    pub pipes: [HashMap<PipeId, NamedPipe>; 2],
 }
 
 /// The new id of each old pipe that stays. Among pipes in the same place, the same id wins.
@@ -125,6 +136,7 @@ impl WorkOrder {
         let by_id = is_built_on(old, new) || is_built_on(new, old);
         let times = [old, new].map(|plan| plan.problem().demand_set().times());
         let parallel = [old, new].into_iter().flat_map(|plan| parallel_links(plan.problem().network())).collect();
+        let has_layers = new.problem().rules().model.has_layers();
         let (mut old, new) = (PlanByName::of(old), PlanByName::of(new));
         if has_modes && !had_modes {
             // A lightpath that has kept its id is the same, though its wavelength is now given in slots.
@@ -132,10 +144,11 @@ impl WorkOrder {
             old.pipes.iter_mut().for_each(|pipe| kept.get(&pipe.id).into_iter().for_each(|same| pipe.clone_from(same)));
         }
         let ids = match_pipes(&old.pipes, &new.pipes);
-        let mut order = Self { ports, times, parallel, is_priced: has_modes, ..Self::default() };
+        let mut order = Self { ports, times, parallel, is_priced: has_modes, has_layers, ..Self::default() };
         order.add_pipes(&old, &new, &ids);
         order.add_requests(&old, &new, &ids, by_id);
         order.mark_unserved(new.unserved);
+        order.keep_named_pipes([old.pipes, new.pipes]);
         order
     }
 
@@ -160,6 +173,15 @@ impl WorkOrder {
         let cut = Some((Measure::RequestsCutOff, requests(Action::Cut))).filter(|&(_, count)| count > 0);
         let counts = totals.into_iter().chain(cut).map(|(measure, count)| (measure, count.into()));
         priced.into_iter().filter(|_| self.is_priced).chain(counts).collect()
+    }
+
+    fn keep_named_pipes(&mut self, pipes: [Vec<NamedPipe>; 2]) {
+        for (side, pipes) in pipes.into_iter().enumerate() {
+            let rides = self.requests.iter().filter_map(|work| [&work.from, &work.to][side].as_ref());
+            let ridden = rides.flat_map(|ride| ride.pipes.iter().chain(&ride.backup)).copied();
+            let named: BTreeSet<_> = ridden.chain(self.renumber.iter().map(|&(old, new)| [old, new][side])).collect();
+            self.pipes[side] = pipes.into_iter().filter(|it| named.contains(&it.id)).map(|it| (it.id, it)).collect();
+        }
     }
 
     /// Tells the requests that are cut off from those whose customer has left.
@@ -200,15 +222,28 @@ impl WorkOrder {
             }
         }
         for ((service, _), [mut before, mut after]) in groups {
-            for (_, ride, count) in &mut before {
-                let same = renamed(&ride.pipes, ids).zip(renamed(&ride.backup, ids)).map(|(pipes, backup)| Ride {
-                    pipes,
-                    backup,
-                    during: ride.during,
-                });
-                for (.., wanted) in after.iter_mut().filter(|(_, other, _)| Some(*other) == same.as_ref()) {
-                    let staying = (*count).min(*wanted);
-                    (*count, *wanted) = (*count - staying, *wanted - staying);
+            let work = |demand, count, from, to| RequestWork {
+                demand,
+                service: service.clone(),
+                count,
+                from,
+                to,
+                unserved: false,
+                stays: false,
+            };
+            for converts in [false, true] {
+                for (_, ride, count) in &mut before {
+                    let (shared, during) = (ride.shared != converts, ride.during);
+                    let chains = renamed(&ride.pipes, ids).zip(renamed(&ride.backup, ids));
+                    let same = chains.map(|(pipes, backup)| Ride { pipes, backup, shared, during });
+                    for (id, _, wanted) in after.iter_mut().filter(|(_, other, _)| Some(*other) == same.as_ref()) {
+                        let staying = (*count).min(*wanted);
+                        (*count, *wanted) = (*count - staying, *wanted - staying);
+                        if converts && staying > 0 {
+                            let converted = work((*id).clone(), staying, Some((*ride).clone()), same.clone());
+                            self.requests.push(RequestWork { stays: true, ..converted });
+                        }
+                    }
                 }
             }
             let [mut before, mut after] =
@@ -220,7 +255,7 @@ impl WorkOrder {
                     (left > count).then(|| rides.push_front((id, ride, left - count)));
                     Some(ride.clone())
                 });
-                self.requests.push(RequestWork { demand, service: service.clone(), count, from, to, unserved: false });
+                self.requests.push(work(demand, count, from, to));
             }
         }
     }

@@ -6,7 +6,7 @@ use super::WorkOrder;
 use super::by_name::{NamedPipe, PlanByName, Ride, Service};
 use crate::audit::{Audited, Figure, Measure, verify};
 use crate::domain::{MaxMoves, PipeId, Role};
-use crate::report::work_table;
+use crate::report::{Reader, work_table};
 use crate::solve::{Extra, algorithms_of};
 use crate::testing::equipment::{Example, as_it_stands, plan, verified};
 use crate::testing::{any_change, any_problem, built_on, problem, seeded, solved, solved_somehow};
@@ -77,7 +77,7 @@ proptest! {
             prop_assert_eq!(ports(&old) + reused as f64 + total(&order, Measure::PortsToBuy) - total(&order, Measure::PortsFreed), ports(&new));
         }
         let idle = WorkOrder::between(&old, &old);
-        prop_assert_eq!(&idle, &WorkOrder { times: idle.times, parallel: idle.parallel.clone(), is_priced: idle.is_priced, ..WorkOrder::default() });
+        prop_assert_eq!(&idle, &WorkOrder { times: idle.times, parallel: idle.parallel.clone(), is_priced: idle.is_priced, has_layers: idle.has_layers, ..WorkOrder::default() });
     }
 }
 
@@ -102,7 +102,7 @@ fn unrelated_plans_are_matched_by_content() {
 
 fn steps(old: &Audited, new: &Audited) -> Vec<String> {
     let spell = |row: &Vec<Figure>| row.iter().map(Figure::to_string).collect::<Vec<_>>().join(" ");
-    work_table(&WorkOrder::between(old, new)).rows.iter().map(spell).collect()
+    work_table(&WorkOrder::between(old, new), Reader::Program, false).rows.iter().map(spell).collect()
 }
 
 #[test]

@@ -1,57 +1,88 @@
-//! Screen 4: two to four plans in columns.
+//! Screen 4: plans in columns.
 
 use ratatui::Frame;
 use ratatui::layout::{Constraint, Layout, Margin, Rect};
 use ratatui::text::Text;
 
+use super::work::work_page;
 use super::{Pane, Shared, wrapped_step};
-use crate::analysis::{Comparison, Footprint};
-use crate::audit::Measure;
+use crate::analysis::{Comparison, Footprint, WorkOrder};
+use crate::audit::{Audited, Measure};
+use crate::console::action::Motion;
 use crate::console::widgets::chart::Chart;
 use crate::console::widgets::grid::{Grid, GridStyle, Rows};
-use crate::console::widgets::pages::{Body, Page, Pages, View};
+use crate::console::widgets::pages::{Body, Lead, Page, Pages, View};
 use crate::console::widgets::{draw_hint, panel, title, wrap};
-use crate::report::{self, LabelledPlan};
+use crate::report::{self, LabelledPlan, Reader, Section, table};
 use crate::store::{Run, RunId};
 
-pub const MOST_PLANS: usize = 4;
-/// The totals that come next after the cost, where the plans have them, and how many a small terminal shows.
+/// How many totals a small terminal shows after the cost.
 const HEADLINES_SHOWN: u16 = 4;
+/// The totals that come next after the cost, where the plans have them.
 const HEADLINES: [Measure; 5] =
     [Measure::CostWithOwned, Measure::Gap, Measure::PortsToBuy, Measure::RequestsToMove, Measure::WorstLinkFailure];
+/// The same, of plans in money.
+const PRICED_HEADLINES: [Measure; 6] = {
+    use Measure::*;
+    [CostWithOwned, Gap, CostToBuy, TransponderCost, RegeneratorCost, CostPerGbps]
+};
+/// The most lines of notes above the totals, and the width to which their own page wraps them.
+const NOTE_LINES: usize = 3;
+const NOTE_WIDTH: u16 = 74;
 
 /// A comparison made ready to show.
 pub struct CompareView {
-    plans: Vec<RunId>,
+    ids: Vec<RunId>,
+    plans: Vec<Audited>,
+    orders: Vec<Option<WorkOrder>>,
     notes: String,
     totals: Rows,
     pages: Vec<Page>,
 }
 
 impl CompareView {
-    pub fn of(plans: &[(&Run, LabelledPlan)], only_differences: bool) -> Self {
+    pub fn of(plans: Vec<(&Run, LabelledPlan)>, only_differences: bool) -> Self {
         let mut comparison = Comparison::of(&plans.iter().map(|(_, plan)| plan.compared()).collect::<Vec<_>>());
         let traces: Vec<_> = plans.iter().map(|(run, plan)| (*run, plan.solution.trace.as_slice())).collect();
-        let later: Vec<String> = plans[1..].iter().map(|(run, _)| run.id.to_string()).collect();
+        let first: &[Measure] = if comparison.counts_slots { &PRICED_HEADLINES } else { &HEADLINES };
         let mut headlines = comparison.totals.clone();
-        headlines[1..].sort_by_key(|line| HEADLINES.iter().position(|it| *it == line.name).unwrap_or(HEADLINES.len()));
-        let totals = Rows::new(report::totals_side_by_side(&comparison.plans, &headlines));
+        headlines[1..].sort_by_key(|line| first.iter().position(|it| *it == line.name).unwrap_or(first.len()));
+        let totals = Rows::new(report::totals_side_by_side(&comparison, &headlines));
         if only_differences {
             comparison.keep_differences();
         }
-        let [all_totals, nodes, kinds, links, mut settings] = report::sections(&comparison, false).map(|it| it.1);
+        let page = |name, section: Section| Page::table(name, section.table(&comparison, Reader::Person));
+        let mut settings = Section::Settings.table(&comparison, Reader::Person);
         settings.columns[0].heading = "Setting that differs".into();
-        let pages = vec![
-            Page::table("Ports", nodes).with_bars(),
-            Page::table("Port kinds", kinds).with_bars(),
-            Page::table(if comparison.counts_slots { "Slots" } else { "Waves" }, links).with_bars(),
-            Page::table("Work order", report::works_table(&later, &comparison.work_orders)),
-            Page::table("Totals", all_totals),
-            Page::new("Chart", Body::Chart(Chart::of_costs(&traces))),
-            Page::table("Settings", settings),
+        let kinds = comparison.models.iter().find_map(|&model| report::port_kinds(model));
+        let work = match &comparison.work_orders[..] {
+            [Some(order)] => work_page("Work order", order, [0, 1].map(|place| (place, plans[place].1.plan()))),
+            orders => {
+                let leads = (1..).zip(orders).map(|(plan, order)| order.as_ref().map(|_| Lead::Work(plan)));
+                Page::leading("Work order", report::work_summary(&comparison), leads.collect())
+            }
+        };
+        let mut notes = report::comparison_notes(&comparison, Reader::Person);
+        notes.extend(only_differences.then(|| "Only differences are shown.".into()));
+        let has_inputs = comparison.inputs.kinds().iter().any(|(_, lines)| !lines.is_empty());
+        let pages = [
+            comparison.counts_slots.then(|| page("Cost", Section::Costs).with_bars()),
+            Some(page("Ports", Section::Nodes).with_bars()),
+            Some(page("Port kinds", Section::Kinds).with_bars().with_legend(kinds)),
+            Some(page(if comparison.counts_slots { "Slots" } else { "Waves" }, Section::Links).with_bars()),
+            Some(work),
+            Some(page("Totals", Section::Totals)),
+            Some(Page::new("Chart", Body::Chart(Chart::of_costs(&traces)))),
+            Some(Page::table("Settings", settings)),
+            has_inputs.then(|| page("Inputs", Section::Inputs)),
+            (wrap(&notes.join(" "), NOTE_WIDTH).len() > NOTE_LINES).then(|| {
+                let lines = notes.iter().flat_map(|note| wrap(note, NOTE_WIDTH));
+                Page::table("Notes", table! { for line in lines; "Before you compare" => line, })
+            }),
         ];
-        comparison.notes.extend(only_differences.then(|| "Only differences are shown.".into()));
-        Self { plans: plans.iter().map(|(run, _)| run.id).collect(), notes: comparison.notes.join(" "), totals, pages }
+        let pages = pages.into_iter().flatten().collect();
+        let (ids, plans) = plans.into_iter().map(|(run, plan)| (run.id, plan.solution.plan)).unzip();
+        Self { ids, plans, orders: comparison.work_orders, notes: notes.join(" "), totals, pages }
     }
 }
 
@@ -60,17 +91,23 @@ pub struct CompareScreen {
     /// The first is the reference.
     pub plans: Vec<RunId>,
     pub only_differences: bool,
-    loaded: Vec<RunId>,
+    /// The plans on screen, and the work from the first to each of the others.
+    loaded: (Vec<RunId>, Vec<Audited>, Vec<Option<WorkOrder>>),
     notes: String,
     totals: Grid,
-    pages: Pages,
+    pub pages: Pages,
 }
 
 impl CompareScreen {
     pub fn show(&mut self, view: CompareView) {
-        (self.loaded, self.notes, self.totals) = (view.plans, view.notes, Grid::new(view.totals));
-        self.totals.plain = true;
         self.pages.replace(view.pages);
+        self.totals.set_rows(view.totals);
+        self.totals.plain = true;
+        self.totals.go(Motion::Top);
+        if view.ids != self.loaded.0 {
+            self.pages.rewind();
+        }
+        (self.loaded, self.notes) = ((view.ids, view.plans, view.orders), view.notes);
     }
 
     pub fn next_reference(&mut self) {
@@ -94,7 +131,7 @@ impl Pane for CompareScreen {
     }
 
     fn draw_focused(&self, shared: Shared, frame: &mut Frame, area: Rect) {
-        if self.plans.len() < 2 || self.plans != self.loaded {
+        if self.plans.len() < 2 || self.plans != self.loaded.0 {
             return draw(self, shared, frame, area);
         }
         let (log_time, highlight) = (shared.log_time, &Footprint::default());
@@ -106,26 +143,63 @@ impl Pane for CompareScreen {
         );
     }
 
+    /// The totals scroll sideways with the page.
+    fn go(&mut self, motion: Motion) {
+        self.pages.go(motion);
+        if matches!(motion, Motion::Left | Motion::Right) {
+            self.totals.go(motion);
+        }
+    }
+
     fn cycle(&mut self, step: isize) {
         self.pages.turn_to(wrapped_step(self.pages.current(), step, self.pages.count()));
+    }
+
+    fn open(&mut self) {
+        let (ids, plans, orders) = &self.loaded;
+        match self.pages.lead() {
+            Some(Lead::Part { plan, part }) => {
+                let (title, table) = report::details(&plans[plan], part);
+                self.pages.enter(Page::of_plan(plan, &format!("{title} in {}", ids[plan]), table));
+            }
+            Some(Lead::Work(plan)) => {
+                let (name, both) = (format!("To {}", ids[plan]), [0, plan].map(|place| (place, &plans[place])));
+                orders[plan - 1].iter().for_each(|order| self.pages.enter(work_page(&name, order, both)));
+            }
+            _ => {}
+        }
+    }
+
+    fn close(&mut self) -> bool {
+        self.pages.leave()
+    }
+}
+
+/// What to say in place of a comparison that is not there yet.
+fn hint(screen: &CompareScreen, shared: Shared) -> String {
+    let planless = screen.plans.iter().filter_map(|&id| shared.listing.run(id)).find(|run| run.plan.is_none());
+    match planless {
+        _ if screen.plans.len() < 2 => "Mark two or more runs or plans with Space, then press c.".into(),
+        Some(run) if run.status.is_active() => format!("Waiting for the first plan of {}…", run.label()),
+        Some(run) => format!("{} has no plan: {}.", run.label(), run.error.clone().unwrap_or_else(|| run.state())),
+        None => "Loading…".into(),
     }
 }
 
 pub fn draw(screen: &CompareScreen, shared: Shared, frame: &mut Frame, area: Rect) {
     let theme = shared.theme;
-    if screen.plans.len() < 2 || screen.plans != screen.loaded {
-        let hint = if screen.plans.len() < 2 {
-            "Mark two to four runs or plans with Space, then press c."
-        } else {
-            "Loading…"
-        };
+    if screen.plans.len() < 2 || screen.plans != screen.loaded.0 {
         let inside = panel(title("Compare", true, theme), true, theme, frame, area);
-        return draw_hint(hint, frame, inside);
+        return draw_hint(&hint(screen, shared), frame, inside);
     }
-    let notes = if screen.notes.is_empty() { Vec::new() } else { wrap(&screen.notes, area.width - 2) };
+    let mut notes = if screen.notes.is_empty() { Vec::new() } else { wrap(&screen.notes, area.width - 2) };
+    if notes.len() > NOTE_LINES && area.width > NOTE_WIDTH + 1 {
+        notes.truncate(NOTE_LINES - 1);
+        notes.push("… The page Notes has the rest.".into());
+    }
     let rows = if area.height >= 40 { screen.totals.height().min(area.height / 3) } else { HEADLINES_SHOWN + 2 };
-    let heights = [Constraint::Length(notes.len().min(3) as u16), Constraint::Length(rows), Constraint::Fill(1)];
-    let [above, totals, below] = Layout::vertical(heights).areas(area);
+    let heights = [notes.len().min(NOTE_LINES) as u16, rows].map(Constraint::Length);
+    let [above, totals, below] = Layout::vertical([heights[0], heights[1], Constraint::Fill(1)]).areas(area);
     frame.render_widget(Text::from_iter(notes).style(theme.warning), above.inner(Margin::new(1, 0)));
     let style = GridStyle { focused: false, marks: &[], empty: "" };
     screen.totals.draw(&style, theme, frame, totals.inner(Margin::new(1, 0)));

@@ -8,6 +8,7 @@ use ratatui::Frame;
 use ratatui::layout::{Constraint, Layout, Margin, Rect};
 use ratatui::text::{Line, Span, Text};
 
+use super::work::work_page;
 use super::{Pane, Shared, WIDE, wrapped_step};
 use crate::analysis::{Footprint, WorkOrder, unlimited_detour};
 use crate::audit::{Audited, Figure, Measure, Totals};
@@ -17,22 +18,29 @@ use crate::console::widgets::chart::Chart;
 use crate::console::widgets::grid::{Grid, GridStyle, Rows};
 use crate::console::widgets::heatmap::Heatmap;
 use crate::console::widgets::map::Map;
-use crate::console::widgets::pages::{Body, Page, Pages, View};
+use crate::console::widgets::pages::{Body, Lead, Page, Pages, View};
 use crate::console::widgets::spectrum::{SpectrumChart, Zoom};
 use crate::console::widgets::{draw_hint, name_value_lines, panel, title, wrap};
 use crate::domain::Model;
 use crate::domain::text::harmless;
-use crate::report::{self, Label, PICTURES_RANK, table, tables_of};
+use crate::report::{self, PICTURES_RANK, table, tables_of};
 use crate::store::{Catalog, Run, RunId};
 use crate::studies::series;
 
 /// A plan made ready to show.
 pub struct PlanView {
+    pages: Vec<Page>,
+    shown: Shown,
+}
+
+/// What the screen keeps of the plan that its pages belong to.
+struct Shown {
     id: RunId,
+    plan: Audited,
+    /// The plan that it is built on, into which its work order leads too.
+    base: Option<Audited>,
     totals: Totals,
     advice: Option<String>,
-    pages: Vec<Page>,
-    plan: Audited,
     map: Arc<Map>,
 }
 
@@ -54,21 +62,22 @@ impl PlanView {
                 pictures.extend([("Spectrum", Zoom::Band), ("Slots", Zoom::Slots)].map(page));
             }
         }
-        if let Some(base) = run.base.and_then(|base| listing.run(base.plan)) {
-            let work = WorkOrder::between(&catalog.solution(base)?.plan, plan);
-            pictures.push(Page::table("Work", report::work_table(&work)));
+        let base = run.base.and_then(|base| listing.run(base.plan));
+        let base = base.map(|base| catalog.solution(base)).transpose()?.map(|solution| solution.plan);
+        if let Some(base) = &base {
+            pictures.push(work_page("Work", &WorkOrder::between(base, plan), [(1, base), (0, plan)]));
             pictures.push(Page::table("Series", series::periods_table(catalog, &listing.runs, run.id)?));
         }
         let mut pages: Vec<_> = pictures.into_iter().map(|page| (PICTURES_RANK, page)).collect();
         for table in tables_of(model).filter(|table| table.name != "unserved" || !plan.plan().is_complete()) {
-            pages.extend(
-                table.page.map(|(rank, title)| (rank, Page::table(title(model), (table.make)(&labelled, false)))),
-            );
+            let Some((rank, title)) = table.page else { continue };
+            let legend = report::port_kinds(model).filter(|_| table.name == "ports");
+            pages.push((rank, Page::table(title(model), (table.make)(&labelled, false)).with_legend(legend)));
         }
         pages.sort_by_key(|(rank, _)| *rank);
-        let (totals, pages) = (plan.totals(labelled.solution.bound), pages.into_iter().map(|it| it.1).collect());
+        let (totals, pages) = (report::totals_of(&labelled.solution), pages.into_iter().map(|it| it.1).collect());
         let advice = unlimited_detour(plan).map(|detour| format!("Note: {detour}."));
-        Ok(Self { id: run.id, totals, advice, pages, map, plan: labelled.solution.plan })
+        Ok(Self { pages, shown: Shown { id: run.id, plan: labelled.solution.plan, base, totals, advice, map } })
     }
 }
 
@@ -104,10 +113,7 @@ fn plan_tree(listing: &Listing) -> Vec<(String, &Run)> {
 #[derive(Default)]
 pub struct PlansScreen {
     pub list: Grid,
-    /// The plan that the totals and the pages belong to.
-    loaded: Option<(RunId, Audited, Arc<Map>)>,
-    totals: Totals,
-    advice: Option<String>,
+    shown: Option<Shown>,
     pages: Pages,
     pub in_pages: bool,
 }
@@ -120,7 +126,7 @@ impl PlansScreen {
             "Demands" => format!("{branches}{}", run.demands),
             "Model" => run.settings.rules.model.name(),
             "Algorithm" => &run.settings.algorithm,
-            "Cost" => plan.cost,
+            "Cost" => report::cost_and_unserved(plan.cost.into(), plan.unserved),
             "Bound" => plan.bound,
             "Gap" => Figure::gap(Some(plan.cost), plan.bound),
             "State" => if run.status.is_active() { "best so far".into() } else { run.state() },
@@ -129,11 +135,25 @@ impl PlansScreen {
 
     pub fn show(&mut self, view: PlanView) {
         self.pages.replace(view.pages);
-        // What is left out matters more than whatever page was open.
-        if self.loaded.as_ref().is_none_or(|(id, ..)| *id != view.id) && !view.plan.plan().is_complete() {
-            self.pages.turn_to(0);
+        if self.shown.as_ref().is_none_or(|shown| shown.id != view.shown.id) {
+            self.pages.rewind();
+            // What is left out matters more than whatever page was open.
+            if !view.shown.plan.plan().is_complete() {
+                self.pages.turn_to(0);
+            }
         }
-        (self.loaded, self.totals, self.advice) = (Some((view.id, view.plan, view.map)), view.totals, view.advice);
+        self.shown = Some(view.shown);
+    }
+
+    pub fn next_view(&mut self) {
+        self.pages.next_view();
+    }
+
+    pub fn toggle_map(&mut self) {
+        if let Some(shown) = &self.shown {
+            self.pages.toggle_map(&shown.map);
+            self.in_pages = true;
+        }
     }
 }
 
@@ -156,8 +176,8 @@ impl Pane for PlansScreen {
     }
 
     fn draw_focused(&self, shared: Shared, frame: &mut Frame, area: Rect) {
-        match self.loaded.as_ref().filter(|(id, ..)| self.in_pages && Some(*id) == self.list.selected_run()) {
-            Some((_, plan, _)) => {
+        match self.shown.as_ref().filter(|shown| self.in_pages && Some(shown.id) == self.list.selected_run()) {
+            Some(Shown { plan, .. }) => {
                 let highlight = &self.pages.highlighted().map(|part| Footprint::of(plan, part)).unwrap_or_default();
                 let view = View { focused: true, log_time: false, highlight, empty: "None." };
                 self.pages.draw(&view, shared.theme, frame, area);
@@ -174,8 +194,10 @@ impl Pane for PlansScreen {
     }
 
     fn open(&mut self) {
-        if let (true, Some(part), Some((_, plan, _))) = (self.in_pages, self.pages.selected(), &self.loaded) {
-            self.pages.enter(report::details(plan, part));
+        if let (true, Some(Lead::Part { plan, part }), Some(shown)) = (self.in_pages, self.pages.lead(), &self.shown) {
+            let base = shown.base.as_ref().filter(|_| plan > 0);
+            let (title, table) = report::details(base.unwrap_or(&shown.plan), part);
+            self.pages.enter(Page::of_plan(plan, &(title + if plan > 0 { " in the base" } else { "" }), table));
         }
         self.in_pages = self.list.selected().is_some();
     }
@@ -200,10 +222,11 @@ pub fn draw(screen: &PlansScreen, shared: Shared, frame: &mut Frame, area: Rect)
     draw_list(screen, shared, frame, top);
 
     let Some(run) = selected else { return };
-    let Some((_, plan, map)) = screen.loaded.as_ref().filter(|(id, ..)| *id == run.id) else {
+    let Some(Shown { plan, totals, advice, map, .. }) = screen.shown.as_ref().filter(|it| it.id == run.id) else {
         return draw_hint("Loading…", frame, below);
     };
-    if let Some(advice) = &screen.advice {
+    // On a small terminal, the pages after the first need the room.
+    if let Some(advice) = advice.as_ref().filter(|_| area.height >= 36 || screen.pages.current() == 0) {
         let above;
         let lines = wrap(advice, area.width.saturating_sub(4));
         let height = Constraint::Length(lines.len().min(2) as u16);
@@ -212,7 +235,9 @@ pub fn draw(screen: &PlansScreen, shared: Shared, frame: &mut Frame, area: Rect)
     }
     let highlighted = screen.pages.highlighted().filter(|_| screen.in_pages);
     let highlight = highlighted.map(|part| Footprint::of(plan, part)).unwrap_or_default();
-    let spell = |(measure, figure): &(Measure, Figure)| (Label::of(measure).heading, figure.to_string());
+    let spell = |(measure, figure): &(Measure, Figure)| {
+        (report::total_heading(measure, run.settings.rules.model), figure.to_string())
+    };
     if area.width >= WIDE {
         let mut side;
         let has_map = !screen.pages.shows_map() && below.height >= 24;
@@ -224,14 +249,14 @@ pub fn draw(screen: &PlansScreen, shared: Shared, frame: &mut Frame, area: Rect)
         if has_map {
             let above;
             [above, side] =
-                Layout::vertical([Constraint::Fill(1), Constraint::Length(screen.totals.len().div_ceil(2) as u16 + 2)])
+                Layout::vertical([Constraint::Fill(1), Constraint::Length(totals.len().div_ceil(2) as u16 + 2)])
                     .areas(side);
             let inside = panel(title("Map", false, theme), false, theme, frame, above);
             map.draw(&highlight, theme, frame, inside);
         }
         let inside = panel(title(&run.label(), false, theme), false, theme, frame, side).inner(Margin::new(1, 0));
         let columns = Layout::horizontal(vec![Constraint::Fill(1); 1 + usize::from(has_map)]).spacing(3).split(inside);
-        for (totals, &column) in screen.totals.chunks(screen.totals.len().div_ceil(columns.len())).zip(columns.iter()) {
+        for (totals, &column) in totals.chunks(totals.len().div_ceil(columns.len())).zip(columns.iter()) {
             frame.render_widget(
                 Text::from(name_value_lines(&Vec::from_iter(totals.iter().map(spell)), column.width)),
                 column,
@@ -241,9 +266,9 @@ pub fn draw(screen: &PlansScreen, shared: Shared, frame: &mut Frame, area: Rect)
         let line;
         [line, below] = Layout::vertical([Constraint::Length(1), Constraint::Fill(1)]).areas(below);
         let mut headline = Line::default();
-        // The list above already shows the bound and the gap.
+        // The gap says what the bound does.
         for (name, value) in
-            screen.totals.iter().filter(|it| !matches!(it.0, Measure::LowerBound | Measure::Gap)).map(spell)
+            totals.iter().filter(|it| it.0 != Measure::LowerBound && it.1 != Figure::Missing).map(spell)
         {
             let pair =
                 Line::from(vec![Span::raw(format!("  {} ", harmless(&name))), Span::styled(value, theme.heading)]);

@@ -99,7 +99,7 @@ fn a_cell_opens_its_plan_or_goes_to_compare_and_any_figure_is_charted() {
     assert!(!console.screen_at(80, 24).contains("greedy"), "the filter applies to the chart too");
     console.press("esc g j j enter").shows("[3 Plans]");
     assert_eq!(console.state.selected_run().unwrap().id, RunId(3));
-    console.press("esc").shows("[5 Studies]").press("c").shows("#1 greedy").shows("#3 greedy");
+    console.press("esc").shows("[5 Studies]").press("c").shows("#1 max_hops=1").shows("#3 max_hops=2");
     console.press("esc space j space j space c").shows("#4 direct").shows("#5 greedy");
     console.press("esc tab").shows("[Runs]").press("e enter").shows("Wrote");
     let csv = std::fs::read_to_string(console.folder.path().join("study.csv")).unwrap();

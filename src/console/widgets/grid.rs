@@ -96,6 +96,8 @@ pub struct Grid {
     pub bars: bool,
     /// Whether it is only for reading, with no cursor and no notes.
     pub plain: bool,
+    /// Rows to mark, by their places in the table as it was given.
+    pub marked_rows: Vec<usize>,
     /// Found out while drawing: the first row in view, the rows in view, and whether columns lie further right.
     viewport: Cell<(usize, usize, bool)>,
 }
@@ -188,6 +190,16 @@ impl Grid {
     /// The lines that would show it whole.
     pub fn height(&self) -> u16 {
         self.rows.searchable.len().min(1000) as u16 + 1
+    }
+
+    /// The selected row's figure in a column, and the width of that column's widest.
+    pub fn selected_cell(&self, column: usize) -> Option<(&Figure, usize)> {
+        Some((&self.rows.table.rows[self.selected()?][column], self.rows.columns[column].width))
+    }
+
+    /// Whether any of it is cut off at this width.
+    pub fn is_cut(&self, width: u16) -> bool {
+        self.fit(usize::from(width).saturating_sub(GUTTER)).2
     }
 
     pub fn filter(&self) -> &str {
@@ -293,6 +305,7 @@ impl Grid {
         frame.render_widget(Line::styled(header, theme.heading), Rect { height: 1, ..area });
         for (line, (place, &row)) in area.rows().skip(1).zip(self.shown.iter().enumerate().skip(top)) {
             let is_marked = self.run_at(row as usize).is_some_and(|id| look.marks.contains(&id));
+            let is_marked = is_marked || self.marked_rows.contains(&(row as usize));
             let is_lit = place == self.cursor && look.focused;
             let gutter = format!(
                 "{}{}",

@@ -114,7 +114,7 @@ impl Heatmap {
         let holds = match self.cells.get(&self.cursor) {
             None => if self.columns.is_some() { "dark" } else { "nothing" }.into(),
             Some(Cell::Traffic(rate)) => format!("{} Gb/s", Figure::Rate(*rate)),
-            Some(Cell::Lit { id, fill, .. }) => format!("pipe {id}, {} full", Figure::Share(*fill)),
+            Some(Cell::Lit { id, fill, .. }) => format!("lightpath {id}, {} full", Figure::Share(*fill)),
             Some(Cell::Reserved) => "reserved".into(),
         };
         let most = if self.columns.is_some() { "full".into() } else { format!("{} Gb/s", Figure::Rate(self.largest)) };
@@ -166,9 +166,13 @@ impl Heatmap {
             );
         }
         let ((caption, key), bottom) = (self.caption(), Rect { y: area.bottom() - 1, height: 1, ..area });
-        if caption.width() + key.width() + 3 < area.width.into() {
-            frame.render_widget(Line::from(key).right_aligned(), bottom);
-        }
+        // A long caption sends the key to the border below.
+        let is_beside = caption.width() + key.width() + 3 < area.width.into();
+        let line = Rect { y: bottom.y + u16::from(!is_beside), ..bottom };
+        frame.render_widget(
+            Line::from(Span::styled(format!(" {key} "), theme.plain_heading().not_bold())).right_aligned(),
+            line,
+        );
         frame.render_widget(Span::styled(format!(" {}", harmless(&caption)), theme.heading), bottom);
     }
 }

@@ -1,10 +1,11 @@
 //! Tables, charts and maps that share one panel, and are chosen by the names in its border.
 
+use std::collections::VecDeque;
 use std::sync::Arc;
 
 use ratatui::Frame;
-use ratatui::layout::Rect;
-use ratatui::text::{Line, Span};
+use ratatui::layout::{Constraint, Layout, Margin, Rect};
+use ratatui::text::{Line, Span, Text};
 use unicode_width::UnicodeWidthStr;
 
 use super::chart::Chart;
@@ -12,16 +13,32 @@ use super::grid::{Grid, GridStyle, Rows};
 use super::heatmap::Heatmap;
 use super::map::Map;
 use super::spectrum::SpectrumChart;
-use super::{draw_hint, panel};
+use super::{draw_hint, panel, wrap};
 use crate::analysis::{Footprint, Part};
+use crate::audit::Figure;
 use crate::console::action::Motion;
 use crate::console::theme::Theme;
 use crate::domain::text::harmless;
-use crate::report::Table;
+use crate::formats::clip;
+use crate::report::{Showing, Table};
+
+/// The most lines below a page, for its legend and for its selected row.
+const FOOT_LINES: usize = 3;
+
+/// What a row stands for. A screen's plans go by their places, and its own or its first is 0.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Lead {
+    Part {
+        plan: usize,
+        part: Part,
+    },
+    /// The work order that leads to a plan.
+    Work(usize),
+}
 
 pub enum Body {
-    /// With the part that each row stands for, if they do.
-    Table(Box<Grid>, Vec<Part>),
+    /// With what each row stands for, if they do.
+    Table(Box<Grid>, Vec<Option<Lead>>),
     Chart(Chart),
     Map(Arc<Map>),
     Heatmap(Heatmap),
@@ -31,16 +48,34 @@ pub enum Body {
 pub struct Page {
     pub name: String,
     body: Body,
+    /// What sets this view of the page apart, and its other views in their turn.
+    view: &'static str,
+    others: VecDeque<Page>,
+    legend: Option<String>,
+    /// The columns whose cells are spelt out below the page, each with its heading.
+    long_columns: Vec<(usize, String)>,
 }
 
 impl Page {
     pub fn new(name: &str, body: Body) -> Self {
-        Self { name: name.into(), body }
+        Self { name: name.into(), body, view: "", others: VecDeque::new(), legend: None, long_columns: Vec::new() }
     }
 
-    pub fn table(name: &str, mut table: Table) -> Self {
-        let parts = std::mem::take(&mut table.parts);
-        Self::new(name, Body::Table(Grid::new(Rows::new(table)).into(), parts))
+    pub fn table(name: &str, table: Table) -> Self {
+        Self::of_plan(0, name, table)
+    }
+
+    /// A table whose parts are those of one of the screen's plans.
+    pub fn of_plan(plan: usize, name: &str, table: Table) -> Self {
+        let leads = table.parts.iter().map(|&part| Some(Lead::Part { plan, part })).collect();
+        Self::leading(name, table, leads)
+    }
+
+    pub fn leading(name: &str, table: Table, leads: Vec<Option<Lead>>) -> Self {
+        let table = table.for_people();
+        let long = table.columns.iter().enumerate().filter(|(_, label)| label.showing == Showing::Long);
+        let long_columns = long.map(|(column, label)| (column, label.heading.clone())).collect();
+        Self { long_columns, ..Self::new(name, Body::Table(Grid::new(Rows::new(table)).into(), leads)) }
     }
 
     pub fn with_bars(mut self) -> Self {
@@ -50,13 +85,60 @@ impl Page {
         self
     }
 
-    fn selected(&self) -> Option<Part> {
-        match &self.body {
-            Body::Table(grid, parts) => parts.get(grid.selected()?).copied(),
+    pub fn with_legend(self, legend: Option<impl Into<String>>) -> Self {
+        Self { legend: legend.map(Into::into), ..self }
+    }
+
+    /// Adds another view of the same.
+    pub fn or(mut self, view: &'static str, other: Self) -> Self {
+        self.others.push_back(Self { view, ..other });
+        self
+    }
+
+    fn next_view(&mut self) {
+        if let Some(next) = self.others.pop_front() {
+            let mut last = std::mem::replace(self, next);
+            self.others = std::mem::take(&mut last.others);
+            self.others.push_back(last);
+        }
+    }
+
+    fn title(&self) -> String {
+        harmless(format!("{} {}", self.name, self.view).trim_end()).into_owned()
+    }
+
+    fn lead(&self) -> Option<Lead> {
+        let part = match &self.body {
+            Body::Table(grid, leads) => return *leads.get(grid.selected()?)?,
             Body::Heatmap(heatmap) => heatmap.selected(),
             Body::Spectrum(chart) => chart.selected(),
             Body::Chart(_) | Body::Map(_) => None,
+        };
+        Some(Lead::Part { plan: 0, part: part? })
+    }
+
+    /// The selected row's long cells, in as many lines as any row's would take, so that the page keeps its size.
+    fn spelt_out(&self, with_key: bool, width: u16) -> Vec<String> {
+        let Body::Table(grid, _) = &self.body else { return Vec::new() };
+        let key = grid.selected_cell(0).filter(|_| with_key).map(|(key, widest)| (key.to_string(), widest));
+        let cell = |(column, heading): &(usize, String)| {
+            let (figure, widest) = grid.selected_cell(*column)?;
+            let text = if *figure == Figure::Missing { String::new() } else { format!("{heading}: {figure}") };
+            Some((text, heading.width() + widest + 4))
+        };
+        let (mut cells, widths): (Vec<_>, Vec<_>) =
+            key.into_iter().chain(self.long_columns.iter().filter_map(cell)).unzip();
+        cells.retain(|cell| !cell.is_empty());
+        let height = widths.iter().sum::<usize>().div_ceil(usize::from(width).max(1)).min(FOOT_LINES);
+        let text = cells.join("  ");
+        let mut lines = wrap(&text, width);
+        if lines.len() > height {
+            // Words are broken before any is lost.
+            lines = wrap(&clip(&text, height * usize::from(width)).replace(' ', "\u{a0}"), width);
+            lines.iter_mut().for_each(|line| *line = line.replace('\u{a0}', " "));
         }
+        lines.resize(height, String::new());
+        lines
     }
 }
 
@@ -78,19 +160,33 @@ pub struct Pages {
     trail: Vec<Page>,
     /// What was selected when a page without parts was turned to, so that a map can still show it.
     last_selected: Option<Part>,
+    /// A map that stands in for the table, whose cursor still moves.
+    over_table: Option<Arc<Map>>,
 }
 
 impl Pages {
-    /// Pages of the same name keep their place, order and filter.
+    /// Pages of the same name keep their place, view, order and filter. The first page gives way to the new first.
     pub fn replace(&mut self, mut pages: Vec<Page>) {
-        let current = self.pages.get(self.current).and_then(|old| pages.iter().position(|new| new.name == old.name));
+        let current = self.pages.get(self.current).filter(|_| self.current > 0);
+        let current = current.and_then(|old| pages.iter().position(|new| new.name == old.name));
         for old in std::mem::take(&mut self.pages) {
-            let same = pages.iter_mut().find(|new| new.name == old.name);
-            if let (Some(Page { body: Body::Table(new, _), .. }), Body::Table(old, _)) = (same, old.body) {
+            let Some(same) = pages.iter_mut().find(|new| new.name == old.name) else { continue };
+            let turns = same.others.iter().position(|other| other.view == old.view).map_or(0, |place| place + 1);
+            (0..turns).for_each(|_| same.next_view());
+            if let (Body::Table(new, _), Body::Table(old, _)) = (&mut same.body, old.body) {
                 new.inherit(*old);
             }
         }
         *self = Self { pages, current: current.unwrap_or(0), ..Self::default() };
+    }
+
+    /// Puts each table's cursor on its first row.
+    pub fn rewind(&mut self) {
+        for page in &mut self.pages {
+            if let Body::Table(grid, _) = &mut page.body {
+                grid.go(Motion::Top);
+            }
+        }
     }
 
     pub fn count(&self) -> usize {
@@ -108,18 +204,32 @@ impl Pages {
     pub fn turn_to(&mut self, page: usize) {
         (self.last_selected, self.current) = (self.highlighted(), page);
         self.trail.clear();
+        self.over_table = None;
     }
 
     pub fn page(&self) -> Option<&Page> {
         self.trail.last().or(self.pages.get(self.current))
     }
 
-    fn body_mut(&mut self) -> Option<&mut Body> {
-        self.trail.last_mut().or(self.pages.get_mut(self.current)).map(|page| &mut page.body)
+    fn page_mut(&mut self) -> Option<&mut Page> {
+        self.trail.last_mut().or(self.pages.get_mut(self.current))
     }
 
+    fn body_mut(&mut self) -> Option<&mut Body> {
+        self.page_mut().map(|page| &mut page.body)
+    }
+
+    pub fn next_view(&mut self) {
+        self.page_mut().into_iter().for_each(Page::next_view);
+    }
+
+    pub fn lead(&self) -> Option<Lead> {
+        self.page()?.lead()
+    }
+
+    /// The selected part of the screen's own plan or network.
     pub fn selected(&self) -> Option<Part> {
-        self.page()?.selected()
+        if let Lead::Part { plan: 0, part } = self.lead()? { Some(part) } else { None }
     }
 
     pub fn selected_row(&self) -> Option<usize> {
@@ -132,16 +242,23 @@ impl Pages {
     }
 
     pub fn shows_map(&self) -> bool {
-        matches!(self.page(), Some(Page { body: Body::Map(_), .. }))
+        self.over_table.is_some() || matches!(self.page(), Some(Page { body: Body::Map(_), .. }))
     }
 
-    pub fn enter(&mut self, (title, table): (String, Table)) {
-        self.trail.push(Page::table(&title, table));
+    /// Shows the map in place of a table whose rows stand for something, or the table again.
+    pub fn toggle_map(&mut self, map: &Arc<Map>) {
+        let has_leads = matches!(self.page(), Some(Page { body: Body::Table(_, leads), .. }) if !leads.is_empty());
+        self.over_table = (self.over_table.is_none() && has_leads).then(|| map.clone());
+    }
+
+    pub fn enter(&mut self, page: Page) {
+        self.trail.push(page);
+        self.over_table = None;
     }
 
     /// Says whether there was a step to go back.
     pub fn leave(&mut self) -> bool {
-        self.trail.pop().is_some()
+        self.over_table.take().is_some() || self.trail.pop().is_some()
     }
 
     pub fn grid(&mut self) -> Option<&mut Grid> {
@@ -164,16 +281,20 @@ impl Pages {
             depth => (self.pages.get(self.current).into_iter().chain(&self.trail).collect(), depth, "›"),
         };
         let needed = |first: usize| {
-            names.iter().take(current + 2).skip(first).map(|page| page.name.width() + 2 + joint.width()).sum::<usize>()
+            names
+                .iter()
+                .take(current + 2)
+                .skip(first)
+                .map(|page| page.title().width() + 2 + joint.width())
+                .sum::<usize>()
         };
         let first = (0..current).find(|&first| needed(first) + 4 <= width.into()).unwrap_or(current);
         let plain = theme.plain_heading().not_bold();
         let name = |(index, page): (usize, &&Page)| match index == current {
-            true => Span::styled(
-                format!("[{}]", harmless(&page.name)),
-                if focused { theme.accent } else { theme.plain_heading() },
-            ),
-            false => Span::styled(format!(" {} {joint}", harmless(&page.name)), plain),
+            true => {
+                Span::styled(format!("[{}]", page.title()), if focused { theme.accent } else { theme.plain_heading() })
+            }
+            false => Span::styled(format!(" {} {joint}", page.title()), plain),
         };
         let mut title = Line::from_iter(
             (first > 0)
@@ -190,8 +311,30 @@ impl Pages {
         title
     }
 
+    /// The lines below the page: what its table cuts off of the selected row, and its legend if there is room.
+    fn foot(&self, focused: bool, theme: &Theme, area: Rect) -> Vec<Line<'static>> {
+        let Some(page) = self.page().filter(|_| area.height >= 9) else { return Vec::new() };
+        let (width, on_map) = (area.width.saturating_sub(2), self.over_table.is_some());
+        let is_cut = matches!(&page.body, Body::Table(grid, _) if grid.is_cut(width));
+        let row = if on_map || is_cut && focused { page.spelt_out(on_map, width) } else { Vec::new() };
+        let legend = page.legend.as_ref().filter(|_| !on_map && (row.is_empty() || area.height >= 24));
+        let legend = legend.into_iter().flat_map(|legend| wrap(legend, width).into_iter().take(FOOT_LINES));
+        row.into_iter().map(|line| Line::styled(line, theme.heading)).chain(legend.map(Line::from)).collect()
+    }
+
     pub fn draw(&self, view: &View, theme: &Theme, frame: &mut Frame, area: Rect) {
+        let foot = self.foot(view.focused, theme, area);
+        let [area, below] = Layout::vertical([Constraint::Fill(1), Constraint::Length(foot.len() as u16)]).areas(area);
+        frame.render_widget(Text::from(foot), below.inner(Margin::new(1, 0)));
         let inside = panel(self.title(view.focused, theme, area.width), view.focused, theme, frame, area);
+        if let Some(next) = self.page().and_then(|page| page.others.front()).filter(|_| view.focused) {
+            let hint = format!(" v {} ", if next.view.is_empty() { "all" } else { next.view });
+            let border = Rect { y: inside.bottom(), height: 1, ..inside }.intersection(area);
+            frame.render_widget(Span::styled(hint, theme.plain_heading().not_bold()), border);
+        }
+        if let Some(map) = &self.over_table {
+            return map.draw(view.highlight, theme, frame, inside);
+        }
         match self.page().map(|page| &page.body) {
             Some(Body::Table(grid, _)) => {
                 grid.draw(&GridStyle { focused: view.focused, marks: &[], empty: view.empty }, theme, frame, inside)

@@ -5,11 +5,11 @@ use std::ops::Range;
 use ratatui::Frame;
 use ratatui::layout::Rect;
 use ratatui::style::{Modifier, Style};
-use ratatui::text::{Line, Span};
+use ratatui::text::{Line, Span, Text};
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
-use super::draw_hint;
 use super::heatmap::shade;
+use super::{draw_hint, wrap};
 use crate::analysis::{Block, FibreSpectrum, Part, spectrum};
 use crate::audit::Audited;
 use crate::console::action::Motion;
@@ -159,13 +159,33 @@ impl SpectrumChart {
         starts.map(cell).collect()
     }
 
+    /// The colour of each mode, in up to three lines.
+    fn key(&self, theme: &Theme, width: u16) -> Vec<Line<'static>> {
+        let mut lines: Vec<Line> = Vec::new();
+        for ((_, name), &style) in self.modes_in_use.iter().zip(theme.series.iter().cycle()) {
+            let entry = Span::styled(format!(" █ {name} "), style);
+            match lines.last_mut().filter(|line| line.width() + entry.width() <= width.into()) {
+                Some(line) => line.spans.push(entry),
+                None => lines.push(entry.into()),
+            }
+        }
+        lines.truncate(3);
+        lines
+    }
+
     pub fn draw(&self, focused: bool, theme: &Theme, frame: &mut Frame, area: Rect) {
         if self.fibres.is_empty() || area.height < 3 || area.width < 30 {
             return draw_hint("", frame, area);
         }
-        // Only colours need a key, and only a tall pane has a line for it.
+        // Only colours need a key, and only a tall pane has lines for it.
         let has_key = self.zoom == Zoom::Band && theme.series[0] != theme.series[1] && area.height >= 12;
-        let height = usize::from(area.height - 2 - u16::from(has_key));
+        let mut foot = if has_key { self.key(theme, area.width) } else { Vec::new() };
+        // The lines that the longest caption takes are kept for all, so that the chart stays put.
+        let longest = self.captions.iter().take(500).flatten().map(|caption| caption.len()).max().unwrap_or(0);
+        let mut caption = wrap(&self.caption(), area.width - 1);
+        caption.resize(1 + usize::from(longest >= area.width.into() && area.height >= 8), String::new());
+        foot.extend(caption.into_iter().map(|line| Line::styled(format!(" {line}"), theme.heading)));
+        let height = usize::from(area.height - 1) - foot.len();
         let first = self.cursor.0.saturating_sub(height / 2).min(self.fibres.len().saturating_sub(height));
         let usage = |fibre: &FibreSpectrum| match fibre.band {
             Some(band) => format!("{}/{band}", fibre.taken()),
@@ -208,13 +228,8 @@ impl SpectrumChart {
             frame.render_widget(Line::from_iter([name].into_iter().chain(cells)), line);
             frame.render_widget(Line::from(usage(&self.fibres[row])).right_aligned(), line);
         }
-        let bottom = Rect { y: area.bottom() - 1, height: 1, ..area };
-        frame.render_widget(Span::styled(format!(" {}", harmless(&self.caption())), theme.heading), bottom);
-        if has_key {
-            let modes = self.modes_in_use.iter().zip(theme.series.iter().cycle());
-            let key = modes.map(|((_, name), &style)| Span::styled(format!(" █ {name} "), style));
-            frame.render_widget(Line::from_iter(key), Rect { y: bottom.y - 1, ..bottom });
-        }
+        let lines = foot.len() as u16;
+        frame.render_widget(Text::from(foot), Rect { y: area.bottom() - lines, height: lines, ..area });
     }
 }
 
@@ -251,7 +266,7 @@ mod tests {
          L1 A-B |400G--.........xxxx....                                    7/24
         >L2 B-C .......>400G--..........                                    7/24
          L3 C-D |100....................                                    4/24
-         Pipe 1, A to C, 400G at 191.45625 THz, slots 7-13, 100.0% full
+         Lightpath 1, A to C, 400G at 191.45625 THz, slots 7-13, 100.0% full
         ");
     }
 
@@ -263,7 +278,7 @@ mod tests {
         >L1 A-B +.........................................xxxxxx 7/384
          L2 B-C ,%.............................................. 7/384
          L3 C-D :............................................... 4/384
-         Pipe 1, A to C, 400G at 191.36875 THz, slots 0-6, 100.0% full
+         Lightpath 1, A to C, 400G at 191.36875 THz, slots 0-6, 100.0%
         ");
     }
 

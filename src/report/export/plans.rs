@@ -10,8 +10,7 @@ use crate::analysis::{Comparison, WorkOrder};
 use crate::audit::{Audited, Figure};
 use crate::domain::Model;
 use crate::formats::plan_file;
-use crate::report::comparison::groups;
-use crate::report::{LabelledPlan, PlanTable, Table, json, tables_of, works_table};
+use crate::report::{LabelledPlan, PlanTable, Reader, Section, Table, json, tables_of, works_table};
 
 pub struct Plans {
     /// The plans that the subject is compared with. Changes count from the first.
@@ -49,7 +48,10 @@ impl Plans {
         let mut caveats = Vec::from_iter(self.subject.caveat.clone());
         caveats.extend(plan.problem().rules().transponders.caveat().map(|caveat| format!("{label} {caveat}")));
         if let Some(first) = self.others.first().filter(|first| !WorkOrder::can_lead(&first.solution.plan, plan)) {
-            caveats.push(format!("{label} has another kind of pipes than {}, so there is no work order", first.label));
+            caveats.push(format!(
+                "{label} has another kind of lightpaths than {}, so there is no work order",
+                first.label
+            ));
         }
         if !plan.plan().is_complete() {
             caveats.push(format!("{label} is incomplete, so its ports do not carry all the traffic"));
@@ -98,8 +100,9 @@ fn side_by_side(comparison: &Comparison) -> Table {
         let blanks = vec![Figure::Missing; table.columns.len() - 2];
         table.push([Figure::text("Notes"), Figure::text(note)].into_iter().chain(blanks));
     }
-    for (name, _, lines) in groups(comparison) {
-        for line in lines {
+    for section in Section::ALL {
+        let (name, _) = section.titles(comparison);
+        for line in section.lines(comparison, Reader::Program) {
             let head = [Figure::text(name), Figure::text(&line.name), line.values[0].clone()];
             let others = line.values.iter().zip(&line.changes).skip(1).flat_map(<[_; 2]>::from);
             table.push(head.into_iter().chain(others.cloned()));

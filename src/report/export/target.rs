@@ -25,7 +25,7 @@ pub enum Format {
 }
 
 impl Format {
-    fn of_extension(file: &Path) -> InputResult<Option<Self>> {
+    pub fn of_extension(file: &Path) -> InputResult<Option<Self>> {
         let extension = file.extension().unwrap_or_default().to_string_lossy().to_lowercase();
         if FOREIGN.contains(&extension.as_str()) {
             refuse!(

@@ -8,7 +8,7 @@ use crate::domain::Cost;
 use crate::domain::text::grouped;
 use crate::report::charts::{EARLIEST, Steps, cost_steps, load_steps};
 use crate::report::export::Plans;
-use crate::report::{Label, LabelledPlan};
+use crate::report::{Label, LabelledPlan, cost_and_unserved};
 use crate::solve::Point;
 
 const WIDTH: f64 = 960.0;
@@ -99,8 +99,9 @@ pub fn costs(plans: &Plans) -> Markup {
         let other = other.solution.plan.problem();
         other.rules().model == problem.rules().model && other.demand_set() == problem.demand_set()
     };
+    let cost_of = |plan: &Audited| cost_and_unserved(plan.cost().into(), plan.plan().unserved_requests());
     let series = |(labelled, stroke): (&LabelledPlan, _)| Series {
-        name: format!("{}: {}", plain(&labelled.label), Figure::Cost(labelled.solution.plan.cost())),
+        name: format!("{}: {}", plain(&labelled.label), cost_of(labelled.plan())),
         stroke,
         steps: steps(labelled, |point| point.best),
     };

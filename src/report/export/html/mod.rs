@@ -13,8 +13,8 @@ use crate::audit::{Audited, Figure, Measure};
 use crate::domain::text::{counted, harmless};
 use crate::domain::{Model, Rules};
 use crate::formats::clip;
-use crate::report::work_order::{step_table, steps, words};
-use crate::report::{self, Label, Table};
+use crate::report::work_order::words;
+use crate::report::{self, Label, Reader, Table, step_table, steps};
 use table::{bill, pairs, table};
 
 /// The page's security policy: should a name ever escape its quoting, the browser still runs and fetches nothing.
@@ -96,15 +96,14 @@ fn sections(plans: &Plans) -> Vec<Section> {
         add("Work order", work_orders(plans));
     }
     let (totals, settings) =
-        (report::totals_table(&plans.subject.solution), report::settings_table(&plans.subject, true));
+        (report::totals_table(&plans.subject.solution, false), report::settings_table(&plans.subject, true));
     add("Totals and settings", html! { (pairs(&totals)) h3 { "Settings" } (pairs(&settings)) });
     add("Worst failures", failures(plan));
-    let mut pipes = report::pipe_table(plan, 0..plan.plan().pipes.len(), true);
-    pipes.columns[0].heading = "Pipe".into();
+    let pipes = report::pipe_table(plan, 0..plan.plan().pipes.len(), true).for_people();
     let mut lists = vec![
         ("link", "busiest first", busiest_first(plan)),
-        ("pipe", "with their routes", pipes),
-        ("flow", "with the pipes that they ride", report::flow_table(plan)),
+        (report::pipe_noun(rules.model), "with their routes", pipes),
+        ("flow", "with the chains that they ride", report::flow_table(plan)),
     ];
     if rules.model.assigns_slots() {
         lists.insert(2, ("segment", "with their frequencies", report::segment_table(plan)));
@@ -145,6 +144,9 @@ fn headlines(plans: &Plans) -> Markup {
     let all = plans.plan().totals(plans.subject.solution.bound);
     let others = all[1..].iter().filter(|(measure, figure)| HEADLINES.contains(measure) && *figure != Figure::Missing);
     let mut totals: Vec<_> = all[..1].iter().chain(others).map(|it| (Label::of(&it.0).heading, it.1.clone())).collect();
+    if !plans.plan().plan().is_complete() {
+        totals.insert(1, (Label::of(&Measure::Unserved).heading, plans.plan().plan().unserved_requests().into()));
+    }
     if let Some(first) = plans.others.first()
         && let Some(Some(work)) = plans.comparison().work_orders.last()
     {
@@ -166,41 +168,37 @@ fn priced_bill(plan: &Audited) -> Markup {
 }
 
 fn port_legend(rules: &Rules) -> String {
-    let kinds = match rules.model {
-        Model::Ports | Model::Wavelengths => {
-            "A port is one end of a lightpath. Add and Drop are a node's own traffic, Transit changes lightpaths there, \
-             and Used is the mean fill of its ports."
-        }
+    let traffic = "Add and Drop are a node's own traffic, Transit changes lightpaths there, and Used is the mean fill \
+                   of its ports.";
+    let kinds = report::port_kinds(rules.model).unwrap_or_default();
+    let legend = match rules.model {
+        Model::Ports | Model::Wavelengths => format!("A port is one end of a lightpath. {traffic}"),
         Model::Equipment => {
-            return "A port is a transponder, at one end of a lightpath. Cost is what is still to buy at a node. Add and \
-                    Drop are its own traffic, Transit changes lightpaths there, and Used is the mean fill of its ports."
-                .into();
+            format!("A port is a transponder, at one end of a lightpath. Cost is what is still to buy. {traffic}")
         }
-        Model::Layers => {
-            "In each layer, line ports face the layer above, or the links, and mux ports are the ends of the layer's \
-             own pipes."
-        }
-        Model::Scheduled => {
-            "Ports are reused over time, so each count is a peak. Optical: o1 faces the links, and o3 ends lightpaths. \
-             Electrical: e1 and r1 add and drop requests, and e3 and r3 start and end lightpaths. Congestion is the \
-             most lightpaths on one of the node's fibres."
-        }
+        Model::Layers => kinds.into(),
+        Model::Scheduled => format!("{kinds} Congestion is the most lightpaths on one of the node's fibres."),
     };
-    format!(
-        "{kinds}{}",
-        if rules.duplex { " Ports are two-way: each shows as both in and out, and is bought once." } else { "" }
-    )
+    legend + if rules.duplex { " Ports are two-way." } else { "" }
 }
 
 fn comparison(plans: &Plans) -> Markup {
+    use report::Section::*;
     let mut comparison = plans.comparison().clone();
     [&mut comparison.kinds, &mut comparison.links].into_iter().for_each(|lines| lines.retain(|line| line.differs()));
-    let [totals, nodes, kinds, links, settings] = report::sections(&comparison, false);
-    let has_rows = |(_, rows): &(_, Table)| !rows.rows.is_empty();
+    let filled = |sections: &[report::Section]| {
+        let tables = sections.iter().map(|it| (it.titles(&comparison).0, it.table(&comparison, Reader::Person)));
+        tables.filter(|(_, rows)| !rows.rows.is_empty()).collect::<Vec<_>>()
+    };
+    let notes = report::comparison_notes(&comparison, Reader::Person).join(" ");
+    // Plans in money are compared by it, and their ports are folded away.
+    let (by_node, folded) =
+        if comparison.counts_slots { (Costs, &[Nodes, Inputs][..]) } else { (Nodes, &[Inputs][..]) };
     html! {
-        p.note { "Changes (±) count from " (plain(&comparison.plans[0])) ". " (plain(&comparison.notes.join(" "))) }
-        @for (name, rows) in [totals, nodes, settings].into_iter().filter(has_rows) { h3 { (name) } (table(&rows)) }
-        @for (name, rows) in [kinds, links].into_iter().filter(has_rows) {
+        p.note { "Changes (±) count from " (plain(&comparison.plans[0])) ". " (plain(&notes)) }
+        @for (name, rows) in filled(&[Totals, by_node, Settings]) { h3 { (name) } (table(&rows)) }
+        @for (name, rows) in filled(folded) { details { summary { (name) } (table(&rows)) } }
+        @for (name, rows) in filled(&[Kinds, Links]) {
             details { summary { (name) ", where they differ" } (table(&rows)) }
         }
     }
@@ -208,20 +206,20 @@ fn comparison(plans: &Plans) -> Markup {
 
 fn work_orders(plans: &Plans) -> Markup {
     let orders = plans.all().skip(1).zip(&plans.comparison().work_orders);
-    let orders: Vec<_> =
-        orders.filter_map(|(plan, order)| Some((plan, steps(order.as_ref()?), order.as_ref()?.is_priced))).collect();
+    let orders: Vec<_> = orders.filter_map(|(plan, order)| Some((plan, order.as_ref()?))).collect();
     html! {
-        @if orders.is_empty() { p.note { "The plans' pipes differ in kind, so no work leads from one to the other." } }
-        @for (labelled, steps, is_priced) in orders {
+        @if orders.is_empty() { p.note { "The plans differ in kind, so no work leads from one to the other." } }
+        @for (labelled, order) in orders {
+            @let steps = steps(order, Reader::Person, false);
             h3 { "From " (plain(&plans.others[0].label)) " to " (plain(&labelled.label)) }
             @if steps.is_empty() { p.note { "There is nothing to do." } }
             // Each kind of step has a table, so that a long one cannot crowd out the next.
-            @for alike in steps.chunk_by(|a, b| a.0 == b.0) {
-                @let (verb, noun) = words(alike[0].0);
-                @let noun = if is_priced && noun == "port" { "device" } else { noun };
-                h4 { (verb) " " (counted(alike.iter().map(|step| step.1).sum::<u64>(), noun)) }
-                div.steps { (table(&step_table(alike))) }
+            @for alike in steps.chunk_by(|a, b| a.action == b.action) {
+                @let (verb, noun) = words(alike[0].action, order);
+                h4 { (verb) " " (counted(alike.iter().map(|step| step.count).sum::<u64>(), noun)) }
+                div.steps { (table(&step_table(order, alike, false).without(&["do"]))) }
             }
+            details { summary { "The same, by site" } (table(&report::work_table(order, Reader::Person, true))) }
         }
     }
 }

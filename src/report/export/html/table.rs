@@ -42,7 +42,9 @@ pub fn table(table: &Table) -> Markup {
 
 /// Every node, with a bar for its ports, and the network's totals below.
 pub fn bill(plan: &Audited) -> Markup {
-    let ((ports, totals), counts) = (port_table_and_total(plan), plan.ports());
+    let ((mut ports, totals), counts) = (port_table_and_total(plan), plan.ports());
+    ports.push(totals);
+    let ports = ports.for_people();
     let most = counts.iter().copied().fold(1, u64::max) as f64;
     let line = |row: &[Figure], bar: Option<f64>| {
         html! {
@@ -60,7 +62,7 @@ pub fn bill(plan: &Audited) -> Markup {
             tbody {
                 @for (row, &count) in ports.rows.iter().zip(&counts) { tr { (line(row, Some(count as f64))) } }
                 // A footer would be printed on every page, as if it summed that page.
-                tr.total { (line(&totals, None)) }
+                tr.total { (line(&ports.rows[counts.len()], None)) }
             }
         } }
     }

@@ -1,0 +1,76 @@
+//! The heads of a comparison's columns, which say what sets each plan apart.
+
+use crate::analysis::{Comparison, Line};
+use crate::audit::Figure;
+
+/// The settings that say most of a plan, in that order. Any other comes after them.
+const TELLING: [&str; 8] = ["protection", "model", "demands", "network", "equipment", "algorithm", "max-moves", "base"];
+const MOST_WORDS: usize = 2;
+/// A rule's value that is longer, such as a list, would not fit a head.
+const LONGEST_VALUE: usize = 10;
+
+fn word(key: &str, value: &Figure) -> Option<String> {
+    Some(match (key, value) {
+        ("max-moves" | "base", Figure::Missing) => "afresh".into(),
+        ("protection", Figure::Missing) => "unprotected".into(),
+        (_, Figure::Missing) => return None,
+        ("max-moves", _) => format!("{value} moves"),
+        ("base", _) => format!("on {value}"),
+        _ if TELLING.contains(&key) => value.to_string(),
+        _ if value.to_string().len() > LONGEST_VALUE => return None,
+        _ => format!("{key}={value}"),
+    })
+}
+
+/// Each plan's name with the fewest settings that tell it from the others, or else its label.
+pub fn heads(comparison: &Comparison) -> Vec<String> {
+    let mut settings: Vec<&Line> = comparison.settings.iter().collect();
+    settings.sort_by_key(|line| TELLING.iter().position(|key| *key == line.name).unwrap_or(TELLING.len()));
+    let head = |plan: usize| {
+        let mut alike: Vec<usize> = (0..comparison.plans.len()).filter(|&other| other != plan).collect();
+        let mut words = Vec::new();
+        while words.len() < MOST_WORDS {
+            let agreeing =
+                |line: &Line| Vec::from_iter(alike.iter().copied().filter(|&it| line.values[it] == line.values[plan]));
+            let choices = settings.iter().filter_map(|it| Some((word(&it.name, &it.values[plan])?, agreeing(it))));
+            let best = choices.min_by_key(|(_, left)| left.len()).filter(|(_, left)| left.len() < alike.len());
+            let Some((word, left)) = best else { break };
+            words.push(word);
+            alike = left;
+        }
+        match words.is_empty() {
+            true => comparison.plans[plan].clone(),
+            false => format!("{} {}", comparison.names[plan], words.join(" ")),
+        }
+    };
+    (0..comparison.plans.len()).map(head).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::analysis::ComparedPlan;
+    use crate::testing::{problem, settings, solved};
+
+    fn heads_of(all: &[&str]) -> Vec<String> {
+        let plan = solved(&problem("A-B", "source,target,rate\nA,B,1", ""), "direct", "");
+        let compared = |(number, words): (u32, &&str)| ComparedPlan {
+            name: format!("#{number}"),
+            settings: settings(words).collect(),
+            ..ComparedPlan::bare(&format!("#{number} search"), &plan)
+        };
+        heads(&Comparison::of(&(1..).zip(all).map(compared).collect::<Vec<_>>()))
+    }
+
+    #[test]
+    fn a_head_has_the_fewest_settings_that_set_its_plan_apart() {
+        assert_eq!(
+            heads_of(&["demands=2027", "demands=2028 base=#1 max-moves=0", "demands=2028 base=#1 max-moves=50"]),
+            ["#1 2027", "#2 0 moves", "#3 50 moves"]
+        );
+        assert_eq!(heads_of(&["demands=a", "demands=b base=#1 max-moves=0", "demands=b"])[2], "#3 b afresh");
+        assert_eq!(heads_of(&["paths=2 algorithm=tabu", "paths=3 algorithm=greedy"]), ["#1 tabu", "#2 greedy"]);
+        assert_eq!(heads_of(&["max_hops=1", "max_hops=2"]), ["#1 max_hops=1", "#2 max_hops=2"]);
+        assert_eq!(heads_of(&["seed=1", "seed=1"]), ["#1 search", "#2 search"]);
+    }
+}
