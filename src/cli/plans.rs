@@ -138,6 +138,7 @@ pub fn show(shell: &Shell, reference: &str, all: bool, output: Output, out: &mut
     let tables = wanted.filter_map(|table| Some((table.name, table.key?, (table.make)(&labelled, false))));
     if !output.json {
         write_totals(&labelled.solution, out)?;
+        write_section(&report::own_figures_table(&labelled.solution), out)?;
         let legend = report::port_kinds(labelled.plan().problem().rules().model);
         for (name, _, table) in tables {
             write_section(&table, out)?;
@@ -146,6 +147,7 @@ pub fn show(shell: &Shell, reference: &str, all: bool, output: Output, out: &mut
         return Ok(());
     }
     let mut json = json!({ "totals": report::json::totals(&labelled.solution) });
+    json["algorithm_figures"] = report::own_figures_json(&labelled.solution);
     for (name, key, table) in tables.chain([("unserved", "unserved_demands", report::unserved_table(labelled.plan()))])
     {
         json[name] = report::json::rows(&table).into();

@@ -17,11 +17,11 @@ use super::{list, plans, spec};
 use crate::analysis::unlimited_detour;
 use crate::audit::Figure;
 use crate::domain::refuse;
-use crate::domain::text::duration;
+use crate::domain::text::{duration, grouped};
 use crate::formats::{Warnings, check_spares};
 use crate::report;
 use crate::runs::{CheckedSpec, Ended, Job, Resumption, RunSpec};
-use crate::solve::Progress;
+use crate::solve::{Partial, Progress};
 use crate::store::{Run, RunId};
 
 #[derive(Args)]
@@ -126,6 +126,7 @@ fn start(shell: &Shell, spec: CheckedSpec, detach: bool, output: Output, out: &m
         let mut json = list::run_json(&run);
         if let Some(solution) = &solution {
             json["totals"] = report::json::totals(solution);
+            json["algorithm_figures"] = report::own_figures_json(solution);
             json["unserved_demands"] = report::json::rows(&report::unserved_table(&solution.plan)).into();
         }
         write_json(&json, out)?;
@@ -135,6 +136,7 @@ fn start(shell: &Shell, spec: CheckedSpec, detach: bool, output: Output, out: &m
         let rules: Vec<String> = run.settings.rules.settings().map(|(key, value)| format!("{key}={value}")).collect();
         write_line(&format!("Rules: {}", rules.join(" ")), out)?;
         plans::write_totals(solution, out)?;
+        plans::write_section(&report::own_figures_table(solution), out)?;
         plans::write_section(&report::type_table(&solution.plan), out)?;
     }
     if let Some(detour) = solution.as_ref().and_then(|solution| unlimited_detour(&solution.plan)) {
@@ -152,8 +154,12 @@ fn start(shell: &Shell, spec: CheckedSpec, detach: bool, output: Output, out: &m
 
 fn show_progress(bar: &ProgressBar, run: &Run, progress: &Progress) {
     let (best, bound) = (progress.best, progress.bound);
-    let figures =
-        format!("best {}  bound {}  gap {}", Figure::from(best), Figure::from(bound), Figure::gap(best, bound));
+    let figures = match progress.status.partial.filter(|_| best.is_none()) {
+        Some(Partial { cost, placed, requests }) => {
+            format!("{} of {} placed  cost so far {}", grouped(placed), grouped(requests), grouped(cost))
+        }
+        None => format!("best {}  bound {}  gap {}", Figure::from(best), Figure::from(bound), Figure::gap(best, bound)),
+    };
     bar.set_prefix(run.label());
     bar.set_message(format!("{:>5}  {figures}  {}", duration(progress.seconds), progress.status.phase));
     bar.set_position((Run::share_done(&run.settings, progress) * 1000.0) as u64);

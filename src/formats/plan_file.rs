@@ -12,7 +12,7 @@ use super::tree::json;
 use super::{Warnings, read_text};
 use crate::audit::{self, Audited, Violations};
 use crate::domain::{Cost, DemandSet, InputResult, Located, MaxMoves, Network, Problem, Rules, Stock, refuse};
-use crate::solve::{Budget, Params, Point, Settings};
+use crate::solve::{Budget, OwnFigure, Params, Point, Settings};
 
 const FORMAT: &str = "waveloom-plan";
 const VERSION: u32 = 2;
@@ -26,17 +26,20 @@ pub struct Solution {
     pub settings: Option<Settings>,
     pub program_version: Option<String>,
     pub trace: Vec<Point>,
+    /// What the algorithm says of the plan. The audit cannot check it.
+    pub figures: Vec<OwnFigure>,
 }
 
 impl Solution {
     pub fn made_here(plan: Audited, bound: Option<Cost>, settings: &Settings, trace: Vec<Point>) -> Self {
         let program_version = Some(env!("CARGO_PKG_VERSION").into());
-        Self { bound: plan.applicable(bound), plan, settings: Some(settings.clone()), program_version, trace }
+        let (bound, settings) = (plan.applicable(bound), Some(settings.clone()));
+        Self { bound, settings, program_version, trace, ..Self::bare(plan) }
     }
 
     /// A plan of which nothing else is known.
     pub fn bare(plan: Audited) -> Self {
-        Self { plan, bound: None, settings: None, program_version: None, trace: Vec::new() }
+        Self { plan, bound: None, settings: None, program_version: None, trace: Vec::new(), figures: Vec::new() }
     }
 
     /// The problem, with this plan as its base.
@@ -69,6 +72,8 @@ struct FileRecord<'a> {
     time: Option<f64>,
     iterations: Option<u64>,
     threads: Option<usize>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    algorithm_figures: Vec<OwnFigure>,
     rules: Option<Rules>,
     pipes: Vec<PipeRecord>,
     flows: Vec<FlowRecord>,
@@ -114,6 +119,7 @@ pub fn write(solution: &Solution, out: &mut dyn Write) -> io::Result<()> {
         time: settings.and_then(|it| it.budget.time),
         iterations: settings.and_then(|it| it.budget.iterations),
         threads: settings.map(|it| it.budget.threads),
+        algorithm_figures: solution.figures.clone(),
         rules: Some(problem.rules().clone()),
         pipes,
         flows,
@@ -215,6 +221,7 @@ impl UnverifiedPlan {
             settings,
             program_version: file.program_version,
             trace: file.trace,
+            figures: file.algorithm_figures,
         }))
     }
 }

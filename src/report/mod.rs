@@ -11,6 +11,7 @@ pub mod json;
 mod labels;
 pub mod layout;
 mod legends;
+mod own_figures;
 mod plan_tables;
 mod table;
 #[cfg(test)]
@@ -25,6 +26,7 @@ use equipment_tables::slot_table;
 pub use equipment_tables::{bill_table, segment_table, type_table};
 pub use labels::{Label, Showing, slug};
 pub use legends::{pipe_noun, pipes_title, port_kinds, total_heading};
+pub use own_figures::{own_figures_json, own_figures_table};
 pub use plan_tables::*;
 pub(crate) use table::table;
 pub use table::{Column, Reader, Table};

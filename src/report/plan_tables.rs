@@ -298,6 +298,8 @@ fn trace_table(solution: &Solution) -> Table {
         "Current" => point.current,
         "Best" => point.best,
         "Bound" => point.bound,
+        "Partial cost" => point.partial.map(|partial| partial.cost),
+        "Placed" => point.partial.map(|partial| partial.placed),
     }
 }
 

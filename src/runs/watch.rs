@@ -7,10 +7,10 @@ use std::time::{Duration, Instant};
 use anyhow::{Result, anyhow, bail};
 
 use super::resume;
-use crate::audit::{self, Audited};
-use crate::domain::{Plan, Problem};
+use crate::audit;
+use crate::domain::Problem;
 use crate::formats::plan_file::Solution;
-use crate::solve::{Budget, Monitor, Point, Progress, Settings, Solved};
+use crate::solve::{Budget, Checkpoint, Monitor, OwnFigure, Point, Progress, Settings, Solved};
 
 const TICK: Duration = Duration::from_millis(50);
 const RECORD_EVERY: Duration = Duration::from_millis(200);
@@ -59,7 +59,7 @@ struct Supervisor<'a, K> {
     problem: Arc<Problem>,
     monitor: Arc<Monitor>,
     trace: Vec<Point>,
-    checkpoint: Option<Audited>,
+    checkpoint: Option<Solution>,
     /// Whether the sink has yet to take the checkpoint.
     unstored: bool,
     resumed: bool,
@@ -98,7 +98,10 @@ impl<'a, K: ProgressSink> Supervisor<'a, K> {
             monitor,
             trace: Vec::new(),
             resumed: earlier.is_some(),
-            checkpoint: earlier.map(|earlier| earlier.plan),
+            checkpoint: earlier.map(|earlier| Solution {
+                figures: vec![OwnFigure::origin("the resumed run")],
+                ..Solution::made_here(earlier.plan, None, settings, Vec::new())
+            }),
             unstored: false,
         }
     }
@@ -106,14 +109,15 @@ impl<'a, K: ProgressSink> Supervisor<'a, K> {
     fn over(mut self, solve: impl FnOnce() -> Solved + Send + 'static) -> Result<Outcome> {
         let (sender, receiver) = mpsc::channel();
         std::thread::Builder::new().name("solver".into()).spawn(move || sender.send(solve()).ok())?;
-        let plan = self.wait(&receiver);
-        if let Some(complete) = plan.as_ref().ok().filter(|plan| plan.plan().is_complete()) {
-            self.monitor.improved(complete.cost());
+        let solution = self.wait(&receiver);
+        if let Some(complete) = solution.as_ref().ok().filter(|solution| solution.plan.plan().is_complete()) {
+            self.monitor.improved(complete.plan.cost());
         }
         let progress = self.collect(true);
-        let plan = plan.inspect_err(|_| self.sink.record(&progress, &self.trace))?;
-        plan.check_claims(None, progress.bound)?;
-        let solution = Solution::made_here(plan, progress.bound, self.settings, self.trace);
+        let solution = solution.inspect_err(|_| self.sink.record(&progress, &self.trace))?;
+        solution.plan.check_claims(None, progress.bound)?;
+        let solution = Solution { bound: solution.plan.applicable(progress.bound), trace: self.trace, ..solution };
+        let progress = progress.ended_with(solution.figures.clone());
         Ok(Outcome { solution, progress, was_stopped: self.monitor.was_stopped() })
     }
 
@@ -123,14 +127,14 @@ impl<'a, K: ProgressSink> Supervisor<'a, K> {
         progress
     }
 
-    fn wait(&mut self, solver: &mpsc::Receiver<Solved>) -> Result<Audited> {
+    fn wait(&mut self, solver: &mpsc::Receiver<Solved>) -> Result<Solution> {
         let (mut give_up, mut next_record) = (None, Instant::now());
         loop {
             match solver.recv_timeout(TICK) {
                 Ok(Ok(plan)) => {
-                    let plan = self.audit(plan)?;
-                    let is_worse = self.is_worse(&plan);
-                    return Ok(self.checkpoint.take().filter(|_| is_worse).unwrap_or(plan));
+                    let solution = self.audit(Checkpoint { plan, figures: self.monitor.figures() })?;
+                    let is_worse = self.is_worse(&solution);
+                    return Ok(self.checkpoint.take().filter(|_| is_worse).unwrap_or(solution));
                 }
                 Ok(Err(failure)) => return self.store_checkpoint().and(Err(failure.into())),
                 Err(RecvTimeoutError::Disconnected) => {
@@ -159,24 +163,25 @@ impl<'a, K: ProgressSink> Supervisor<'a, K> {
         }
     }
 
-    fn audit(&self, plan: Plan) -> Result<Audited> {
-        audit::verify(self.problem.clone(), plan)
-            .map_err(|broken| anyhow!("{broken}; this is a bug in the solver, please report it"))
+    fn audit(&self, Checkpoint { plan, figures }: Checkpoint) -> Result<Solution> {
+        let plan = audit::verify(self.problem.clone(), plan)
+            .map_err(|broken| anyhow!("{broken}; this is a bug in the solver, please report it"))?;
+        Ok(Solution { figures, ..Solution::made_here(plan, None, self.settings, Vec::new()) })
     }
 
-    fn is_worse(&self, plan: &Audited) -> bool {
-        self.resumed && self.checkpoint.as_ref().is_some_and(|best| resume::rank(plan) > resume::rank(best))
+    fn is_worse(&self, solution: &Solution) -> bool {
+        let rank = |solution: &Solution| resume::rank(&solution.plan);
+        self.resumed && self.checkpoint.as_ref().is_some_and(|best| rank(solution) > rank(best))
     }
 
     fn store_checkpoint(&mut self) -> Result<()> {
-        let plan = self.monitor.take_checkpoint().map(|plan| self.audit(plan)).transpose()?;
-        if let Some(plan) = plan.filter(|plan| !self.is_worse(plan)) {
-            (self.checkpoint, self.unstored) = (Some(plan), true);
+        let latest = self.monitor.take_checkpoint().map(|checkpoint| self.audit(checkpoint)).transpose()?;
+        if let Some(latest) = latest.filter(|latest| !self.is_worse(latest)) {
+            (self.checkpoint, self.unstored) = (Some(latest), true);
         }
-        if let Some(plan) = self.checkpoint.take_if(|_| self.unstored) {
-            let solution = Solution::made_here(plan, self.monitor.bound(), self.settings, Vec::new());
-            self.unstored = !self.sink.checkpoint(&solution);
-            self.checkpoint = Some(solution.plan);
+        if let Some(solution) = self.checkpoint.as_mut().filter(|_| self.unstored) {
+            solution.bound = solution.plan.applicable(self.monitor.bound());
+            self.unstored = !self.sink.checkpoint(solution);
         }
         Ok(())
     }
@@ -185,6 +190,7 @@ impl<'a, K: ProgressSink> Supervisor<'a, K> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::domain::Plan;
     use crate::testing::{problem, solved};
 
     #[test]
@@ -209,11 +215,13 @@ mod tests {
             };
             Supervisor::new(attempt, &mut (), monitor.clone())
                 .over(move || never.recv().unwrap_or(Ok(Plan::default())))
-                .map(|outcome| outcome.solution.plan.plan().clone())
+                .map(|outcome| (outcome.solution.plan.plan().clone(), outcome.solution.figures))
         };
         assert!(stuck().unwrap_err().to_string().contains("allow more"));
         let checkpoint = solved(&problem, "direct", "").plan().clone();
+        monitor.describe([OwnFigure::origin("the start")]);
         monitor.keep(checkpoint.clone());
-        assert_eq!(stuck().unwrap(), checkpoint);
+        monitor.describe([OwnFigure::origin("a plan that never came")]);
+        assert_eq!(stuck().unwrap(), (checkpoint, vec![OwnFigure::origin("the start")]));
     }
 }

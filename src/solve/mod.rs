@@ -12,16 +12,22 @@ mod layers;
 mod lightpath;
 mod lp;
 mod monitor;
+mod own_figure;
 mod params;
+mod progress;
+#[cfg(test)]
+mod progress_tests;
 mod scheduled;
 mod settings;
 #[cfg(test)]
 mod tests;
 
 pub use algorithm::{Algorithm, Extra, Failure, Solved};
-pub use monitor::{Budget, Monitor, Point, Progress, Rng, Status};
+pub use monitor::{Budget, Checkpoint, Monitor, Rng};
+pub use own_figure::{OwnFigure, OwnValue};
 pub(crate) use params::choice;
 pub use params::{Choice, Param, Params};
+pub use progress::{Partial, Point, Progress, Status};
 pub use settings::Settings;
 
 use crate::domain::{Cost, InputResult, Model, Problem, did_you_mean, refuse};

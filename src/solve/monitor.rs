@@ -7,6 +7,8 @@ use std::time::{Duration, Instant};
 use rand::SeedableRng;
 use serde::{Deserialize, Serialize};
 
+use super::progress::FINDING_PATHS;
+use super::{OwnFigure, Partial, Point, Progress, Status};
 use crate::domain::{Cost, Plan};
 
 /// The same seed gives the same numbers on every platform.
@@ -15,6 +17,8 @@ pub type Rng = rand_xoshiro::Xoshiro256PlusPlus;
 const REPORT_EVERY: Duration = Duration::from_millis(20);
 /// The trace's points are this share of the time so far apart, and this many seconds, so an hour has some four hundred.
 const POINT_SPACING: (f64, f64) = (0.03, 0.002);
+/// A construction leaves so many points, however quick it is.
+const POINTS_PER_PASS: u64 = 50;
 
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub struct Budget {
@@ -25,62 +29,10 @@ pub struct Budget {
     pub threads: usize,
 }
 
-/// What a solver is doing now.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-pub struct Status {
-    pub phase: String,
-    pub iteration: u64,
-    /// The cost of the working state, which need not be a plan.
-    pub current: Option<Cost>,
-    /// The share of the work that is done, where the solver knows it.
-    pub done: Option<f64>,
-    /// The algorithm's own figures, by name.
-    pub details: Vec<(String, String)>,
-}
-
-impl Status {
-    pub fn new(phase: &str, iteration: u64) -> Self {
-        Self { phase: phase.to_owned(), iteration, ..Self::default() }
-    }
-
-    /// The status of an algorithm that makes one pass over `total` requests.
-    pub fn placing(placed: u64, total: u64) -> Self {
-        use crate::domain::text::grouped;
-        Self { done: Some(placed as f64 / total.max(1) as f64), ..Self::new("placing", 0) }
-            .detail("placed", format!("{} of {}", grouped(placed), grouped(total)))
-    }
-
-    pub fn current(self, cost: Cost) -> Self {
-        Self { current: Some(cost), ..self }
-    }
-
-    pub fn detail(mut self, name: &str, value: impl ToString) -> Self {
-        self.details.push((name.to_owned(), value.to_string()));
-        self
-    }
-}
-
-/// One point of the cost-vs-time trace.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub struct Point {
-    pub seconds: f64,
-    pub iteration: u64,
-    pub phase: String,
-    pub current: Option<Cost>,
-    pub best: Option<Cost>,
-    pub bound: Option<Cost>,
-}
-
-/// The state of a run at one moment.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-pub struct Progress {
-    pub seconds: f64,
-    pub status: Status,
-    /// The cost of the best complete plan.
-    pub best: Option<Cost>,
-    pub bound: Option<Cost>,
-    /// When `best` last fell, in seconds from the start.
-    pub last_gain: Option<f64>,
+/// The best plan so far, as its solver handed it over.
+pub struct Checkpoint {
+    pub plan: Plan,
+    pub figures: Vec<OwnFigure>,
 }
 
 #[derive(Default)]
@@ -89,7 +41,9 @@ struct Record {
     /// Points that nobody has collected yet.
     trace: Vec<Point>,
     next_point: f64,
-    checkpoint: Option<Plan>,
+    /// Of the best plan so far.
+    figures: Vec<OwnFigure>,
+    checkpoint: Option<Checkpoint>,
     /// `best` at the last checkpoint, if there was one.
     checkpointed: Option<Option<Cost>>,
     next_checkpoint: Duration,
@@ -105,6 +59,8 @@ pub struct Monitor {
     proven: AtomicBool,
     /// Microseconds from the start.
     next_report: AtomicU64,
+    /// The part of its pass, out of [`POINTS_PER_PASS`], in which a construction last left a point.
+    part: AtomicU64,
     record: Mutex<Record>,
 }
 
@@ -120,6 +76,7 @@ impl Monitor {
             stopped: AtomicBool::new(false),
             proven: AtomicBool::new(false),
             next_report: AtomicU64::new(0),
+            part: AtomicU64::new(u64::MAX),
             record: Mutex::default(),
         }
     }
@@ -171,6 +128,37 @@ impl Monitor {
         self.sample(&mut record, false);
     }
 
+    /// Publishes the solver's state, and gives it a point of the trace.
+    pub fn mark(&self, status: Status) {
+        let mut record = self.record();
+        record.progress.status = status;
+        self.sample(&mut record, true);
+    }
+
+    /// Marks the start of a construction that is to place so many requests, before it seeks their paths.
+    pub fn begin_construction(&self, requests: u64) {
+        self.part.store(u64::MAX, Relaxed);
+        let partial = Some(Partial { cost: Cost::ZERO, placed: 0, requests });
+        self.mark(Status { partial, ..Status::new(FINDING_PATHS, 0) });
+    }
+
+    /// Reports on a pass that has made so many of its steps. Its points are spaced by work, and not only by time.
+    pub fn advance(&self, steps: u64, total: u64, status: impl FnOnce() -> Status) {
+        let part = (u128::from(steps) * u128::from(POINTS_PER_PASS) / u128::from(total.max(1))) as u64;
+        if self.part.swap(part, Relaxed) == part { self.report(status) } else { self.mark(status()) }
+    }
+
+    /// Gives the algorithm's own figures for the plan that it keeps or returns next.
+    pub fn describe(&self, figures: impl IntoIterator<Item = OwnFigure>) {
+        let figures = figures.into_iter().collect();
+        self.record().figures = figures;
+    }
+
+    /// The figures that were last given.
+    pub fn figures(&self) -> Vec<OwnFigure> {
+        self.record().figures.clone()
+    }
+
     /// The iteration that was last published.
     pub fn iteration(&self) -> u64 {
         self.record().progress.status.iteration
@@ -214,7 +202,8 @@ impl Monitor {
     /// Hands over the best plan so far, before work that may not return in time.
     pub fn keep(&self, mut best_plan: Plan) {
         best_plan.tidy();
-        self.record().checkpoint = Some(best_plan);
+        let mut record = self.record();
+        record.checkpoint = Some(Checkpoint { plan: best_plan, figures: record.figures.clone() });
     }
 
     /// Brings the progress up to date, and adds a point to the trace if one is due.
@@ -223,10 +212,11 @@ impl Monitor {
         progress.seconds = self.started.elapsed().as_micros() as f64 / 1e6;
         let &mut Progress { seconds, best, bound, ref status, .. } = progress;
         self.proven.store(best.is_some() && best <= bound, Relaxed);
-        if (always || seconds >= record.next_point) && best.or(status.current).is_some() {
+        let partial = status.partial.filter(|_| best.is_none());
+        if (always || seconds >= record.next_point) && (best.or(status.current).is_some() || partial.is_some()) {
             record.next_point = seconds * (1.0 + POINT_SPACING.0) + POINT_SPACING.1;
             let Status { iteration, current, .. } = *status;
-            record.trace.push(Point { seconds, iteration, phase: status.phase.clone(), current, best, bound });
+            record.trace.push(Point { seconds, iteration, phase: status.phase.clone(), current, best, bound, partial });
         }
     }
 
@@ -245,7 +235,7 @@ impl Monitor {
         (record.progress.clone(), std::mem::take(&mut record.trace))
     }
 
-    pub fn take_checkpoint(&self) -> Option<Plan> {
+    pub fn take_checkpoint(&self) -> Option<Checkpoint> {
         self.record().checkpoint.take()
     }
 }

@@ -117,7 +117,8 @@ impl Catalog {
                 owner: user(),
                 out: None,
             })?;
-            self.record_progress(id, &Progress { seconds, ..Progress::default() }, &solution.trace)?;
+            let progress = Progress { seconds, ..Progress::default() }.ended_with(solution.figures.clone());
+            self.record_progress(id, &progress, &solution.trace)?;
             let record = PlanRecord::standing_alone(solution.plan.problem(), solution.plan.plan());
             self.store_record(id, &record, &solution.plan, solution.bound)?;
             self.advance(id, RunStatus::Queued, RunStatus::Done, None).map(|()| id)

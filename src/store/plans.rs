@@ -88,6 +88,7 @@ impl Catalog {
         }
         let plan = audit::verify(problem.clone(), record.resolve(&problem)?)?;
         plan.check_claims(cost, bound)?;
-        Ok(Solution { plan, bound, settings: Some(run.settings.clone()), program_version, trace: self.trace(run.id)? })
+        let (settings, figures) = (Some(run.settings.clone()), run.progress.figures.clone());
+        Ok(Solution { plan, bound, settings, program_version, trace: self.trace(run.id)?, figures })
     }
 }

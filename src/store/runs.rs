@@ -10,7 +10,7 @@ use super::entries::EntryId;
 use super::{BaseRun, Catalog, NewRun, PlanSummary, Revision, RevisionId, Run, RunId, RunStatus, from_json, now};
 use crate::domain::text::some_of;
 use crate::domain::{Cost, MaxMoves, refuse};
-use crate::solve::{Point, Progress};
+use crate::solve::{Partial, Point, Progress};
 
 impl ToSql for RunStatus {
     fn to_sql(&self, parameter: Assign) -> rusqlite::Result<()> {
@@ -180,9 +180,11 @@ impl Catalog {
         self.write(|| {
             self.db
                 .execute("UPDATE runs SET live = ? WHERE id = ?", params![serde_json::to_string(progress)?, id.0])?;
-            let mut insert = self.db.prepare_cached("INSERT INTO progress VALUES (?, ?, ?, ?, ?, ?, ?)")?;
-            for Point { seconds, iteration, phase, current, best, bound } in points {
-                insert.execute(params![id.0, seconds, *iteration as i64, phase, current, best, bound])?;
+            let mut insert = self.db.prepare_cached("INSERT INTO progress VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)")?;
+            for Point { seconds, iteration, phase, current, best, bound, partial } in points {
+                let (step, cost) = (*iteration as i64, partial.map(|it| it.cost));
+                let (placed, all) = partial.map(|it| (it.placed as i64, it.requests as i64)).unzip();
+                insert.execute(params![id.0, seconds, step, phase, current, best, bound, cost, placed, all])?;
             }
             Ok(())
         })
@@ -190,13 +192,18 @@ impl Catalog {
 
     pub fn trace(&self, id: RunId) -> Result<Vec<Point>> {
         let point = |row: &Row| {
+            let count = |column: &str| row.get(column).map(i64::unsigned_abs);
+            let partial = |cost| -> rusqlite::Result<Partial> {
+                Ok(Partial { cost, placed: count("placed")?, requests: count("requests")? })
+            };
             Ok(Point {
                 seconds: row.get("seconds")?,
-                iteration: row.get::<_, i64>("iteration")?.unsigned_abs(),
+                iteration: count("iteration")?,
                 phase: row.get("phase")?,
                 current: row.get("current")?,
                 best: row.get("best")?,
                 bound: row.get("bound")?,
+                partial: row.get::<_, Option<Cost>>("partial_cost")?.map(partial).transpose()?,
             })
         };
         let sql = "SELECT * FROM progress WHERE run = ? ORDER BY rowid";

@@ -19,6 +19,7 @@ const MIGRATIONS: &[&str] = &[
     include_str!("migrations/001_initial.sql"),
     include_str!("migrations/002_studies.sql"),
     include_str!("migrations/003_equipment.sql"),
+    include_str!("migrations/004_progress.sql"),
 ];
 /// The first version that holds equipment lists.
 const WITH_EQUIPMENT: usize = 3;

@@ -71,12 +71,18 @@ pub fn solve_with(problem: &Arc<Problem>, algorithm: &str, params: &str, monitor
     let params = Params::resolve(algorithm.name, algorithm.params, settings(params)).unwrap();
     algorithm.check(problem, &params).unwrap();
     let plan = audit::verify(problem.clone(), algorithm.run(problem, &params, monitor).unwrap()).unwrap();
-    let (progress, _) = monitor.collect(true);
+    let progress = monitor.collect(true).0.ended_with(monitor.figures());
     plan.check_claims(progress.best, progress.bound).unwrap();
     if let Some(checkpoint) = monitor.take_checkpoint() {
-        audit::verify(problem.clone(), checkpoint).unwrap();
+        audit::verify(problem.clone(), checkpoint.plan).unwrap();
     }
     (plan, progress)
+}
+
+/// The value of one of the algorithm's own figures.
+#[track_caller]
+pub fn own_figure(progress: &Progress, key: &str) -> String {
+    progress.figures.iter().find(|figure| figure.key == key).expect(key).value.to_string()
 }
 
 pub fn solved(problem: &Arc<Problem>, algorithm: &str, params: &str) -> Audited {

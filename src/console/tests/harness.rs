@@ -150,6 +150,7 @@ impl Console {
                 current: None,
                 best,
                 bound: progress.bound,
+                partial: None,
             }
         };
         let trace = [(0.1, 30), (0.5, 10), (1.0, 0), (2.0, 0)].map(point);

@@ -3,12 +3,13 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+use super::full_first::{FULL_FIRST, Reduced};
 use super::routes::Routes;
 use super::spans::Span;
 use super::stack::Stack;
 use super::stage::{Ride, Stage};
-use crate::domain::{Model, Problem};
-use crate::solve::{Algorithm, Monitor, Param, Params, Solved, Status, choice};
+use crate::domain::{Cost, Model, Problem};
+use crate::solve::{Algorithm, Monitor, OwnFigure, Param, Params, Partial, Solved, Status, choice};
 
 choice!(Grade { LengthTraffic = "length-traffic", MinFill = "min-fill", OneLink = "one-link" });
 
@@ -17,8 +18,6 @@ const GRADE: Param = Param::choice::<Grade>(
     "Which pipes come first: by links times traffic, the same among those filled well enough, or those of one link.",
 );
 const FILL: Param = Param::real("fill", 0.5, (0.0, 1.0), "The share of a pipe that min-fill wants to see filled.");
-pub const FULL_FIRST: Param =
-    Param::flag("full_first", false, "Whether whatever fills a direct pipe gets one before the rest is groomed.");
 
 pub const ALGORITHM: Algorithm = Algorithm {
     name: "greedy",
@@ -31,24 +30,82 @@ pub const ALGORITHM: Algorithm = Algorithm {
 };
 
 fn solve(problem: &Problem, params: &Params, monitor: &Monitor) -> Solved {
+    monitor.begin_construction(problem.requests());
     let routes = Routes::new(problem, usize::MAX, monitor)?;
+    let (stack, figures) = construct(&routes, params, monitor);
+    monitor.describe(figures);
+    Ok(stack.plan())
+}
+
+/// Grooms all layers, and reports the cost as it grows. A request is placed once layer 1 covers its whole route.
+pub fn construct<'a>(routes: &'a Routes<'a>, params: &Params, monitor: &Monitor) -> (Stack<'a>, Vec<OwnFigure>) {
     let least_fill = match params.choice(&GRADE) {
         Grade::LengthTraffic => 0.0,
         Grade::MinFill => params.real(&FILL),
         Grade::OneLink => f64::INFINITY,
     };
-    let stack = Stack::new(&routes).completed(|stage| {
-        let mut stage = stage.clone();
-        let mut rides = if params.flag(&FULL_FIRST) { stage.take_full_pipes() } else { Vec::new() };
-        rides.extend(groom(&stage, least_fill, monitor));
-        rides
-    });
-    monitor.announce(Status { done: Some(1.0), ..Status::new("grading", 0) }.current(stack.cost()));
-    Ok(stack.plan())
+    let (requests, layers) = (routes.problem.requests(), routes.problem.rules().layers.len() as f64);
+    let (mut stack, mut figures) = (Stack::new(routes), Vec::new());
+    let (mut built, mut steps) = (Partial { cost: Cost::ZERO, placed: 0, requests }, 0);
+    while let Some(stage) = stack.next_stage() {
+        let reduced = Reduced::new(&stage, params);
+        let direct: u64 = reduced.direct.iter().map(|ride| u64::from(ride.count)).sum();
+        let (cost, phase) = (built.cost + stage.cost(&reduced.direct), format!("grading {}", stage.layer.name));
+        let status = |partial, done: f64, iteration| {
+            Status { iteration, ..Status::building(&phase, partial) }.past_paths((stage.level as f64 + done) / layers)
+        };
+        let (rides, so_far) = groom_and_watch(&reduced.rest, least_fill, monitor, |so_far| {
+            let placed = if stage.level == 0 { direct + so_far.placed } else { built.placed };
+            let partial = Partial { cost: cost + so_far.cost, placed, requests };
+            monitor.advance(so_far.covered, so_far.to_cover, || status(partial, so_far.done(), steps + so_far.steps));
+        });
+        stack.push(&stage, [reduced.direct.clone(), reduced.spread(rides)].concat());
+        built = Partial { cost: stack.cost(), placed: requests - stack.unserved_requests(), requests };
+        steps += so_far.steps;
+        monitor.mark(status(built, 1.0, steps));
+        let full =
+            params.flag(&FULL_FIRST).then(|| stage.figure("full_pipes", "full pipes first", direct / stage.size()));
+        figures.extend(full);
+        figures.push(stage.figure("picks", "picks by grade", so_far.steps));
+        figures.push(stage.figure("discarded", "discarded", so_far.discarded));
+    }
+    (stack, figures)
+}
+
+/// How far the grooming of one layer has come.
+#[derive(Clone, Copy, Default)]
+struct Coverage {
+    /// The spans that were given pipes, and those that were discarded.
+    steps: u64,
+    discarded: u64,
+    cost: Cost,
+    /// The units that have pipes all along their routes.
+    placed: u64,
+    /// Units times links.
+    covered: u64,
+    to_cover: u64,
+}
+
+impl Coverage {
+    fn done(self) -> f64 {
+        self.covered as f64 / self.to_cover.max(1) as f64
+    }
+}
+
+/// Grooms one layer by the default grade, as a start for another algorithm.
+pub fn groom(stage: &Stage, monitor: &Monitor) -> Vec<Ride> {
+    let status = |so_far: Coverage| Status::new("grading", so_far.steps).past_paths(so_far.done());
+    groom_and_watch(stage, 0.0, monitor, |so_far| monitor.report(|| status(so_far).detail("layer", &stage.layer.name)))
+        .0
 }
 
 /// Grooms one layer. Long pipes that would be filled below `least_fill` are taken only where a hop limit forces it.
-pub fn groom(stage: &Stage, least_fill: f64, monitor: &Monitor) -> Vec<Ride> {
+fn groom_and_watch(
+    stage: &Stage,
+    least_fill: f64,
+    monitor: &Monitor,
+    watch: impl Fn(Coverage),
+) -> (Vec<Ride>, Coverage) {
     let mut cover = Cover::new(stage);
     let grade = |span: Span, traffic: u64| {
         let (links, riders) = (stage.spans.links(span) as u64, traffic.min(stage.size()));
@@ -58,23 +115,23 @@ pub fn groom(stage: &Stage, least_fill: f64, monitor: &Monitor) -> Vec<Ride> {
     let wanted = cover.traffic.iter().enumerate().filter(|&(_, &traffic)| traffic > 0);
     // Grades only fall, so one that is still true when it reaches the top is the best.
     let mut heap: BinaryHeap<_> = wanted.map(|(span, &traffic)| grade(span, traffic)).collect();
-    let (mut steps, all) = (0, cover.uncovered);
+    watch(cover.progress);
     while let Some(known @ (.., Reverse(span))) = heap.pop().filter(|_| !monitor.expired()) {
         let traffic = cover.traffic[span];
         // Full pipes leave the grade as it is, and so are taken together.
         let riders = if traffic < stage.size() { traffic } else { traffic - traffic % stage.size() };
         if traffic > 0 && known == grade(span, traffic) {
             if !cover.stays_feasible(span, riders) {
+                cover.progress.discarded += 1;
                 continue;
             }
             cover.take(span, riders);
-            steps += 1;
-            let done = Some(1.0 - cover.uncovered as f64 / all as f64);
-            monitor.report(|| Status { done, ..Status::new("grading", steps) }.detail("layer", &stage.layer.name));
+            watch(cover.progress);
         }
         heap.extend((cover.traffic[span] > 0).then(|| grade(span, cover.traffic[span])));
     }
-    cover.into_rides()
+    let progress = cover.progress;
+    (cover.into_rides(), progress)
 }
 
 /// Units of one rider that have been given the same pipes so far.
@@ -97,7 +154,7 @@ struct Cover<'a> {
     /// Per arc: the units without a pipe there, and the pipes that can still be added.
     waiting: Vec<u64>,
     free: Vec<u64>,
-    uncovered: u64,
+    progress: Coverage,
 }
 
 impl<'a> Cover<'a> {
@@ -108,7 +165,7 @@ impl<'a> Cover<'a> {
             groups: Vec::new(),
             passing: vec![Vec::new(); spans],
             traffic: vec![0; spans],
-            uncovered: waiting.iter().sum(),
+            progress: Coverage { to_cover: waiting.iter().sum(), ..Coverage::default() },
             waiting,
             free: stage.limits.clone(),
         };
@@ -152,11 +209,14 @@ impl<'a> Cover<'a> {
     /// Puts so many units on a span, those first that it leaves with the fewest gaps.
     fn take(&mut self, span: Span, mut riders: u64) {
         let arcs = self.stage.spans.arcs_of(span);
+        let pipes = riders.div_ceil(self.stage.size());
         for &arc in arcs {
-            self.free[arc] -= riders.div_ceil(self.stage.size());
+            self.free[arc] -= pipes;
             self.waiting[arc] -= riders;
-            self.uncovered -= riders;
         }
+        self.progress.steps += 1;
+        self.progress.cost = self.progress.cost + self.stage.price(span) * pipes;
+        self.progress.covered += riders * arcs.len() as u64;
         let mut queue = Vec::new();
         for (rider, from) in self.passing[span].iter().map(|&(rider, from)| (rider as usize, from as usize)) {
             for (place, group) in self.groups[rider].iter().enumerate().filter(|(_, group)| group.count > 0) {
@@ -180,6 +240,7 @@ impl<'a> Cover<'a> {
             self.tally(rider, &group, |traffic| *traffic -= count);
             group.gaps.splice(gap..=gap, pieces.into_iter().flatten());
             group.pipes.push((from, span));
+            self.progress.placed += if group.gaps.is_empty() { count } else { 0 };
             self.tally(rider, &group, |traffic| *traffic += count);
             match &mut self.groups[rider][place] {
                 emptied if emptied.count == 0 => *emptied = group,

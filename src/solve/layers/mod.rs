@@ -5,6 +5,7 @@ mod base;
 mod bound;
 #[cfg(test)]
 mod brute_force;
+mod full_first;
 mod greedy;
 mod ilp;
 mod opaque;

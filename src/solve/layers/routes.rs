@@ -54,7 +54,7 @@ impl<'a> Routes<'a> {
         // Those with the least choice go first.
         order.sort_by_key(|&demand| (problem[demand].route.is_none(), problem[demand].max_hops.unwrap_or(u32::MAX)));
         for (done, &demand) in order.iter().enumerate() {
-            monitor.report(|| Status { done: Some(done as f64 / order.len() as f64), ..Status::new("routing", 0) });
+            monitor.report(|| Status::finding_paths(done, order.len()));
             let mut left = problem[demand].count;
             while left > 0 {
                 match routes.open_path(&routers, &problem[demand], &free, longest, monitor) {

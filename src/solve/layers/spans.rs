@@ -13,7 +13,7 @@ const NONE: u32 = u32::MAX;
 pub type Span = usize;
 
 /// The part of a route between two of its nodes, which count from 0.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Stretch {
     route: u32,
     start: u32,

@@ -87,6 +87,15 @@ impl<'a> Stack<'a> {
         self
     }
 
+    pub fn unserved_requests(&self) -> u64 {
+        self.unserved.iter().map(|left| u64::from(left.count)).sum()
+    }
+
+    /// The requests left out, and the cost. Lower is better.
+    pub fn rank(&self) -> (u64, Cost) {
+        (self.unserved_requests(), self.cost())
+    }
+
     /// The cost of the layers so far.
     pub fn cost(&self) -> Cost {
         let layers = self.problem.rules().layers.iter().take(self.layers.len()).enumerate();

@@ -2,7 +2,9 @@
 
 use super::routes::pipe_limits;
 use super::spans::{Span, Spans, Stretch};
+use super::stack::pipes_of;
 use crate::domain::{Cost, Layer, Problem};
+use crate::solve::{OwnFigure, OwnValue};
 
 /// Like requests or, above layer 1, like pipes of the layer below.
 #[derive(Debug, Clone, Copy)]
@@ -55,6 +57,16 @@ impl<'a> Stage<'a> {
         self.layer.price(self.spans.links(span))
     }
 
+    /// An algorithm's figure for this layer, whose number ends its key.
+    pub fn figure(&self, key: &str, name: &str, value: impl Into<OwnValue>) -> OwnFigure {
+        OwnFigure::new(&format!("{key}_{}", self.level + 1), &format!("{name}, {}", self.layer.name), value)
+    }
+
+    /// The cost of the pipes that some rides need.
+    pub fn cost(&self, rides: &[Ride]) -> Cost {
+        pipes_of(rides, self.layer.size).into_iter().map(|(span, pipes)| self.price(span) * pipes.into()).sum()
+    }
+
     /// Per span, the riders whose routes contain it.
     pub fn potential(&self) -> Vec<u64> {
         let mut traffic = vec![0; self.spans.count()];
@@ -71,20 +83,6 @@ impl<'a> Stage<'a> {
             self.spans.arcs(rider.route).iter().for_each(|&arc| traffic[arc] += u64::from(rider.count));
         }
         traffic
-    }
-
-    /// The preliminary phase of section IV-B: takes out whatever fills a direct pipe, and returns its rides.
-    pub fn take_full_pipes(&mut self) -> Vec<Ride> {
-        let mut rides = Vec::new();
-        for (index, rider) in self.riders.iter_mut().enumerate() {
-            let pipes = rider.count / self.layer.size;
-            if let Some(span) = self.spans.between(rider.route, 0, rider.route.links()).filter(|_| pipes > 0) {
-                rides.push(Ride { rider: index, count: pipes * self.layer.size, chain: vec![span] });
-                rider.count %= self.layer.size;
-                self.spans.arcs(rider.route).iter().for_each(|&arc| self.limits[arc] -= u64::from(pipes));
-            }
-        }
-        rides
     }
 
     /// Pipes of one link, after as few long ones as the hop limit forces.

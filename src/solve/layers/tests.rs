@@ -2,14 +2,14 @@ use std::sync::Arc;
 
 use proptest::prelude::*;
 
-use super::ilp::program::{Form, Program};
+use super::ilp::program::{Form, Program, SplitLimit};
 use super::routes::Routes;
 use super::stack::Stack;
 use super::{brute_force, instant_bound};
 use crate::audit::Audited;
 use crate::domain::{Cost, LinkIx, Model, NodeIx, Problem, Reason};
 use crate::solve::lp::Event;
-use crate::testing::{any_problem, monitor, problem, seeded, solve_with, solved};
+use crate::testing::{any_problem, monitor, own_figure, problem, seeded, solve_with, solved};
 
 /// On the line A-B-C-D, from words such as `AC4`: four requests from A to C.
 pub fn line(demands: &str, rules: &str) -> Arc<Problem> {
@@ -54,7 +54,7 @@ fn the_pipes_of_example_2_suffice_only_if_a_demand_is_split() {
     let carried = [1, 2].map(|splits| {
         let form = Form {
             kept: (0..stage.spans.count()).map(is_direct).collect(),
-            splits: Some(splits),
+            splits: SplitLimit { most: Some(splits), weight: None },
             ..Form::exact(&stage)
         };
         let (program, mip) = Program::new(&stage, &form, &[]).unwrap();
@@ -127,6 +127,29 @@ fn the_program_of_routes_that_we_chose_is_no_bound() {
     assert_eq!((plan.cost(), progress.bound), (Cost::whole(40), Some(Cost::whole(30))));
 }
 
+#[test]
+fn the_split_limit_can_grow_with_a_demands_weight() {
+    let cost = |params| solved(&line("AD9 AB7 BD7", ""), "ilp", params).cost();
+    let limits = ["split_weight=9", "split_weight=8", "split_weight=8 splits=1"];
+    assert_eq!(limits.map(cost), [406, 306, 406].map(Cost::whole));
+}
+
+#[test]
+fn full_pipes_are_filled_from_all_the_rows_of_a_pair() {
+    let chosen = |demands| pipes(&solved(&line(demands, ""), "greedy", "grade=one-link full_first=true"));
+    assert_eq!([chosen("AD11"), chosen("AD5 AD4 AD2")], ["A+1 A+3 B+1 C+1"; 2]);
+    let both_ways = solved(&line("AD5 DA3", "duplex=true"), "greedy", "grade=one-link full_first=true");
+    assert_eq!(pipes(&both_ways), "A+3");
+}
+
+#[test]
+fn ilp_says_whose_plan_it_returns() {
+    let origin =
+        |demands, params| own_figure(&solve_with(&line(demands, ""), "ilp", params, &monitor(99, 1)).1, "origin");
+    assert_eq!([origin("AD8", ""), origin("AD8", "start=greedy")], ["ilp", "greedy"]);
+    assert_eq!([origin("AB1", ""), origin("AD1 AB1 BC1 CD1", "start=greedy")], ["pipes of one link", "ilp"]);
+}
+
 proptest! {
     #![proptest_config(seeded(120))]
     #[test]
@@ -144,6 +167,28 @@ proptest! {
         if let Some(optimum) = brute_force::optimum(&problem) {
             prop_assert!(instant_bound(&problem) <= Some(optimum));
             prop_assert!(solve_with(&problem, "ilp", "", &monitor(1000, 1)).1.bound <= Some(optimum));
+        }
+    }
+
+    #[test]
+    fn full_first_does_not_depend_on_the_rows(counts in prop::collection::vec((1..20u32, 1..20u32), 4)) {
+        let rows = |spell: fn(&str, u32, u32) -> String| {
+            let pairs = ["AD", "AC", "BD", "BC"].into_iter().zip(&counts);
+            line(&pairs.map(|(pair, &(some, more))| spell(pair, some, more)).collect::<String>(), "")
+        };
+        let whole = rows(|pair, some, more| format!("{pair}{} ", some + more));
+        let parted = rows(|pair, some, more| format!("{pair}{some} {pair}{more} "));
+        for (algorithm, params) in [("greedy", "full_first=true"), ("ilp", "full_first=true splits=1")] {
+            prop_assert_eq!(pipes(&solved(&whole, algorithm, params)), pipes(&solved(&parted, algorithm, params)));
+        }
+    }
+
+    #[test]
+    fn from_greedys_plan_ilp_never_does_worse(problem in any_problem(Model::Layers), nodes in 0..2u64) {
+        let rank = |plan: Audited| (plan.plan().unserved_requests(), plan.cost());
+        for (shared, own) in [("", ""), ("full_first=true", "splits=1 keep=0")] {
+            let (plan, _) = solve_with(&problem, "ilp", &format!("start=greedy {shared} {own}"), &monitor(nodes, 1));
+            prop_assert!(rank(plan) <= rank(solved(&problem, "greedy", shared)));
         }
     }
 

@@ -1,12 +1,14 @@
 //! The baseline without grooming: one hop for every request, and lightpaths shared only within a node pair.
 
 use std::cmp::Reverse;
+use std::collections::BTreeSet;
 
-use crate::domain::{Demand, Model, Plan, Problem, Reason};
+use super::PORTS_PER_LIGHTPATH;
+use crate::domain::{Cost, Demand, Model, Plan, Problem, Reason};
 use crate::routing::blocked;
 use crate::routing::{Arcs, Metric, Path, Router, Spectrum};
 use crate::solve::bundle::{self, Bundle};
-use crate::solve::{Algorithm, Extra, Monitor, Param, Params, Solved, Status};
+use crate::solve::{Algorithm, Extra, Monitor, Param, Params, Partial, Solved, Status};
 
 const PATHS: Param = Param::whole("paths", 3, (1, 100), "Shortest routes tried before a detour is sought.");
 
@@ -28,22 +30,26 @@ struct Lighting<'a> {
 }
 
 fn solve(problem: &Problem, params: &Params, monitor: &Monitor) -> Solved {
-    let router = Router::new(problem, Metric::Links);
+    let (router, requests) = (Router::new(problem, Metric::Links), problem.requests());
+    monitor.begin_construction(requests);
     let routes_of = |demand: &Demand| match monitor.expired() {
         true => Err(Reason::Stopped),
         false => router.routes(demand, Some(1), params.whole(&PATHS) as usize),
     };
-    let mut pairs: Vec<_> =
-        bundle::pairs(problem, false).into_iter().map(|pair| (routes_of(&problem[pair[0]]), pair)).collect();
+    let (unrouted, mut pairs) = (bundle::pairs(problem, false), Vec::new());
+    for pair in &unrouted {
+        monitor.report(|| Status::finding_paths(pairs.len(), unrouted.len()));
+        pairs.push((routes_of(&problem[pair[0]]), pair));
+    }
     // Long routes are the hardest to fit.
     pairs.sort_by_key(|(routes, _)| Reverse(routes.as_ref().map_or(0, |routes| routes[0].links.len())));
 
     let arcs = Arcs::new(problem);
     let mut lighting =
         Lighting { problem, spectrum: Spectrum::new(&arcs), arcs, by_km: Router::new(problem, Metric::Kilometres) };
-    let (mut plan, mut placed, total) = (Plan::default(), 0, problem.requests());
+    let (mut plan, mut wavelengths, mut placed, mut tried) = (Plan::default(), BTreeSet::new(), 0, 0);
     for (mut routes, pair) in pairs {
-        for bundle in bundle::pack(problem, &pair) {
+        for bundle in bundle::pack(problem, pair) {
             let found = routes
                 .as_ref()
                 .map_err(Clone::clone)
@@ -51,6 +57,7 @@ fn solve(problem: &Problem, params: &Params, monitor: &Monitor) -> Solved {
             match found {
                 Ok((path, wavelength)) => {
                     lighting.light(path, wavelength, &bundle, &mut plan);
+                    wavelengths.insert(wavelength);
                     placed += bundle.requests();
                 }
                 Err(reason) => {
@@ -58,10 +65,14 @@ fn solve(problem: &Problem, params: &Params, monitor: &Monitor) -> Solved {
                     routes = Err(reason);
                 }
             }
-            monitor.report(|| Status::placing(placed, total));
+            tried += bundle.requests();
+            let cost = Cost::whole(match problem.rules().model == Model::Ports {
+                true => PORTS_PER_LIGHTPATH * plan.pipes.len() as u64,
+                false => wavelengths.len() as u64,
+            });
+            monitor.advance(tried, requests, || Status::building("placing", Partial { cost, placed, requests }));
         }
     }
-    monitor.announce(Status::placing(placed, total));
     Ok(plan)
 }
 

@@ -35,6 +35,7 @@ fn place_all(
     monitor: &Monitor,
     mut place: impl FnMut(&mut PlanBuilder, usize) -> Result<Path, Reason>,
 ) -> Plan {
+    monitor.begin_construction(problem.requests());
     let instance = Instance::new(problem);
     let mut builder = PlanBuilder::new(&instance);
     let mut order: Vec<usize> = (0..instance.requests.len()).collect();
@@ -45,10 +46,10 @@ fn place_all(
             Ok(path) => routes[request] = path.nodes,
             Err(reason) => builder.left_out[request] = Some(reason),
         }
-        monitor.report(|| builder.status());
+        builder.report(monitor);
     }
-    let status = FixedRouteBound::new(&instance, &routes).show(builder.status());
-    builder.finish(status, monitor)
+    monitor.describe([FixedRouteBound::new(&instance, &routes).figure()]);
+    builder.finish(monitor)
 }
 
 fn direct(builder: &mut PlanBuilder, request: usize) -> Result<Path, Reason> {

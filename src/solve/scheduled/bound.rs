@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, HashMap};
 use super::instance::Instance;
 use crate::domain::{Cost, Demand, DemandRow, DemandSet, Model, NodeIx, Problem, Rate, Rules};
 use crate::routing::{Metric, Router};
-use crate::solve::Status;
+use crate::solve::OwnFigure;
 use crate::solve::grooming;
 use crate::solve::lightpath::PORTS_PER_LIGHTPATH;
 
@@ -183,7 +183,7 @@ impl FixedRouteBound {
         Self(cost(problem, at_ends(problem, &[Scale::Rate]).map(total), total(on_arcs)))
     }
 
-    pub fn show(self, status: Status) -> Status {
-        status.detail("fixed-route bound", self.0)
+    pub fn figure(self) -> OwnFigure {
+        OwnFigure::new("fixed_route_bound", "fixed-route bound", self.0)
     }
 }

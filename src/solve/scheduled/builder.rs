@@ -8,7 +8,7 @@ use super::routes::Routes;
 use super::track::{Track, TrackIx};
 use crate::domain::{Plan, Reason};
 use crate::routing::Path;
-use crate::solve::{Monitor, Status};
+use crate::solve::{Monitor, Partial, Status};
 
 pub struct PlanBuilder<'a> {
     pub instance: &'a Instance<'a>,
@@ -56,8 +56,13 @@ impl<'a> PlanBuilder<'a> {
         self.instance.requests[request].life.spans().iter().for_each(|&span| self.ride(request, track, span));
     }
 
-    pub fn status(&self) -> Status {
-        Status::placing(self.placed, self.left_out.len() as u64).detail("congestion", self.ports.congestion())
+    fn status(&self) -> Status {
+        let partial = Partial { cost: self.ports.cost(), placed: self.placed, requests: self.left_out.len() as u64 };
+        Status::building("placing", partial).detail("congestion", self.ports.congestion())
+    }
+
+    pub fn report(&self, monitor: &Monitor) {
+        monitor.advance(self.placed, self.left_out.len() as u64, || self.status());
     }
 
     pub fn plan(&self) -> Plan {
@@ -65,8 +70,8 @@ impl<'a> PlanBuilder<'a> {
         Draft { instance: self.instance, paths, legs: self.legs.clone() }.plan(&self.left_out)
     }
 
-    pub fn finish(self, status: Status, monitor: &Monitor) -> Plan {
-        monitor.announce(status);
+    pub fn finish(self, monitor: &Monitor) -> Plan {
+        monitor.mark(self.status());
         if self.placed == self.left_out.len() as u64 {
             monitor.improved(self.ports.cost());
         }

@@ -6,7 +6,7 @@ use super::ALGORITHMS;
 use super::axis::Axis;
 use crate::domain::{Cost, DAY, DemandRow, DemandSet, Model, Problem, Reason, TimeKind};
 use crate::solve::Params;
-use crate::testing::{any_problem, monitor, problem, seeded, solve_with, solved};
+use crate::testing::{any_problem, monitor, own_figure, problem, seeded, solve_with, solved};
 
 /// The same problem at other times.
 pub fn retimed(problem: &Problem, times: TimeKind, life: impl Fn(i64, i64) -> (i64, i64)) -> Arc<Problem> {
@@ -73,8 +73,7 @@ fn the_baselines_groom_nowhere_and_everywhere() {
 fn the_fixed_route_bound_is_a_lower_bound_only_under_pins() {
     let bounds = |demands: &str| {
         let (_, progress) = solve_with(&problem("A-B B-C", demands, "model=scheduled"), "direct", "", &monitor(1, 1));
-        let detail = progress.status.details.into_iter().find(|(name, _)| name == "fixed-route bound");
-        (detail.unwrap().1, progress.bound.unwrap().to_string())
+        (own_figure(&progress, "fixed_route_bound"), progress.bound.unwrap().to_string())
     };
     let apart = "source,target,rate,route,start,end\nA,C,40,A>B>C,0,1\nC,A,40,C>B>A,1,2";
     assert_eq!(bounds(apart), ("52".into(), "52".into()));

@@ -1,20 +1,35 @@
 //! The integer program of section III-A, solved layer by layer, with the three reductions of section IV.
 
 mod filter;
+mod incumbent;
 pub mod program;
 
 use super::bound::{self, Scale};
-use super::greedy::FULL_FIRST;
+use super::full_first::{FULL_FIRST, Reduced};
+use super::greedy;
 use super::routes::{self, Routes};
 use super::stack::Stack;
 use super::stage::{Ride, Stage};
 use crate::domain::text::grouped;
 use crate::domain::{Cost, Model, Problem};
-use crate::solve::lp::Event;
-use crate::solve::{Algorithm, Failure, Monitor, Param, Params, Solved, Status};
-use program::{Form, Program};
+use crate::solve::lp::{End, Event};
+use crate::solve::{Algorithm, Failure, Monitor, OwnFigure, Param, Params, Solved, Status, choice};
+use incumbent::{Incumbent, Origin};
+use program::{Form, Program, SplitLimit};
 
+choice!(Start { OneLink = "one-link", Greedy = "greedy" });
+
+const START: Param = Param::choice::<Start>(
+    "start",
+    "The plan that the solver starts from: pipes of one link, or greedy's, which it then never falls behind.",
+);
 const SPLITS: Param = Param::whole("splits", 0, (0, 100), "The most chains that one demand may take; 0 is no limit.");
+const SPLIT_WEIGHT: Param = Param::whole(
+    "split_weight",
+    0,
+    (0, 1_000_000),
+    "A demand may take one chain for every so many of its wavelengths, rounded up; 0 is no limit.",
+);
 const MIN_GRADE: Param = Param::whole(
     "min_grade",
     0,
@@ -27,7 +42,7 @@ pub const ALGORITHM: Algorithm = Algorithm {
     name: "ilp",
     models: &[Model::Layers],
     summary: "Huiban, Pérennes and Syska: an integer program on fixed routes, layer by layer.",
-    params: &[SPLITS, FULL_FIRST, MIN_GRADE, KEEP],
+    params: &[START, SPLITS, SPLIT_WEIGHT, FULL_FIRST, MIN_GRADE, KEEP],
     extras: &[],
     accepts: |_, _| Ok(()),
     solve,
@@ -37,35 +52,75 @@ struct Run<'a> {
     problem: &'a Problem,
     params: &'a Params,
     monitor: &'a Monitor,
+    /// The layers that are done, where each came from, and their figures.
+    below: Stack<'a>,
+    origins: Vec<Origin>,
+    figures: Vec<OwnFigure>,
+    /// The whole plan of `greedy`, if that is the start.
+    greedy: Option<Stack<'a>>,
 }
 
 fn solve(problem: &Problem, params: &Params, monitor: &Monitor) -> Solved {
-    let routes = Routes::new(problem, usize::MAX, monitor)?;
-    let (run, mut stack) = (Run { problem, params, monitor }, Stack::new(&routes));
-    while let Some(stage) = stack.next_stage() {
-        let rides = run.groom(&stack, &stage)?;
-        stack.push(&stage, rides);
+    let from_greedy = params.choice::<Start>(&START) == Start::Greedy;
+    if from_greedy {
+        monitor.begin_construction(problem.requests());
     }
-    Ok(stack.plan())
+    let routes = Routes::new(problem, usize::MAX, monitor)?;
+    let greedy = from_greedy.then(|| greedy::construct(&routes, params, monitor).0);
+    let (below, origins, figures) = (Stack::new(&routes), Vec::new(), Vec::new());
+    let mut run = Run { problem, params, monitor, below, origins, figures, greedy };
+    if let Some(greedy) = &run.greedy {
+        run.note_if_complete(greedy);
+        monitor.keep(run.described(greedy, &[Origin::Greedy]).plan());
+    }
+    while let Some(stage) = run.below.next_stage() {
+        let (rides, origin, figures) = run.groom(&stage)?;
+        run.below.push(&stage, rides);
+        run.origins.push(origin);
+        run.figures.extend(figures);
+    }
+    Ok(run.described(&run.below, &run.origins).plan())
 }
 
-impl Run<'_> {
-    fn groom(&self, below: &Stack, whole: &Stage) -> Result<Vec<Ride>, Failure> {
-        let Self { problem, params, monitor } = *self;
-        let mut stage = whole.clone();
-        let direct = if params.flag(&FULL_FIRST) { stage.take_full_pipes() } else { Vec::new() };
-        let start = stage.link_by_link();
-        let layers_left = problem.rules().layers.len() - stage.level;
-        let mut best = Incumbent { run: self, below, stage: whole, direct, rides: Vec::new(), score: None };
-        best.offer(start.clone());
+impl<'a> Run<'a> {
+    /// Notes the cost of a stack that is a plan. Below the top, a cheaper layer may still end in a dearer one.
+    fn note_if_complete(&self, stack: &Stack) {
+        if stack.unserved.is_empty() && stack.layers.len() == self.problem.rules().layers.len() {
+            self.monitor.improved(stack.cost());
+        }
+    }
+
+    /// A stack of all layers or, if that is better, greedy's. Its figures go to the monitor.
+    fn described<'s>(&'s self, stack: &'s Stack<'a>, origins: &[Origin]) -> &'s Stack<'a> {
+        let start = self.greedy.iter().map(|greedy| OwnFigure::new("greedy_cost", "greedy's cost", greedy.cost()));
+        if let Some(greedy) = self.greedy.as_ref().filter(|greedy| greedy.rank() < stack.rank()) {
+            self.monitor.describe([Origin::figure(&[Origin::Greedy])].into_iter().chain(start));
+            return greedy;
+        }
+        self.monitor.describe([Origin::figure(origins)].into_iter().chain(start).chain(self.figures.iter().cloned()));
+        stack
+    }
+
+    /// Solves one layer, and returns its rides, where they came from, and its figures.
+    fn groom(&self, whole: &Stage) -> Result<(Vec<Ride>, Origin, Vec<OwnFigure>), Failure> {
+        let Self { problem, params, monitor, ref below, .. } = *self;
+        let reduced = Reduced::new(whole, params);
+        let stage = &reduced.rest;
+        let mut best = Incumbent::new(self, whole, &reduced);
+        if self.greedy.is_some() {
+            best.offer(greedy::groom(stage, monitor), Origin::Greedy);
+        }
+        let result = |verdict: &str| stage.figure("result", "result", verdict);
         if monitor.expired() {
-            return Ok(best.rides);
+            return Ok((best.whole_rides(), best.origin, vec![result("not solved")]));
         }
 
-        let (kept, filtered) = filter::kept(&stage, params.whole(&MIN_GRADE), params.real(&KEEP));
-        let splits = Some(params.whole(&SPLITS) as u32).filter(|&splits| splits > 0);
-        let is_exact = splits.is_none() && !filtered && best.direct.is_empty();
-        let Some((program, mip)) = Program::new(&stage, &Form { kept, splits, ..Form::exact(&stage) }, &start) else {
+        let (kept, filtered) = filter::kept(stage, params.whole(&MIN_GRADE), params.real(&KEEP), &best.rides);
+        let limit = |param| Some(params.whole(param) as u32).filter(|&limit| limit > 0);
+        let splits = SplitLimit { most: limit(&SPLITS), weight: limit(&SPLIT_WEIGHT) };
+        let is_exact = splits == SplitLimit::NONE && !filtered && reduced.direct.is_empty();
+        let Some((program, mip)) = Program::new(stage, &Form { kept, splits, ..Form::exact(stage) }, &best.rides)
+        else {
             let advice = "set keep or min_grade to filter its pipes, or use search";
             return Err(Failure(format!(
                 "layer \"{}\" is too large for an integer program; {advice}",
@@ -75,19 +130,19 @@ impl Run<'_> {
         // Only the lowest layer's program sees every plan, and only if no route was ours to choose.
         let binds = is_exact && stage.level == 0 && below.unserved.is_empty() && routes::are_fixed(problem);
         let above = binds.then(|| bound::by_counting(problem).iter().skip(1).map(|least| least.cost).sum::<Cost>());
-        let taken: Cost =
-            best.direct.iter().map(|ride| stage.price(ride.chain[0]) * (u64::from(ride.count) / stage.size())).sum();
+        let taken = stage.cost(&reduced.direct);
         let (mut least, mut searched) = (None, 0);
         let status = |best: &Incumbent, least: Option<Cost>, nodes| {
-            let current = best.score.filter(|&(unserved, _)| unserved == 0).map(|(_, cost)| cost);
-            let status = Status { current, ..Status::new("branching", nodes) }.detail("layer", &stage.layer.name);
+            let status = Status { current: best.cost(), ..Status::new("branching", nodes) };
+            let status = status.detail("layer", &stage.layer.name);
             let status = status.detail("candidate pipes", grouped(program.candidates() as u64));
             least.into_iter().fold(status, |status, least| status.detail("least for this layer's program", least))
         };
         monitor.announce(status(&best, least, searched));
-        mip.solve(monitor, 1.0 / layers_left as f64, |event| {
+        let layers_left = problem.rules().layers.len() - stage.level;
+        let end = mip.solve(monitor, 1.0 / layers_left as f64, |event| {
             match event {
-                Event::Incumbent(values) => best.offer(program.rides(values)),
+                Event::Incumbent(values) => best.offer(program.rides(values), Origin::Program),
                 Event::Bound { bound, nodes } => {
                     searched = nodes;
                     let known = Some(Scale::of(stage.layer).at_least(bound) + taken).filter(|_| program.prices(bound));
@@ -100,36 +155,11 @@ impl Run<'_> {
             monitor.report(|| status(&best, least, searched));
         })?;
         monitor.announce(status(&best, least, searched));
-        Ok(best.rides)
-    }
-}
-
-/// The best solution of a stage so far.
-struct Incumbent<'a> {
-    run: &'a Run<'a>,
-    below: &'a Stack<'a>,
-    stage: &'a Stage<'a>,
-    /// The full pipes that were taken out first.
-    direct: Vec<Ride>,
-    rides: Vec<Ride>,
-    /// The requests left out, and the cost of the layers up to this one.
-    score: Option<(u64, Cost)>,
-}
-
-impl Incumbent<'_> {
-    fn offer(&mut self, mut rides: Vec<Ride>) {
-        rides.extend_from_slice(&self.direct);
-        let mut stack = self.below.clone();
-        stack.push(self.stage, rides.clone());
-        let (unserved, cost) = (stack.unserved.iter().map(|left| u64::from(left.count)).sum(), stack.cost());
-        if self.score.is_some_and(|score| score <= (unserved, cost)) {
-            return;
-        }
-        (self.rides, self.score) = (rides, Some((unserved, cost)));
-        // Below the top, a cheaper layer may still end in a dearer plan.
-        if unserved == 0 && stack.layers.len() == self.run.problem.rules().layers.len() {
-            self.run.monitor.improved(cost);
-        }
-        self.run.monitor.keep(stack.completed(|stage| stage.link_by_link()).plan());
+        let mut figures = vec![
+            result(if end == End::Optimal { "best of its program" } else { "not proven" }),
+            stage.figure("candidate_pipes", "candidate pipes", program.candidates()),
+        ];
+        figures.extend(least.map(|least| stage.figure("program_bound", "least for the program", least)));
+        Ok((best.whole_rides(), best.origin, figures))
     }
 }

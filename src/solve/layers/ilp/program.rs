@@ -1,6 +1,6 @@
 //! One stage as an integer program: each rider is a flow along its own route, over the pipes that it may use.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
 
 use good_lp::{Constraint, Expression, Variable, VariableDefinition, variable};
 
@@ -13,11 +13,26 @@ use crate::solve::lp::{Mip, Values};
 /// With more flow variables the solver needs gigabytes, and finds nothing.
 const MOST_STEPS: usize = 400_000;
 
+/// The most chains per rider: s_max of section IV-A, which section VI-B lets depend on the rider's weight.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct SplitLimit {
+    pub most: Option<u32>,
+    /// The units that earn a rider one chain.
+    pub weight: Option<u32>,
+}
+
+impl SplitLimit {
+    pub const NONE: Self = Self { most: None, weight: None };
+
+    fn of(self, units: u32) -> Option<u32> {
+        self.weight.map(|weight| units.div_ceil(weight)).into_iter().chain(self.most).min()
+    }
+}
+
 pub struct Form {
     /// Per span, whether it is a candidate.
     pub kept: Vec<bool>,
-    /// The most chains per rider.
-    pub splits: Option<u32>,
+    pub splits: SplitLimit,
     /// Whether counts are whole. If not, it is the linear relaxation.
     pub integer: bool,
     /// Whether it has our cuts: whole pipes per link, and the rounding of each rider's use of a span.
@@ -28,7 +43,8 @@ pub struct Form {
 
 impl Form {
     pub fn exact(stage: &Stage) -> Self {
-        Self { kept: vec![true; stage.spans.count()], splits: None, integer: true, cuts: false, most_steps: MOST_STEPS }
+        let kept = vec![true; stage.spans.count()];
+        Self { kept, splits: SplitLimit::NONE, integer: true, cuts: false, most_steps: MOST_STEPS }
     }
 
     fn count(&self, most: impl Into<f64>) -> VariableDefinition {
@@ -76,29 +92,32 @@ pub struct Program {
 }
 
 impl Program {
-    /// `start` has at most one ride per rider. `None` if the program would be too large.
+    /// A rider may keep the chains that it has in `start`, whatever the limit. `None` if the program would be too large.
     pub fn new(stage: &Stage, form: &Form, start: &[Ride]) -> Option<(Self, Mip)> {
         let scale = Scale::of(stage.layer);
         let penalty = scale.number(stage.layer.price(1)) * stage.crossing().iter().sum::<u64>() as f64 + 1.0;
         let (mut program, mut mip) = (Self { parts: Vec::new(), pipes: BTreeMap::new(), penalty }, Mip::default());
-        let mut carried = vec![None; stage.riders.len()];
-        start.iter().for_each(|ride| carried[ride.rider] = Some(ride));
-        let count_of = |ride: Option<&Ride>| ride.map_or(0, |ride| ride.count);
-        let may_not_fit = stage.riders.iter().zip(&carried).any(|(rider, &ride)| count_of(ride) < rider.count);
+        // Per rider, the units on each of its chains.
+        let mut carried = vec![BTreeMap::<&[Span], u32>::new(); stage.riders.len()];
+        start.iter().for_each(|ride| *carried[ride.rider].entry(&ride.chain).or_default() += ride.count);
+        let left_of = |index: usize| stage.riders[index].count - carried[index].values().sum::<u32>();
+        let may_not_fit = (0..stage.riders.len()).any(|index| left_of(index) > 0);
 
-        let (mut values, mut steps) = (Vec::new(), 0);
+        let (mut values, mut steps) = (HashMap::<Variable, f64>::new(), 0);
         for (index, rider) in stage.riders.iter().enumerate().filter(|(_, rider)| rider.count > 0) {
-            let splits = form.splits.filter(|&splits| splits < rider.count);
+            let splits = form.splits.of(rider.count).map(|splits| splits.max(carried[index].len() as u32));
+            let splits = splits.filter(|&splits| splits < rider.count);
             let mut sent = Expression::default();
             for copy in 0..splits.unwrap_or(1) {
                 let part = Part { rider: index, steps: flow(stage, rider, form, splits.is_some(), &mut mip)? };
                 steps = Some(steps + part.steps.len()).filter(|&steps| steps <= form.most_steps)?;
                 part.leaving(SOURCE).for_each(|(_, step)| sent += step.units);
-                if let Some(ride) = carried[index].filter(|_| copy == 0) {
+                let chains = carried[index].iter().zip(0..).filter(|&(_, place)| splits.is_none() || place == copy);
+                for ((&chain, &count), _) in chains {
                     let mut at = SOURCE;
-                    for &span in &ride.chain {
+                    for &span in chain {
                         let (_, step) = part.leaving(at).find(|(_, step)| step.span == span)?;
-                        values.push((step.units, ride.count.into()));
+                        *values.entry(step.units).or_default() += f64::from(count);
                         values.extend(step.chosen.map(|chosen| (chosen, 1.0)));
                         at = step.to;
                     }
@@ -108,7 +127,7 @@ impl Program {
             if may_not_fit {
                 let left_out = mip.variables.add(form.count(rider.count));
                 mip.objective += left_out * penalty;
-                values.push((left_out, (rider.count - count_of(carried[index])).into()));
+                values.insert(left_out, left_of(index).into());
                 sent += left_out;
             }
             mip.constraints.push(sent.eq(rider.count));
@@ -119,7 +138,7 @@ impl Program {
         }
         let pipes = pipes_of(start, stage.layer.size);
         values.extend(pipes.into_iter().map(|(span, count)| (program.pipes[&span], f64::from(count))));
-        mip.start = form.integer.then_some(values);
+        mip.start = form.integer.then(|| values.into_iter().collect());
         Some((program, mip))
     }
 

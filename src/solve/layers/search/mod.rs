@@ -60,7 +60,7 @@ fn solve(problem: &Problem, params: &Params, monitor: &Monitor) -> Solved {
 }
 
 fn first_plan<'a>(routes: &'a Routes<'a>, monitor: &Monitor) -> Stack<'a> {
-    Stack::new(routes).completed(|stage| greedy::groom(stage, 0.0, monitor))
+    Stack::new(routes).completed(|stage| greedy::groom(stage, monitor))
 }
 
 fn build_on<'a>(base: &'a Base, mut routes: Routes<'a>, params: &Params, monitor: &Monitor) -> Solved {

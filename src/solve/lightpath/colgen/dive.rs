@@ -8,13 +8,22 @@ use super::patterns::{Configuration, Instance};
 use super::rounding::Selection;
 use super::{BACKTRACKS, PENALTY, ROUNDS, SELECTION};
 use crate::domain::{Cost, Plan};
-use crate::solve::{Failure, Monitor, Params, Rng, Solved, Status};
+use crate::solve::{Failure, Monitor, OwnFigure, Params, Rng, Solved, Status};
 
 /// The share of the time that is kept for completing the plan.
 const RESERVE: f64 = 0.1;
 /// What a dead end adds to the urgency of each pair that it leaves out.
 const URGENCY_STEP: f64 = 0.25;
 pub const MAX_PENALTY: f64 = 1000.0;
+
+/// The best plan so far.
+struct Incumbent<'a> {
+    draft: Draft<'a>,
+    /// Its ports in columns that the master chose. The pricing alone has placed the others.
+    rounded_off: u64,
+    /// The ports of the first columns.
+    first_ports: u64,
+}
 
 pub struct Dive<'a> {
     fixed: FixedColumns<'a>,
@@ -53,35 +62,48 @@ impl<'a> Dive<'a> {
 
     pub fn run(mut self) -> Solved {
         // The first columns are a solution of the master, so there is a plan however soon the run ends.
-        let (mut best, mut origin) = (self.fixed.draft(self.monitor), "first columns".to_owned());
+        let draft = self.fixed.draft(self.monitor);
+        let mut best = Incumbent { first_ports: draft.ports(), draft, rounded_off: 0 };
         let mut plan = self.publish(&best);
         let stuck = loop {
             self.descend()?;
             let draft = self.fixed.draft(self.monitor);
             let left_out: Vec<usize> = (0..draft.left.len()).filter(|&pair| draft.left[pair] > 0).collect();
             let stuck = !left_out.is_empty() && !self.spent();
-            if draft.rank() < best.rank() {
-                origin =
-                    format!("{} ports rounded off, {} added", self.fixed.ports(), draft.ports() - self.fixed.ports());
-                plan = self.publish(&draft);
-                best = draft;
+            if draft.rank() < best.draft.rank() {
+                (best.draft, best.rounded_off) = (draft, self.fixed.ports());
+                plan = self.publish(&best);
             }
             self.dead_ends += u64::from(stuck);
             // Backtracking trades ports for completeness, so it has nothing to add to a complete plan.
-            if !stuck || best.rank().0 == 0 || self.dead_ends > self.params.whole(&BACKTRACKS) {
+            if !stuck || best.draft.rank().0 == 0 || self.dead_ends > self.params.whole(&BACKTRACKS) {
                 break stuck;
             }
             self.backtrack(&left_out);
         };
-        self.monitor.announce(self.status(if stuck { "dead end" } else { "rounding off" }).detail("plan", origin));
+        self.monitor.announce(self.status(if stuck { "dead end" } else { "rounding off" }));
+        self.describe(&best);
         Ok(plan)
     }
 
-    fn publish(&self, draft: &Draft) -> Plan {
-        let plan = draft.plan();
+    fn describe(&self, best: &Incumbent) {
+        let figures = [
+            OwnFigure::origin(if best.rounded_off == 0 { "first columns, not the LP" } else { "rounding off" }),
+            OwnFigure::new("first_ports", "first columns' ports", best.first_ports),
+            OwnFigure::new("ports_rounded_off", "ports rounded off", best.rounded_off),
+            OwnFigure::new("ports_priced", "ports by pricing alone", best.draft.ports() - best.rounded_off),
+            OwnFigure::new("dead_ends", "dead ends", self.dead_ends),
+        ];
+        let root = self.root.map(|root| OwnFigure::new("first_master", "first master", (root * 10.0).round() / 10.0));
+        self.monitor.describe(figures.into_iter().chain(root));
+    }
+
+    fn publish(&self, best: &Incumbent) -> Plan {
+        let plan = best.draft.plan();
         if plan.is_complete() {
-            self.monitor.improved(Cost::whole(draft.ports()));
+            self.monitor.improved(Cost::whole(best.draft.ports()));
         }
+        self.describe(best);
         self.monitor.keep(plan.clone());
         plan
     }

@@ -102,7 +102,7 @@ impl<'a> Instance<'a> {
         let (mut paths, mut paths_of, mut routes, mut seen) = (Vec::new(), Vec::new(), Vec::new(), BTreeSet::new());
         let mut shapes: BTreeMap<Riders, Vec<usize>> = BTreeMap::new();
         for demand in traffic.pairs.iter().map(|pair| &problem[pair[0]]) {
-            monitor.report(|| Status::new("finding paths", 0));
+            monitor.report(|| Status::finding_paths(paths_of.len(), traffic.pairs.len()));
             let first = paths.len();
             let found = if monitor.expired() {
                 Err(Reason::Stopped)

@@ -6,14 +6,10 @@ use super::traffic::{Residual, Traffic};
 use crate::domain::{Cost, Model, Problem, Rate, Reason};
 use crate::generate;
 use crate::solve::Choice;
-use crate::testing::{any_problem, monitor, network, problem, seeded, solve_with, solved};
+use crate::testing::{any_problem, monitor, network, own_figure, problem, seeded, solve_with, solved};
 
 const HEADER: &str = "source,target,rate,count\n";
 const PAPER: &str = "capacity=192 max_hops=2 continuity=request";
-
-fn detail<'a>(progress: &'a crate::solve::Progress, name: &str) -> &'a str {
-    &progress.status.details.iter().find(|detail| detail.0 == name).unwrap().1
-}
 
 /// The paper's mixed recipe on a mesh of seven nodes.
 fn mesh(wavelengths: u32) -> std::sync::Arc<Problem> {
@@ -79,14 +75,17 @@ fn each_strategy_selects_its_own_column() {
 fn rounding_off_improves_on_the_first_columns_and_on_greedy() {
     let problem = mesh(0);
     let (plan, progress) = solve_with(&problem, "colgen", "", &monitor(10_000, 1));
-    assert!(detail(&progress, "plan").contains("rounded off"));
+    assert_eq!(own_figure(&progress, "origin"), "rounding off");
+    let (first, unsolved) = solve_with(&problem, "colgen", "", &monitor(0, 1));
+    assert_eq!(own_figure(&unsolved, "origin"), "first columns, not the LP");
+    assert_eq!(own_figure(&progress, "first_ports"), first.cost().to_string());
     assert!(plan.cost() < solved(&problem, "greedy", "").cost());
 }
 
 #[test]
 fn a_dead_end_is_reported_after_backtracking() {
     let (plan, progress) = solve_with(&mesh(2), "colgen", "backtracks=2", &monitor(10_000, 1));
-    assert_eq!((progress.status.phase.as_str(), detail(&progress, "dead ends")), ("dead end", "3"));
+    assert_eq!((progress.status.phase.as_str(), own_figure(&progress, "dead_ends")), ("dead end", "3".into()));
     let unserved = &plan.plan().unserved;
     assert!(
         !unserved.is_empty()

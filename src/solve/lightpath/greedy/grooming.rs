@@ -11,7 +11,7 @@ use smallvec::SmallVec;
 
 use super::instance::{Instance, Load, Span};
 use super::placer::Insertion;
-use crate::domain::{PipeId, Plan, Reason};
+use crate::domain::{PipeId, Plan, Rate, Reason};
 use crate::routing::blocked;
 use crate::solve::lightpath::PORTS_PER_LIGHTPATH;
 
@@ -137,6 +137,16 @@ impl<'a> Grooming<'a> {
     /// Bits per second beyond the capacity, summed over channels.
     pub fn overload(&self) -> u128 {
         self.overload
+    }
+
+    pub fn overload_rate(&self) -> Rate {
+        Rate::from_bps(self.overload.try_into().unwrap_or(u64::MAX))
+    }
+
+    /// The requests that have a place, without those of the base.
+    pub fn placed_requests(&self) -> u64 {
+        let placed = self.loads.iter().zip(&self.placements).filter(|(_, placement)| placement.is_some());
+        placed.map(|(load, _)| load.bundle.requests()).sum()
     }
 
     /// Bits per second that ride nowhere.

@@ -101,8 +101,9 @@ impl<'a> Instance<'a> {
         let router = Router::new(problem, Metric::Links);
         let aggregation = params.choice(&AGGREGATION);
         let (mut loads, lit) = (Vec::new(), base_lightpaths(problem));
-        for (pair, demands) in bundle::pairs(problem, true).into_iter().enumerate() {
-            monitor.report(|| Status::new("finding paths", 0));
+        let pairs = bundle::pairs(problem, true);
+        for (pair, demands) in pairs.iter().enumerate() {
+            monitor.report(|| Status::finding_paths(pair, pairs.len()));
             let first = &problem[demands[0]];
             let paths =
                 if monitor.expired() { Err(Reason::Stopped) } else { router.routes(first, first.max_hops, paths) };
@@ -119,7 +120,7 @@ impl<'a> Instance<'a> {
             let smallest = demands.iter().map(|&demand| problem[demand].rate.bps()).min().unwrap_or(0);
             let is_full = |bundle: &Bundle| bundle.load + smallest > capacity;
             let load = |bundle: Bundle| Load { pair, tunnel: is_full(&bundle), bundle, base_wavelength: None };
-            for packed in bundle::pack(problem, &demands).into_iter().map(load) {
+            for packed in bundle::pack(problem, demands).into_iter().map(load) {
                 match aggregation {
                     Aggregation::Maximal => loads.push(packed),
                     Aggregation::Partial if packed.tunnel => loads.push(packed),

@@ -7,8 +7,8 @@ pub(super) mod repair;
 #[cfg(test)]
 mod tests;
 
-use crate::domain::{Model, Problem};
-use crate::solve::{Algorithm, Extra, Monitor, Param, Params, Solved, Status};
+use crate::domain::{Cost, Model, Problem, Rate};
+use crate::solve::{Algorithm, Extra, Monitor, OwnFigure, Param, Params, Partial, Solved, Status};
 use grooming::{Grooming, Placement, Snapshot, Step};
 use instance::{Aggregation, Instance, Order};
 use placer::{NoTabu, Placer};
@@ -50,10 +50,40 @@ pub(super) struct Construction<'a> {
     pub repaired: Snapshot,
     /// Bits per second that have a route and found no room.
     blocked: u64,
+    /// P_max.
+    paths: usize,
+    /// The ports and the overload of `placed`, if it is overloaded.
+    overloaded: Option<(u64, Rate)>,
+    /// The ports and requests of `repaired`.
+    pub outcome: Partial,
+}
+
+impl Construction<'_> {
+    pub fn p_max(&self) -> OwnFigure {
+        OwnFigure::new("p_max", "P_max", self.paths)
+    }
+
+    fn figures(&self) -> Vec<OwnFigure> {
+        let mut figures = vec![self.p_max(), OwnFigure::new("placed", "requests placed", self.outcome.placed)];
+        if let Some((ports, overload)) = self.overloaded {
+            figures.push(OwnFigure::new("ports_before_repair", "ports before repair", ports));
+            figures.push(OwnFigure::new("overload_gbps", "its overload, Gb/s", overload.as_gbps()));
+        }
+        figures
+    }
+
+    fn status(&self) -> Status {
+        status(if self.overloaded.is_some() { "repairing" } else { "placing" }, self.outcome, self.paths)
+    }
+}
+
+fn status(phase: &str, partial: Partial, paths: usize) -> Status {
+    Status::building(phase, partial).detail("P_max", paths)
 }
 
 fn solve(problem: &Problem, params: &Params, monitor: &Monitor) -> Solved {
     let construction = construct(problem, params, monitor);
+    monitor.describe(construction.figures());
     Ok(Grooming::restore(&construction.instance, &construction.repaired).plan())
 }
 
@@ -64,25 +94,29 @@ pub(super) fn construct<'a>(problem: &'a Problem, params: &Params, monitor: &Mon
     };
     let mut best = place_all(problem, params, first, monitor);
     for &paths in wider {
-        let attempt = (best.blocked > 0).then(|| place_all(problem, params, paths, monitor));
-        match attempt.filter(|attempt| attempt.blocked < best.blocked && !monitor.expired()) {
-            Some(better) => best = better,
-            None => break,
+        if best.blocked == 0 || monitor.expired() {
+            break;
         }
+        let attempt = place_all(problem, params, paths, monitor);
+        if attempt.blocked >= best.blocked || monitor.expired() {
+            // The trace ends on the attempt that stands.
+            monitor.mark(best.status());
+            break;
+        }
+        best = attempt;
     }
     best
 }
 
 fn place_all<'a>(problem: &'a Problem, params: &Params, paths: usize, monitor: &Monitor) -> Construction<'a> {
+    let requests = problem.demand_indices().map(|demand| u64::from(problem.unplaced(demand))).sum();
+    monitor.begin_construction(requests);
     let (instance, loads) = Instance::new(problem, params, paths, monitor);
     let mut grooming = Grooming::new(&instance, loads.into());
-    let total = problem.demand_indices().map(|demand| u64::from(problem.unplaced(demand))).sum();
     let (mut placer, beta, mut placed) = (Placer::default(), params.real(&BETA), 0);
-    // The cost of a part of the traffic does not belong on the cost chart, so it is a detail.
-    let status = |grooming: &Grooming, placed| {
-        Status::placing(placed, total).detail("ports", grooming.ports()).detail("P_max", paths)
-    };
-    for load in 0..grooming.loads.len() {
+    let partial = |grooming: &Grooming, placed| Partial { cost: Cost::whole(grooming.ports()), placed, requests };
+    let loads = grooming.loads.len();
+    for load in 0..loads {
         if let Some(wavelength) = grooming.loads[load].base_wavelength {
             let steps =
                 instance.routes(&grooming.loads[load])[0].spans.iter().map(|_| Step { wavelength, leg: 0 }).collect();
@@ -93,11 +127,17 @@ fn place_all<'a>(problem: &'a Problem, params: &Params, paths: usize, monitor: &
             grooming.insert(load, insertion);
             placed += grooming.loads[load].bundle.requests();
         }
-        monitor.report(|| status(&grooming, placed));
+        monitor.advance(load as u64 + 1, loads as u64, || status("placing", partial(&grooming, placed), paths));
     }
-    monitor.announce(status(&grooming, placed));
+    let overloaded = (grooming.overload() > 0).then(|| (grooming.ports(), grooming.overload_rate()));
+    if overloaded.is_some() {
+        monitor.mark(status("repairing", partial(&grooming, placed), paths));
+    }
     let placed = grooming.snapshot();
     repair::repair(&mut grooming, monitor);
     let (repaired, blocked) = (grooming.snapshot(), grooming.unplaced() - grooming.unroutable());
-    Construction { instance, placed, repaired, blocked }
+    let outcome = partial(&grooming, grooming.placed_requests());
+    let construction = Construction { instance, placed, repaired, blocked, paths, overloaded, outcome };
+    monitor.mark(construction.status());
+    construction
 }

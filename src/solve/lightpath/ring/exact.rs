@@ -6,10 +6,10 @@ use good_lp::Expression;
 
 use super::program::Program;
 use super::topology::Ring;
-use super::{PORTS, heuristic, most_lightpaths, publish, status, wavelengths};
+use super::{PORTS, busiest_link, heuristic, most_lightpaths, publish, wavelengths};
 use crate::domain::{Cost, InputResult, Plan, Problem, Reason, refuse};
 use crate::solve::lp::{End, Event, Mip};
-use crate::solve::{Failure, Monitor, Params, Solved};
+use crate::solve::{Failure, Monitor, OwnFigure, Params, Solved, Status};
 
 /// About the most coefficients that can be handed to the solver without a noticeable pause.
 const MAX_SIZE: u64 = 400_000;
@@ -39,29 +39,58 @@ fn serves_all(plan: &Plan) -> bool {
     plan.unserved.iter().all(|left| left.reason == Reason::Reach)
 }
 
+const UNPROVEN: &str = "not proven";
+
+/// The best plan so far.
+struct Incumbent {
+    plan: Plan,
+    /// The algorithm whose plan it is.
+    origin: &'static str,
+    heuristic_wavelengths: u64,
+}
+
+impl Incumbent {
+    fn describe(&self, ring: &Ring, result: &str, monitor: &Monitor) {
+        monitor.describe([
+            OwnFigure::origin(self.origin),
+            OwnFigure::new("result", "result", result),
+            busiest_link(ring, &self.plan),
+            OwnFigure::new("ring_wavelengths", "ring's wavelengths", self.heuristic_wavelengths),
+        ]);
+    }
+
+    fn publish(&self, ring: &Ring, monitor: &Monitor) {
+        self.describe(ring, UNPROVEN, monitor);
+        publish(&self.plan, monitor);
+    }
+}
+
 pub fn solve(problem: &Problem, params: &Params, monitor: &Monitor) -> Solved {
     let ring = Ring::of_accepted(problem)?;
-    let mut best = heuristic(&ring, monitor);
-    let least = monitor.bound().filter(|_| best.unserved.iter().all(|left| left.reason != Reason::Reach));
+    let plan = heuristic(&ring, monitor);
+    let mut best = Incumbent { heuristic_wavelengths: wavelengths(&plan), plan, origin: "ring" };
+    best.publish(&ring, monitor);
+    let least = monitor.bound().filter(|_| best.plan.unserved.iter().all(|left| left.reason != Reason::Reach));
     let least = least.map_or(1, |bound| bound.as_f64() as u64);
-    let most = match serves_all(&best) {
-        true => wavelengths(&best).saturating_sub(1),
+    let most = match serves_all(&best.plan) {
+        true => wavelengths(&best.plan).saturating_sub(1),
         false => (0..ring.arcs.count())
             .map(|arc| ring.arcs.wavelengths(arc).into())
             .fold(0, u64::max)
             .min(most_lightpaths(problem)),
     };
     let mut proven = most < least || improve(&ring, Goal::Wavelengths, least..=most, &mut best, monitor)?;
-    if params.flag(&PORTS) && proven && serves_all(&best) && !best.pipes.is_empty() {
-        proven = improve(&ring, Goal::Ports, 0..=wavelengths(&best), &mut best, monitor)?;
+    if params.flag(&PORTS) && proven && serves_all(&best.plan) && !best.plan.pipes.is_empty() {
+        proven = improve(&ring, Goal::Ports, 0..=wavelengths(&best.plan), &mut best, monitor)?;
     }
-    let verdict = match (proven, serves_all(&best)) {
+    let verdict = match (proven, serves_all(&best.plan)) {
         (true, true) => "optimal".to_owned(),
         (true, false) => format!("no plan serves all on up to {most} wavelengths"),
-        (false, _) => "not proven".to_owned(),
+        (false, _) => UNPROVEN.to_owned(),
     };
-    monitor.announce(status(&ring, &best, "branching", monitor.iteration()).detail("result", verdict));
-    Ok(best)
+    monitor.announce(Status::new("branching", monitor.iteration()));
+    best.describe(&ring, &verdict, monitor);
+    Ok(best.plan)
 }
 
 /// Looks for a better plan than `best` on so many wavelengths, and returns whether the search was exhaustive.
@@ -69,7 +98,7 @@ fn improve(
     ring: &Ring,
     goal: Goal,
     range: std::ops::RangeInclusive<u64>,
-    best: &mut Plan,
+    best: &mut Incumbent,
     monitor: &Monitor,
 ) -> Result<bool, Failure> {
     if monitor.expired() {
@@ -82,7 +111,9 @@ fn improve(
             let used: Expression = program.used.iter().sum();
             (used.clone(), "branching", used.geq(*range.start() as f64))
         }
-        Goal::Ports => (program.lightpaths(), "fewer ports", program.lightpaths().leq(best.pipes.len() as f64 - 1.0)),
+        Goal::Ports => {
+            (program.lightpaths(), "fewer ports", program.lightpaths().leq(best.plan.pipes.len() as f64 - 1.0))
+        }
     };
     mip.objective = objective;
     mip.constraints.push(cut);
@@ -98,14 +129,14 @@ fn improve(
         Event::Incumbent(values) => {
             let plan = program.plan(values);
             exact = plan.is_some();
-            if let Some(plan) = plan.filter(|plan| rank(plan) < rank(best)) {
-                publish(&plan, monitor);
-                *best = plan;
+            if let Some(plan) = plan.filter(|plan| rank(plan) < rank(&best.plan)) {
+                (best.plan, best.origin) = (plan, "ring-mip");
+                best.publish(ring, monitor);
             }
         }
         Event::Bound { bound, nodes } => {
             raise((bound - TOLERANCE).ceil() as u64);
-            monitor.report(|| status(ring, best, phase, nodes));
+            monitor.report(|| Status::new(phase, nodes).detail("lightpaths", best.plan.pipes.len()));
         }
     })?;
     if end == End::Infeasible {

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use super::partial;
 use super::topology::{Ring, Span};
 use crate::domain::{DemandIx, Plan};
 use crate::solve::bundle;
@@ -78,18 +79,32 @@ impl<'a> Grooming<'a> {
 
     /// Steps 2 to 4. Returns the number of lightpaths that were examined.
     pub fn dissolve(&mut self, monitor: &Monitor) -> u64 {
-        let (total, mut examined, mut left) = (self.waiting.len(), 0, self.lightpaths.len());
-        while let Some((_, least)) = self.waiting.pop_first().filter(|_| !monitor.finished(examined)) {
+        let (ring, total, mut examined, mut left) = (self.ring, self.waiting.len() as u64, 0, self.lightpaths.len());
+        // No lightpath has its way round yet, so the progress counts each on the shorter.
+        let shorter = |&Lightpath { span, pinned, .. }: &Lightpath| {
+            ring.along(if pinned || 2 * ring.length(span) <= ring.len() { span } else { span.flipped() })
+        };
+        let mut loads = vec![0; ring.arcs.count()];
+        self.lightpaths.iter().flat_map(shorter).for_each(|arc| loads[arc] += 1);
+        loop {
+            monitor.advance(examined, total, || {
+                let partial = partial(&self.plan, loads.iter().copied().max().unwrap_or(0), ring);
+                let done = Some(examined as f64 / total.max(1) as f64);
+                Status { iteration: examined, done, ..Status::building("grooming", partial) }.detail("lightpaths", left)
+            });
+            let Some((_, least)) = self.waiting.pop_first().filter(|_| !monitor.finished(examined)) else {
+                return examined;
+            };
             self.lightpaths[least].open = false;
             for group in self.lightpaths[least].riders.clone() {
                 while !monitor.expired() && self.divert(group, least) {}
             }
-            let essential = self.lightpaths[least].load > 0;
-            (examined, left) = (examined + 1, left - usize::from(!essential));
-            let done = Some(examined as f64 / total as f64);
-            monitor.report(|| Status { done, ..Status::new("grooming", examined) }.detail("lightpaths", left));
+            examined += 1;
+            if self.lightpaths[least].load == 0 {
+                shorter(&self.lightpaths[least]).for_each(|arc| loads[arc] -= 1);
+                left -= 1;
+            }
         }
-        examined
     }
 
     fn room(&self, lightpath: usize) -> u64 {

@@ -14,7 +14,7 @@ use std::collections::{BTreeSet, HashMap};
 use crate::domain::{Continuity, Cost, InputResult, Model, Plan, Problem, refuse};
 use crate::routing::Path;
 use crate::solve::bundle;
-use crate::solve::{Algorithm, Monitor, Param, Params, Solved, Status};
+use crate::solve::{Algorithm, Monitor, OwnFigure, Param, Params, Partial, Solved, Status};
 use grooming::Grooming;
 use topology::Ring;
 
@@ -64,16 +64,31 @@ fn accepts(problem: &Problem) -> InputResult<()> {
 }
 
 fn solve(problem: &Problem, _: &Params, monitor: &Monitor) -> Solved {
-    Ok(heuristic(&Ring::of_accepted(problem)?, monitor))
+    let plan = heuristic(&Ring::of_accepted(problem)?, monitor);
+    publish(&plan, monitor);
+    Ok(plan)
 }
 
+/// The paper's heuristic. Its figures are left with the monitor.
 fn heuristic(ring: &Ring, monitor: &Monitor) -> Plan {
     let mut grooming = Grooming::new(ring);
+    let ungroomed = grooming.lightpaths.len();
     let examined = grooming.dissolve(monitor);
-    let plan = routing::light(ring, grooming, monitor);
-    monitor.announce(status(ring, &plan, "routing", examined));
-    publish(&plan, monitor);
+    let plan = routing::light(ring, grooming, examined, monitor);
+    let partial = partial(&plan, wavelengths(&plan), ring);
+    monitor.mark(Status { iteration: examined, ..Status::building("routing", partial) });
+    monitor.describe([
+        busiest_link(ring, &plan),
+        OwnFigure::new("ungroomed_lightpaths", "lightpaths at first", ungroomed),
+        OwnFigure::new("examined", "lightpaths examined", examined),
+    ]);
     plan
+}
+
+/// The progress of the heuristic, which carries all that it can from its start.
+fn partial(plan: &Plan, wavelengths: u64, ring: &Ring) -> Partial {
+    let requests = ring.problem.requests();
+    Partial { cost: Cost::whole(wavelengths), placed: requests - plan.unserved_requests(), requests }
 }
 
 fn wavelengths(plan: &Plan) -> u64 {
@@ -81,14 +96,13 @@ fn wavelengths(plan: &Plan) -> u64 {
 }
 
 /// The paper calls the load of the busiest link its wavelengths, so that is shown beside ours.
-fn status(ring: &Ring, plan: &Plan, phase: &str, iteration: u64) -> Status {
+fn busiest_link(ring: &Ring, plan: &Plan) -> OwnFigure {
     let mut loads: HashMap<usize, u64> = HashMap::new();
     for pipe in &plan.pipes {
         let path = Path::of(pipe, ring.problem.network());
         ring.arcs.along(&path).for_each(|arc| *loads.entry(arc).or_default() += 1);
     }
-    let busiest = loads.into_values().max().unwrap_or(0);
-    Status::new(phase, iteration).detail("lightpaths", plan.pipes.len()).detail("busiest link", busiest)
+    OwnFigure::new("busiest_link", "busiest link", loads.into_values().max().unwrap_or(0))
 }
 
 fn publish(plan: &Plan, monitor: &Monitor) {

@@ -4,11 +4,12 @@ use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
 use super::grooming::{Grooming, Group};
+use super::partial;
 use super::topology::{Ring, Span};
 use crate::domain::{Flow, Plan, Unserved};
 use crate::routing::Spectrum;
 use crate::routing::blocked;
-use crate::solve::Monitor;
+use crate::solve::{Monitor, Status};
 
 /// The places at which the ring is cut open for the assignment are at most so many.
 const MAX_CUTS: usize = 16;
@@ -27,7 +28,7 @@ struct Assignment {
     spectrum: Spectrum,
 }
 
-pub fn light(ring: &Ring, grooming: Grooming, monitor: &Monitor) -> Plan {
+pub fn light(ring: &Ring, grooming: Grooming, examined: u64, monitor: &Monitor) -> Plan {
     let Grooming { lightpaths, groups, mut plan, .. } = grooming;
     let mut routes = Vec::new();
     for (index, lightpath) in lightpaths.iter().enumerate().filter(|(_, lightpath)| lightpath.load > 0) {
@@ -35,7 +36,8 @@ pub fn light(ring: &Ring, grooming: Grooming, monitor: &Monitor) -> Plan {
         let span = Span { clockwise: lightpath.span.clockwise || free, ..lightpath.span };
         routes.push(Route { lightpath: index, span, free });
     }
-    balance(ring, &mut routes, monitor);
+    let busiest = balance(ring, &mut routes, monitor);
+    monitor.mark(Status { iteration: examined, ..Status::building("routing", partial(&plan, busiest.into(), ring)) });
     let Assignment { lit, spectrum } = assign(ring, routes, monitor);
 
     let mut ids = BTreeMap::new();
@@ -61,8 +63,8 @@ pub fn light(ring: &Ring, grooming: Grooming, monitor: &Monitor) -> Plan {
     plan
 }
 
-/// Turns a lightpath round if ⌊(δ⁺ - δ⁻) / 2⌋ is at least 1, until none is left to turn.
-fn balance(ring: &Ring, routes: &mut [Route], monitor: &Monitor) {
+/// Turns a lightpath round if ⌊(δ⁺ - δ⁻) / 2⌋ is at least 1, until none is left to turn. Returns the busiest link's load.
+fn balance(ring: &Ring, routes: &mut [Route], monitor: &Monitor) -> u32 {
     let mut loads = vec![0u32; ring.arcs.count()];
     routes.iter().flat_map(|route| ring.along(route.span)).for_each(|arc| loads[arc] += 1);
     loop {
@@ -77,7 +79,7 @@ fn balance(ring: &Ring, routes: &mut [Route], monitor: &Monitor) {
             }
         }
         if !turned || monitor.expired() {
-            break;
+            return loads.into_iter().max().unwrap_or(0);
         }
     }
 }

@@ -5,7 +5,7 @@ use proptest::prelude::*;
 use super::{EXACT, HEURISTIC};
 use crate::domain::{Cost, Problem};
 use crate::solve::Params;
-use crate::testing::{monitor, problem, seeded, solve_with, solved};
+use crate::testing::{monitor, own_figure, problem, seeded, solve_with, solved};
 
 const PAPER: &str = "model=wavelengths duplex=true";
 const HEADER: &str = "source,target,rate,count,max_hops,route\n";
@@ -69,7 +69,7 @@ fn the_busiest_link_can_need_fewer_wavelengths_than_the_ring() {
     let problem = problem(&links(3, |_| String::new()), &format!("{HEADER}{rows}"), &format!("{PAPER} max_hops=1"));
     let (plan, progress) = solve_with(&problem, "ring", "", &monitor(100, 1));
     assert_eq!(plan.cost(), Cost::whole(3));
-    assert!(progress.status.details.contains(&("busiest link".into(), "2".into())));
+    assert_eq!(own_figure(&progress, "busiest_link"), "2");
 }
 
 #[test]

@@ -2,7 +2,7 @@
 
 use super::search::Search;
 use super::{ITER_INFEASIBLE, ITER_PORTS, ITER_RECOVERY, ITER_STALL, ITER_TUNNELS};
-use crate::domain::{Cost, Plan, Rate};
+use crate::domain::{Cost, Plan};
 use crate::solve::{Monitor, Params, Status};
 
 /// The paper lets β double and halve without end; these keep it finite and able to recover.
@@ -59,12 +59,11 @@ struct Phases<'a> {
     search: Search<'a>,
     params: &'a Params,
     monitor: &'a Monitor,
-    iteration: u64,
     feasible_streak: u32,
 }
 
 pub fn run<'a>(search: Search<'a>, params: &'a Params, monitor: &'a Monitor) -> Plan {
-    let mut phases = Phases { search, params, monitor, iteration: 0, feasible_streak: 0 };
+    let mut phases = Phases { search, params, monitor, feasible_streak: 0 };
     let mut phase = Phase::Ports;
     while let Some(ending) = phases.search.can_move().then(|| phases.run_phase(phase)).flatten() {
         phase = phase.next(ending, phases.search.is_feasible());
@@ -87,7 +86,7 @@ impl Phases<'_> {
         self.search.rank_afresh();
         for _ in 0..length {
             self.monitor.checkpoint(|| self.search.best_plan());
-            if self.monitor.finished(self.iteration) {
+            if self.monitor.finished(self.search.iteration) {
                 return None;
             }
             let feasible = self.iterate(phase);
@@ -115,7 +114,7 @@ impl Phases<'_> {
             Phase::Tunnels => self.search.reroute_tunnels(),
             Phase::Recovery => self.search.recover(),
         }
-        self.iteration += 1;
+        self.search.iteration += 1;
         self.search.note_if_best();
         let feasible = self.search.is_feasible();
         update_beta(&mut self.search.beta, &mut self.feasible_streak, phase, feasible);
@@ -124,10 +123,9 @@ impl Phases<'_> {
     }
 
     fn status(&self, phase: Phase) -> Status {
-        let overload = Rate::from_bps(self.search.grooming.overload().try_into().unwrap_or(u64::MAX));
-        Status::new(phase.name(), self.iteration)
+        Status::new(phase.name(), self.search.iteration)
             .current(Cost::whole(self.search.grooming.ports()))
-            .detail("overload", overload)
+            .detail("overload", self.search.grooming.overload_rate())
             .detail("penalty β", self.search.beta)
     }
 }

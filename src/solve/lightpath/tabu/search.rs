@@ -10,7 +10,7 @@ use crate::solve::lightpath::greedy::Construction;
 use crate::solve::lightpath::greedy::grooming::{End, Grooming, Placement, Snapshot};
 use crate::solve::lightpath::greedy::placer::{NoTabu, Placer};
 use crate::solve::lightpath::greedy::repair::repair;
-use crate::solve::{Monitor, Params, Rng};
+use crate::solve::{Monitor, OwnFigure, Params, Rng};
 
 /// Loads to reroute, and what the move is meant to get rid of.
 #[derive(Clone)]
@@ -33,11 +33,15 @@ struct Neighbour {
 struct Best {
     score: (u64, u64),
     snapshot: Snapshot,
+    /// The iteration that found it; 0 is the greedy start.
+    iteration: u64,
 }
 
 pub struct Search<'a> {
     pub grooming: Grooming<'a>,
     pub beta: f64,
+    pub iteration: u64,
+    start: &'a Construction<'a>,
     monitor: &'a Monitor,
     placer: Placer,
     memory: Memory,
@@ -63,6 +67,8 @@ impl<'a> Search<'a> {
         let (tunnels, requests) = movable.partition(|&load| grooming.loads[load].tunnel);
         let mut search = Self {
             beta: params.real(&BETA),
+            iteration: 0,
+            start,
             monitor,
             placer: Placer::default(),
             memory: Memory::new(params),
@@ -74,10 +80,10 @@ impl<'a> Search<'a> {
             tunnels,
             requests,
             unroutable: grooming.unroutable(),
-            best: Best { score: (u64::MAX, u64::MAX), snapshot: grooming.snapshot() },
+            best: Best { score: (u64::MAX, u64::MAX), snapshot: grooming.snapshot(), iteration: 0 },
             grooming,
         };
-        search.best.consider(&Grooming::restore(&start.instance, &start.repaired), monitor);
+        search.best.consider(&Grooming::restore(&start.instance, &start.repaired), 0, monitor);
         search
     }
 
@@ -93,12 +99,19 @@ impl<'a> Search<'a> {
         self.has_tunnels() || !self.requests.is_empty()
     }
 
+    /// The best plan, whose figures go to the monitor.
     pub fn best_plan(&self) -> Plan {
+        self.monitor.describe([
+            OwnFigure::origin(if self.best.iteration == 0 { "greedy" } else { "tabu" }),
+            self.start.p_max(),
+            OwnFigure::new("greedy_ports", "greedy's ports", self.start.outcome.cost),
+            OwnFigure::new("best_iteration", "found in iteration", self.best.iteration),
+        ]);
         Grooming::restore(self.grooming.instance, &self.best.snapshot).plan()
     }
 
     pub fn note_if_best(&mut self) {
-        self.best.consider(&self.grooming, self.monitor);
+        self.best.consider(&self.grooming, self.iteration, self.monitor);
     }
 
     /// While no plan serves everyone, an overloaded state may still be cut down to the best so far.
@@ -106,7 +119,7 @@ impl<'a> Search<'a> {
         if self.best.score.0 > self.unroutable {
             let mut repaired = self.grooming.clone();
             repair(&mut repaired, self.monitor);
-            self.best.consider(&repaired, self.monitor);
+            self.best.consider(&repaired, self.iteration, self.monitor);
         }
     }
 
@@ -219,9 +232,9 @@ impl Best {
         grooming.overload() == 0 && (grooming.unplaced(), grooming.ports()) < self.score
     }
 
-    fn consider(&mut self, grooming: &Grooming, monitor: &Monitor) {
+    fn consider(&mut self, grooming: &Grooming, iteration: u64, monitor: &Monitor) {
         if self.is_beaten_by(grooming) {
-            *self = Self { score: (grooming.unplaced(), grooming.ports()), snapshot: grooming.snapshot() };
+            *self = Self { score: (grooming.unplaced(), grooming.ports()), snapshot: grooming.snapshot(), iteration };
             if grooming.unplaced() == 0 {
                 monitor.improved(Cost::whole(grooming.ports()));
             }

@@ -2,9 +2,9 @@ use std::sync::Arc;
 
 use super::port_move::{Rerouting, Selection, rank, removal};
 use crate::domain::{Problem, Rules};
+use crate::solve::Params;
 use crate::solve::lightpath::greedy::{self, grooming::Grooming};
-use crate::solve::{Params, Progress};
-use crate::testing::{monitor, network, problem, solve_with, solved};
+use crate::testing::{monitor, network, own_figure, problem, solve_with, solved};
 
 #[test]
 fn recovers_from_a_greedy_start_that_does_not_fit() {
@@ -50,8 +50,10 @@ fn every_variant_improves_on_greedy_and_reports_its_figures() {
         "select=requests reroute=bypass",
         "select=traffic reroute=bypass",
     ] {
-        let (plan, Progress { status, .. }) = solve_with(&problem, "tabu", params, &monitor(300, 1));
+        let (plan, progress) = solve_with(&problem, "tabu", params, &monitor(300, 1));
         assert!(plan.cost() < greedy, "{params}");
-        assert_eq!((status.iteration, status.details.len()), (300, 2));
+        let figures = ["origin", "greedy_ports"].map(|key| own_figure(&progress, key));
+        assert_eq!((progress.status.iteration, figures), (300, ["tabu".into(), greedy.to_string()]));
     }
+    assert_eq!(own_figure(&solve_with(&problem, "tabu", "", &monitor(0, 1)).1, "origin"), "greedy");
 }

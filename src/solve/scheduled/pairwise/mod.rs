@@ -10,9 +10,9 @@ use rand::seq::IndexedRandom;
 
 use super::bound::FixedRouteBound;
 use super::instance::{self, Instance};
-use crate::domain::{InputResult, Model, Problem, Reason, refuse};
+use crate::domain::{Cost, InputResult, Model, NodeIx, Plan, Problem, Reason, refuse};
 use crate::routing::Path;
-use crate::solve::{Algorithm, Failure, Monitor, Param, Params, Solved, Status};
+use crate::solve::{Algorithm, Failure, Monitor, OwnFigure, Param, Params, Partial, Solved, Status};
 use pairs::Pairs;
 use pieces::{Pair, Pieces};
 
@@ -90,11 +90,15 @@ struct Run<'a> {
     pairs: Pairs,
     /// The requests that have a route and no wavelengths on it yet.
     waiting: Vec<(usize, Path)>,
+    /// Per request, the nodes of the route that it was placed on.
+    routes: Vec<Vec<NodeIx>>,
+    placed: u64,
     bound: FixedRouteBound,
+    /// The cost before any pair was groomed, if all requests had a place then.
+    ungroomed: Option<Cost>,
     /// The pairs that have been tried, and those that were groomed.
     tried: u64,
     groomed: u64,
-    complete: bool,
 }
 
 fn solve(
@@ -104,65 +108,101 @@ fn solve(
     monitor: &Monitor,
     strategy: impl Fn(&mut Run) -> Result<(), Failure>,
 ) -> Solved {
+    monitor.begin_construction(problem.requests());
     let instance = Instance::new(problem);
     let mut run = Run::new(&instance, params.whole(&PATHS) as usize, sample, monitor);
     // Grooming frees wavelengths, which may let in requests that found none.
     while run.admit() {
+        monitor.announce(run.status("listing pairs"));
         run.pairs.update(&run.pieces, monitor)?;
         strategy(&mut run)?;
     }
     monitor.announce(run.status("done"));
-    Ok(run.pieces.plan())
+    Ok(run.plan())
 }
 
 impl<'a> Run<'a> {
     /// Gives each request its route.
     fn new(instance: &'a Instance<'a>, paths: usize, sample: u64, monitor: &'a Monitor) -> Self {
         let (mut pieces, mut rng, mut waiting) = (Pieces::new(instance), monitor.rng(), Vec::new());
-        let mut routes = vec![Vec::new(); instance.requests.len()];
+        let routes = vec![Vec::new(); instance.requests.len()];
         for request in (0..routes.len()).take_while(|_| !monitor.expired()) {
+            monitor.report(|| Status::finding_paths(request, routes.len()));
             let demand = instance.demand(request);
             let found = instance.router.routes(demand, demand.max_hops, paths);
             match found.and_then(|paths| paths.choose(&mut rng).cloned().ok_or(Reason::NoPath)) {
-                Ok(path) => {
-                    routes[request].clone_from(&path.nodes);
-                    waiting.push((request, path));
-                }
+                Ok(path) => waiting.push((request, path)),
                 Err(reason) => pieces.left_out[request] = Some(reason),
             }
         }
         let (pairs, bound) = (Pairs::new(instance.arcs.count(), sample, rng), FixedRouteBound::new(instance, &routes));
-        Self { monitor, pieces, pairs, waiting, bound, tried: 0, groomed: 0, complete: false }
+        Self { monitor, pieces, pairs, waiting, routes, placed: 0, bound, ungroomed: None, tried: 0, groomed: 0 }
     }
 
     /// Places the waiting requests that find wavelengths, without grooming, and says whether there were any.
     fn admit(&mut self) -> bool {
-        let (before, pieces) = (self.waiting.len(), &mut self.pieces);
-        self.waiting.retain(|&(request, ref route)| {
+        let (before, instance) = (self.placed, self.pieces.instance);
+        let mut waiting = std::mem::take(&mut self.waiting);
+        waiting.retain(|&(request, ref route)| {
             if !self.monitor.expired() {
-                match pieces.ports.free_path(request, route, pieces.instance.demand(request).max_hops) {
-                    Ok(path) => pieces.place(request, &path),
-                    Err(reason) => pieces.left_out[request] = Some(reason),
+                match self.pieces.ports.free_path(request, route, instance.demand(request).max_hops) {
+                    Ok(path) => self.place(request, path),
+                    Err(reason) => self.pieces.left_out[request] = Some(reason),
                 }
             }
-            pieces.left_out[request].is_some()
+            self.pieces.left_out[request].is_some()
         });
-        self.complete = pieces.left_out.iter().all(Option::is_none);
+        self.waiting = waiting;
+        if self.placed > before {
+            self.bound = FixedRouteBound::new(instance, &self.routes);
+            self.ungroomed = (self.is_complete() && self.groomed == 0).then(|| self.pieces.ports.cost());
+        }
         self.publish();
-        self.waiting.len() < before
+        self.placed > before
+    }
+
+    fn place(&mut self, request: usize, path: Path) {
+        self.pieces.place(request, &path);
+        self.routes[request] = path.nodes;
+        self.placed += 1;
+        let status = || Status { iteration: self.tried, ..Status::building("placing", self.partial()) };
+        self.monitor.advance(self.placed, self.routes.len() as u64, status);
+    }
+
+    fn is_complete(&self) -> bool {
+        self.placed == self.routes.len() as u64
+    }
+
+    fn partial(&self) -> Partial {
+        Partial { cost: self.pieces.ports.cost(), placed: self.placed, requests: self.routes.len() as u64 }
     }
 
     fn publish(&self) {
-        if self.complete {
+        if self.is_complete() {
             self.monitor.improved(self.pieces.ports.cost());
         }
-        self.monitor.checkpoint(|| self.pieces.plan());
+        self.monitor.checkpoint(|| self.plan());
+    }
+
+    /// The plan as it stands, whose figures go to the monitor.
+    fn plan(&self) -> Plan {
+        let figures = [
+            OwnFigure::new("pairs_tried", "pairs tried", self.tried),
+            OwnFigure::new("pairs_groomed", "pairs groomed", self.groomed),
+            self.bound.figure(),
+        ];
+        let ungroomed = self.ungroomed.map(|cost| OwnFigure::new("ungroomed_cost", "cost ungroomed", cost));
+        self.monitor.describe(figures.into_iter().chain(ungroomed));
+        self.pieces.plan()
     }
 
     fn status(&self, phase: &str) -> Status {
         let ports = &self.pieces.ports;
-        let status = Status { current: self.complete.then(|| ports.cost()), ..Status::new(phase, self.tried) };
-        self.bound.show(status.detail("pairs groomed", self.groomed).detail("congestion", ports.congestion()))
+        let status = match self.is_complete() {
+            true => Status::new(phase, self.tried).current(ports.cost()),
+            false => Status { iteration: self.tried, done: None, ..Status::building(phase, self.partial()) },
+        };
+        status.detail("pairs groomed", self.groomed).detail("congestion", ports.congestion())
     }
 
     /// Grooms the drawn pairs that lower the cost, until the T_list is full or holds them all.

@@ -13,7 +13,7 @@ use super::instance::{Instance, accepts};
 use super::track::TrackIx;
 use crate::domain::{Model, Problem};
 use crate::routing::Path;
-use crate::solve::{Algorithm, Monitor, Param, Params, Solved};
+use crate::solve::{Algorithm, Monitor, OwnFigure, Param, Params, Solved, Status};
 use weights::RequestWeights;
 
 const END_WEIGHT: Param =
@@ -44,11 +44,13 @@ struct Sequential<'a> {
 }
 
 fn solve(problem: &Problem, params: &Params, monitor: &Monitor) -> Solved {
+    monitor.begin_construction(problem.requests());
     let instance = Instance::new(problem);
     let mut builder = PlanBuilder::new(&instance);
     // Per demand: its requests that are not routed yet, and its shortest route.
     let (mut waiting, mut first): (Vec<(Range<usize>, Path)>, _) = (Vec::new(), 0);
-    for demand in problem.demands().iter().take_while(|_| !monitor.expired()) {
+    for (sought, demand) in problem.demands().iter().enumerate().take_while(|_| !monitor.expired()) {
+        monitor.report(|| Status::finding_paths(sought, problem.demands().len()));
         let requests = first..first + demand.count as usize;
         first = requests.end;
         match instance.router.routes(demand, demand.max_hops, 1) {
@@ -69,11 +71,15 @@ fn solve(problem: &Problem, params: &Params, monitor: &Monitor) -> Solved {
         given => given,
     };
     for congestion in first_limit as u32.. {
+        monitor.describe([
+            OwnFigure::new("first_limit", "first congestion limit", first_limit),
+            OwnFigure::new("last_limit", "last congestion limit", u64::from(congestion)),
+        ]);
         waiting.retain_mut(|(requests, _)| {
             while requests.start < requests.end && !monitor.expired() && sequential.place(requests.start, congestion) {
                 requests.start += 1;
+                sequential.builder.report(monitor);
             }
-            monitor.report(|| sequential.builder.status());
             requests.start < requests.end
         });
         // If the limit was not reached, raising it lets nothing more in.
@@ -87,8 +93,7 @@ fn solve(problem: &Problem, params: &Params, monitor: &Monitor) -> Solved {
         let reason = builder.ports.blocked(requests.start, &route);
         builder.left_out[requests].fill(Some(reason));
     }
-    let status = builder.status();
-    Ok(builder.finish(status, monitor))
+    Ok(builder.finish(monitor))
 }
 
 impl Sequential<'_> {
