@@ -5,6 +5,8 @@ mod compare;
 mod detour;
 mod explore;
 mod failures;
+#[allow(dead_code)]
+mod horizon;
 mod inputs;
 mod load;
 mod spectrum;
@@ -16,6 +18,8 @@ pub use compare::{ComparedPlan, Comparison, Line};
 pub use detour::unlimited_detour;
 pub use explore::{Footprint, Hop, Part, hops, pipes_of};
 pub use failures::{Failure, failures};
+#[allow(unused_imports)]
+pub use horizon::{Horizon, MOST_PERIODS, Outlook, Terms};
 pub use load::{LoadAt, bandwidth, load_over_time};
 pub use spectrum::{Block, FibreSpectrum, spectrum};
 pub use stacking::lightpaths_as_demands;

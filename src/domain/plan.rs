@@ -47,6 +47,11 @@ impl Pipe {
         let (within, regenerators, slots) = Default::default();
         Self { id, from, links, wavelength: None, layer: 1, within, lit: None, mode: None, regenerators, slots }
     }
+
+    /// The node at which its links end.
+    pub fn to(&self, network: &Network) -> NodeIx {
+        self.links.iter().fold(self.from, |at, &link| network[link].across(at).unwrap_or(at))
+    }
 }
 
 /// Some requests of one demand on a chain of pipes, listed from source to target.
@@ -190,13 +195,20 @@ impl Plan {
     pub fn equipment(&self, network: &Network, list: &EquipmentList) -> Stock {
         let mut stock = Stock::default();
         for (pipe, mode) in self.pipes.iter().filter_map(|pipe| Some((pipe, pipe.mode?))) {
-            let to = pipe.links.iter().fold(pipe.from, |at, &link| network[link].across(at).unwrap_or(at));
+            let to = pipe.to(network);
             let regenerators = pipe.regenerators.iter().map(|&site| (site, Role::Regenerator));
             for (node, role) in [pipe.from, to].map(|end| (end, Role::Transponder)).into_iter().chain(regenerators) {
                 stock.add(Device::new(&network[node].name, &list[list.type_of(mode)].name, role), 1);
             }
         }
         stock
+    }
+
+    /// What it has in use or spare.
+    pub fn owned(&self, network: &Network, list: &EquipmentList) -> Stock {
+        let mut owned = self.equipment(network, list);
+        self.spare.iter().for_each(|(device, count)| owned.add(device.clone(), count));
+        owned
     }
 
     /// Orders flows and unserved requests by demand, and merges those that differ only in count.

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::rule_keys::whole;
 use super::{
     Cost, Disjoint, EquipmentList, InputError, InputResult, Length, Line, Located, MAX_SLOTS, MaxStretch, Model,
-    RULE_KEYS, Rate, refuse,
+    Percent, RULE_KEYS, Rate, refuse,
 };
 
 /// The C band, from 191.325 to 196.125 THz.
@@ -192,6 +192,17 @@ impl Rules {
         let Self { capacity, wavelengths, .. } = Self::default();
         let slots = self.wavelengths.saturating_mul(super::SLOTS_PER_WAVELENGTH);
         Self { model: Model::Equipment, transponders, capacity, wavelengths, slots, ..self }
+    }
+
+    /// These rules with every price of the equipment model lower by a percentage.
+    pub fn with_prices_less(mut self, fall: Percent) -> Self {
+        let devices = self
+            .transponders
+            .0
+            .iter_mut()
+            .flat_map(|kind| [&mut kind.price].into_iter().chain(&mut kind.regenerator_price));
+        devices.chain([&mut self.slot_price, &mut self.transit_price]).for_each(|price| *price = fall.off(*price));
+        self
     }
 
     /// Refuses to build on a plan whose pipes would mean something else under these rules.

@@ -83,9 +83,8 @@ impl PlanRecord {
             None => (self.pipes.clone(), rules),
         };
         let with_modes = records.iter().filter(|pipe| pipe.mode.is_some()).map(|pipe| pipe.resolve(network, listed_in));
-        let lit = Plan { pipes: with_modes.collect::<InputResult<_>>()?, ..Plan::default() };
-        let mut owned = lit.equipment(network, &listed_in.transponders);
-        self.spare.iter().for_each(|(device, count)| owned.add(device.clone(), count));
+        let lit = Plan { pipes: with_modes.collect::<InputResult<_>>()?, spare: self.spare.clone(), ..Plan::default() };
+        let owned = lit.owned(network, &listed_in.transponders);
 
         let resolve = |pipe: &PipeRecord| {
             pipe.mode.iter().try_for_each(|mode| check_unchanged(mode, listed_in, problem.rules()))?;
