@@ -12,7 +12,8 @@ pub fn algorithms(out: &mut dyn Write) -> Result<()> {
     for &model in Model::ALL {
         for (rank, algorithm) in algorithms_of(model).enumerate() {
             let name = format!("{model}: {}{}", algorithm.name, if rank == 0 { " (the default)" } else { "" });
-            describe(&name, algorithm.summary, algorithm.params, out)?;
+            let options: String = algorithm.uses.iter().map(|allowance| format!(", {}", allowance.option())).collect();
+            describe(&name, &format!("{}\n  It uses --time{options}.", algorithm.summary), algorithm.params, out)?;
         }
     }
     Ok(())

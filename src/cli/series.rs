@@ -13,6 +13,7 @@ use super::{list, spec};
 use crate::domain::{MaxMoves, refuse};
 use crate::formats::Warnings;
 use crate::report;
+use crate::solve::{Allowance, Setting};
 use crate::store::{Run, RunId};
 use crate::studies::series;
 
@@ -23,6 +24,12 @@ pub fn series(shell: &Shell, args: Series, out: &mut dyn Write) -> Result<ExitCo
     }
     let pattern = spec::new(shell, &args.first, warnings)?;
     pattern.caveats().into_iter().for_each(|caveat| warnings.add(caveat));
+    let first = pattern.clone().check(catalog)?;
+    let moves = options
+        .max_moves
+        .filter(|&most| most != MaxMoves::NONE)
+        .and_then(|_| first.no_effect(&Setting::Allowance(Allowance::Moves)));
+    first.without_effect(&shell.config).into_iter().chain(moves).for_each(|warning| warnings.add(warning));
     let load =
         |named: &String| catalog.load_demands(named, &pattern.network.value, args.first.reading.options(), warnings);
     let later = match args.growth.zip(args.periods) {

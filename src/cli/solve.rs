@@ -98,6 +98,7 @@ fn carry_out(shell: &Shell, spec: RunSpec, options: RunOptions, out: &mut dyn Wr
 
 fn start(shell: &Shell, spec: CheckedSpec, detach: bool, output: Output, out: &mut dyn Write) -> Result<ExitCode> {
     let catalog = shell.catalog()?;
+    spec.without_effect(&shell.config).iter().for_each(|warning| tell(&format!("warning: {warning}")));
     if detach {
         let id = spec.enqueue(catalog)?;
         shell.pool().dispatch(catalog)?;

@@ -7,11 +7,12 @@ use std::sync::Arc;
 use anyhow::Result;
 
 use super::lease::{Lease, mark_interrupted};
+use crate::config::Config;
 use crate::domain::{DemandSet, MaxMoves, Network, PriceList, Problem, refuse};
 use crate::formats::check_writable;
 use crate::formats::plan_file::Solution;
 use crate::report::export::check_extension;
-use crate::solve::{Extra, Settings};
+use crate::solve::{self, Allowance, Extra, Setting, Settings};
 use crate::store::{BaseRun, Catalog, Loaded, NewRun, Run, RunId, user};
 
 /// Traffic passes for a full matrix if this percentage of its node pairs is listed both ways.
@@ -130,6 +131,29 @@ impl RunSpec {
 }
 
 impl CheckedSpec {
+    /// Warnings of the settings that differ from the config's, and cannot act.
+    pub fn without_effect(&self, config: &Config) -> Vec<String> {
+        let settings = &self.spec.settings;
+        let usual = solve::find(settings.rules.model, Some(&settings.algorithm))
+            .and_then(|algorithm| config.params(settings.rules.model, algorithm, []));
+        let changed = settings.changed_from(&usual.unwrap_or_default(), config.budget());
+        let may_move = self.spec.base.as_ref().is_some_and(|&(_, max_moves)| max_moves != MaxMoves::NONE);
+        let all = changed.into_iter().chain(may_move.then_some(Setting::Allowance(Allowance::Moves)));
+        all.filter_map(|setting| self.no_effect(&setting)).collect()
+    }
+
+    /// A warning, if this setting cannot act.
+    pub fn no_effect(&self, setting: &Setting) -> Option<String> {
+        let RunSpec { network, demands, settings, .. } = &self.spec;
+        let baseless = || Problem::new(network.value.clone(), demands.value.clone(), settings.rules.clone());
+        let problem = self.problem.clone().or_else(|| baseless().ok().map(Arc::new))?;
+        solve::find(settings.rules.model, Some(&settings.algorithm)).ok()?.no_effect(
+            setting,
+            &problem,
+            &settings.parameters,
+        )
+    }
+
     pub fn enqueue(&self, catalog: &Catalog) -> Result<RunId> {
         let RunSpec { network, demands, equipment, settings, base, out } = self.spec.clone();
         catalog.write(|| {

@@ -2,7 +2,7 @@
 
 use std::fmt::Display;
 
-use super::{Monitor, Param, Params, algorithms_of, instant_bound};
+use super::{Allowance, Monitor, Param, Params, algorithms_of, instant_bound};
 use crate::domain::{Disjoint, InputResult, Model, Plan, Problem, Protection, refuse};
 
 /// Why an algorithm has no plan to give, not even an incomplete one.
@@ -41,6 +41,8 @@ pub struct Algorithm {
     pub summary: &'static str,
     pub params: &'static [Param],
     pub extras: &'static [Extra],
+    /// What it has a use for. A run that is given more is warned.
+    pub uses: &'static [Allowance],
     /// Refuses the rules and inputs that it cannot honour.
     pub accepts: fn(&Problem, &Params) -> InputResult<()>,
     /// Returns its best plan soon after the monitor says that time is up.

@@ -1,7 +1,7 @@
 //! The `equipment` model.
 
 use super::grooming::{self, Baseline, Preference};
-use super::{Algorithm, Extra};
+use super::{Algorithm, Allowance, Extra};
 use crate::domain::Model;
 
 pub const ALGORITHMS: &[Algorithm] = &[SEARCH, DIRECT, OPAQUE];
@@ -12,6 +12,7 @@ const SEARCH: Algorithm = Algorithm {
     summary: "Our own search: it chooses grooming, modes, routes, regenerators and slots together.",
     params: &[],
     extras: grooming::EXTRAS,
+    uses: Allowance::ALL,
     accepts: |_, _| Ok(()),
     solve: |problem, _, monitor| Ok(grooming::search(problem, Preference::Routes, monitor)),
 };
@@ -20,6 +21,7 @@ const DIRECT: Algorithm = Algorithm {
     name: "direct",
     summary: "No grooming: each node pair gets the cheapest mix of modes for its traffic.",
     extras: &[Extra::Reserved, Extra::Stretch, Extra::Delay, Extra::GroomingNodes],
+    uses: &[Allowance::Seed],
     solve: |problem, _, monitor| Ok(grooming::baseline(problem, Baseline::Direct, monitor)),
     ..SEARCH
 };

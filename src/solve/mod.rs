@@ -12,6 +12,7 @@ mod layers;
 mod lightpath;
 mod lp;
 mod monitor;
+mod no_effect;
 mod own_figure;
 mod params;
 mod progress;
@@ -24,6 +25,7 @@ mod tests;
 
 pub use algorithm::{Algorithm, Extra, Failure, Solved};
 pub use monitor::{Budget, Checkpoint, Monitor, Rng};
+pub use no_effect::{Allowance, Setting};
 pub use own_figure::{OwnFigure, OwnValue};
 pub(crate) use params::choice;
 pub use params::{Choice, Param, Params};

@@ -5,7 +5,7 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use crate::domain::{InputError, InputResult, Located, Rate, did_you_mean, refuse};
+use crate::domain::{InputError, InputResult, Located, Problem, Rate, did_you_mean, refuse};
 
 #[derive(Debug, Clone, Copy)]
 enum Kind {
@@ -30,27 +30,40 @@ pub struct Param {
     pub name: &'static str,
     pub help: &'static str,
     kind: Kind,
+    pub(super) why_no_effect: WhyNoEffect,
 }
 
+/// The reason why a parameter cannot act on a problem, given all the parameters' values, if it cannot.
+type WhyNoEffect = fn(&Problem, &Params) -> Option<&'static str>;
+
 impl Param {
+    const fn new(name: &'static str, help: &'static str, kind: Kind) -> Self {
+        Self { name, help, kind, why_no_effect: |_, _| None }
+    }
+
+    /// Declares when the parameter cannot act, so that a run that sets it is warned.
+    pub const fn no_effect(self, why_no_effect: WhyNoEffect) -> Self {
+        Self { why_no_effect, ..self }
+    }
+
     pub const fn whole(name: &'static str, default: u64, (least, most): (u64, u64), help: &'static str) -> Self {
-        Self { name, help, kind: Kind::Whole { default, least, most } }
+        Self::new(name, help, Kind::Whole { default, least, most })
     }
 
     pub const fn real(name: &'static str, default: f64, (least, most): (f64, f64), help: &'static str) -> Self {
-        Self { name, help, kind: Kind::Real { default, least, most } }
+        Self::new(name, help, Kind::Real { default, least, most })
     }
 
     pub const fn flag(name: &'static str, default: bool, help: &'static str) -> Self {
-        Self { name, help, kind: Kind::Flag(default) }
+        Self::new(name, help, Kind::Flag(default))
     }
 
     pub const fn rate(name: &'static str, default: Rate, help: &'static str) -> Self {
-        Self { name, help, kind: Kind::Rate(default) }
+        Self::new(name, help, Kind::Rate(default))
     }
 
     pub const fn choice<C: Choice>(name: &'static str, help: &'static str) -> Self {
-        Self { name, help, kind: Kind::Choice(C::NAMES) }
+        Self::new(name, help, Kind::Choice(C::NAMES))
     }
 
     pub fn default_value(&self) -> ParamValue {

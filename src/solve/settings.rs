@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Algorithm, Budget, Params, find};
+use super::{Algorithm, Allowance, Budget, Params, Setting, find};
 use crate::domain::{InputResult, Model, Problem, Rules, refuse};
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -28,6 +28,25 @@ impl Settings {
         let params = Params::resolve(algorithm.name, algorithm.params, self.parameters.spelt())?;
         algorithm.check(problem, &params)?;
         Ok((algorithm, params))
+    }
+
+    /// Its parameters, with the defaults of any that its algorithm has gained since they were stored.
+    pub fn all_parameters(&self) -> Params {
+        let algorithm = find(self.rules.model, Some(&self.algorithm));
+        let resolved = algorithm.and_then(|it| Params::resolve(it.name, it.params, self.parameters.spelt()));
+        resolved.unwrap_or_else(|_| self.parameters.clone())
+    }
+
+    /// The parameters and allowances that are not the usual ones.
+    pub fn changed_from(&self, params: &Params, budget: Budget) -> Vec<Setting> {
+        let changed = self.parameters.spelt().filter(|param| !params.spelt().any(|usual| usual == *param));
+        let allowances = [
+            (Allowance::Iterations, self.budget.iterations != budget.iterations),
+            (Allowance::Seed, self.budget.seed != budget.seed),
+            (Allowance::Threads, self.budget.threads != budget.threads),
+        ];
+        let allowances = allowances.into_iter().filter_map(|(it, differs)| differs.then_some(Setting::Allowance(it)));
+        changed.map(|(name, _)| Setting::Param(name)).chain(allowances).collect()
     }
 
     /// The parameters that another algorithm of the same model has too.

@@ -65,7 +65,7 @@ fn settings_of(trial: &Trial) -> Vec<Setting> {
     trial.base.iter().for_each(|base| add(4, "max_moves", &base.max_moves, ""));
     add(5, "algorithm", &trial.settings.algorithm, "");
     let algorithm = format!("{} {}", rules.model, trial.settings.algorithm);
-    trial.settings.parameters.spelt().for_each(|(name, value)| add(6, &name, &value, &algorithm));
+    trial.settings.all_parameters().spelt().for_each(|(name, value)| add(6, &name, &value, &algorithm));
     let Budget { time, iterations, threads, .. } = trial.settings.budget;
     add(7, "time_limit", &or_none(time.map(|seconds| seconds.to_string())), "");
     add(7, "iterations", &or_none(iterations.map(|most| most.to_string())), "");

@@ -1,6 +1,6 @@
 //! Turns a grid into runs, and checks each of them. Nothing is stored here.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::str::FromStr;
 
 use anyhow::{Context, Result};
@@ -13,8 +13,8 @@ use crate::domain::{
 };
 use crate::formats::{InputOptions, Warnings};
 use crate::generate;
-use crate::runs::{BaseSource, RunSpec, Sources};
-use crate::solve::{self, Budget, Param, Params, Settings};
+use crate::runs::{BaseSource, CheckedSpec, RunSpec, Sources};
+use crate::solve::{self, Allowance, Budget, Param, Params, Setting, Settings};
 use crate::store::{Filing, Home, Loaded, Naming};
 
 /// A grid whose every run has passed validation.
@@ -49,6 +49,8 @@ struct Expansion<'a> {
     /// The figures that the plans will have, as far as they are needed to know the grid's.
     figures: Vec<Measure>,
     cells: usize,
+    /// The grid's settings that have been met, each with a warning for as long as it has acted in no cell.
+    without_effect: BTreeMap<Setting, Option<String>>,
 }
 
 fn is_param(key: &Key) -> bool {
@@ -77,7 +79,8 @@ impl Grid {
             seeds => seeds.iter().map(|seed| number(&Key::Seed, seed)).collect::<Result<_, _>>()?,
         };
         let figures = sources.base.iter().map(|_| Measure::Moved).collect();
-        let mut expansion = Expansion { grid: &self, sources, warnings, known: BTreeSet::new(), figures, cells: 0 };
+        let (known, without_effect) = Default::default();
+        let mut expansion = Expansion { grid: &self, sources, warnings, known, figures, cells: 0, without_effect };
         let mut inputs = Vec::new();
         for point in self.points(|key| *key <= Key::RecipeSeed && !is_param(key))? {
             inputs.extend(expansion.inputs(&point)?);
@@ -85,6 +88,7 @@ impl Grid {
         expansion.warnings.check_choices(sources.reading)?;
         expansion.refuse_unknown_params()?;
         expansion.refuse_unknown_figures()?;
+        expansion.without_effect.into_values().flatten().for_each(|warning| expansion.warnings.add(warning));
         let source = sources.base.as_ref().map(|base| base.source.clone());
         Ok(Sweep { grid: self, source, inputs, seeds })
     }
@@ -129,6 +133,24 @@ impl<'a> Expansion<'a> {
 
     fn refuse_unknown_figures(&self) -> InputResult<()> {
         self.grid.figures.iter().try_for_each(|asked| figures::find(asked, &self.figures).map(drop))
+    }
+
+    /// Notes which of the grid's settings act in a cell. One that acts in any is not warned of.
+    fn note_effects(&mut self, cell: &CheckedSpec, params: &Point) {
+        let allowances = [
+            (Key::Iterations, Allowance::Iterations),
+            (Key::Seed, Allowance::Seed),
+            (Key::Threads, Allowance::Threads),
+            (Key::MaxMoves, Allowance::Moves),
+        ];
+        let given = allowances.into_iter().filter(|(key, _)| !self.grid.values(key).is_empty());
+        let params = params.keys().map(|key| Setting::Param(key.to_string()));
+        for setting in given.map(|(_, allowance)| Setting::Allowance(allowance)).chain(params) {
+            if self.without_effect.get(&setting) != Some(&None) {
+                let warning = cell.no_effect(&setting);
+                self.without_effect.insert(setting, warning);
+            }
+        }
     }
 
     /// Says where in the grid a fault lies.
@@ -188,17 +210,18 @@ impl<'a> Expansion<'a> {
             for params in self.param_points(algorithm.params, Key::Param)? {
                 self.cells += 1;
                 list::check_size(self.cells * self.grid.count(|key| *key == Key::Seed))?;
-                let checked = || -> Result<Settings> {
+                let checked = || -> Result<(Settings, CheckedSpec)> {
                     let parameters = self.sources.config.params(rules.model, algorithm, pairs(&params))?;
                     let settings =
                         Settings { rules: rules.clone(), algorithm: algorithm.name.into(), parameters, budget };
                     let base = self.sources.base.as_ref().map(|base| (base.source.clone(), max_moves));
                     let (network, demands) = (input.network.clone(), input.demands.clone());
-                    RunSpec { network, demands, equipment: None, settings: settings.clone(), base, out: None }
-                        .check(self.sources.catalog)?;
-                    Ok(settings)
+                    let spec =
+                        RunSpec { network, demands, equipment: None, settings: settings.clone(), base, out: None };
+                    Ok((settings, spec.check(self.sources.catalog)?))
                 };
-                let settings = self.locate(checked(), &[place, &point, &params])?;
+                let (settings, spec) = self.locate(checked(), &[place, &point, &params])?;
+                self.note_effects(&spec, &params);
                 input.cells.push(Cell { settings, max_moves, equipment: equipment.clone() });
             }
             if self.refuse_unknown_figures().is_err() {

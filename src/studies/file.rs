@@ -17,13 +17,17 @@ macro_rules! bundle {
 
 /// The bundled studies, each with its name and its text.
 pub const BUNDLED: &[(&str, &str)] = bundle![
+    "ports-table",
+    "layers-greedy",
     "layers-prices",
     "layers-filter",
     "layers-splits",
     "ring-table",
     "scheduled-l1",
     "scheduled-n1",
-    "scheduled-routings"
+    "scheduled-routings",
+    "scheduled-time",
+    "scheduled-weights"
 ];
 
 const LISTS: [Key; 11] = {

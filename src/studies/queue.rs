@@ -1,6 +1,6 @@
 //! Queues, stops and deletes studies. Whoever calls these moves the queue on afterwards.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashMap};
 
 use anyhow::Result;
 
@@ -63,11 +63,17 @@ fn keep_trials(catalog: &Catalog, sweep: &Sweep) -> Result<BTreeSet<TrialId>> {
     let base = sweep.source.as_ref().map(|source| source.store(catalog)).transpose()?;
     let kept = sweep.inputs.iter().map(|input| catalog.keep_inputs(&input.network, &input.demands));
     let (kept, owner, mut trials) = (kept.collect::<Result<Vec<_>>>()?, user(), BTreeSet::new());
+    // A trial is known by its settings as they were stored, which lack any parameter that has been added since.
+    let mut older: Vec<Settings> = catalog.trials(study)?.into_iter().map(|trial| trial.settings).collect();
+    older.retain(|settings| settings.all_parameters() != settings.parameters);
+    let as_stored: HashMap<_, _> =
+        older.into_iter().map(|settings| (identity(&settings), settings.parameters)).collect();
     // Seed by seed, so that the whole table has figures early.
     for &seed in &sweep.seeds {
         for (input, &(network, demands)) in sweep.inputs.iter().zip(&kept) {
             for &Cell { ref settings, max_moves, ref equipment } in &input.cells {
-                let settings = Settings { budget: Budget { seed, ..settings.budget }, ..settings.clone() };
+                let parameters = as_stored.get(&identity(settings)).unwrap_or(&settings.parameters).clone();
+                let settings = Settings { budget: Budget { seed, ..settings.budget }, parameters, ..settings.clone() };
                 let base = base.map(|plan| BaseRun { plan, max_moves });
                 let equipment = catalog.keep_equipment(equipment.as_ref(), &settings.rules)?;
                 let run = NewRun { network, demands, equipment, base, settings, owner: owner.clone(), out: None };
@@ -76,6 +82,11 @@ fn keep_trials(catalog: &Catalog, sweep: &Sweep) -> Result<BTreeSet<TrialId>> {
         }
     }
     Ok(trials)
+}
+
+/// The algorithm and all its parameters, however many of them were stored.
+fn identity(settings: &Settings) -> (String, Vec<(String, String)>) {
+    (format!("{} {}", settings.rules.model, settings.algorithm), settings.all_parameters().spelt().collect())
 }
 
 /// Deletes a run unless another is built on it, and says whether it did.

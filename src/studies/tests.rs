@@ -171,3 +171,33 @@ fn only_runs_that_are_done_count_towards_a_cell() {
     assert_eq!(cell.run(), Some(RunId(3)));
     assert_eq!(cell.tally().to_string(), "4 done, 1 incomplete, 1 stopped, 1 failed, 1 running");
 }
+
+#[test]
+fn a_setting_is_warned_of_if_it_acts_in_no_cell() {
+    let (desk, config) = (Desk::new(), Config::built_in().unwrap());
+    let said = |grid: Grid| {
+        let mut warnings = Warnings::default();
+        grid.check(&Sources::new(&desk.catalog, &config), &mut warnings).unwrap();
+        warnings.iter().collect::<Vec<_>>().join("; ")
+    };
+    let of = |lines: &str| said(file::parse(Path::new("s.toml"), &lines.replace('|', "\n"), None).unwrap());
+    let study = "demands='cost239/waves' | seed='1..2' | param.fill=0.3";
+    let both = of(&format!("{study} | algorithm='greedy'"));
+    assert!(both.contains("--seed has no effect on greedy") && both.contains("fill has no effect"), "{both}");
+    assert_eq!(of(&format!("{study} | algorithm='ilp,greedy' | param.grade='min-fill,one-link'")), "");
+    for name in ["layers-greedy", "layers-splits", "ports-table"] {
+        assert_eq!(said(file::read_bundled(name).unwrap()), "", "{name}");
+    }
+}
+
+#[test]
+fn a_study_from_before_its_algorithm_gained_a_parameter_is_not_run_again() {
+    let (desk, study) = (Desk::new(), "demands='cost239/waves' | algorithm='ilp' | param.splits='1,2'");
+    desk.sweep(study).unwrap();
+    let released =
+        r#"UPDATE trials SET settings = replace(settings, ',"start":"one-link"', '') WHERE settings LIKE '%start%'"#;
+    assert_eq!(rusqlite::Connection::open(desk.catalog.path()).unwrap().execute(released, []), Ok(2));
+    assert!(desk.sweep(study).unwrap().runs.is_empty());
+    assert_eq!(desk.sweep(&format!("{study} | param.start='one-link,greedy'")).unwrap().runs.len(), 2);
+    assert_eq!(desk.cells()[0], "splits start");
+}

@@ -17,7 +17,8 @@ const GRADE: Param = Param::choice::<Grade>(
     "grade",
     "Which pipes come first: by links times traffic, the same among those filled well enough, or those of one link.",
 );
-const FILL: Param = Param::real("fill", 0.5, (0.0, 1.0), "The share of a pipe that min-fill wants to see filled.");
+const FILL: Param = Param::real("fill", 0.5, (0.0, 1.0), "The share of a pipe that min-fill wants to see filled.")
+    .no_effect(|_, params| (params.choice::<Grade>(&GRADE) != Grade::MinFill).then_some("grade is not min-fill"));
 
 pub const ALGORITHM: Algorithm = Algorithm {
     name: "greedy",
@@ -25,6 +26,7 @@ pub const ALGORITHM: Algorithm = Algorithm {
     summary: "Huiban, Pérennes and Syska: long, full pipes first, layer by layer.",
     params: &[GRADE, FILL, FULL_FIRST],
     extras: &[],
+    uses: &[],
     accepts: |_, _| Ok(()),
     solve,
 };

@@ -11,6 +11,7 @@ pub const ALGORITHM: Algorithm = Algorithm {
     summary: "No bypass: every pipe has one link, and every node switches single wavelengths.",
     params: &[],
     extras: &[],
+    uses: &[],
     accepts: |_, _| Ok(()),
     solve,
 };

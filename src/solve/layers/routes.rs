@@ -36,13 +36,6 @@ pub fn full_links(arcs: &Arcs, tried: impl Iterator<Item = usize>, is_full: impl
     Reason::Full(links)
 }
 
-/// Whether every plan must take each demand over the same links.
-pub fn are_fixed(problem: &Problem) -> bool {
-    let router = Router::new(problem, Metric::Links);
-    let one_link = |step: &[_]| router.neighbours(step[0]).filter(|&(_, next)| next == step[1]).count() == 1;
-    problem.demands().iter().all(|demand| demand.route.as_ref().is_some_and(|route| route.windows(2).all(one_link)))
-}
-
 impl<'a> Routes<'a> {
     /// `longest` is the most links that a pipe may have.
     pub fn new(problem: &'a Problem, longest: usize, monitor: &Monitor) -> Result<Self, Failure> {

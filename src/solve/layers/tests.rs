@@ -147,7 +147,7 @@ fn ilp_says_whose_plan_it_returns() {
     let origin =
         |demands, params| own_figure(&solve_with(&line(demands, ""), "ilp", params, &monitor(99, 1)).1, "origin");
     assert_eq!([origin("AD8", ""), origin("AD8", "start=greedy")], ["ilp", "greedy"]);
-    assert_eq!([origin("AB1", ""), origin("AD1 AB1 BC1 CD1", "start=greedy")], ["pipes of one link", "ilp"]);
+    assert_eq!([origin("AB1", ""), origin("AD1 AB1 BC1 CD1 DA8", "start=greedy")], ["pipes of one link", "ilp"]);
 }
 
 proptest! {

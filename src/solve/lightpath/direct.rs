@@ -8,9 +8,11 @@ use crate::domain::{Cost, Demand, Model, Plan, Problem, Reason};
 use crate::routing::blocked;
 use crate::routing::{Arcs, Metric, Path, Router, Spectrum};
 use crate::solve::bundle::{self, Bundle};
+use crate::solve::no_effect::if_routes_are_fixed;
 use crate::solve::{Algorithm, Extra, Monitor, Param, Params, Partial, Solved, Status};
 
-const PATHS: Param = Param::whole("paths", 3, (1, 100), "Shortest routes tried before a detour is sought.");
+const PATHS: Param = Param::whole("paths", 3, (1, 100), "Shortest routes tried before a detour is sought.")
+    .no_effect(if_routes_are_fixed);
 
 pub const ALGORITHM: Algorithm = Algorithm {
     name: "direct",
@@ -18,6 +20,7 @@ pub const ALGORITHM: Algorithm = Algorithm {
     summary: "No grooming: each node pair gets lightpaths of its own.",
     params: &[PATHS],
     extras: &[Extra::Reserved, Extra::Stretch, Extra::GroomingNodes],
+    uses: &[],
     accepts: |_, _| Ok(()),
     solve,
 };

@@ -2,7 +2,7 @@
 
 use crate::domain::{Model, Problem};
 use crate::solve::grooming::{self, Preference};
-use crate::solve::{Algorithm, Monitor, Param, Params, Solved};
+use crate::solve::{Algorithm, Allowance, Monitor, Param, Params, Solved};
 
 const PREFER: Param = Param::choice::<Preference>(
     "prefer",
@@ -15,6 +15,7 @@ pub const PORTS: Algorithm = Algorithm {
     summary: "Our own search: a plan at once, then steady gains towards a proven bound.",
     params: &[PREFER],
     extras: grooming::EXTRAS,
+    uses: Allowance::ALL,
     accepts: |_, _| Ok(()),
     solve,
 };

@@ -16,6 +16,7 @@ pub const DIRECT: Algorithm = Algorithm {
     summary: "No grooming: each request gets a lightpath of its own.",
     params: &[],
     extras: &[],
+    uses: &[],
     accepts,
     solve: |problem, _, monitor| Ok(place_all(problem, monitor, direct)),
 };

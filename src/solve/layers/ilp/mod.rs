@@ -7,13 +7,14 @@ pub mod program;
 use super::bound::{self, Scale};
 use super::full_first::{FULL_FIRST, Reduced};
 use super::greedy;
-use super::routes::{self, Routes};
+use super::routes::Routes;
 use super::stack::Stack;
 use super::stage::{Ride, Stage};
 use crate::domain::text::grouped;
 use crate::domain::{Cost, Model, Problem};
 use crate::solve::lp::{End, Event};
-use crate::solve::{Algorithm, Failure, Monitor, OwnFigure, Param, Params, Solved, Status, choice};
+use crate::solve::no_effect::routes_are_fixed;
+use crate::solve::{Algorithm, Allowance, Failure, Monitor, OwnFigure, Param, Params, Solved, Status, choice};
 use incumbent::{Incumbent, Origin};
 use program::{Form, Program, SplitLimit};
 
@@ -23,19 +24,22 @@ const START: Param = Param::choice::<Start>(
     "start",
     "The plan that the solver starts from: pipes of one link, or greedy's, which it then never falls behind.",
 );
-const SPLITS: Param = Param::whole("splits", 0, (0, 100), "The most chains that one demand may take; 0 is no limit.");
+const SPLITS: Param = Param::whole("splits", 0, (0, 100), "The most chains that one demand may take; 0 is no limit.")
+    .no_effect(if_no_demand_could_split_more);
 const SPLIT_WEIGHT: Param = Param::whole(
     "split_weight",
     0,
     (0, 1_000_000),
     "A demand may take one chain for every so many of its wavelengths, rounded up; 0 is no limit.",
-);
+)
+.no_effect(if_each_request_earns_a_chain);
 const MIN_GRADE: Param = Param::whole(
     "min_grade",
     0,
     (0, 1_000_000_000),
     "Pipes whose links times potential traffic is below this are left out.",
-);
+)
+.no_effect(if_the_threshold_drops_nothing);
 const KEEP: Param = Param::real("keep", 1.0, (0.0, 1.0), "The share of the pipes that is kept, best grades first.");
 
 pub const ALGORITHM: Algorithm = Algorithm {
@@ -44,9 +48,28 @@ pub const ALGORITHM: Algorithm = Algorithm {
     summary: "Huiban, Pérennes and Syska: an integer program on fixed routes, layer by layer.",
     params: &[START, SPLITS, SPLIT_WEIGHT, FULL_FIRST, MIN_GRADE, KEEP],
     extras: &[],
+    uses: &[Allowance::Iterations, Allowance::Seed],
     accepts: |_, _| Ok(()),
     solve,
 };
+
+fn if_no_demand_could_split_more(problem: &Problem, params: &Params) -> Option<&'static str> {
+    // In other layers, and after full pipes, a rider is not one demand.
+    let riders_are_demands = problem.rules().layers.len() == 1 && !params.flag(&FULL_FIRST);
+    let is_within = problem.demands().iter().all(|demand| u64::from(demand.count) <= params.whole(&SPLITS));
+    (riders_are_demands && is_within).then_some("no demand has more requests than that")
+}
+
+fn if_each_request_earns_a_chain(_: &Problem, params: &Params) -> Option<&'static str> {
+    (params.whole(&SPLIT_WEIGHT) == 1).then_some("a chain for each wavelength is no limit")
+}
+
+fn if_the_threshold_drops_nothing(_: &Problem, params: &Params) -> Option<&'static str> {
+    match params.whole(&MIN_GRADE) {
+        1 => Some("no grade is below 1"),
+        _ => (params.real(&KEEP) == 0.0).then_some("keep=0 has dropped all that it could"),
+    }
+}
 
 struct Run<'a> {
     problem: &'a Problem,
@@ -128,7 +151,7 @@ impl<'a> Run<'a> {
             )));
         };
         // Only the lowest layer's program sees every plan, and only if no route was ours to choose.
-        let binds = is_exact && stage.level == 0 && below.unserved.is_empty() && routes::are_fixed(problem);
+        let binds = is_exact && stage.level == 0 && below.unserved.is_empty() && routes_are_fixed(problem);
         let above = binds.then(|| bound::by_counting(problem).iter().skip(1).map(|least| least.cost).sum::<Cost>());
         let taken = stage.cost(&reduced.direct);
         let (mut least, mut searched) = (None, 0);

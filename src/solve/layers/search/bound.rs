@@ -7,9 +7,10 @@ use crate::solve::Monitor;
 use crate::solve::anneal::Score;
 use crate::solve::layers::bound::{self, Scale};
 use crate::solve::layers::ilp::program::{Form, Program};
-use crate::solve::layers::routes::{self, Routes};
+use crate::solve::layers::routes::Routes;
 use crate::solve::layers::stage::{Rider, Stage};
 use crate::solve::lp::{Event, Mip};
+use crate::solve::no_effect::routes_are_fixed;
 
 /// The most of the time that is left which the linear programs may take, and then the integer one.
 const SHARE: f64 = 0.1;
@@ -24,7 +25,7 @@ pub fn raise_bound(routes: &Routes, best: Score, monitor: &Monitor) {
         return;
     }
     let (problem, rules) = (routes.problem, routes.problem.rules());
-    let (counted, is_fixed) = (bound::by_counting(problem), routes::are_fixed(problem) && routes.unserved.is_empty());
+    let (counted, is_fixed) = (bound::by_counting(problem), routes_are_fixed(problem) && routes.unserved.is_empty());
     let share = SHARE / rules.layers.len() as f64;
     let seconds = monitor.remaining().map_or(1.0, |left| left.as_secs_f64() * share);
     let most_variables = (VARIABLES_IN_A_SECOND * seconds.sqrt()).min(MOST_VARIABLES) as usize;

@@ -3,8 +3,9 @@
 use crate::domain::{Length, Reason, Unserved};
 use crate::routing::{Metric, Router};
 use crate::solve::layers::base;
-use crate::solve::layers::routes::{self, Routes};
+use crate::solve::layers::routes::Routes;
 use crate::solve::layers::spans::Stretch;
+use crate::solve::no_effect::routes_are_fixed;
 use crate::solve::{Monitor, Status};
 
 /// About how many routes can be listed in half a second. Large demand sets get fewer each.
@@ -40,7 +41,7 @@ pub fn candidate_routes(
         let route = routes.spans.add(&path).filter(|route| !candidates[demand].contains(route));
         candidates[demand].extend(route);
     }
-    let most = if routes::are_fixed(problem) { 1 } else { paths.min(ROUTES_IN_ALL.div_ceil(candidates.len().max(1))) };
+    let most = if routes_are_fixed(problem) { 1 } else { paths.min(ROUTES_IN_ALL.div_ceil(candidates.len().max(1))) };
     let mut wanted = vec![most; candidates.len()];
     for left in unserved {
         wanted[left.demand.index()] = if matches!(left.reason, Reason::Full(_)) { most * WIDER_IF_BLOCKED } else { 0 };

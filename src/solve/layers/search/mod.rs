@@ -22,12 +22,14 @@ use super::routes::Routes;
 use super::stack::Stack;
 use crate::domain::{Base, MaxMoves, Model, Problem};
 use crate::solve::anneal::Search;
-use crate::solve::{Algorithm, Extra, Monitor, Param, Params, Solved, anneal};
+use crate::solve::no_effect::if_routes_are_fixed;
+use crate::solve::{Algorithm, Allowance, Extra, Monitor, Param, Params, Solved, anneal};
 use annealer::Annealer;
 use instance::Instance;
 
 const PATHS: Param =
-    Param::whole("paths", 12, (1, 100), "Shortest routes among which a demand that is not pinned chooses.");
+    Param::whole("paths", 12, (1, 100), "Shortest routes among which a demand that is not pinned chooses.")
+        .no_effect(if_routes_are_fixed);
 
 pub const ALGORITHM: Algorithm = Algorithm {
     name: "search",
@@ -35,6 +37,7 @@ pub const ALGORITHM: Algorithm = Algorithm {
     summary: "Ours: regrooms and reroutes all layers together, until the time is up or the bound is reached.",
     params: &[PATHS],
     extras: &[Extra::Base],
+    uses: Allowance::ALL,
     accepts: |_, _| Ok(()),
     solve,
 };

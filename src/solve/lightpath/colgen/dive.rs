@@ -15,6 +15,8 @@ const RESERVE: f64 = 0.1;
 /// What a dead end adds to the urgency of each pair that it leaves out.
 const URGENCY_STEP: f64 = 0.25;
 pub const MAX_PENALTY: f64 = 1000.0;
+/// The limits on rounds of pricing that are tried in turn. With few, the master may know no better than its first columns.
+const AUTOMATIC_ROUNDS: [u64; 4] = [3, 9, 27, 81];
 
 /// The best plan so far.
 struct Incumbent<'a> {
@@ -32,6 +34,11 @@ pub struct Dive<'a> {
     rng: Rng,
     reserve: Option<Duration>,
     penalty: f64,
+    /// The limit on rounds of pricing, and the higher ones that may follow it.
+    rounds: u64,
+    more_rounds: &'static [u64],
+    /// Whether that limit has ended the pricing of some master.
+    cut_short: bool,
     /// How often the master has been solved.
     iteration: u64,
     dead_ends: u64,
@@ -45,7 +52,25 @@ impl<'a> Dive<'a> {
         let time = monitor.remaining().filter(|_| monitor.budget().iterations.is_none());
         let reserve = time.map(|time| time.mul_f64(RESERVE));
         let (fixed, rng, penalty) = (FixedColumns::new(instance), monitor.rng(), params.real(&PENALTY));
-        Self { fixed, params, monitor, rng, reserve, penalty, iteration: 0, dead_ends: 0, root: None }
+        let (rounds, more_rounds): (u64, &[u64]) = match params.whole(&ROUNDS) {
+            0 => (AUTOMATIC_ROUNDS[0], &AUTOMATIC_ROUNDS[1..]),
+            rounds => (rounds, &[]),
+        };
+        let (cut_short, iteration, dead_ends, root) = (false, 0, 0, None);
+        Self {
+            fixed,
+            params,
+            monitor,
+            rng,
+            reserve,
+            penalty,
+            rounds,
+            more_rounds,
+            cut_short,
+            iteration,
+            dead_ends,
+            root,
+        }
     }
 
     fn spent(&self) -> bool {
@@ -75,6 +100,9 @@ impl<'a> Dive<'a> {
                 plan = self.publish(&best);
             }
             self.dead_ends += u64::from(stuck);
+            if best.rounded_off == 0 && best.draft.rank().0 == 0 && self.start_again() {
+                continue;
+            }
             // Backtracking trades ports for completeness, so it has nothing to add to a complete plan.
             if !stuck || best.draft.rank().0 == 0 || self.dead_ends > self.params.whole(&BACKTRACKS) {
                 break stuck;
@@ -92,6 +120,7 @@ impl<'a> Dive<'a> {
             OwnFigure::new("first_ports", "first columns' ports", best.first_ports),
             OwnFigure::new("ports_rounded_off", "ports rounded off", best.rounded_off),
             OwnFigure::new("ports_priced", "ports by pricing alone", best.draft.ports() - best.rounded_off),
+            OwnFigure::new("rounds", "rounds of pricing", self.rounds),
             OwnFigure::new("dead_ends", "dead ends", self.dead_ends),
         ];
         let root = self.root.map(|root| OwnFigure::new("first_master", "first master", (root * 10.0).round() / 10.0));
@@ -106,6 +135,16 @@ impl<'a> Dive<'a> {
         self.describe(best);
         self.monitor.keep(plan.clone());
         plan
+    }
+
+    /// Undoes everything and allows more rounds of pricing, if those could find more. Returns whether it did.
+    fn start_again(&mut self) -> bool {
+        let Some((&rounds, more)) = self.more_rounds.split_first().filter(|_| self.cut_short && !self.spent()) else {
+            return false;
+        };
+        self.fixed = FixedColumns::new(self.fixed.instance);
+        (self.rounds, self.more_rounds, self.cut_short, self.root) = (rounds, more, false, None);
+        true
     }
 
     /// Undoes twice as many wavelengths as last time. A higher penalty then makes the master pack them tighter, and
@@ -146,7 +185,7 @@ impl<'a> Dive<'a> {
             master.add(self.fixed.proper_part(configuration).0);
         }
         master.generate(None, self.monitor);
-        let mut rounds = self.params.whole(&ROUNDS);
+        let mut rounds = self.rounds;
         while let Some(relaxation) = master.solve(self.monitor)? {
             self.iteration += 1;
             let ports = self.fixed.ports() as f64 + relaxation.value;
@@ -157,6 +196,7 @@ impl<'a> Dive<'a> {
             });
             if rounds == 0 || self.spent() || !master.generate(Some(&relaxation), self.monitor) {
                 self.root.get_or_insert(ports);
+                self.cut_short |= rounds == 0;
                 return Ok(Some(relaxation));
             }
             rounds -= 1;

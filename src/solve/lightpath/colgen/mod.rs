@@ -13,16 +13,22 @@ mod traffic;
 
 use crate::domain::{InputResult, Model, Problem, refuse, text};
 use crate::solve::bundle;
-use crate::solve::{Algorithm, Monitor, Param, Params, Solved};
+use crate::solve::no_effect::{if_links_never_fill, if_routes_are_fixed};
+use crate::solve::{Algorithm, Allowance, Monitor, Param, Params, Solved};
 use dive::Dive;
 use patterns::Instance;
 use rounding::Selection;
 use traffic::Traffic;
 
 const SELECTION: Param = Param::choice::<Selection>("selection", "Which fractional column is rounded off.");
-const PATHS: Param = Param::whole("paths", 5, (1, 100), "P_max: shortest paths tried per node pair.");
-const ROUNDS: Param =
-    Param::whole("rounds", 3, (1, 1_000_000), "The most rounds of pricing before a column is rounded off.");
+const PATHS: Param =
+    Param::whole("paths", 5, (1, 100), "P_max: shortest paths tried per node pair.").no_effect(if_routes_are_fixed);
+const ROUNDS: Param = Param::whole(
+    "rounds",
+    0,
+    (0, 1_000_000),
+    "The most rounds of pricing before a column is rounded off. 0 starts at 3, and triples while the first columns stand.",
+);
 const PENALTY: Param = Param::real(
     "penalty",
     1.1,
@@ -30,7 +36,8 @@ const PENALTY: Param = Param::real(
     "The master's price for traffic that no column carries, as a multiple of its cost on lightpaths of its own.",
 );
 const BACKTRACKS: Param =
-    Param::whole("backtracks", 100, (0, 1_000_000), "How often decisions are undone after a dead end.");
+    Param::whole("backtracks", 100, (0, 1_000_000), "How often decisions are undone after a dead end.")
+        .no_effect(if_links_never_fill);
 
 pub const ALGORITHM: Algorithm = Algorithm {
     name: "colgen",
@@ -38,6 +45,7 @@ pub const ALGORITHM: Algorithm = Algorithm {
     summary: "Column generation over single wavelengths, rounded off (Jaumard, Vanderbeck, Vignac).",
     params: &[SELECTION, PATHS, ROUNDS, PENALTY, BACKTRACKS],
     extras: &[],
+    uses: &[Allowance::Iterations, Allowance::Seed],
     accepts,
     solve,
 };

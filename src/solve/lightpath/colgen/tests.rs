@@ -6,7 +6,7 @@ use super::traffic::{Residual, Traffic};
 use crate::domain::{Cost, Model, Problem, Rate, Reason};
 use crate::generate;
 use crate::solve::Choice;
-use crate::testing::{any_problem, monitor, network, own_figure, problem, seeded, solve_with, solved};
+use crate::testing::{any_problem, monitor, network, own_figure, problem, rules_of, seeded, solve_with, solved};
 
 const HEADER: &str = "source,target,rate,count\n";
 const PAPER: &str = "capacity=192 max_hops=2 continuity=request";
@@ -80,6 +80,18 @@ fn rounding_off_improves_on_the_first_columns_and_on_greedy() {
     assert_eq!(own_figure(&unsolved, "origin"), "first columns, not the LP");
     assert_eq!(own_figure(&progress, "first_ports"), first.cost().to_string());
     assert!(plan.cost() < solved(&problem, "greedy", "").cost());
+}
+
+#[test]
+fn pricing_gets_more_rounds_while_the_first_columns_stand() {
+    let network = network("A-B B-C C-D D-E E-F F-G G-A A-D B-F");
+    let demands = generate::find("uniform").unwrap().generate(&network, [], 1).unwrap().0;
+    let problem =
+        Problem::new(network.into(), demands.into(), rules_of("duplex=true max_hops=2").unwrap()).unwrap().into();
+    let [(few, fixed), (more, automatic)] =
+        ["rounds=3", ""].map(|params| solve_with(&problem, "colgen", params, &monitor(10_000, 1)));
+    assert_eq!([&fixed, &automatic].map(|it| own_figure(it, "origin")), ["first columns, not the LP", "rounding off"]);
+    assert!(more.cost() < few.cost());
 }
 
 #[test]

@@ -3,7 +3,9 @@
 use std::collections::HashMap;
 
 use super::{AGGREGATION, ORDER};
-use crate::domain::{Demand, InputResult, Length, LinkIx, NodeIx, Pipe, PipeId, Problem, Reason, refuse, text};
+use crate::domain::{
+    Demand, DemandIx, InputResult, Length, LinkIx, NodeIx, Pipe, PipeId, Problem, Reason, refuse, text,
+};
 use crate::routing::{Arcs, Metric, Path, Router};
 use crate::solve::bundle::{self, Bundle};
 use crate::solve::choice;
@@ -71,6 +73,30 @@ pub fn accepts(problem: &Problem, params: &Params) -> InputResult<()> {
     Ok(())
 }
 
+pub fn if_nothing_to_aggregate(problem: &Problem, _: &Params) -> Option<&'static str> {
+    let is_alone = |demands: &Vec<DemandIx>| matches!(demands[..], [demand] if problem[demand].count == 1);
+    bundle::pairs(problem, true).iter().all(is_alone).then_some("no node pair has two requests")
+}
+
+pub fn if_no_tunnels(problem: &Problem, params: &Params) -> Option<&'static str> {
+    let has_tunnel = |demands: &Vec<DemandIx>| {
+        let is_full = fills_a_wavelength(problem, demands);
+        match params.choice(&AGGREGATION) {
+            Aggregation::None => demands.iter().any(|&demand| is_full(&Bundle::single(problem, demand))),
+            Aggregation::Maximal | Aggregation::Partial => bundle::pack(problem, demands).iter().any(is_full),
+        }
+    };
+    (!bundle::pairs(problem, true).iter().any(has_tunnel)).then_some("no load fills a wavelength to make a tunnel")
+}
+
+/// The test for a tunnel among a pair's demands. Where rates do not divide the capacity, full means that no request
+/// would fit beside it.
+fn fills_a_wavelength(problem: &Problem, demands: &[DemandIx]) -> impl Fn(&Bundle) -> bool + use<> {
+    let smallest = demands.iter().map(|&demand| problem[demand].rate.bps()).min().unwrap_or(0);
+    let capacity = problem.rules().capacity.bps();
+    move |bundle| bundle.load + smallest > capacity
+}
+
 /// The lightpaths of the base that stay, each with its wavelength and its load.
 fn base_lightpaths(problem: &Problem) -> Vec<(Path, u32, u64)> {
     let Some(base) = problem.base() else { return Vec::new() };
@@ -116,9 +142,7 @@ impl<'a> Instance<'a> {
             });
             let routes = paths.map(|paths| paths.into_iter().map(|path| instance.route(path)).collect());
             instance.pairs.push(Pair { routes, max_hops: first.max_hops.unwrap_or(u32::MAX) });
-            // Where rates do not divide the capacity, full means that no request would fit beside it.
-            let smallest = demands.iter().map(|&demand| problem[demand].rate.bps()).min().unwrap_or(0);
-            let is_full = |bundle: &Bundle| bundle.load + smallest > capacity;
+            let is_full = fills_a_wavelength(problem, demands);
             let load = |bundle: Bundle| Load { pair, tunnel: is_full(&bundle), bundle, base_wavelength: None };
             for packed in bundle::pack(problem, demands).into_iter().map(load) {
                 match aggregation {

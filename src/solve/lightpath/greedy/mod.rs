@@ -8,6 +8,7 @@ pub(super) mod repair;
 mod tests;
 
 use crate::domain::{Cost, Model, Problem, Rate};
+use crate::solve::no_effect::{if_links_never_fill, if_routes_are_fixed};
 use crate::solve::{Algorithm, Extra, Monitor, OwnFigure, Param, Params, Partial, Solved, Status};
 use grooming::{Grooming, Placement, Snapshot, Step};
 use instance::{Aggregation, Instance, Order};
@@ -16,19 +17,22 @@ use placer::{NoTabu, Placer};
 pub(super) const AGGREGATION: Param = Param::choice::<Aggregation>(
     "aggregation",
     "How a node pair's requests are tied together first: all of them, only whole wavelengths, or none.",
-);
+)
+.no_effect(instance::if_nothing_to_aggregate);
 pub(super) const PATHS: Param = Param::whole(
     "paths",
     0,
     (0, 100),
     "P_max: shortest paths tried per node pair. 0 starts at 5, and doubles while that serves more.",
-);
+)
+.no_effect(if_routes_are_fixed);
 pub(super) const ORDER: Param = Param::choice::<Order>(
     "order",
     "The order of placing, by path length l (+ rising, - falling) and falling bandwidth d.",
 );
 pub(super) const BETA: Param =
-    Param::real("beta", 8.0, (0.001, 1e6), "The penalty, in ports, for overloading one link by a whole wavelength.");
+    Param::real("beta", 8.0, (0.001, 1e6), "The penalty, in ports, for overloading one link by a whole wavelength.")
+        .no_effect(if_links_never_fill);
 
 pub const ALGORITHM: Algorithm = Algorithm {
     name: "greedy",
@@ -36,6 +40,7 @@ pub const ALGORITHM: Algorithm = Algorithm {
     summary: "Places each request where it adds the fewest ports (Jaumard, Vanderbeck, Vignac).",
     params: &[AGGREGATION, PATHS, ORDER, BETA],
     extras: &[Extra::Base, Extra::Reserved, Extra::Stretch],
+    uses: &[],
     accepts: instance::accepts,
     solve,
 };

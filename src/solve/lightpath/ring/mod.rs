@@ -14,7 +14,7 @@ use std::collections::{BTreeSet, HashMap};
 use crate::domain::{Continuity, Cost, InputResult, Model, Plan, Problem, refuse};
 use crate::routing::Path;
 use crate::solve::bundle;
-use crate::solve::{Algorithm, Monitor, OwnFigure, Param, Params, Partial, Solved, Status};
+use crate::solve::{Algorithm, Allowance, Monitor, OwnFigure, Param, Params, Partial, Solved, Status};
 use grooming::Grooming;
 use topology::Ring;
 
@@ -26,6 +26,7 @@ pub const HEURISTIC: Algorithm = Algorithm {
     summary: "On a ring: dissolves the least used lightpaths, then balances the two directions (Yoon, Ishii).",
     params: &[],
     extras: &[],
+    uses: &[Allowance::Iterations],
     accepts: |problem, _| accepts(problem),
     solve,
 };
@@ -36,6 +37,7 @@ pub const EXACT: Algorithm = Algorithm {
     summary: "On a small ring: the exact integer program (Yoon, Ishii).",
     params: &[PORTS],
     extras: &[],
+    uses: &[Allowance::Iterations, Allowance::Seed],
     accepts: exact::accepts,
     solve: exact::solve,
 };

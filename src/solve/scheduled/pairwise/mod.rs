@@ -12,7 +12,8 @@ use super::bound::FixedRouteBound;
 use super::instance::{self, Instance};
 use crate::domain::{Cost, InputResult, Model, NodeIx, Plan, Problem, Reason, refuse};
 use crate::routing::Path;
-use crate::solve::{Algorithm, Failure, Monitor, OwnFigure, Param, Params, Partial, Solved, Status};
+use crate::solve::no_effect::if_routes_are_fixed;
+use crate::solve::{Algorithm, Allowance, Failure, Monitor, OwnFigure, Param, Params, Partial, Solved, Status};
 use pairs::Pairs;
 use pieces::{Pair, Pieces};
 
@@ -24,7 +25,8 @@ const L1: Param = Param::whole(
     100,
     (1, 1_000_000_000),
     "L1: the failures in a row after which step 1 goes on to the next CPL.",
-);
+)
+.no_effect(|_, params| (params.whole(&N1) == 0).then_some("n1=0 leaves out step 1"));
 const L2: Param = Param::whole("l2", 1000, (0, 1_000_000_000), "L2: the failures in a row that end step 2.");
 const N1: Param = Param::whole("n1", 1, (0, 1_000_000), "N1: how often step 1 is run.");
 const SAMPLE: Param = Param::whole(
@@ -32,9 +34,11 @@ const SAMPLE: Param = Param::whole(
     20,
     (1, 10_000),
     "Random pairs of one CPL, of which the one with the most ends and time in common is tried.",
-);
+)
+.no_effect(|_, params| (params.whole(&N1) + params.whole(&L2) == 0).then_some("n1=0 and l2=0 leave no pair to try"));
 const PATHS: Param =
-    Param::whole("paths", 1, (1, 100), "Each request takes one of so many shortest routes, at random.");
+    Param::whole("paths", 1, (1, 100), "Each request takes one of so many shortest routes, at random.")
+        .no_effect(if_routes_are_fixed);
 
 pub const ITERATIVE_GREEDY: Algorithm = Algorithm {
     name: "iterative-greedy",
@@ -42,6 +46,7 @@ pub const ITERATIVE_GREEDY: Algorithm = Algorithm {
     summary: "Grooms pairs of demands, from the longest common path down (Doumith, Gagnaire).",
     params: &[L1, L2, N1, SAMPLE, PATHS],
     extras: &[],
+    uses: &[Allowance::Iterations, Allowance::Seed],
     accepts,
     solve: |problem, params, monitor| {
         solve(problem, params, params.whole(&SAMPLE), monitor, |run| iterate(run, params))

@@ -21,7 +21,7 @@ mod tests;
 
 use super::instance::{Instance, accepts};
 use crate::domain::{Model, Problem};
-use crate::solve::{Algorithm, Extra, Monitor, Params, Solved, anneal};
+use crate::solve::{Algorithm, Allowance, Extra, Monitor, Params, Solved, anneal};
 use annealer::Annealer;
 use base::BaseTracks;
 
@@ -31,6 +31,7 @@ pub const ALGORITHM: Algorithm = Algorithm {
     summary: "Chooses routes and grooming together, and improves them for as long as it is given.",
     params: &[],
     extras: &[Extra::Base],
+    uses: Allowance::ALL,
     accepts,
     solve,
 };

@@ -31,6 +31,7 @@ pub const ALGORITHM: Algorithm = Algorithm {
     summary: "Routes and grooms requests as they arrive, under a rising congestion limit (Doumith, Gagnaire).",
     params: &[END_WEIGHT, CONGESTION],
     extras: &[],
+    uses: &[],
     accepts,
     solve,
 };
