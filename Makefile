@@ -29,6 +29,7 @@ lint: tools
 bench: build
 	python3 benches/solvers.py $(BINARY) $(if $(CASES),--cases "$(CASES)") $(ARGS)
 	python3 benches/console.py $(BINARY)
+	$(if $(CASES),python3 benches/what_if.py $(BINARY) "$(CASES)"/*-germany50)
 
 # Makes the README's pictures again. Needs tmux.
 pictures: build

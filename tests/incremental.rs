@@ -140,6 +140,15 @@ fn a_comparison_comes_in_every_format_and_names_stay_text() {
     assert!(print("--format markdown").contains("| =A\\|1 | 2 |"));
     assert!(print("--format csv").contains(",Node,'=A|1\n") && !print("--format csv").contains(",=A"));
     assert_eq!(total(&home.json("compare 1 2"), "ports_freed"), 2);
+    assert!(print("").contains("off =A|1>C (wave ") && print("--format csv").contains("off pipes "));
+    assert!(print("--by-site").contains("Site  Do"));
+    for (file, format) in [("out.md", "markdown"), ("out.csv", "csv"), ("out.json", "json"), ("out.txt", "table")] {
+        assert_eq!(home.run(0, &format!("compare 1 2 --out {file}")).0, "");
+        assert_eq!(home.read(file), home.run(0, &format!("compare 1 2 --format {format}")).0);
+    }
+    print("--out out.html");
+    assert_eq!(home.read("out.html"), home.run(0, "export 1 2 --format html").0);
+    assert!(home.run(2, "compare 1 2 --differences --out out.xlsx").1.contains("cannot change this format"));
 }
 
 #[test]
@@ -172,12 +181,13 @@ fn the_whole_thing_by_keyboard() {
         .expect(&["[Work]"])
         .expect(&["buy", "duplex ports"]);
     terminal.type_in("\t").expect(&["Cost", "Afresh", "Buy", "Moved"]).expect(&["3", "nsf/2028"]);
+    terminal.type_in("\t").expect(&["Demand", "Hops", "Stretch"]);
     terminal.type_in("\t").expect(&["Failure", "Lost Gb/s", "Saved Gb/s"]);
 
     let bought = total(&home.json("compare 2 3"), "ports_to_buy").to_string();
     terminal
         .type_in("c")
-        .expect(&["#2 search", "#3 on #2"])
+        .expect(&["#2 nsf/2027", "#3 nsf/2028"])
         .expect(&["Ports to buy", &bought])
         .expect(&["Worst link failure"]);
     terminal
@@ -185,7 +195,7 @@ fn the_whole_thing_by_keyboard() {
         .expect(&["Only differences"])
         .type_in("\t\t\t")
         .expect(&["[Work order]"])
-        .expect(&["#3", "buy"]);
-    terminal.type_in("b").expect(&["#2", "free"]);
+        .expect(&["buy", "duplex ports"]);
+    terminal.type_in("b").expect(&["free", "duplex ports"]);
     assert!(terminal.type_in("q").exit_status().success());
 }

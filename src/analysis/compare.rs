@@ -4,8 +4,9 @@ use std::collections::HashMap;
 use std::hash::Hash;
 
 use super::inputs::InputChanges;
+use super::protection::{differ_in_protection, price_of_protection, protected_shares};
 use super::work_order::is_built_on;
-use super::{WorkOrder, failures};
+use super::{Cuts, RiskKind, WorkOrder, downtime_totals, failures};
 use crate::audit::{Audited, Figure, Material, Measure, Totals};
 use crate::domain::{Cost, Model};
 
@@ -19,6 +20,8 @@ pub struct ComparedPlan<'a> {
     pub plan: &'a Audited,
     pub bound: Option<Cost>,
     pub seconds: Option<f64>,
+    /// What its downtime is worked out from.
+    pub cuts: Option<Cuts>,
     /// The inputs, rules and parameters that the plan was made with.
     pub settings: Vec<(String, String)>,
 }
@@ -27,7 +30,7 @@ pub struct ComparedPlan<'a> {
 impl<'a> ComparedPlan<'a> {
     pub fn bare(label: &str, plan: &'a Audited) -> Self {
         let (label, name) = (label.into(), label.into());
-        Self { label, name, caveat: None, plan, bound: None, seconds: None, settings: Vec::new() }
+        Self { label, name, caveat: None, plan, bound: None, seconds: None, cuts: None, settings: Vec::new() }
     }
 }
 
@@ -63,6 +66,9 @@ pub struct Comparison {
     /// What to know before reading the differences.
     pub notes: Vec<String>,
     pub totals: Vec<Line<Measure>>,
+    /// Whether the plans are the same traffic at several levels of protection.
+    pub weighs_protection: bool,
+    pub cuts: Option<Cuts>,
     /// Ports per node.
     pub nodes: Vec<Line>,
     /// What is to pay per node, if all the plans are in money.
@@ -103,6 +109,13 @@ impl Comparison {
             let unlike = line.changes.iter_mut().zip(plans).filter(|(_, it)| is_unlike(it));
             unlike.for_each(|(change, _)| *change = Figure::Missing);
         }
+        let audited: Vec<&Audited> = plans.iter().map(|it| it.plan).collect();
+        let weighs_protection = differ_in_protection(&audited);
+        if audited.iter().all(|plan| protected_shares(plan.problem()) == [0.0; 2]) {
+            totals.retain(|line| !matches!(line.name, Measure::DedicatedShare | Measure::SharedShare));
+        } else if weighs_protection {
+            totals.extend(price_of_protection(&audited, &totals));
+        }
         let counts_slots = plans.iter().all(|it| has_modes(it.plan));
         let mut kinds = lines(&|it| {
             let (network, rules) = (it.plan.problem().network(), it.plan.problem().rules());
@@ -123,6 +136,8 @@ impl Comparison {
             costs: if counts_slots { lines(&|it| cost_per_node(it.plan)) } else { Vec::new() },
             notes: notes(plans, &work_orders),
             totals,
+            weighs_protection,
+            cuts: plans[0].cuts,
             nodes: lines(&|it| {
                 let names = it.plan.problem().network().nodes().iter().map(|node| node.name.clone());
                 names.zip(it.plan.ports().into_iter().map(Figure::Count)).collect()
@@ -161,10 +176,14 @@ fn cost_per_node(plan: &Audited) -> Vec<(String, Figure)> {
 
 fn totals(compared: &ComparedPlan) -> Totals {
     let (mut totals, failures) = (compared.plan.totals(compared.bound), failures(compared.plan));
-    for (measure, of_link) in [(Measure::WorstLinkFailure, true), (Measure::WorstNodeFailure, false)] {
-        let worst = failures.iter().find(|failure| failure.is_of_link() == of_link);
+    let measures = [Measure::WorstLinkFailure, Measure::WorstDuctFailure, Measure::WorstNodeFailure];
+    for (measure, kind) in measures.into_iter().zip(RiskKind::ALL) {
+        let worst = failures.iter().find(|failure| failure.kind == kind);
         totals.extend(worst.map(|worst| (measure, worst.lost.into())));
     }
+    let shares = protected_shares(compared.plan.problem()).map(Figure::Share);
+    totals.extend([Measure::DedicatedShare, Measure::SharedShare].into_iter().zip(shares));
+    totals.extend(compared.cuts.into_iter().flat_map(|cuts| downtime_totals(compared.plan, cuts)));
     totals.push((Measure::RunTime, compared.seconds.map(Figure::Seconds).into()));
     totals
 }

@@ -9,6 +9,7 @@ mod failures;
 mod horizon;
 mod inputs;
 mod load;
+mod protection;
 mod spectrum;
 mod stacking;
 pub mod work_order;
@@ -17,10 +18,14 @@ pub use base::build_on;
 pub use compare::{ComparedPlan, Comparison, Line};
 pub use detour::unlimited_detour;
 pub use explore::{Footprint, Hop, Part, hops, pipes_of};
-pub use failures::{Failure, failures};
+pub use failures::{
+    Cuts, Damaged, Failure, Fate, Loss, Outage, Outcome, RiskKind, Service, SinglePoint, WhatIf, all_risks,
+    downtime_totals, downtimes, failures, services,
+};
 #[allow(unused_imports)]
 pub use horizon::{Horizon, MOST_PERIODS, Outlook, Terms};
 pub use load::{LoadAt, bandwidth, load_over_time};
+pub use protection::protected_shares;
 pub use spectrum::{Block, FibreSpectrum, spectrum};
 pub use stacking::lightpaths_as_demands;
 pub use work_order::WorkOrder;

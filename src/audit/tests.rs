@@ -213,7 +213,7 @@ fn a_failure_loses_what_has_no_backup_around_it() {
                            {'id': 3, 'from': 'A', 'links': ['L1'], 'wavelength': 1}],
                  'flows': [{'demand': 'safe', 'count': 1, 'pipes': [1], 'backup': [2]}, {'demand': 'bare', 'count': 1, 'pipes': [3]}]}";
     let plan = judged(&problem, plan).unwrap();
-    let rows = failure_table(&plan, &failures(&plan)).rows;
+    let rows = failure_table(&failures(&plan)).rows;
     let spelt: Vec<_> = rows.iter().map(|row| format!("{} {}G {}G", row[0], row[2], row[3])).collect();
     assert_eq!(spelt, ["A 13G 0G", "C 10G 0G", "L1 A–B 3G 10G", "B 3G 10G", "L2 B–C 0G 10G", "L3 A–C 0G 0G"]);
 }

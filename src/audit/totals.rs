@@ -56,7 +56,17 @@ pub enum Measure {
     // Of `analysis`.
     Bandwidth,
     WorstLinkFailure,
+    WorstDuctFailure,
     WorstNodeFailure,
+    /// The shares of the traffic that have such a backup.
+    DedicatedShare,
+    SharedShare,
+    /// In minutes a year.
+    MeanDowntime,
+    WorstDowntime,
+    /// The cost over that of a plan with other protection, as a share, and per minute of mean downtime saved.
+    ExtraCost,
+    CostPerMinute,
     RunTime,
     PortsToBuy,
     PortsFreed,

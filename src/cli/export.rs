@@ -92,7 +92,9 @@ pub fn export(shell: &Shell, args: Export, out: &mut dyn Write) -> Result<()> {
         shell.catalog().ok()?.find_with_base(&subject.solution.plan).ok()?
     };
     let others = match (others, run.or_else(known)) {
-        ([], Some(run)) => shell.catalog()?.labelled_base(&run, target.format)?.into_iter().collect(),
+        ([], Some(run)) => {
+            shell.catalog()?.labelled_base(&run, target.format, shell.config.cuts)?.into_iter().collect()
+        }
         _ => others.iter().map(|other| Ok(plans::load(shell, other)?.0)).collect::<Result<_>>()?,
     };
     write(Content::Plans(&Plans::new(others, subject)))

@@ -17,6 +17,7 @@ mod solve;
 mod spec;
 mod sweep;
 mod upkeep;
+mod what_if;
 
 use std::cell::OnceCell;
 use std::io::{self, Write};
@@ -77,7 +78,7 @@ enum Command {
     Show {
         /// A plan file, or the number of a stored plan
         plan: String,
-        /// Also print the pipes, the links, and what each failure would cost
+        /// Also print the lightpaths, the services, the links, and what each failure would cost
         #[arg(long)]
         all: bool,
         #[command(flatten)]
@@ -85,6 +86,8 @@ enum Command {
     },
     /// Print plans side by side, and the work that leads from the first to each
     Compare(compare::Compare),
+    /// Fail links, ducts and nodes of a plan, and see what is lost, saved and restorable
+    WhatIf(what_if::WhatIfArgs),
     /// Read networks, demands and equipment lists from files into the catalogue
     Import(intake::Import),
     /// Write a plan, a report, a network, a demand set or an equipment list to a file
@@ -131,6 +134,7 @@ impl Command {
             Self::Rerun { options, .. } => (&options.out, options.base.iter().chain(&options.equipment).collect()),
             Self::Generate(Generate { network, out, .. }) => (out, vec![network]),
             Self::Compare(compare) => return compare.files(),
+            Self::WhatIf(args) => return args.files(),
             Self::Export(export) => return export.files(),
             _ => return None,
         };
@@ -178,6 +182,7 @@ fn run(cli: Cli, started: Instant) -> Result<ExitCode> {
         Command::Verify(args) => plans::verify(&shell, args, out),
         Command::Show { plan, all, output } => succeeded(plans::show(&shell, &plan, all, output, out)),
         Command::Compare(args) => succeeded(compare::compare(&shell, args, out)),
+        Command::WhatIf(args) => what_if::what_if(&shell, args, out),
         Command::Export(args) => succeeded(export::export(&shell, args, out)),
         Command::Import(args) => succeeded(intake::import(&shell, args, out)),
         Command::Generate(args) => succeeded(intake::generate(&shell, args, out)),

@@ -25,11 +25,11 @@ pub fn stored(shell: &Shell, reference: &str) -> Result<Option<Run>> {
 
 pub fn load(shell: &Shell, reference: &str) -> Result<(LabelledPlan, Option<Run>)> {
     if let Some(run) = stored(shell, reference)? {
-        return Ok((shell.catalog()?.labelled(&run)?, Some(run)));
+        return Ok((shell.catalog()?.labelled(&run, shell.config.cuts)?, Some(run)));
     }
     let judged = plan_file::read(Path::new(reference))?.judge()?;
     let solution = judged.map_err(|broken| anyhow::Error::new(broken).context(reference.to_owned()))?;
-    Ok((LabelledPlan::of_file(reference, solution), None))
+    Ok((LabelledPlan { cuts: Some(shell.config.cuts), ..LabelledPlan::of_file(reference, solution) }, None))
 }
 
 /// Says so if the plan is incomplete.
@@ -135,18 +135,14 @@ pub fn show(shell: &Shell, reference: &str, all: bool, output: Output, out: &mut
     let known = tables_of(labelled.plan().problem().rules().model);
     let brief = known.clone().take_while(|table| table.name != "ports").count() + 1;
     let wanted = known.take(if all { usize::MAX } else { brief });
-    let tables = wanted.filter_map(|table| Some((table.name, table.key?, (table.make)(&labelled, false))));
+    let mut tables = wanted.filter_map(|table| Some((table.name, table.key?, (table.make)(&labelled, false))));
     if !output.json {
         write_totals(&labelled.solution, out)?;
         write_section(&report::own_figures_table(&labelled.solution), out)?;
-        let legend = report::port_kinds(labelled.plan().problem().rules().model);
-        for (name, _, table) in tables {
-            write_section(&table, out)?;
-            legend.filter(|_| name == "ports").into_iter().try_for_each(|legend| write_line(legend, out))?;
-        }
-        return Ok(());
+        return tables.try_for_each(|(.., table)| write_section(&table, out));
     }
     let mut json = json!({ "totals": report::json::totals(&labelled.solution) });
+    json["availability"] = json!(labelled.cuts);
     json["algorithm_figures"] = report::own_figures_json(&labelled.solution);
     for (name, key, table) in tables.chain([("unserved", "unserved_demands", report::unserved_table(labelled.plan()))])
     {

@@ -96,18 +96,9 @@ fn carry_out(shell: &Shell, spec: RunSpec, options: RunOptions, out: &mut dyn Wr
     start(shell, spec.check(shell.catalog()?)?, options.detach, options.output, out)
 }
 
-fn start(shell: &Shell, spec: CheckedSpec, detach: bool, output: Output, out: &mut dyn Write) -> Result<ExitCode> {
+/// Runs it in this process, to its end.
+pub fn run_here(shell: &Shell, spec: CheckedSpec) -> Result<Ended> {
     let catalog = shell.catalog()?;
-    spec.without_effect(&shell.config).iter().for_each(|warning| tell(&format!("warning: {warning}")));
-    if detach {
-        let id = spec.enqueue(catalog)?;
-        shell.pool().dispatch(catalog)?;
-        match output.json {
-            true => write_json(&list::run_json(&catalog.run(id)?), out)?,
-            false => write_line(&id.0.to_string(), out)?,
-        }
-        return Ok(ExitCode::SUCCESS);
-    }
     let interrupt = interrupt_flag()?;
     let lease = spec.claim(catalog)?;
     let job = Job {
@@ -122,7 +113,22 @@ fn start(shell: &Shell, spec: CheckedSpec, detach: bool, output: Output, out: &m
     let bar = ProgressBar::new(1000).with_style(ProgressStyle::with_template("{prefix} {bar:20} {wide_msg}")?);
     let ended = job.run(|run, progress| show_progress(&bar, run, progress));
     bar.finish_and_clear();
-    let Ended { run, solution } = ended?;
+    ended
+}
+
+fn start(shell: &Shell, spec: CheckedSpec, detach: bool, output: Output, out: &mut dyn Write) -> Result<ExitCode> {
+    let catalog = shell.catalog()?;
+    spec.without_effect(&shell.config).iter().for_each(|warning| tell(&format!("warning: {warning}")));
+    if detach {
+        let id = spec.enqueue(catalog)?;
+        shell.pool().dispatch(catalog)?;
+        match output.json {
+            true => write_json(&list::run_json(&catalog.run(id)?), out)?,
+            false => write_line(&id.0.to_string(), out)?,
+        }
+        return Ok(ExitCode::SUCCESS);
+    }
+    let Ended { run, solution } = run_here(shell, spec)?;
     if output.json {
         let mut json = list::run_json(&run);
         if let Some(solution) = &solution {

@@ -10,6 +10,7 @@ use etcetera::base_strategy::Xdg;
 use serde::Deserialize;
 use toml::Spanned;
 
+use crate::analysis::Cuts;
 use crate::domain::{InputResult, Located, Model, Rules, did_you_mean, refuse};
 use crate::formats::rules_file::{Keys, Toml, spell};
 use crate::formats::{Warnings, read_text};
@@ -32,6 +33,7 @@ pub struct Config {
     pub glyphs: Glyphs,
     pub keys: Vec<KeySetting>,
     pub slurm: SlurmConfig,
+    pub cuts: Cuts,
     /// Each with the stored equipment list that it names.
     presets: BTreeMap<String, (Rules, Option<String>)>,
     params: BTreeMap<(Model, &'static str), Vec<(String, String)>>,
@@ -92,8 +94,16 @@ struct File {
     catalogue: CatalogueTable,
     runs: RunsTable,
     slurm: SlurmTable,
+    availability: AvailabilityTable,
     params: BTreeMap<Spanned<String>, BTreeMap<Spanned<String>, Keys>>,
     presets: BTreeMap<Spanned<String>, Keys>,
+}
+
+#[derive(Deserialize, Default)]
+#[serde(deny_unknown_fields)]
+struct AvailabilityTable {
+    cuts_per_1000_km: Option<Spanned<f64>>,
+    repair_hours: Option<Spanned<f64>>,
 }
 
 #[derive(Deserialize, Default)]
@@ -171,7 +181,7 @@ impl Config {
     }
 
     fn overlay(&mut self, toml: &Toml, folder: &Path) -> InputResult<()> {
-        let File { catalogue, runs, params, presets, console, keys, slurm } = toml.parse()?;
+        let File { catalogue, runs, params, presets, console, keys, slurm, availability } = toml.parse()?;
         (self.theme, self.glyphs) = (console.theme.unwrap_or(self.theme), console.glyphs.unwrap_or(self.glyphs));
         self.keys.extend(keys.into_iter().map(|(action, keys)| KeySetting {
             place: toml.place(action.span().start),
@@ -186,6 +196,17 @@ impl Config {
             if let Some(path) = given.filter(|path| !path.as_os_str().is_empty()) {
                 let in_home = path.strip_prefix("~").ok().and_then(|rest| Some(etcetera::home_dir().ok()?.join(rest)));
                 *setting = Some(in_home.unwrap_or_else(|| folder.join(path)));
+            }
+        }
+        for (setting, given) in [
+            (&mut self.cuts.cuts_per_1000_km, availability.cuts_per_1000_km),
+            (&mut self.cuts.repair_hours, availability.repair_hours),
+        ] {
+            match given {
+                Some(value) if !(0.0..=1e4).contains(value.as_ref()) => {
+                    refuse!("{}: give a number from 0 to 10,000", toml.place(value.span().start))
+                }
+                given => *setting = given.map_or(*setting, Spanned::into_inner),
             }
         }
         let seconds = |given: Option<Spanned<f64>>, otherwise: f64| match given {

@@ -164,11 +164,13 @@ impl Backend {
             Watch::Traces(ids) => {
                 Some(Event::Traces(ids.iter().map(|&id| Ok((id, catalog.trace(id)?))).collect::<Result<_>>()?))
             }
-            Watch::Plan(_) => Some(Event::Plan(PlanView::of(catalog, listing, runs[0])?.into())),
+            Watch::Plan(_) => Some(Event::Plan(PlanView::of(catalog, listing, runs[0], self.config.cuts)?.into())),
             Watch::Comparison { .. } if runs.iter().any(|run| run.plan.is_none()) => None,
             Watch::Comparison { only_differences, .. } => {
-                let plans =
-                    runs.into_iter().map(|run| Ok((run, catalog.labelled(run)?))).collect::<Result<Vec<_>>>()?;
+                let plans = runs
+                    .into_iter()
+                    .map(|run| Ok((run, catalog.labelled(run, self.config.cuts)?)))
+                    .collect::<Result<Vec<_>>>()?;
                 Some(Event::Comparison(CompareView::of(plans, *only_differences).into()))
             }
         });

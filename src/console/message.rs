@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use super::files::FileQuery;
+use crate::analysis::Outage;
 use crate::domain::{MaxMoves, PriceList, Reserved, Shape};
 use crate::solve::Settings;
 use crate::store::studies::{Backend, Study, StudyId};
@@ -100,6 +101,7 @@ pub enum Request {
         equipment: Option<String>,
         settings: Settings,
     },
+    Repair(RunId, Outage),
     Adopt {
         network: String,
         inventory: Inventory,
@@ -169,6 +171,8 @@ pub enum StudyRequest {
 pub enum Done {
     /// A run that was queued, with any note on it.
     Started(RunId, Option<String>),
+    /// A plan and the run that repairs it, with what that gives up.
+    Repairing([RunId; 2], Vec<String>),
     Adopted(RunId, Vec<String>),
     Stored {
         entries: Vec<Entry>,

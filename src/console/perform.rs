@@ -33,13 +33,21 @@ pub fn act(state: &mut State, action: Action) -> Option<Effect> {
         Action::Sort => state.screen().grid()?.sort_by_next(),
         Action::Reverse => state.screen().grid()?.reverse(),
         Action::Mark => mark(state, state.selected_run()?.id),
-        Action::Unmark => state.marks.clear(),
+        Action::Unmark => {
+            state.marks.clear();
+            state.plans.set_failed(Vec::new());
+        }
         Action::Compare => compare(state),
         Action::Reference => state.compare.next_reference(),
         Action::Differences => state.compare.only_differences = !state.compare.only_differences,
         Action::NextView if state.tab == Tab::Compare => state.compare.pages.next_view(),
-        Action::NextView => state.plans.next_view(),
+        Action::NextView => state.plans.pages.next_view(),
         Action::OnMap => state.plans.toggle_map(),
+        Action::Fail => match state.plans.toggle_failure() {
+            Ok(next) => state.show_status(next),
+            Err(lack) => state.show_error(lack),
+        },
+        Action::Repair => return state.plans.repair().map_err(|lack| state.show_error(lack)).ok().map(Effect::Ask),
         Action::Build => open_form(state, Purpose::Build(state.selected_run()?.clone().into())),
         Action::Series => open_form(state, Purpose::Series(state.selected_run()?.clone().into())),
         Action::Adopt => open_form(state, Purpose::Adopt),

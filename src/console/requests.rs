@@ -92,6 +92,10 @@ fn carry_out_with(existing: Existing, catalog: &Catalog, config: &Config, reques
             };
             Done::Started(series::enqueue(catalog, spec, later, base.max_moves)?.pop().unwrap_or(base.plan), None)
         }
+        Request::Repair(base, outage) => {
+            let (spec, notes) = crate::runs::repair(catalog, config, &catalog.run(base)?, &outage)?;
+            Done::Repairing([base, spec.enqueue(catalog)?], notes)
+        }
         Request::Adopt { network: name, inventory, equipment } => {
             let mut warnings = Warnings::default();
             Done::Adopted(
@@ -105,7 +109,7 @@ fn carry_out_with(existing: Existing, catalog: &Catalog, config: &Config, reques
         }
         Request::Resume(id) => resume(catalog, id).map(|(run, how)| Done::Started(run, Some(how)))?,
         Request::DeleteRun(id) => crate::runs::delete(catalog, id).map(|()| Done::Said(format!("Deleted {id}.")))?,
-        Request::Export(plans, file) => wrote(catalog.export_plans(&plans, &file, existing)?),
+        Request::Export(plans, file) => wrote(catalog.export_plans(&plans, &file, existing, config.cuts)?),
         Request::Import(import) => {
             let imported = catalog.import(&import)?;
             let warnings = imported.warnings.iter().map(str::to_owned).collect();

@@ -6,6 +6,7 @@ mod import;
 mod priced_plans;
 mod reading_plans;
 mod studies;
+mod what_if;
 
 use proptest::prelude::*;
 

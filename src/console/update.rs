@@ -99,6 +99,12 @@ fn on_reply(state: &mut State, reply: Result<Done, String>) {
             state.runs.list.select_run(id);
             note.into_iter().for_each(|note| state.show_status(note));
         }
+        (Ok(Done::Repairing(plans, notes)), _) => {
+            state.compare.plans = plans.into();
+            state.jump(Tab::Compare);
+            let notes: String = notes.iter().map(|note| format!(" Note: {note}.")).collect();
+            state.show_status(format!("Planning the repair as {}.{notes}", plans[1]));
+        }
         (Ok(Done::Adopted(id, warnings)), _) => {
             state.jump(Tab::Plans);
             state.plans.list.select_run(id);

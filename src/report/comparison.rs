@@ -1,10 +1,25 @@
 //! A comparison as tables.
 
 use super::heads::heads;
-use super::{Label, Reader, Table, total_heading, work_table};
+use super::{Label, Reader, Table, downtime_method, port_kinds, total_heading, work_table};
 use crate::analysis::{Comparison, Line};
 use crate::audit::{Figure, Measure};
 use crate::domain::text::{counted, grouped};
+
+/// The totals that follow the cost in [`Section::Protection`].
+const OF_PROTECTION: [Measure; 8] = {
+    use Measure::*;
+    [
+        CostWithOwned,
+        ExtraCost,
+        MeanDowntime,
+        WorstDowntime,
+        CostPerMinute,
+        WorstLinkFailure,
+        WorstDuctFailure,
+        WorstNodeFailure,
+    ]
+};
 
 /// A group of a comparison's lines.
 #[derive(Clone, Copy, PartialEq)]
@@ -16,11 +31,21 @@ pub enum Section {
     Settings,
     Costs,
     Inputs,
+    /// The price of each level of protection, and what it buys.
+    Protection,
 }
 
 impl Section {
-    pub const ALL: [Self; 7] =
-        [Self::Totals, Self::Nodes, Self::Kinds, Self::Links, Self::Settings, Self::Costs, Self::Inputs];
+    pub const ALL: [Self; 8] = [
+        Self::Totals,
+        Self::Nodes,
+        Self::Kinds,
+        Self::Links,
+        Self::Settings,
+        Self::Costs,
+        Self::Inputs,
+        Self::Protection,
+    ];
 
     /// Its title, and the heading of its first column.
     pub fn titles(self, comparison: &Comparison) -> (&'static str, &'static str) {
@@ -32,6 +57,7 @@ impl Section {
             Self::Settings => ("Settings that differ", "Setting"),
             Self::Costs => ("Cost per node", "Node"),
             Self::Inputs => ("Inputs that differ", "Input"),
+            Self::Protection => ("Price of protection", "Figure"),
         }
     }
 
@@ -43,6 +69,12 @@ impl Section {
             Self::Links => comparison.links.clone(),
             Self::Settings => comparison.settings.clone(),
             Self::Costs => comparison.costs.clone(),
+            Self::Protection => {
+                let cost = [Measure::cost_of(comparison.models[0])];
+                let wanted = cost.iter().chain(&OF_PROTECTION).filter(|_| comparison.weighs_protection);
+                let lines = wanted.filter_map(|measure| comparison.totals.iter().find(|line| line.name == *measure));
+                total_lines(comparison, &lines.cloned().collect::<Vec<_>>(), reader)
+            }
             Self::Inputs => {
                 let named = |noun, line: &Line| Line { name: format!("{noun} {}", line.name), ..line.clone() };
                 let kinds = comparison.inputs.kinds().into_iter();
@@ -52,7 +84,12 @@ impl Section {
     }
 
     pub fn table(self, comparison: &Comparison, reader: Reader) -> Table {
-        side_by_side(comparison, self.titles(comparison).1, &self.lines(comparison, reader))
+        let legend = match self {
+            Self::Kinds => comparison.models.iter().find_map(|&model| port_kinds(model)).map(String::from),
+            Self::Protection => comparison.cuts.map(downtime_method),
+            _ => None,
+        };
+        side_by_side(comparison, self.titles(comparison).1, &self.lines(comparison, reader)).with_legend(legend)
     }
 }
 

@@ -35,7 +35,7 @@ pub fn comparison(comparison: &Comparison) -> Value {
     };
     json!({
         "plans": plans, "notes": notes, "totals": totals.iter().map(total).collect::<Value>(), "nodes": nodes,
-        "kinds": kinds, "links": links, "settings": settings, "work_orders": work_orders, "costs": costs,
+        "kinds": kinds, "links": links, "settings": settings, "work_orders": work_orders, "costs": costs, "availability": comparison.cuts,
         "inputs": { "nodes": inputs.nodes, "links": inputs.links, "demands": inputs.demands },
     })
 }

@@ -6,6 +6,7 @@ pub mod charts;
 mod comparison;
 mod equipment_tables;
 pub mod export;
+mod failure_tables;
 mod heads;
 pub mod json;
 mod labels;
@@ -24,6 +25,9 @@ pub use comparison::{
 };
 use equipment_tables::slot_table;
 pub use equipment_tables::{bill_table, segment_table, type_table};
+pub use failure_tables::{
+    downtime_method, failure_table, service_table, single_points, what_if_json, what_if_summary, what_if_table,
+};
 pub use labels::{Label, Showing, slug};
 pub use legends::{pipe_noun, pipes_title, port_kinds, total_heading};
 pub use own_figures::{own_figures_json, own_figures_table};

@@ -1,9 +1,12 @@
 //! The tables of one plan.
 
-use super::{Label, Table, bill_table, pipes_title, segment_table, slot_table, table, total_heading, type_table};
-use crate::analysis::{self, ComparedPlan, Failure, Hop, Part};
+use super::{
+    Label, Table, bill_table, failure_table, pipes_title, port_kinds, segment_table, service_table, slot_table, table,
+    total_heading, type_table,
+};
+use crate::analysis::{self, ComparedPlan, Cuts, Hop, Outage, Outcome, Part};
 use crate::audit::{Audited, Figure, Measure, Totals};
-use crate::domain::{EquipmentList, Frequency, Interval, Model, Rate, TransponderType, chain, gigahertz};
+use crate::domain::{DemandIx, EquipmentList, Frequency, Interval, Model, Rate, TransponderType, chain, gigahertz};
 use crate::formats::plan_file::Solution;
 use crate::solve::Settings;
 
@@ -16,12 +19,14 @@ pub struct LabelledPlan {
     pub origin: Vec<(String, String)>,
     /// A warning about its run.
     pub caveat: Option<String>,
+    /// What its downtime is worked out from.
+    pub cuts: Option<Cuts>,
     pub solution: Solution,
 }
 
 impl LabelledPlan {
     pub fn of_file(label: &str, solution: Solution) -> Self {
-        Self { label: label.into(), name: label.into(), origin: Vec::new(), caveat: None, solution }
+        Self { label: label.into(), name: label.into(), origin: Vec::new(), caveat: None, cuts: None, solution }
     }
 
     pub fn plan(&self) -> &Audited {
@@ -41,17 +46,30 @@ impl LabelledPlan {
             };
             settings.splice(place..=place, types.map(line));
         }
+        settings.extend(protection(plan).map(|level| ("protection".into(), level)));
         let (label, name, caveat) = (self.label.clone(), self.name.clone(), self.caveat.clone());
         ComparedPlan {
             label,
             name,
             caveat,
+            cuts: self.cuts,
             plan,
             bound: *bound,
             seconds: trace.last().map(|point| point.seconds),
             settings,
         }
     }
+}
+
+/// How the traffic is protected, if any is: `shared`, or `40% dedicated`.
+fn protection(plan: &Audited) -> Option<String> {
+    let levels = analysis::protected_shares(plan.problem()).into_iter().zip(["dedicated", "shared"]);
+    let word = |(share, level): (f64, &str)| match share {
+        1.0 => level.into(),
+        _ => format!("{:.0}% {level}", (share * 100.0).clamp(1.0, 99.0)),
+    };
+    let words: Vec<String> = levels.filter(|&(share, _)| share > 0.0).map(word).collect();
+    (!words.is_empty()).then(|| words.join(", "))
 }
 
 type Title = fn(Model) -> &'static str;
@@ -97,7 +115,7 @@ const PLAN_TABLES: &[PlanTable] = &[
         name: "totals",
         key: None,
         page: Some((6, |_| "Summary")),
-        make: |it, in_full| totals_table(&it.solution, in_full),
+        make: |it, in_full| if in_full { totals_table(&it.solution, true) } else { summary_table(it) },
     },
     PlanTable {
         name: "pipes",
@@ -106,12 +124,18 @@ const PLAN_TABLES: &[PlanTable] = &[
         make: |it, in_full| pipe_table(it.plan(), 0..it.plan().plan().pipes.len(), in_full),
     },
     PlanTable { name: "flows", key: None, page: None, make: |it, _| flow_table(it.plan()) },
+    PlanTable {
+        name: "services",
+        key: Some("services"),
+        page: Some((5, |_| "Services")),
+        make: |it, _| service_table(it.plan(), it.cuts),
+    },
     PlanTable { name: "waves", key: Some("links"), page: Some((3, |_| "Links")), make: |it, _| link_table(it.plan()) },
     PlanTable {
         name: "failures",
         key: Some("failures"),
         page: Some((5, |_| "Failures")),
-        make: |it, _| failure_table(it.plan(), &analysis::failures(it.plan())),
+        make: |it, _| failure_table(&analysis::failures(it.plan())),
     },
     PlanTable { name: "unserved", key: None, page: Some((0, |_| "Unserved")), make: |it, _| unserved_table(it.plan()) },
     PlanTable { name: "settings", key: None, page: Some((7, |_| "Settings")), make: settings_table },
@@ -124,7 +148,7 @@ fn chain(ids: impl IntoIterator<Item = impl ToString>) -> Option<String> {
 }
 
 /// The start and the end. A slot is a number, and any other time is text.
-fn times(plan: &Audited, during: Option<Interval>) -> Option<(Figure, Figure)> {
+pub(super) fn times(plan: &Audited, during: Option<Interval>) -> Option<(Figure, Figure)> {
     let times = plan.problem().demand_set().times();
     let time = |instant| match u64::try_from(instant) {
         Ok(slot) if times.is_slot() => Figure::Id(slot),
@@ -147,6 +171,17 @@ pub fn totals_table(solution: &Solution, for_export: bool) -> Table {
         "Figure" => if for_export { Label::of(&measure).name } else { total_heading(&measure, model) },
         "Value" => figure,
     }
+}
+
+/// For people: the totals, the downtime, and the algorithm's own figures.
+pub fn summary_table(plan: &LabelledPlan) -> Table {
+    let mut table = totals_table(&plan.solution, false);
+    for (measure, figure) in plan.cuts.into_iter().flat_map(|cuts| analysis::downtime_totals(plan.plan(), cuts)) {
+        table.push([Label::of(&measure).heading.into(), figure]);
+        table.legend = plan.cuts.map(super::downtime_method);
+    }
+    table.rows.extend(super::own_figures_table(&plan.solution).rows);
+    table
 }
 
 /// The bill of materials with a row per node, and the row of the whole network.
@@ -174,7 +209,7 @@ pub fn port_table_and_total(plan: &Audited) -> (Table, Vec<Figure>) {
 }
 
 pub fn port_table(plan: &Audited) -> Table {
-    port_table_and_total(plan).0
+    port_table_and_total(plan).0.with_legend(port_kinds(plan.problem().rules().model))
 }
 
 /// The pipes at these places. In full, it has what it takes to build each: its very links, and its carriers.
@@ -225,6 +260,8 @@ pub fn flow_table(plan: &Audited) -> Table {
         "Hops" => flow.pipes.len() as u64,
         "Pipes" as "Chain" => chain(&flow.pipes),
         "Backup" => chain(&flow.backup),
+        "Protected" => demand.protection.word(),
+        "Max ms" => demand.max_ms.map(|limit| Figure::Number(limit.as_ms())),
     }
     .without_empty_columns()
 }
@@ -250,21 +287,6 @@ pub fn link_table(plan: &Audited) -> Table {
     }
     .without_empty_columns()
     .with_parts(network.link_indices().map(Part::Link))
-}
-
-pub fn failure_table(plan: &Audited, failures: &[Failure]) -> Table {
-    let network = plan.problem().network();
-    table! { for failure in failures;
-        failure "Failure" => match failure.part {
-            Part::Link(link) => Some(network.spell_link(link)),
-            Part::Node(node) => Some(network[node].name.clone()),
-            Part::Pipe(_) | Part::Demand(_) => None,
-        },
-        kind "Kind" => if failure.is_of_link() { "link" } else { "node" },
-        lost_gbps "Lost Gb/s" => failure.lost,
-        saved_gbps "Saved Gb/s" => failure.saved,
-    }
-    .with_parts(failures.iter().map(|failure| failure.part))
 }
 
 pub fn unserved_table(plan: &Audited) -> Table {
@@ -310,6 +332,10 @@ pub fn details(plan: &Audited, part: Part) -> (String, Table) {
     let spell =
         |hop: &Hop| format!("{} of {}{}", hop.number.0, hop.number.1, if hop.is_backup { ", backup" } else { "" });
     let title = pipes_title(problem.rules().model);
+    let hops_of = |demand: DemandIx, hops: Vec<Hop>| {
+        let table = table! { for hop in &hops; "Hop" => spell(hop), "Count" => hop.flow.count, }.beside(pipes());
+        (format!("Hops of {}", problem[demand].id), table.with_parts(hops.iter().map(|hop| Part::Pipe(hop.pipe))))
+    };
     match part {
         Part::Node(node) => (format!("{title} at {}", network[node].name), pipes()),
         Part::Link(link) => (format!("{title} on {}", network[link].id), pipes()),
@@ -328,10 +354,18 @@ pub fn details(plan: &Audited, part: Part) -> (String, Table) {
             };
             (format!("Riders of {id}"), table.with_parts(hops.iter().map(|hop| Part::Demand(hop.flow.demand))))
         }
-        Part::Demand(demand) => {
-            let hops = analysis::hops(plan, |flow| flow.demand == demand);
-            let table = table! { for hop in &hops; "Hop" => spell(hop), "Count" => hop.flow.count, }.beside(pipes());
-            (format!("Hops of {}", problem[demand].id), table.with_parts(hops.iter().map(|hop| Part::Pipe(hop.pipe))))
+        Part::Risk(risk) => (format!("{title} cut by {}", Outage::of(network, [risk]).names().concat()), pipes()),
+        Part::Demand(demand) => hops_of(demand, analysis::hops(plan, |flow| flow.demand == demand)),
+        Part::Flow(place) => {
+            let flow = &plan.plan().flows[place];
+            hops_of(flow.demand, analysis::hops(plan, |other| other == flow))
         }
     }
+}
+
+/// The pipes that requests ride after a failure or, if they are lost, those that they rode.
+pub fn outcome_details(plan: &Audited, outcome: &Outcome) -> (String, Table) {
+    let flow = &plan.plan().flows[outcome.flow];
+    let Some(chain) = plan.follow(flow.demand, &outcome.chain) else { return details(plan, Part::Flow(outcome.flow)) };
+    (format!("New hops of {}", plan.problem()[flow.demand].id), pipe_table(plan, chain.pipes.into_iter(), false))
 }

@@ -34,6 +34,8 @@ pub struct Table {
     pub rows: Vec<Vec<Figure>>,
     /// The part of a plan or a network that each row stands for, if they do.
     pub parts: Vec<Part>,
+    /// What people need to know to read it.
+    pub legend: Option<String>,
 }
 
 impl Table {
@@ -49,6 +51,10 @@ impl Table {
 
     pub fn with_parts(self, parts: impl IntoIterator<Item = Part>) -> Self {
         Self { parts: parts.into_iter().collect(), ..self }
+    }
+
+    pub fn with_legend(self, legend: Option<impl Into<String>>) -> Self {
+        Self { legend: legend.map(Into::into), ..self }
     }
 
     /// Puts another table's columns to the right of this one's.

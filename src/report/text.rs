@@ -9,7 +9,7 @@ use crate::audit::Figure;
 use crate::domain::text::harmless;
 use crate::formats::inert;
 
-/// Aligned columns, with numbers to the right. Empty headings leave out the header line.
+/// Aligned columns, with numbers to the right. Empty headings leave out the header line. Any legend follows.
 pub fn write_table(table: &Table, out: &mut dyn Write) -> io::Result<()> {
     let headings = table.columns.iter().map(|column| column.heading.clone());
     let header = Some(headings.collect::<Vec<_>>()).filter(|all| all.iter().any(|heading| !heading.is_empty()));
@@ -26,7 +26,7 @@ pub fn write_table(table: &Table, out: &mut dyn Write) -> io::Result<()> {
         };
         writeln!(out, "{}", line.iter().zip(&layouts).map(pad).collect::<Vec<_>>().join("  ").trim_end())?;
     }
-    Ok(())
+    table.legend.iter().try_for_each(|legend| writeln!(out, "{}", harmless(legend)))
 }
 
 /// Users' text, made to stay text.
@@ -43,7 +43,8 @@ pub fn write_markdown(table: &Table, out: &mut dyn Write) -> io::Result<()> {
         .map(|column| if table.is_numeric(column) { "---:" } else { "---" }.to_owned())
         .collect();
     let rows = table.rows.iter().map(|row| row.iter().map(|figure| markdown_text(&figure.to_string())).collect());
-    [header, rule].into_iter().chain(rows).try_for_each(|cells| writeln!(out, "| {} |", cells.join(" | ")))
+    [header, rule].into_iter().chain(rows).try_for_each(|cells| writeln!(out, "| {} |", cells.join(" | ")))?;
+    table.legend.iter().try_for_each(|legend| writeln!(out, "\n{}", markdown_text(legend)))
 }
 
 /// Writes rows as CSV, in which no cell is a formula.

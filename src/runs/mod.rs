@@ -4,6 +4,7 @@ mod fallback;
 mod heartbeat;
 mod lease;
 mod queue;
+mod repair;
 mod resume;
 pub mod slurm;
 mod sources;
@@ -13,6 +14,7 @@ mod watch;
 
 pub use lease::{delete, log, mark_interrupted};
 pub use queue::Pool;
+pub use repair::repair;
 pub use resume::{Resumption, resume};
 pub use sources::{BasePlan, Sources};
 pub use spec::{BaseSource, CheckedSpec, RunSpec};

@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 
 use proptest::test_runner::{Config, RngSeed};
 
-pub use random::{any_change, any_problem, any_route_rules};
+pub use random::{any_change, any_problem, any_protection, any_route_rules};
 pub use reading::{Reading, import, open_document, read_files, sample, sample_bytes, workbook, xlsx, zipped};
 
 use crate::audit::{self, Audited};

@@ -5,7 +5,9 @@ use std::sync::Arc;
 use proptest::prelude::*;
 
 use super::rules_of;
-use crate::domain::{DemandRow, DemandSet, Length, Link, Model, Network, NodeIx, Problem, Rate, Rules};
+use crate::domain::{
+    Delay, DemandRow, DemandSet, Disjoint, Length, Link, Model, Network, NodeIx, Problem, Protection, Rate, Rules,
+};
 
 /// Up to seven nodes, mostly but not always joined, with parallel links and some links' own wavelength limits.
 fn any_network() -> impl Strategy<Value = Network> {
@@ -170,4 +172,36 @@ impl Change {
         }
         Arc::new(Problem::new(network.into(), demands.into(), problem.rules().clone()).unwrap())
     }
+}
+
+/// A problem with links in ducts, and its first rows with backups of any kind and with limits on delay.
+pub fn any_protection(problem: Arc<Problem>, rows: usize) -> impl Strategy<Value = Arc<Problem>> {
+    let ducts = prop::collection::vec(prop::sample::select(vec!["", "", "", "east", "west", "east west"]), 40);
+    let levels =
+        prop::sample::select(vec![Protection::None, Protection::Dedicated, Protection::Shared, Protection::Shared]);
+    let demands = prop::collection::vec((levels, prop::option::weighted(0.25, 1..4u64)), rows);
+    (ducts, demands, any::<bool>()).prop_map(move |(ducts, demands, by_node)| {
+        let (old, mut network) = (problem.network(), Network::default());
+        old.nodes().iter().for_each(|node| _ = network.ensure_node(&node.name).unwrap());
+        for (link, ducts) in old.links().iter().zip(ducts.iter().cycle()) {
+            network.add_link(Link { risks: ducts.parse().unwrap(), ..link.clone() }).unwrap();
+        }
+        let longest =
+            old.links().iter().map(|link| link.km).collect::<Option<Vec<_>>>().and_then(|all| all.into_iter().max());
+        let row = |(row, (protection, links)): (&DemandRow, (Protection, Option<u64>))| DemandRow {
+            protection: if problem.rules().model.shares_backups() {
+                protection
+            } else {
+                protection.min(Protection::Dedicated)
+            },
+            max_ms: links
+                .zip(longest)
+                .map(|(links, each)| Delay::of(Length::from_millimetres(links * each.millimetres()))),
+            ..row.clone()
+        };
+        let demands = DemandSet::from_rows(problem.demand_set().rows().iter().zip(demands).map(row)).unwrap();
+        let rules =
+            Rules { disjoint: if by_node { Disjoint::Node } else { Disjoint::Link }, ..problem.rules().clone() };
+        Arc::new(Problem::new(network.into(), demands.into(), rules).unwrap())
+    })
 }

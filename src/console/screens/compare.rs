@@ -54,7 +54,6 @@ impl CompareView {
         let page = |name, section: Section| Page::table(name, section.table(&comparison, Reader::Person));
         let mut settings = Section::Settings.table(&comparison, Reader::Person);
         settings.columns[0].heading = "Setting that differs".into();
-        let kinds = comparison.models.iter().find_map(|&model| report::port_kinds(model));
         let work = match &comparison.work_orders[..] {
             [Some(order)] => work_page("Work order", order, [0, 1].map(|place| (place, plans[place].1.plan()))),
             orders => {
@@ -66,9 +65,10 @@ impl CompareView {
         notes.extend(only_differences.then(|| "Only differences are shown.".into()));
         let has_inputs = comparison.inputs.kinds().iter().any(|(_, lines)| !lines.is_empty());
         let pages = [
+            comparison.weighs_protection.then(|| page("Protection", Section::Protection)),
             comparison.counts_slots.then(|| page("Cost", Section::Costs).with_bars()),
             Some(page("Ports", Section::Nodes).with_bars()),
-            Some(page("Port kinds", Section::Kinds).with_bars().with_legend(kinds)),
+            Some(page("Port kinds", Section::Kinds).with_bars()),
             Some(page(if comparison.counts_slots { "Slots" } else { "Waves" }, Section::Links).with_bars()),
             Some(work),
             Some(page("Totals", Section::Totals)),

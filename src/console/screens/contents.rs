@@ -87,7 +87,10 @@ impl Contents {
     /// The end points of a demand.
     pub fn ends_of(&self, row: usize) -> Footprint {
         let ends = self.demands.iter().flat_map(|demands| [&demands.rows()[row].source, &demands.rows()[row].target]);
-        Footprint { nodes: ends.filter_map(|name| self.network.as_ref()?.find_node(name)).collect(), links: Vec::new() }
+        Footprint {
+            nodes: ends.filter_map(|name| self.network.as_ref()?.find_node(name)).collect(),
+            ..Footprint::default()
+        }
     }
 }
 

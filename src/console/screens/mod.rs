@@ -6,6 +6,7 @@ pub mod contents;
 pub mod plans;
 pub mod runs;
 pub mod studies;
+mod what_if;
 mod work;
 
 use ratatui::Frame;

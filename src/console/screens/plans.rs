@@ -8,9 +8,10 @@ use ratatui::Frame;
 use ratatui::layout::{Constraint, Layout, Margin, Rect};
 use ratatui::text::{Line, Span, Text};
 
+use super::what_if::{failures_page, map_page};
 use super::work::work_page;
 use super::{Pane, Shared, WIDE, wrapped_step};
-use crate::analysis::{Footprint, WorkOrder, unlimited_detour};
+use crate::analysis::{self, Cuts, WhatIf, WorkOrder, unlimited_detour};
 use crate::audit::{Audited, Figure, Measure, Totals};
 use crate::console::action::Motion;
 use crate::console::message::Listing;
@@ -23,6 +24,7 @@ use crate::console::widgets::spectrum::{SpectrumChart, Zoom};
 use crate::console::widgets::{draw_hint, name_value_lines, panel, title, wrap};
 use crate::domain::Model;
 use crate::domain::text::harmless;
+use crate::formats::clip;
 use crate::report::{self, PICTURES_RANK, table, tables_of};
 use crate::store::{Catalog, Run, RunId};
 use crate::studies::series;
@@ -34,9 +36,9 @@ pub struct PlanView {
 }
 
 /// What the screen keeps of the plan that its pages belong to.
-struct Shown {
-    id: RunId,
-    plan: Audited,
+pub(super) struct Shown {
+    pub id: RunId,
+    pub plan: Audited,
     /// The plan that it is built on, into which its work order leads too.
     base: Option<Audited>,
     totals: Totals,
@@ -45,11 +47,12 @@ struct Shown {
 }
 
 impl PlanView {
-    pub fn of(catalog: &Catalog, listing: &Listing, run: &Run) -> Result<Self> {
-        let labelled = catalog.labelled(run)?;
+    pub fn of(catalog: &Catalog, listing: &Listing, run: &Run, cuts: Cuts) -> Result<Self> {
+        let labelled = catalog.labelled(run, cuts)?;
         let (plan, model) = (labelled.plan(), run.settings.rules.model);
         let map = Arc::new(Map::new(plan.problem().network(), &plan.link_loads()));
-        let mut pictures = vec![Page::new("Map", Body::Map(map.clone()))];
+        let failures = analysis::failures(plan);
+        let mut pictures = vec![map_page(&map, plan, &failures)];
         match model {
             Model::Ports | Model::Wavelengths => {
                 pictures.push(Page::new("Waves", Body::Heatmap(Heatmap::of_wavelengths(plan))))
@@ -71,8 +74,11 @@ impl PlanView {
         let mut pages: Vec<_> = pictures.into_iter().map(|page| (PICTURES_RANK, page)).collect();
         for table in tables_of(model).filter(|table| table.name != "unserved" || !plan.plan().is_complete()) {
             let Some((rank, title)) = table.page else { continue };
-            let legend = report::port_kinds(model).filter(|_| table.name == "ports");
-            pages.push((rank, Page::table(title(model), (table.make)(&labelled, false)).with_legend(legend)));
+            let page = match table.name {
+                "failures" => failures_page(&failures),
+                _ => Page::table(title(model), (table.make)(&labelled, false)),
+            };
+            pages.push((rank, page));
         }
         pages.sort_by_key(|(rank, _)| *rank);
         let (totals, pages) = (report::totals_of(&labelled.solution), pages.into_iter().map(|it| it.1).collect());
@@ -113,8 +119,10 @@ fn plan_tree(listing: &Listing) -> Vec<(String, &Run)> {
 #[derive(Default)]
 pub struct PlansScreen {
     pub list: Grid,
-    shown: Option<Shown>,
-    pages: Pages,
+    pub(super) shown: Option<Shown>,
+    /// What has been made to fail, with its summary.
+    pub(super) what_if: Option<(WhatIf, String)>,
+    pub pages: Pages,
     pub in_pages: bool,
 }
 
@@ -134,8 +142,10 @@ impl PlansScreen {
     }
 
     pub fn show(&mut self, view: PlanView) {
+        let is_same = self.shown.as_ref().is_some_and(|shown| shown.id == view.shown.id);
+        let (failed, page) = (if is_same { self.failed() } else { Vec::new() }, self.pages.current());
         self.pages.replace(view.pages);
-        if self.shown.as_ref().is_none_or(|shown| shown.id != view.shown.id) {
+        if !is_same {
             self.pages.rewind();
             // What is left out matters more than whatever page was open.
             if !view.shown.plan.plan().is_complete() {
@@ -143,10 +153,15 @@ impl PlansScreen {
             }
         }
         self.shown = Some(view.shown);
+        self.set_failed(failed);
+        if self.what_if.is_some() {
+            self.pages.turn_to(page.min(self.pages.count() - 1));
+        }
     }
 
-    pub fn next_view(&mut self) {
-        self.pages.next_view();
+    /// The selected plan, once it is loaded.
+    pub(super) fn current(&self) -> Option<&Shown> {
+        self.shown.as_ref().filter(|shown| Some(shown.id) == self.list.selected_run())
     }
 
     pub fn toggle_map(&mut self) {
@@ -176,9 +191,9 @@ impl Pane for PlansScreen {
     }
 
     fn draw_focused(&self, shared: Shared, frame: &mut Frame, area: Rect) {
-        match self.shown.as_ref().filter(|shown| self.in_pages && Some(shown.id) == self.list.selected_run()) {
+        match self.current().filter(|_| self.in_pages) {
             Some(Shown { plan, .. }) => {
-                let highlight = &self.pages.highlighted().map(|part| Footprint::of(plan, part)).unwrap_or_default();
+                let highlight = &self.footprint(plan);
                 let view = View { focused: true, log_time: false, highlight, empty: "None." };
                 self.pages.draw(&view, shared.theme, frame, area);
             }
@@ -194,6 +209,9 @@ impl Pane for PlansScreen {
     }
 
     fn open(&mut self) {
+        if self.in_pages && self.open_what_if() {
+            return;
+        }
         if let (true, Some(Lead::Part { plan, part }), Some(shown)) = (self.in_pages, self.pages.lead(), &self.shown) {
             let base = shown.base.as_ref().filter(|_| plan > 0);
             let (title, table) = report::details(base.unwrap_or(&shown.plan), part);
@@ -222,7 +240,7 @@ pub fn draw(screen: &PlansScreen, shared: Shared, frame: &mut Frame, area: Rect)
     draw_list(screen, shared, frame, top);
 
     let Some(run) = selected else { return };
-    let Some(Shown { plan, totals, advice, map, .. }) = screen.shown.as_ref().filter(|it| it.id == run.id) else {
+    let Some(Shown { plan, totals, advice, map, .. }) = screen.current() else {
         return draw_hint("Loading…", frame, below);
     };
     // On a small terminal, the pages after the first need the room.
@@ -233,8 +251,13 @@ pub fn draw(screen: &PlansScreen, shared: Shared, frame: &mut Frame, area: Rect)
         [above, below] = Layout::vertical([height, Constraint::Fill(1)]).areas(below);
         frame.render_widget(Text::from_iter(lines).style(theme.warning), above.inner(Margin::new(2, 0)));
     }
-    let highlighted = screen.pages.highlighted().filter(|_| screen.in_pages);
-    let highlight = highlighted.map(|part| Footprint::of(plan, part)).unwrap_or_default();
+    if let Some((_, summary)) = &screen.what_if {
+        let line;
+        [line, below] = Layout::vertical([Constraint::Length(1), Constraint::Fill(1)]).areas(below);
+        let summary = clip(&harmless(summary), usize::from(line.width).saturating_sub(3)).into_owned();
+        frame.render_widget(Span::styled(format!("  {summary}"), theme.bad), line);
+    }
+    let highlight = screen.footprint(plan);
     let spell = |(measure, figure): &(Measure, Figure)| {
         (report::total_heading(measure, run.settings.rules.model), figure.to_string())
     };
@@ -262,7 +285,7 @@ pub fn draw(screen: &PlansScreen, shared: Shared, frame: &mut Frame, area: Rect)
                 column,
             );
         }
-    } else {
+    } else if screen.what_if.is_none() {
         let line;
         [line, below] = Layout::vertical([Constraint::Length(1), Constraint::Fill(1)]).areas(below);
         let mut headline = Line::default();

@@ -16,6 +16,13 @@ fn a_plan_opens_on_its_bill_and_its_spectrum_leads_to_a_lightpaths_riders() {
         assert!(!screen.replace("? help", "").contains('?'), "{screen}");
     }
     console.shows("|191.4").shows(" THz, slots 0-").press("enter").shows("Riders of");
-    console.press("esc esc").add_run("direct", &[], RunStatus::Done);
+    console.press("esc esc").shows("  Gap ").add_run("direct", &[], RunStatus::Done);
     console.press("g space j space c").shows("The models differ").shows("[Ports]");
+}
+
+#[test]
+fn a_comparison_of_plans_in_money_opens_on_money() {
+    let (mut console, rules) = (Console::new(), [("model", "equipment"), ("wavelengths", "0"), ("transponders", LIST)]);
+    console.add_run("direct", &rules, RunStatus::Done).add_run("opaque", &rules, RunStatus::Done);
+    console.press("3 G space g space c").shows("[Cost]").shows("Cost to buy").shows("Transponder cost");
 }

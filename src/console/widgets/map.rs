@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use ratatui::Frame;
 use ratatui::layout::Rect;
-use ratatui::style::Color;
+use ratatui::style::{Color, Style};
 use ratatui::symbols::Marker;
 use ratatui::text::{Line, Span};
 use ratatui::widgets::canvas::{Canvas, Context, Points};
@@ -21,6 +21,22 @@ use crate::report::layout;
 /// Lighter links are dotted more thinly, so that load shows without colour. These are the dots between drawn ones.
 const GAPS: [usize; 3] = [4, 2, 1];
 const LONGEST_LABEL: usize = 14;
+/// The dots of a dash, and of the gap after it.
+const DASH: usize = 3;
+
+/// How a link is drawn, in the order in which links cover one another.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+enum Stroke {
+    /// By its load.
+    Plain,
+    Down,
+    /// Thick dashes, for a backup or a former route.
+    Second,
+    Selected,
+}
+
+/// A column and a row.
+type Cell = (u16, u16);
 
 pub struct Map {
     names: Vec<String>,
@@ -55,6 +71,14 @@ impl Map {
         }
     }
 
+    /// The mean of these nodes' places.
+    pub fn middle_of(&self, nodes: &[NodeIx]) -> (f64, f64) {
+        let mean = |axis: fn((f64, f64)) -> f64| {
+            nodes.iter().map(|node| axis(self.places[node.index()])).sum::<f64>() / nodes.len().max(1) as f64
+        };
+        (mean(|place| place.0), mean(|place| place.1))
+    }
+
     /// Each node's cell. A cell is twice as tall as it is wide; the map keeps its shape, within reason.
     fn cells(&self, area: Rect) -> Vec<(u16, u16)> {
         let extent = |axis: fn(&(f64, f64)) -> f64| {
@@ -85,33 +109,31 @@ impl Map {
             self.cells(area),
             if self.busiest.is_some() { [theme.faint, theme.good, theme.warning] } else { [theme.faint; 3] },
         );
-        let highlighted_links: HashSet<&LinkIx> = highlight.links.iter().collect();
+        let mut strokes = vec![Stroke::Plain; self.links.len()];
+        highlight.outage.links.iter().for_each(|link| strokes[link.index()] = Stroke::Down);
+        highlight.backup.iter().chain(&highlight.former).for_each(|link| strokes[link.index()] = Stroke::Second);
+        highlight.links.iter().for_each(|link| strokes[link.index()] = Stroke::Selected);
         // In braille dots, from the bottom left.
         let dot = |(x, y): (u16, u16)| (f64::from(x - area.x) * 2.0 + 0.5, f64::from(area.bottom() - y) * 4.0 - 2.5);
         let paint = |context: &mut Context| {
-            for on_top in [false, true] {
-                for (_, &(a, b, shade)) in self
-                    .links
-                    .iter()
-                    .enumerate()
-                    .filter(|(link, _)| highlighted_links.contains(&LinkIx::new(*link)) == on_top)
-                {
+            for stroke in [Stroke::Plain, Stroke::Down, Stroke::Second, Stroke::Selected] {
+                for (&(a, b, shade), _) in self.links.iter().zip(&strokes).filter(|(_, own)| **own == stroke) {
                     let ((x, y), (far_x, far_y)) = (dot(cells[a]), dot(cells[b]));
                     let steps = (far_x - x).abs().max((far_y - y).abs()).max(1.0);
-                    let along = (0..=steps as usize)
-                        .step_by(if on_top { 1 } else { GAPS[shade] })
-                        .map(|step| step as f64 / steps);
+                    let (style, is_drawn): (Style, &dyn Fn(&usize) -> bool) = match stroke {
+                        Stroke::Plain => (shades[shade], &|step| step.is_multiple_of(GAPS[shade])),
+                        Stroke::Down => (theme.bad, &|step| step.is_multiple_of(GAPS[0])),
+                        Stroke::Second => (theme.series[1], &|step| (step / DASH).is_multiple_of(2)),
+                        Stroke::Selected => (theme.accent, &|_| true),
+                    };
+                    let along = (0..=steps as usize).filter(is_drawn).map(|step| step as f64 / steps);
                     let mut dots: Vec<(f64, f64)> =
                         along.map(|share| (x + (far_x - x) * share, y + (far_y - y) * share)).collect();
-                    // The selection is drawn twice as thick.
-                    let thickness = if (far_x - x).abs() > (far_y - y).abs() { (0.0, 1.0) } else { (1.0, 0.0) };
-                    dots.extend(
-                        dots.clone().into_iter().filter(|_| on_top).map(|(x, y)| (x + thickness.0, y + thickness.1)),
-                    );
-                    context.draw(&Points {
-                        coords: &dots,
-                        color: if on_top { theme.accent } else { shades[shade] }.fg.unwrap_or(Color::Reset),
-                    });
+                    if stroke >= Stroke::Second {
+                        let (right, up) = if (far_x - x).abs() > (far_y - y).abs() { (0.0, 1.0) } else { (1.0, 0.0) };
+                        dots.extend(dots.clone().into_iter().map(|(x, y)| (x + right, y + up)));
+                    }
+                    context.draw(&Points { coords: &dots, color: style.fg.unwrap_or(Color::Reset) });
                 }
             }
         };
@@ -124,19 +146,41 @@ impl Map {
                 .paint(paint),
             area,
         );
-        self.draw_nodes(&cells, &highlight.nodes.iter().copied().collect(), theme, frame, area);
+        let middle = |link: &LinkIx| {
+            let (a, b) = (cells[self.links[link.index()].0], cells[self.links[link.index()].1]);
+            (a.0.midpoint(b.0), a.1.midpoint(b.1))
+        };
+        let failed_nodes = highlight.outage.nodes.iter().map(|node| cells[node.index()]);
+        let crosses: Vec<(u16, u16)> = highlight.outage.links.iter().map(middle).chain(failed_nodes).collect();
+        self.draw_nodes((&cells, &crosses), &highlight.nodes.iter().copied().collect(), theme, frame, area);
+        for (x, y) in crosses {
+            frame.render_widget(Span::styled("X", theme.bad.patch(theme.selected)), Rect::new(x, y, 1, 1));
+        }
         if let Some(busiest) = self.busiest {
+            let line = Rect { y: area.bottom(), height: 1, ..area };
             let key = |(third, sample): (u64, &str)| {
                 Span::styled(format!(" {sample} ≤{}", busiest * third / 3), shades[third as usize - 1])
             };
-            let legend = [Span::raw("waves")].into_iter().chain([(1, "⠂ ⠂"), (2, "⠂⠂⠂"), (3, "⠒⠒⠒")].map(key));
-            frame.render_widget(Line::from_iter(legend).right_aligned(), Rect { y: area.bottom(), height: 1, ..area });
+            let loads = [Span::raw("waves")].into_iter().chain([(1, "⠂ ⠂"), (2, "⠂⠂⠂"), (3, "⠒⠒⠒")].map(key));
+            let (loads, routes) = (Line::from_iter(loads), route_key(highlight, theme));
+            // Where only one key fits, that of the routes matters more.
+            if loads.width() + routes.width() < line.width.into() {
+                frame.render_widget(loads.right_aligned(), line);
+            }
+            frame.render_widget(routes, line);
         }
     }
 
     /// A label takes the first free place around its node, and is left out if there is none. Selected nodes choose first.
-    fn draw_nodes(&self, cells: &[(u16, u16)], chosen: &HashSet<NodeIx>, theme: &Theme, frame: &mut Frame, area: Rect) {
-        let mut taken: HashSet<(i32, i32)> = cells.iter().map(|&(x, y)| (x.into(), y.into())).collect();
+    fn draw_nodes(
+        &self,
+        (cells, crosses): (&[Cell], &[Cell]),
+        chosen: &HashSet<NodeIx>,
+        theme: &Theme,
+        frame: &mut Frame,
+        area: Rect,
+    ) {
+        let mut taken: HashSet<(i32, i32)> = cells.iter().chain(crosses).map(|&(x, y)| (x.into(), y.into())).collect();
         let mut order: Vec<(bool, usize)> =
             (0..cells.len()).map(|node| (!chosen.contains(&NodeIx::new(node)), node)).collect();
         order.sort_unstable();
@@ -180,4 +224,16 @@ impl Map {
             }
         }
     }
+}
+
+/// The key to a service's two routes, and to what has failed.
+fn route_key(Footprint { links, backup, former, outage, .. }: &Footprint, theme: &Theme) -> Line<'static> {
+    let entries = [
+        (!backup.is_empty(), " ⠶⠶⠶ working ", theme.accent),
+        (!backup.is_empty(), " ⠶ ⠶ backup ", theme.series[1]),
+        (!former.is_empty() && !links.is_empty(), " ⠶⠶⠶ new ", theme.accent),
+        (!former.is_empty(), " ⠶ ⠶ former ", theme.series[1]),
+        (!outage.failed.is_empty(), " X down ", theme.bad),
+    ];
+    entries.into_iter().filter(|entry| entry.0).map(|(_, text, style)| Span::styled(text, style)).collect()
 }

@@ -6,6 +6,7 @@ pub mod heatmap;
 pub mod map;
 pub mod pages;
 pub mod plot;
+pub mod risk_map;
 pub mod spectrum;
 
 use ratatui::Frame;

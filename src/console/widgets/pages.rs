@@ -12,6 +12,7 @@ use super::chart::Chart;
 use super::grid::{Grid, GridStyle, Rows};
 use super::heatmap::Heatmap;
 use super::map::Map;
+use super::risk_map::RiskMap;
 use super::spectrum::SpectrumChart;
 use super::{draw_hint, panel, wrap};
 use crate::analysis::{Footprint, Part};
@@ -34,6 +35,8 @@ pub enum Lead {
     },
     /// The work order that leads to a plan.
     Work(usize),
+    /// An outcome of the what-if, by its place.
+    Outcome(usize),
 }
 
 pub enum Body {
@@ -41,6 +44,7 @@ pub enum Body {
     Table(Box<Grid>, Vec<Option<Lead>>),
     Chart(Chart),
     Map(Arc<Map>),
+    Risks(RiskMap),
     Heatmap(Heatmap),
     Spectrum(SpectrumChart),
 }
@@ -52,13 +56,16 @@ pub struct Page {
     view: &'static str,
     others: VecDeque<Page>,
     legend: Option<String>,
+    /// The keys that matter here, for the border.
+    hint: &'static str,
     /// The columns whose cells are spelt out below the page, each with its heading.
     long_columns: Vec<(usize, String)>,
 }
 
 impl Page {
     pub fn new(name: &str, body: Body) -> Self {
-        Self { name: name.into(), body, view: "", others: VecDeque::new(), legend: None, long_columns: Vec::new() }
+        let (view, others, legend, hint, long_columns) = Default::default();
+        Self { name: name.into(), body, view, others, legend, hint, long_columns }
     }
 
     pub fn table(name: &str, table: Table) -> Self {
@@ -72,10 +79,10 @@ impl Page {
     }
 
     pub fn leading(name: &str, table: Table, leads: Vec<Option<Lead>>) -> Self {
-        let table = table.for_people();
+        let (legend, table) = (table.legend.clone(), table.for_people());
         let long = table.columns.iter().enumerate().filter(|(_, label)| label.showing == Showing::Long);
         let long_columns = long.map(|(column, label)| (column, label.heading.clone())).collect();
-        Self { long_columns, ..Self::new(name, Body::Table(Grid::new(Rows::new(table)).into(), leads)) }
+        Self { legend, long_columns, ..Self::new(name, Body::Table(Grid::new(Rows::new(table)).into(), leads)) }
     }
 
     pub fn with_bars(mut self) -> Self {
@@ -85,8 +92,8 @@ impl Page {
         self
     }
 
-    pub fn with_legend(self, legend: Option<impl Into<String>>) -> Self {
-        Self { legend: legend.map(Into::into), ..self }
+    pub fn with_hint(self, hint: &'static str) -> Self {
+        Self { hint, ..self }
     }
 
     /// Adds another view of the same.
@@ -103,6 +110,14 @@ impl Page {
         }
     }
 
+    fn mark(&mut self, is_marked: &impl Fn(Part) -> bool) {
+        if let Body::Table(grid, leads) = &mut self.body {
+            let holds = |row: &usize| matches!(leads[*row], Some(Lead::Part { plan: 0, part }) if is_marked(part));
+            grid.marked_rows = (0..leads.len()).filter(holds).collect();
+        }
+        self.others.iter_mut().for_each(|other| other.mark(is_marked));
+    }
+
     fn title(&self) -> String {
         harmless(format!("{} {}", self.name, self.view).trim_end()).into_owned()
     }
@@ -110,6 +125,7 @@ impl Page {
     fn lead(&self) -> Option<Lead> {
         let part = match &self.body {
             Body::Table(grid, leads) => return *leads.get(grid.selected()?)?,
+            Body::Risks(map) => map.selected().map(Part::Risk),
             Body::Heatmap(heatmap) => heatmap.selected(),
             Body::Spectrum(chart) => chart.selected(),
             Body::Chart(_) | Body::Map(_) => None,
@@ -117,10 +133,10 @@ impl Page {
         Some(Lead::Part { plan: 0, part: part? })
     }
 
-    /// The selected row's long cells, in as many lines as any row's would take, so that the page keeps its size.
-    fn spelt_out(&self, with_key: bool, width: u16) -> Vec<String> {
+    /// The selected row's first and long cells, in as many lines as any row's would take, so that the page keeps its size.
+    fn spelt_out(&self, width: u16) -> Vec<String> {
         let Body::Table(grid, _) = &self.body else { return Vec::new() };
-        let key = grid.selected_cell(0).filter(|_| with_key).map(|(key, widest)| (key.to_string(), widest));
+        let key = grid.selected_cell(0).map(|(key, widest)| (key.to_string(), widest));
         let cell = |(column, heading): &(usize, String)| {
             let (figure, widest) = grid.selected_cell(*column)?;
             let text = if *figure == Figure::Missing { String::new() } else { format!("{heading}: {figure}") };
@@ -189,6 +205,25 @@ impl Pages {
         }
     }
 
+    /// Marks the rows that stand for such parts, and no others.
+    pub fn mark(&mut self, is_marked: impl Fn(Part) -> bool) {
+        self.pages.iter_mut().for_each(|page| page.mark(&is_marked));
+    }
+
+    /// Puts a page right after another, in place of the one of its name, or takes that one away.
+    pub fn put(&mut self, name: &str, page: Option<Page>, after: &str) {
+        let Some(place) = self.pages.iter().position(|page| page.name == after).map(|place| place + 1) else { return };
+        let had = usize::from(self.pages.get(place).is_some_and(|old| old.name == name));
+        let has = usize::from(page.is_some());
+        self.pages.splice(place..place + had, page);
+        if self.current == place && had == 1 {
+            (self.trail, self.over_table) = Default::default();
+        }
+        if self.current >= place {
+            self.current = self.current + has - had;
+        }
+    }
+
     pub fn count(&self) -> usize {
         self.pages.len()
     }
@@ -242,7 +277,11 @@ impl Pages {
     }
 
     pub fn shows_map(&self) -> bool {
-        self.over_table.is_some() || matches!(self.page(), Some(Page { body: Body::Map(_), .. }))
+        self.over_table.is_some() || self.is_on_map_page()
+    }
+
+    pub fn is_on_map_page(&self) -> bool {
+        matches!(self.page(), Some(Page { body: Body::Map(_) | Body::Risks(_), .. }))
     }
 
     /// Shows the map in place of a table whose rows stand for something, or the table again.
@@ -268,6 +307,7 @@ impl Pages {
     pub fn go(&mut self, motion: Motion) {
         match self.body_mut() {
             Some(Body::Table(grid, _)) => grid.go(motion),
+            Some(Body::Risks(map)) => map.go(motion),
             Some(Body::Heatmap(heatmap)) => heatmap.go(motion),
             Some(Body::Spectrum(chart)) => chart.go(motion),
             _ => {}
@@ -315,8 +355,15 @@ impl Pages {
     fn foot(&self, focused: bool, theme: &Theme, area: Rect) -> Vec<Line<'static>> {
         let Some(page) = self.page().filter(|_| area.height >= 9) else { return Vec::new() };
         let (width, on_map) = (area.width.saturating_sub(2), self.over_table.is_some());
+        if let Body::Risks(map) = &page.body {
+            return Vec::from_iter(focused.then(|| Line::styled(harmless(map.caption()).into_owned(), theme.heading)));
+        }
         let is_cut = matches!(&page.body, Body::Table(grid, _) if grid.is_cut(width));
-        let row = if on_map || is_cut && focused { page.spelt_out(on_map, width) } else { Vec::new() };
+        let row = if on_map || is_cut && focused && !page.long_columns.is_empty() {
+            page.spelt_out(width)
+        } else {
+            Vec::new()
+        };
         let legend = page.legend.as_ref().filter(|_| !on_map && (row.is_empty() || area.height >= 24));
         let legend = legend.into_iter().flat_map(|legend| wrap(legend, width).into_iter().take(FOOT_LINES));
         row.into_iter().map(|line| Line::styled(line, theme.heading)).chain(legend.map(Line::from)).collect()
@@ -327,8 +374,11 @@ impl Pages {
         let [area, below] = Layout::vertical([Constraint::Fill(1), Constraint::Length(foot.len() as u16)]).areas(area);
         frame.render_widget(Text::from(foot), below.inner(Margin::new(1, 0)));
         let inside = panel(self.title(view.focused, theme, area.width), view.focused, theme, frame, area);
-        if let Some(next) = self.page().and_then(|page| page.others.front()).filter(|_| view.focused) {
-            let hint = format!(" v {} ", if next.view.is_empty() { "all" } else { next.view });
+        if let Some(page) = self.page().filter(|_| view.focused) {
+            let next =
+                page.others.front().map(|next| format!("v {}", if next.view.is_empty() { "all" } else { next.view }));
+            let hints = [page.hint.to_owned()].into_iter().chain(next).filter(|hint| !hint.is_empty());
+            let hint: String = hints.map(|hint| format!(" {hint} ")).collect();
             let border = Rect { y: inside.bottom(), height: 1, ..inside }.intersection(area);
             frame.render_widget(Span::styled(hint, theme.plain_heading().not_bold()), border);
         }
@@ -340,7 +390,7 @@ impl Pages {
                 grid.draw(&GridStyle { focused: view.focused, marks: &[], empty: view.empty }, theme, frame, inside)
             }
             Some(Body::Chart(chart)) => chart.draw(view.log_time, theme, frame, inside),
-            Some(Body::Map(map)) => map.draw(view.highlight, theme, frame, inside),
+            Some(Body::Map(map) | Body::Risks(RiskMap { map, .. })) => map.draw(view.highlight, theme, frame, inside),
             Some(Body::Heatmap(heatmap)) => heatmap.draw(view.focused, theme, frame, inside),
             Some(Body::Spectrum(chart)) => chart.draw(view.focused, theme, frame, inside),
             None => draw_hint("Loading…", frame, inside),

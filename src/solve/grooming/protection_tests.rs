@@ -1,47 +1,11 @@
-use std::sync::Arc;
-
 use proptest::prelude::*;
 
 use super::tests::{meets_the_optimum, tiny};
-use crate::domain::{
-    Cost, Delay, DemandRow, DemandSet, Disjoint, Length, Link, Model, Network, Problem, Protection, Rules,
-};
-use crate::testing::{any_problem, any_route_rules, monitor, problem, seeded, solve_with};
+use crate::domain::{Cost, Model};
+use crate::testing::{any_problem, any_protection, any_route_rules, monitor, problem, seeded, solve_with};
 
 fn any_model() -> impl Strategy<Value = Model> {
     prop::sample::select(vec![Model::Ports, Model::Wavelengths, Model::Equipment])
-}
-
-/// The same with links in ducts, and its first rows with backups of any kind and with limits on delay.
-fn protected(problem: Arc<Problem>, rows: usize) -> impl Strategy<Value = Arc<Problem>> {
-    let ducts = prop::collection::vec(prop::sample::select(vec!["", "", "", "east", "west", "east west"]), 40);
-    let levels =
-        prop::sample::select(vec![Protection::None, Protection::Dedicated, Protection::Shared, Protection::Shared]);
-    let demands = prop::collection::vec((levels, prop::option::weighted(0.25, 1..4u64)), rows);
-    (ducts, demands, any::<bool>()).prop_map(move |(ducts, demands, by_node)| {
-        let (old, mut network) = (problem.network(), Network::default());
-        old.nodes().iter().for_each(|node| _ = network.ensure_node(&node.name).unwrap());
-        for (link, ducts) in old.links().iter().zip(ducts.iter().cycle()) {
-            network.add_link(Link { risks: ducts.parse().unwrap(), ..link.clone() }).unwrap();
-        }
-        let longest =
-            old.links().iter().map(|link| link.km).collect::<Option<Vec<_>>>().and_then(|all| all.into_iter().max());
-        let row = |(row, (protection, links)): (&DemandRow, (Protection, Option<u64>))| DemandRow {
-            protection: if problem.rules().model.shares_backups() {
-                protection
-            } else {
-                protection.min(Protection::Dedicated)
-            },
-            max_ms: links
-                .zip(longest)
-                .map(|(links, each)| Delay::of(Length::from_millimetres(links * each.millimetres()))),
-            ..row.clone()
-        };
-        let demands = DemandSet::from_rows(problem.demand_set().rows().iter().zip(demands).map(row)).unwrap();
-        let rules =
-            Rules { disjoint: if by_node { Disjoint::Node } else { Disjoint::Link }, ..problem.rules().clone() };
-        Arc::new(Problem::new(network.into(), demands.into(), rules).unwrap())
-    })
 }
 
 proptest! {
@@ -49,14 +13,14 @@ proptest! {
 
     #[test]
     fn backups_meet_the_optimum_and_the_bound_keeps_below_it(
-        problem in any_model().prop_flat_map(tiny).prop_flat_map(|problem| protected(problem, 2)),
+        problem in any_model().prop_flat_map(tiny).prop_flat_map(|problem| any_protection(problem, 2)),
     ) {
         meets_the_optimum(&problem)?;
     }
 
     #[test]
     fn long_searches_with_backups_pass_the_audit(
-        problem in any_route_rules(any_model().prop_flat_map(any_problem)).prop_flat_map(|problem| protected(problem, 12)),
+        problem in any_route_rules(any_model().prop_flat_map(any_problem)).prop_flat_map(|problem| any_protection(problem, 12)),
     ) {
         let (plan, progress) = solve_with(&problem, "search", "", &monitor(1000, 1));
         prop_assert_eq!(progress.best, plan.plan().is_complete().then(|| plan.cost()));

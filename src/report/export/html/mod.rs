@@ -8,7 +8,7 @@ mod table;
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
 use super::Plans;
-use crate::analysis::{self, Failure};
+use crate::analysis::{self, RiskKind};
 use crate::audit::{Audited, Figure, Measure};
 use crate::domain::text::{counted, harmless};
 use crate::domain::{Model, Rules};
@@ -20,6 +20,7 @@ use table::{bill, pairs, table};
 /// The page's security policy: should a name ever escape its quoting, the browser still runs and fetches nothing.
 const POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'";
 const LONGEST_TEXT: usize = 400;
+/// The rows of the worst failures, which the kinds of risk share.
 const WORST_FAILURES: usize = 10;
 /// The totals that follow the cost at the top of the page, where a plan has them.
 const HEADLINES: [Measure; 10] = {
@@ -95,14 +96,14 @@ fn sections(plans: &Plans) -> Vec<Section> {
         add("Comparison", comparison(plans));
         add("Work order", work_orders(plans));
     }
-    let (totals, settings) =
-        (report::totals_table(&plans.subject.solution, false), report::settings_table(&plans.subject, true));
+    let (totals, settings) = (report::summary_table(&plans.subject), report::settings_table(&plans.subject, true));
     add("Totals and settings", html! { (pairs(&totals)) h3 { "Settings" } (pairs(&settings)) });
     add("Worst failures", failures(plan));
     let pipes = report::pipe_table(plan, 0..plan.plan().pipes.len(), true).for_people();
     let mut lists = vec![
         ("link", "busiest first", busiest_first(plan)),
         (report::pipe_noun(rules.model), "with their routes", pipes),
+        ("service", "with their routes and delays", report::service_table(plan, plans.subject.cuts).for_people()),
         ("flow", "with the chains that they ride", report::flow_table(plan)),
     ];
     if rules.model.assigns_slots() {
@@ -196,7 +197,7 @@ fn comparison(plans: &Plans) -> Markup {
         if comparison.counts_slots { (Costs, &[Nodes, Inputs][..]) } else { (Nodes, &[Inputs][..]) };
     html! {
         p.note { "Changes (±) count from " (plain(&comparison.plans[0])) ". " (plain(&notes)) }
-        @for (name, rows) in filled(&[Totals, by_node, Settings]) { h3 { (name) } (table(&rows)) }
+        @for (name, rows) in filled(&[Protection, Totals, by_node, Settings]) { h3 { (name) } (table(&rows)) }
         @for (name, rows) in filled(folded) { details { summary { (name) } (table(&rows)) } }
         @for (name, rows) in filled(&[Kinds, Links]) {
             details { summary { (name) ", where they differ" } (table(&rows)) }
@@ -225,11 +226,13 @@ fn work_orders(plans: &Plans) -> Markup {
 }
 
 fn failures(plan: &Audited) -> Markup {
-    let (links, nodes): (Vec<_>, Vec<_>) = analysis::failures(plan).into_iter().partition(Failure::is_of_link);
-    let worst: Vec<_> = [links, nodes].into_iter().flat_map(|all| all.into_iter().take(WORST_FAILURES / 2)).collect();
+    let all = analysis::failures(plan);
+    let kinds = Vec::from_iter(RiskKind::ALL.into_iter().filter(|&kind| all.iter().any(|it| it.kind == kind)));
+    let worst = |&kind: &RiskKind| all.iter().filter(move |it| it.kind == kind).take(WORST_FAILURES / kinds.len());
+    let worst: Vec<_> = kinds.iter().flat_map(worst).cloned().collect();
     html! {
-        p.note { "The links and the nodes whose failure loses the most traffic. Saved traffic is taken over by its backup." }
-        (table(&report::failure_table(plan, &worst)))
+        p.note { "The failures of each kind that lose the most traffic. Saved traffic is taken over by its backup." }
+        (table(&report::failure_table(&worst).with_legend(Some(report::single_points(&all)))))
     }
 }
 

@@ -23,6 +23,10 @@ fn heading(label: &Label, is_numeric: bool) -> Markup {
     html! { th class=[is_numeric.then_some("n")] { (plain(&label.heading)) } }
 }
 
+fn legend(table: &Table) -> Markup {
+    html! { @if let Some(legend) = &table.legend { p.note { (plain(legend)) } } }
+}
+
 pub fn table(table: &Table) -> Markup {
     let numeric: Vec<bool> = (0..table.columns.len()).map(|column| table.is_numeric(column)).collect();
     html! {
@@ -32,6 +36,7 @@ pub fn table(table: &Table) -> Markup {
                 tr { @for (figure, &is_numeric) in row.iter().zip(&numeric) { (cell(figure, is_numeric)) } }
             } }
         } }
+        (legend(table))
         @if table.rows.len() > MOST_ROWS {
             p.caveat {
                 "These are the first " (MOST_ROWS) " of " (grouped(table.rows.len())) " rows. The workbook and the CSV tables have all."
@@ -70,5 +75,5 @@ pub fn bill(plan: &Audited) -> Markup {
 
 /// A table of names and values, run into columns.
 pub fn pairs(table: &Table) -> Markup {
-    html! { dl.pairs { @for row in &table.rows { div { dt { (plain(&row[0].to_string())) } dd { (plain(&row[1].to_string())) } } } } }
+    html! { dl.pairs { @for row in &table.rows { div { dt { (plain(&row[0].to_string())) } dd { (plain(&row[1].to_string())) } } } } (legend(table)) }
 }

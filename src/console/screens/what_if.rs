@@ -1,0 +1,122 @@
+//! Failing links, ducts and nodes of the plan on screen.
+
+use std::sync::Arc;
+
+use super::plans::PlansScreen;
+use crate::analysis::{Failure, Footprint, Outage, Part, RiskKind, WhatIf, all_risks};
+use crate::audit::Audited;
+use crate::console::message::Request;
+use crate::console::widgets::map::Map;
+use crate::console::widgets::pages::{Body, Lead, Page};
+use crate::console::widgets::risk_map::RiskMap;
+use crate::domain::{RiskIx, Risks};
+use crate::report;
+
+const FAILURES: &str = "Failures";
+const WHAT_IF: &str = "What if";
+
+/// A page of all failures, with a view for each kind that there is.
+fn by_kind(failures: &[Failure], page: impl Fn(&[Failure]) -> Page) -> Page {
+    let page = |failures: &[Failure]| page(failures).with_hint("f fail");
+    RiskKind::ALL.into_iter().fold(page(failures), |all, kind| {
+        let such: Vec<Failure> = failures.iter().filter(|failure| failure.kind == kind).cloned().collect();
+        if such.is_empty() { all } else { all.or(kind.plural(), page(&such)) }
+    })
+}
+
+pub fn failures_page(failures: &[Failure]) -> Page {
+    by_kind(failures, |failures| Page::table(FAILURES, report::failure_table(failures)))
+}
+
+pub fn map_page(map: &Arc<Map>, plan: &Audited, failures: &[Failure]) -> Page {
+    let network = plan.problem().network();
+    by_kind(failures, |failures| Page::new("Map", Body::Risks(RiskMap::new(map.clone(), network, failures))))
+}
+
+fn risk_of(part: Part, risks: &Risks) -> Option<RiskIx> {
+    match part {
+        Part::Risk(risk) => Some(risk),
+        Part::Link(link) => risks.of_link(link).first().copied(),
+        Part::Node(node) => risks.of_node(node),
+        Part::Pipe(_) | Part::Demand(_) | Part::Flow(_) => None,
+    }
+}
+
+impl PlansScreen {
+    /// The link, duct or node that is lit, if the pages have the focus.
+    fn selected_risk(&self) -> Option<RiskIx> {
+        let risks = all_risks(self.current()?.plan.problem().network());
+        let part = if self.pages.is_on_map_page() { self.pages.highlighted() } else { self.pages.selected() };
+        risk_of(part.filter(|_| self.in_pages)?, &risks)
+    }
+
+    pub(super) fn failed(&self) -> Vec<RiskIx> {
+        self.what_if.iter().flat_map(|(what_if, _)| what_if.outage.risks()).collect()
+    }
+
+    /// Fails what is selected, or mends it, and says what can be done next.
+    pub fn toggle_failure(&mut self) -> Result<&'static str, &'static str> {
+        let risk = self.selected_risk().ok_or("Select a link, duct or node first: on the Map, or in Failures.")?;
+        let mut failed = self.failed();
+        match failed.iter().position(|&it| it == risk) {
+            Some(place) => _ = failed.remove(place),
+            None => failed.push(risk),
+        }
+        self.set_failed(failed);
+        Ok(match self.what_if {
+            Some(_) => "Enter on what has failed lists the services. p plans the repair; U mends all.",
+            None => "Nothing has failed now.",
+        })
+    }
+
+    /// Works out the what-if, which has a page while anything has failed.
+    pub fn set_failed(&mut self, failed: Vec<RiskIx>) {
+        let Some(plan) = self.shown.as_ref().map(|shown| &shown.plan) else { return };
+        if failed.is_empty() && self.what_if.is_none() {
+            return;
+        }
+        let (network, risks) = (plan.problem().network(), all_risks(plan.problem().network()));
+        self.pages.mark(|part| risk_of(part, &risks).is_some_and(|risk| failed.contains(&risk)));
+        let what_if = (!failed.is_empty()).then(|| WhatIf::of(plan, Outage::of(network, failed)));
+        let page = what_if.as_ref().map(|what_if| {
+            let leads = (0..what_if.outcomes.len()).map(|outcome| Some(Lead::Outcome(outcome))).collect();
+            let table = report::what_if_table(plan, what_if).without_empty_columns();
+            Page::leading(WHAT_IF, table, leads).with_hint("M map  p repair")
+        });
+        self.pages.put(WHAT_IF, page, FAILURES);
+        self.what_if = what_if.clone().zip(what_if.map(|it| report::what_if_summary(plan, &it)));
+    }
+
+    pub fn repair(&self) -> Result<Request, &'static str> {
+        let (shown, (what_if, _)) = self
+            .current()
+            .zip(self.what_if.as_ref())
+            .ok_or("Nothing has failed. Press f on a link, duct or node, on the Map or in Failures.")?;
+        Ok(Request::Repair(shown.id, what_if.outage.clone()))
+    }
+
+    /// Leads from what has failed to the services, and from a service to its hops. Says whether it did.
+    pub(super) fn open_what_if(&mut self) -> bool {
+        let Some((shown, (what_if, _))) = self.shown.as_ref().zip(self.what_if.as_ref()) else { return false };
+        if let Some(Lead::Outcome(place)) = self.pages.lead() {
+            let (title, table) = report::outcome_details(&shown.plan, &what_if.outcomes[place]);
+            self.pages.enter(Page::table(&title, table));
+            return true;
+        }
+        let has_failed = self.selected_risk().is_some_and(|risk| self.failed().contains(&risk));
+        let page = self.pages.names().iter().position(|name| name == WHAT_IF).filter(|_| has_failed);
+        page.map(|page| self.pages.turn_to(page)).is_some()
+    }
+
+    /// What the map shows: the selection, and what has failed.
+    pub(super) fn footprint(&self, plan: &Audited) -> Footprint {
+        let what_if = self.what_if.as_ref().map(|(what_if, _)| what_if);
+        let selection = match (self.pages.lead(), what_if) {
+            _ if !self.in_pages => None,
+            (Some(Lead::Part { plan: 1.., .. }), _) => None,
+            (Some(Lead::Outcome(place)), Some(what_if)) => Some(Footprint::of_outcome(plan, &what_if.outcomes[place])),
+            _ => self.pages.highlighted().map(|part| Footprint::of(plan, part)),
+        };
+        Footprint { outage: what_if.map(|it| it.outage.clone()).unwrap_or_default(), ..selection.unwrap_or_default() }
+    }
+}
