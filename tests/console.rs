@@ -187,13 +187,41 @@ fn the_config_sets_keys_and_glyphs() {
 }
 
 #[test]
-fn ctrl_z_gives_the_terminal_back_until_the_console_continues() {
+fn ctrl_z_gives_the_terminal_to_the_shell_until_fg() {
+    let home = Home::new();
+    let mut shell = std::process::Command::new("/bin/sh");
+    shell.args(["-mc", r#""$0"; echo "back in the shell"; read line; fg"#]).arg(home.command("").get_program());
+    shell.current_dir(home.path("")).env_clear().env("HOME", home.path(""));
+    let mut terminal = Terminal::open(shell);
+    terminal.expect(&["[1 Catalogue]"]).type_in("\x1a").expect(&["back in the shell"]);
+    assert!(terminal.is_restored());
+    terminal.type_in("\n").expect(&["[1 Catalogue]"]).type_in("2").expect(&["No runs yet"]);
+    assert!(terminal.type_in("q").exit_status().success());
+}
+
+/// As under `ssh -t`, the console leads its session.
+#[test]
+fn ctrl_z_does_not_freeze_a_console_that_no_shell_could_resume() {
     let home = Home::new();
     let mut terminal = console(&home);
-    let pid = rustix::process::Pid::from_child(&terminal.type_in("\x1a").child);
-    rustix::process::waitpid(Some(pid), rustix::process::WaitOptions::UNTRACED).unwrap();
-    assert!(terminal.is_restored());
-    terminal.signal(Signal::CONT).expect(&["[1 Catalogue]"]).type_in("2").expect(&["No runs yet"]);
+    terminal.type_in("\x1a").expect(&["No shell here"]).type_in("2").expect(&["No runs yet"]);
+    terminal.signal(Signal::TSTP).expect(&["No shell here"]);
+    assert!(terminal.type_in("q").exit_status().success());
+}
+
+#[test]
+fn under_tmux_a_command_is_said_to_be_copied_only_if_tmux_took_it() {
+    use std::os::unix::fs::PermissionsExt;
+    let home = Home::new();
+    home.write("bin/tmux", "#!/bin/sh\ntest ! -e refuses && /bin/cat > buffer");
+    std::fs::set_permissions(home.path("bin/tmux"), PermissionsExt::from_mode(0o755)).unwrap();
+    let mut command = home.command("");
+    command.env("TMUX", "stand-in").env("PATH", home.path("bin"));
+    let mut terminal = Terminal::open(command);
+    terminal.expect(&["nsf/2027"]).type_in("n\x19").expect(&["Copied to tmux"]);
+    assert!(std::fs::read_to_string(home.path("buffer")).unwrap().starts_with("waveloom solve --network nsf"));
+    home.write("refuses", "");
+    terminal.type_in("\x19").expect(&["may have dropped the copy"]);
 }
 
 #[test]

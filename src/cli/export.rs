@@ -9,9 +9,9 @@ use clap::Args;
 use super::plans;
 use super::session::{Shell, tell, warn};
 use crate::analysis::lightpaths_as_demands;
-use crate::audit::Audited;
-use crate::domain::{Rules, refuse};
+use crate::domain::refuse;
 use crate::report::export::{Content, Entries, Format, Plans, Target};
+use crate::store::export::layering_advice;
 use crate::store::{Kind, RevisionId, as_file};
 
 #[derive(Args)]
@@ -107,21 +107,4 @@ fn stored(shell: &Shell, kind: Kind, reference: &Option<String>) -> Result<Optio
         refuse!("{reference} is a file, not a stored {kind}; import it first");
     }
     Ok(Some(catalog.entry(kind, reference)?.revision.id))
-}
-
-/// What a demand set cannot say about the lightpaths that it stands for.
-fn layering_advice(plan: &Audited) -> Vec<String> {
-    let (rules, mut advice) = (plan.problem().rules(), Vec::new());
-    let capacity = (rules.capacity > Rules::default().capacity).then(|| format!("--set capacity={}", rules.capacity));
-    let changes: Vec<String> = capacity.into_iter().chain(rules.duplex.then(|| "--set duplex=true".into())).collect();
-    if !changes.is_empty() {
-        advice.push(format!("for each request to be one of these lightpaths, solve them with {}", changes.join(" ")));
-    }
-    if rules.model.has_time() {
-        advice.push("the layers model has no times, so each route has the most lightpaths lit on it at once".into());
-    }
-    if !plan.plan().is_complete() {
-        advice.push("the plan is incomplete, so these lightpaths do not carry all the traffic".into());
-    }
-    advice
 }

@@ -47,7 +47,11 @@ pub fn generate(shell: &Shell, args: Generate, out: &mut dyn Write) -> Result<()
     warnings.check_choices(args.tables.options())?;
     let entry = catalog.generate(&network, generate::find(&args.recipe)?, args.param, args.seed, args.name)?;
     if let Some(file) = &args.out {
-        catalog.export_entry(&entry, file, Existing::Replace)?.warnings.iter().for_each(|it| warnings.add(it.into()));
+        catalog
+            .export_entry(&entry, false, file, Existing::Replace)?
+            .warnings
+            .iter()
+            .for_each(|it| warnings.add(it.into()));
     }
     report(&Imported { demands: Some(entry), warnings, ..Imported::default() }, args.output, out)
 }

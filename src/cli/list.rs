@@ -6,13 +6,14 @@ use anyhow::Result;
 use clap::ValueEnum;
 use serde_json::{Value, json};
 
-use super::args::Output;
+use super::args::Format;
 use super::session::{Shell, tell, write_json};
 use crate::audit::Figure;
-use crate::report::{Table, table, write_table};
+use crate::report::export::Grid;
+use crate::report::{Table, table, write_markdown, write_table};
 use crate::store::studies::{Study, Tally, TrialStatus};
 use crate::store::{Entry, Kind, Run, entries_table};
-use crate::studies::studies_table;
+use crate::studies::{Distinction, distinctions, studies_table};
 
 #[derive(Clone, Copy, ValueEnum)]
 pub enum Listing {
@@ -24,7 +25,7 @@ pub enum Listing {
     Studies,
 }
 
-pub fn list(shell: &Shell, what: Listing, output: Output, out: &mut dyn Write) -> Result<()> {
+pub fn list(shell: &Shell, what: Listing, format: Format, out: &mut dyn Write) -> Result<()> {
     let catalog = shell.catalog()?;
     let entries =
         |kind| catalog.entries(kind).map(|all| (all.iter().map(entry_json).collect(), entries_table(kind, &all)));
@@ -38,7 +39,8 @@ pub fn list(shell: &Shell, what: Listing, output: Output, out: &mut dyn Write) -
             let (mut runs, damage) = catalog.runs_and_damage()?;
             damage.into_iter().for_each(|damage| tell(&format!("warning: {damage}")));
             runs.retain(|run| matches!(what, Listing::Runs) || run.plan.is_some() && !run.status.is_active());
-            (runs.iter().map(run_json).collect(), runs_table(&runs))
+            let rows = RunRow::all(shell, &runs)?;
+            (rows.iter().map(RunRow::json).collect(), runs_table(&rows, format == Format::Csv))
         }
         Listing::Studies => {
             shell.pool().dispatch(catalog).ok();
@@ -46,7 +48,45 @@ pub fn list(shell: &Shell, what: Listing, output: Output, out: &mut dyn Write) -
             (studies.iter().map(study_json).collect(), studies_table(&studies, |it| it.tally.to_string()))
         }
     };
-    if output.json { write_json(&json, out) } else { Ok(write_table(&table, out)?) }
+    match format {
+        Format::Table => write_table(&table, out)?,
+        Format::Markdown => write_markdown(&table, out)?,
+        Format::Csv => Grid::of(table).write_csv(out)?,
+        Format::Json => write_json(&json, out)?,
+    }
+    Ok(())
+}
+
+/// A run, with what the rest of the catalogue says of it.
+struct RunRow<'a> {
+    run: &'a Run,
+    study: Option<String>,
+    distinction: Distinction,
+    is_outdated: bool,
+}
+
+impl<'a> RunRow<'a> {
+    fn all(shell: &Shell, runs: &'a [Run]) -> Result<Vec<Self>> {
+        let catalog = shell.catalog()?;
+        // Damage to those must not hide the runs.
+        let (studies, outdated) =
+            (catalog.studies().unwrap_or_default(), catalog.outdated_revisions().unwrap_or_default());
+        let mut distinctions = distinctions(catalog, &shell.config, runs, &studies).unwrap_or_default();
+        let row = |run: &'a Run| {
+            let distinction = distinctions.remove(&run.id).unwrap_or_default();
+            let study =
+                studies.iter().find(|study| Some(study.id) == distinction.study).map(|study| study.name.clone());
+            Self { run, study, distinction, is_outdated: run.inputs().any(|input| outdated.contains(&input.id)) }
+        };
+        Ok(runs.iter().map(row).collect())
+    }
+
+    fn json(&self) -> Value {
+        let mut json = run_json(self.run);
+        json["study"] = json!(self.study);
+        json["outdated"] = json!(self.is_outdated);
+        json
+    }
 }
 
 fn timestamp(seconds: i64) -> Option<String> {
@@ -92,6 +132,8 @@ pub fn run_json(run: &Run) -> Value {
         "owner": run.owner,
         "created": timestamp(run.created),
         "error": run.error,
+        "name": run.name,
+        "note": run.note,
     })
 }
 
@@ -111,21 +153,32 @@ pub fn study_json(study: &Study) -> Value {
     })
 }
 
-fn runs_table(runs: &[Run]) -> Table {
-    table! { for run in runs;
+/// For programs it has every column always, and the unserved requests in one of their own.
+fn runs_table(rows: &[RunRow], for_programs: bool) -> Table {
+    let text = |text: String| Some(text).filter(|text| !text.is_empty());
+    let table = table! { for RunRow { run, study, distinction, is_outdated } in rows;
         "#" => run.id,
+        "Name" => run.name.as_ref(),
         "Network" => run.network.to_string(),
         "Demands" => run.demands.to_string(),
         "Equipment" => run.equipment.as_ref().map(ToString::to_string),
         "Model" => run.settings.rules.model.name(),
         "Algorithm" => &run.settings.algorithm,
         "Base" => run.base.map(|base| base.plan),
-        "Status" => run.state(),
-        "Cost" => run.cost(),
+        "Status" => run.state() + if *is_outdated { ", outdated" } else { "" },
+        "Cost" => if for_programs { run.cost().into() } else { run.cost_figure() },
+        "Unserved" => run.plan.map(|plan| plan.unserved).filter(|_| for_programs),
         "Bound" => run.gap_bound(),
         "Gap" => Figure::gap(run.cost(), run.gap_bound()),
         "Time" => Figure::Seconds(run.progress.seconds),
         "Owner" => &run.owner,
+        "Study" => study.as_ref(),
+        "Settings" => text(distinction.spell(run)),
+        "Note" => text(run.note.clone()),
+    };
+    match (for_programs, rows.is_empty()) {
+        (true, _) => table,
+        (false, true) => table.without(&["unserved"]),
+        (false, false) => table.without_empty_columns(),
     }
-    .without_empty_columns()
 }

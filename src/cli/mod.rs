@@ -33,7 +33,7 @@ use crate::config::Config;
 use crate::domain::Reserved;
 use crate::formats::check_spares;
 use crate::store::RunId;
-use args::{Adopt, Generate, Output, RunOptions, Series, Solve, Verify};
+use args::{Adopt, Format, Generate, Output, RunOptions, Series, Solve, Verify};
 use session::{BAD_INPUT, NO_VALID_PLAN, Shell, tell};
 
 /// Plans traffic grooming in WDM optical networks. Without a command, opens the console.
@@ -60,6 +60,9 @@ enum Command {
     /// Repeat a run on the same input, with or without changes
     Rerun {
         run: RunId,
+        /// Take the latest revisions of its network, demands and equipment list
+        #[arg(long)]
+        latest: bool,
         #[command(flatten)]
         options: RunOptions,
     },
@@ -110,6 +113,8 @@ enum Command {
     /// List what the catalogue holds
     List {
         what: list::Listing,
+        #[arg(long, value_enum, default_value_t, conflicts_with = "json")]
+        format: Format,
         #[command(flatten)]
         output: Output,
     },
@@ -171,7 +176,7 @@ fn run(cli: Cli, started: Instant) -> Result<ExitCode> {
     let succeeded = |outcome: Result<()>| outcome.map(|()| ExitCode::SUCCESS);
     let status = match command {
         Command::Solve(args) => solve::solve(&shell, args, out),
-        Command::Rerun { run, options } => solve::rerun(&shell, run, options, out),
+        Command::Rerun { run, latest, options } => solve::rerun(&shell, run, latest, options, out),
         Command::Series(args) => series::series(&shell, args, out),
         Command::Adopt(args) => succeeded(intake::adopt(&shell, args, out)),
         Command::Reserve { network, link, wavelengths } => {
@@ -186,7 +191,9 @@ fn run(cli: Cli, started: Instant) -> Result<ExitCode> {
         Command::Export(args) => succeeded(export::export(&shell, args, out)),
         Command::Import(args) => succeeded(intake::import(&shell, args, out)),
         Command::Generate(args) => succeeded(intake::generate(&shell, args, out)),
-        Command::List { what, output } => succeeded(list::list(&shell, what, output, out)),
+        Command::List { what, format, output } => {
+            succeeded(list::list(&shell, what, if output.json { Format::Json } else { format }, out))
+        }
         Command::Algorithms => succeeded(describe::algorithms(out)),
         Command::Recipes => succeeded(describe::recipes(out)),
         Command::Studies(command) => command.run(&shell, out),

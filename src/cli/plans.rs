@@ -19,8 +19,13 @@ use crate::store::{Run, RunId};
 
 /// The stored run that a reference names, unless it is a file.
 pub fn stored(shell: &Shell, reference: &str) -> Result<Option<Run>> {
-    let id = reference.parse::<RunId>().ok().filter(|_| !Path::new(reference).is_file());
-    id.map(|id| shell.catalog()?.run(id)).transpose()
+    match reference.parse::<RunId>() {
+        _ if Path::new(reference).is_file() => Ok(None),
+        Ok(id) => shell.catalog()?.run(id).map(Some),
+        // A pipe is read as a file, and a mistyped file makes no catalogue.
+        Err(_) if Path::new(reference).exists() || !shell.catalog_path().is_ok_and(|path| path.exists()) => Ok(None),
+        Err(_) => shell.catalog()?.run_named(reference),
+    }
 }
 
 pub fn load(shell: &Shell, reference: &str) -> Result<(LabelledPlan, Option<Run>)> {

@@ -56,9 +56,9 @@ pub fn solve(shell: &Shell, args: Solve, out: &mut dyn Write) -> Result<ExitCode
     carry_out(shell, spec, args.options, out)
 }
 
-pub fn rerun(shell: &Shell, id: RunId, options: RunOptions, out: &mut dyn Write) -> Result<ExitCode> {
+pub fn rerun(shell: &Shell, id: RunId, latest: bool, options: RunOptions, out: &mut dyn Write) -> Result<ExitCode> {
     let mut warnings = Warnings::default();
-    let spec = spec::again(shell, id, &options, &mut warnings)?;
+    let spec = spec::again(shell, id, latest, &options, &mut warnings)?;
     spec.settings.rules.transponders.caveat().into_iter().for_each(|caveat| warnings.add(format!("the run {caveat}")));
     warn(&warnings);
     carry_out(shell, spec, options, out)

@@ -9,9 +9,9 @@ use super::plans::stored;
 use super::session::Shell;
 use crate::domain::{Located, MaxMoves, Rules};
 use crate::formats::{InputOptions, Warnings, plan_file};
-use crate::runs::{BasePlan, BaseSource, RunSpec, Sources};
+use crate::runs::{BasePlan, BaseSource, RunSpec, Sources, changed_inputs};
 use crate::solve::{self, Budget, Settings};
-use crate::store::{Home, Loaded, RunId};
+use crate::store::{Entry, Home, Kind, Loaded, RunId};
 use crate::studies::set_rule;
 
 fn base(shell: &Shell, reference: &str) -> Result<BasePlan> {
@@ -56,8 +56,20 @@ pub fn new(shell: &Shell, args: &Solve, warnings: &mut Warnings) -> Result<RunSp
     })
 }
 
-pub fn again(shell: &Shell, id: RunId, options: &RunOptions, warnings: &mut Warnings) -> Result<RunSpec> {
-    let earlier = RunSpec::like(shell.catalog()?, &shell.catalog()?.run(id)?)?;
+pub fn again(shell: &Shell, id: RunId, latest: bool, options: &RunOptions, warnings: &mut Warnings) -> Result<RunSpec> {
+    let catalog = shell.catalog()?;
+    let run = catalog.run(id)?;
+    let mut changed = changed_inputs(catalog, &run)?;
+    changed.retain(|entry| entry.kind != Kind::Equipment || options.equipment.is_none());
+    if !latest {
+        for Entry { kind, revision, .. } in changed.drain(..) {
+            warnings.add(format!(
+                "the {kind} {} has changed since run {id}; add --latest to take {revision}",
+                revision.name
+            ));
+        }
+    }
+    let earlier = RunSpec::like(catalog, &run)?.on(catalog, &changed)?;
     let (rules, own) = (earlier.settings.rules.clone(), earlier.equipment.clone());
     let sources = sources(shell, None, InputOptions::default())?;
     let (rules, equipment) = sources.with_equipment(rules, own, options.equipment.as_deref(), warnings)?;

@@ -13,13 +13,23 @@ use super::manual;
 use super::session::{NO_VALID_PLAN, Shell, write_json, write_line};
 use super::solve::{self, Resume};
 use crate::config;
-use crate::domain::text::counted;
-use crate::store::{Catalog, Findings};
+use crate::store::{Catalog, Findings, RunId};
 
 #[derive(Subcommand)]
 pub enum Upkeep {
     /// Go on with a run that ended early, from its checkpoint
     Resume(Resume),
+    /// Give a run a name, which also stands for its plan, or a note
+    #[command(group = clap::ArgGroup::new("labels").args(["name", "note"]).required(true).multiple(true))]
+    Label {
+        run: RunId,
+        /// Its name; "" takes it away
+        #[arg(long)]
+        name: Option<String>,
+        /// Its note; "" takes it away
+        #[arg(long, value_name = "TEXT")]
+        note: Option<String>,
+    },
     /// Copy the catalogue to a new file, even while runs are going
     Backup { file: PathBuf },
     /// Audit the catalogue: the database, every revision and every stored plan
@@ -44,6 +54,7 @@ impl Upkeep {
     pub fn run(self, shell: &Shell, program: clap::Command, out: &mut dyn Write) -> Result<ExitCode> {
         match self {
             Self::Resume(args) => return solve::resume(shell, args, out),
+            Self::Label { run, name, note } => shell.catalog()?.label_runs(&[run], name.as_deref(), note.as_deref())?,
             Self::Backup { file } => {
                 Catalog::back_up(&shell.catalog_path()?, &file)?;
                 write_line(&format!("Wrote {}.", file.display()), out)?;
@@ -58,22 +69,14 @@ impl Upkeep {
 }
 
 fn report(found: &Findings, output: Output, out: &mut dyn Write) -> Result<ExitCode> {
-    let Findings { revisions, runs, plans, faults, .. } = found;
+    let faults = &found.faults;
     if output.json {
         let mut json = json!(found);
         json["sound"] = json!(faults.is_empty());
         write_json(&json, out)?;
     } else {
         faults.iter().try_for_each(|fault| write_line(&format!("{}: {}", fault.subject, fault.detail), out))?;
-        let seen =
-            format!("{}, {} and {}", counted(*revisions, "revision"), counted(*runs, "run"), counted(*plans, "plan"));
-        let verdict = match faults.len() {
-            0 => format!("Sound: checked the database, {seen}."),
-            count => {
-                format!("{}; checked {seen}. Export what is sound, or go back to a backup.", counted(count, "fault"))
-            }
-        };
-        write_line(&verdict, out)?;
+        write_line(&found.verdict(), out)?;
     }
     Ok(if faults.is_empty() { ExitCode::SUCCESS } else { NO_VALID_PLAN.into() })
 }

@@ -81,6 +81,9 @@ pub enum Action {
     Axis,
     Log,
     CopyCommand,
+    Verify,
+    Check,
+    Backup,
     Delete,
     Palette,
     Help,
@@ -107,6 +110,7 @@ const RUNS: &[Tab] = &[Tab::Runs];
 const PLANS: &[Tab] = &[Tab::Plans];
 const COMPARE: &[Tab] = &[Tab::Compare];
 const LISTS: &[Tab] = &[Tab::Runs, Tab::Plans];
+const NAMED: &[Tab] = &[Tab::Catalogue, Tab::Runs, Tab::Plans];
 const STUDIES: &[Tab] = &[Tab::Studies];
 const WITH_RUNS: &[Tab] = &[Tab::Runs, Tab::Plans, Tab::Studies];
 const NOT_COMPARE: &[Tab] = &[Tab::Catalogue, Tab::Runs, Tab::Plans, Tab::Studies];
@@ -128,7 +132,7 @@ pub const BINDINGS: &[Binding] = &[
     bind(Action::NewRun, "new", &["n"], ALL, &[Tab::Catalogue, Tab::Runs], "Start a new run, or with lists a study"),
     bind(Action::Import, "import", &["i"], ALL, CATALOGUE, "Import a network, demands or an equipment list"),
     bind(Action::Generate, "generate", &["a"], ALL, CATALOGUE, "Add a demand set made from a recipe"),
-    bind(Action::Rename, "rename", &["m"], CATALOGUE, NOWHERE, "Rename the entry"),
+    bind(Action::Rename, "rename", &["m"], NAMED, NOWHERE, "Rename the entry, or name the run"),
     bind(Action::AddRow, "add", &["+"], CATALOGUE, CATALOGUE, "Add a node, link, demand or mode; Enter edits one"),
     bind(Action::Undo, "undo", &["u"], CATALOGUE, CATALOGUE, "Take back the entry's last edit"),
     bind(Action::NewNetwork, "create", &["N"], CATALOGUE, NOWHERE, "Create a network: empty, a ring or a grid"),
@@ -136,7 +140,7 @@ pub const BINDINGS: &[Binding] = &[
     bind(Action::Operate(Operation::Scale), "scale", &["*"], CATALOGUE, NOWHERE, "Multiply the demand set's counts"),
     bind(Action::Operate(Operation::Merge), "merge", &["M"], CATALOGUE, NOWHERE, "Add another demand set to this one"),
     bind(Action::Operate(Operation::Filter), "keep", &["K"], CATALOGUE, NOWHERE, "Keep only the demands of a node or of some rates"),
-    bind(Action::Note, "note", &["t"], CATALOGUE, NOWHERE, "Write the entry's note"),
+    bind(Action::Note, "note", &["t"], NAMED, NOWHERE, "Write a note on the entry or the run"),
     bind(Action::Race, "race", &["A"], ALL, NOWHERE, "Run all of a model's algorithms on one input"),
     bind(Action::Study, "study", &["T"], ALL, NOWHERE, "Start a bundled study, or a study file"),
     bind(Action::Figure(1), "figure", &["f"], STUDIES, STUDIES, "Chart the next figure"),
@@ -147,13 +151,13 @@ pub const BINDINGS: &[Binding] = &[
     bind(Action::Reserve, "reserve", &["w"], CATALOGUE, NOWHERE, "Reserve wavelengths on a link"),
     bind(Action::Build, "build", &["b"], LISTS, PLANS, "Plan other demands on top of this plan"),
     bind(Action::Series, "series", &["B"], LISTS, NOWHERE, "Plan a series of forecasts on top of this plan"),
-    bind(Action::Rerun, "rerun", &["r"], LISTS, RUNS, "Repeat the run"),
+    bind(Action::Rerun, "rerun", &["r"], LISTS, RUNS, "Repeat the run, on the latest input"),
     bind(Action::RerunChanged, "vary", &["R"], LISTS, RUNS, "Repeat the run with changes"),
     bind(Action::Continue, "continue", &["u"], LISTS, NOWHERE, "Go on with a run that ended early, from its checkpoint"),
     bind(Action::Stop, "stop", &["x"], WITH_RUNS, &[Tab::Runs, Tab::Studies], "Stop the run or the study; best plans are kept"),
     bind(Action::Log, "log", &["o"], WITH_RUNS, NOWHERE, "Show why the run failed, and its log"),
     bind(Action::CopyCommand, "command", &["y"], WITH_RUNS, NOWHERE, "Copy the shell command that makes the run"),
-    bind(Action::Mark, "mark", &["space"], WITH_RUNS, LISTS, "Mark for the chart and for comparing"),
+    bind(Action::Mark, "mark", &["space"], WITH_RUNS, LISTS, "Mark, to chart, compare or act on several runs"),
     bind(Action::Unmark, "unmark", &["U"], ALL, NOWHERE, "Clear all marks, and mend what has failed"),
     bind(Action::Compare, "compare", &["c"], ALL, WITH_RUNS, "Compare the marked plans"),
     bind(Action::Reference, "reference", &["b"], COMPARE, COMPARE, "Measure against the next plan instead"),
@@ -163,6 +167,9 @@ pub const BINDINGS: &[Binding] = &[
     bind(Action::Repair, "repair", &["p"], PLANS, NOWHERE, "Plan the repair of what has failed, and compare"),
     bind(Action::OnMap, "on-map", &["M"], PLANS, NOWHERE, "Show the selected row on the map, or the table again"),
     bind(Action::Export, "export", &["e"], ALL, &[Tab::Plans, Tab::Studies], "Write the plan, comparison, entry or study to a file"),
+    bind(Action::Verify, "verify", &[], WITH_RUNS, NOWHERE, "Audit the plan again, from scratch"),
+    bind(Action::Check, "check", &[], ALL, NOWHERE, "Audit the whole catalogue"),
+    bind(Action::Backup, "backup", &[], ALL, NOWHERE, "Copy the catalogue to a new file"),
     bind(Action::Delete, "delete", &["d", "delete"], NOT_COMPARE, CATALOGUE, "Delete, after asking"),
     bind(Action::LogTime, "log-time", &["L"], &[Tab::Runs, Tab::Compare], NOWHERE, "Switch the chart between linear and log time"),
     bind(Action::Open, "open", &["enter"], ALL, ALL, "Go into what is selected, or edit it"),
@@ -186,7 +193,7 @@ pub const BINDINGS: &[Binding] = &[
     bind(Action::Move(Motion::PageDown), "page-down", &["pagedown", "ctrl-d"], ALL, NOWHERE, "Move down a page"),
     bind(Action::Move(Motion::Top), "top", &["g", "home"], ALL, NOWHERE, "Go to the first row"),
     bind(Action::Move(Motion::Bottom), "bottom", &["G", "end"], ALL, NOWHERE, "Go to the last row"),
-    bind(Action::Palette, "palette", &[":"], ALL, NOWHERE, "Choose an action by name"),
+    bind(Action::Palette, "palette", &[":"], ALL, NOWHERE, "Find an action, a pane, an entry or a named run"),
     bind(Action::Repaint, "repaint", &["ctrl-l"], ALL, NOWHERE, "Draw the screen again"),
     bind(Action::Suspend, "suspend", &["ctrl-z"], ALL, NOWHERE, "Go to the shell; fg comes back"),
     bind(Action::Help, "help", &["?"], ALL, NOWHERE, "List the keys"),
@@ -201,7 +208,8 @@ mod tests {
     #[test]
     fn the_manual_lists_every_key() {
         let row = |binding: &Binding| {
-            let keys: Vec<_> = binding.keys.iter().map(|key| format!("`{key}`")).collect();
+            let mut keys: Vec<_> = binding.keys.iter().map(|key| format!("`{key}`")).collect();
+            keys.extend(keys.is_empty().then(|| format!("`:{}`", binding.name)));
             let tabs: Vec<_> = binding.tabs.iter().map(|tab| format!("{tab:?}")).collect();
             let tabs = if binding.tabs == ALL { "all".into() } else { tabs.join(", ") };
             format!("| {} | {} | {tabs} | {} |\n", binding.name, keys.join(" "), binding.help)

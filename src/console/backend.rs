@@ -18,7 +18,7 @@ use crate::config::Config;
 use crate::runs::Pool;
 use crate::store::studies::{Study, StudyId};
 use crate::store::{Catalog, Kind, PlanSummary, RunId, RunStatus};
-use crate::studies::{Results, RunTotals};
+use crate::studies::{Results, RunTotals, distinctions};
 
 const POLL_EVERY: Duration = Duration::from_millis(200);
 /// A large study's plans are audited a few at a time, and then for this long, so that requests do not wait for all.
@@ -41,6 +41,13 @@ pub struct Backend {
 }
 
 type RunState = (RunStatus, Option<PlanSummary>, Option<f64>);
+
+/// Whether what sets runs apart still holds. Their progress, which changes with every poll, has no part in that.
+fn has_the_same_runs(new: &Listing, old: &Listing) -> bool {
+    new.runs.iter().map(|run| run.id).eq(old.runs.iter().map(|run| run.id))
+        && new.studies.len() == old.studies.len()
+        && (&new.networks, &new.demands, &new.equipment) == (&old.networks, &old.demands, &old.equipment)
+}
 
 impl Backend {
     pub fn new(catalog: Catalog, config: Config, pool: Pool) -> Self {
@@ -111,7 +118,22 @@ impl Backend {
             // A damaged list says so when it is opened.
             let price_lists =
                 equipment.iter().map(|it| self.catalog.equipment(it.revision.id).unwrap_or_default()).collect();
-            self.listing = Listing { networks, demands, equipment, price_lists, runs, studies };
+            let outdated = self.catalog.outdated_revisions()?;
+            let mut listing = Listing {
+                networks,
+                demands,
+                equipment,
+                price_lists,
+                runs,
+                studies,
+                outdated,
+                distinctions: self.listing.distinctions.clone(),
+            };
+            if !has_the_same_runs(&listing, &self.listing) {
+                listing.distinctions =
+                    distinctions(&self.catalog, &self.config, &listing.runs, &listing.studies)?.into();
+            }
+            self.listing = listing;
             self.version = version;
             events.push(Event::Listing(self.listing.clone()));
         }

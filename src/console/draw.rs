@@ -48,21 +48,25 @@ pub fn draw(state: &State, frame: &mut Frame) {
     }
 }
 
+/// The other screens' names give way to the counts: first their padding, and then all but their keys.
 fn draw_tabs(state: &State, frame: &mut Frame, area: Rect) {
-    let tabs = (1..).zip(Tab::ALL).map(|(key, tab)| match tab == state.tab {
-        true => Span::styled(format!("[{key} {tab:?}]"), state.theme.accent),
-        false => Span::raw(format!(" {key} {tab:?} ")),
-    });
-    let tabs = Line::from_iter(tabs);
     let count = |status| state.listing.runs.iter().filter(|run| run.status == status).count();
     let counts =
         [(count(RunStatus::Running), "running"), (count(RunStatus::Queued), "queued"), (state.marks.len(), "marked")];
-    let counts = counts.iter().filter(|(count, _)| *count > 0);
-    let counts: Vec<String> = counts.map(|(count, what)| format!("{} {what}", grouped(count))).collect();
-    let [left, right] =
-        Layout::horizontal([Constraint::Length(tabs.width() as u16 + 1), Constraint::Fill(1)]).areas(area);
-    frame.render_widget(tabs, left);
-    frame.render_widget(Line::from(counts.join(" · ") + " ").right_aligned(), right);
+    let counts =
+        counts.iter().filter(|(count, _)| *count > 0).map(|(count, what)| format!("{} {what}", grouped(count)));
+    let counts: Vec<String> = counts.chain(state.zoomed.then(|| "zoomed".into())).collect();
+    let counts = Line::from(counts.join(" · ") + " ").right_aligned();
+    let tabs = |other: fn(usize, Tab) -> String, after: &str| {
+        Line::from_iter((1..).zip(Tab::ALL).map(|(key, tab)| match tab == state.tab {
+            true => Span::styled(format!("[{key} {tab:?}]{after}"), state.theme.accent),
+            false => Span::raw(other(key, tab) + after),
+        }))
+    };
+    let named = [tabs(|key, tab| format!(" {key} {tab:?} "), ""), tabs(|key, tab| format!("{key} {tab:?}"), " ")];
+    let fitting = named.into_iter().find(|tabs| tabs.width() + counts.width() < area.width.into());
+    frame.render_widget(counts, area);
+    frame.render_widget(fitting.unwrap_or_else(|| tabs(|key, _| key.to_string(), " ")), area);
 }
 
 fn draw_bar(state: &State, frame: &mut Frame, area: Rect) {

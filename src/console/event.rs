@@ -25,6 +25,8 @@ pub enum Event {
     Plan(Box<PlanView>),
     Comparison(Box<CompareView>),
     Study(Box<StudyView>),
+    /// What became of text that was to be copied.
+    Copied(String),
     Reply(Result<Done, String>),
     /// Something on screen could not be loaded.
     LoadFailed(String),

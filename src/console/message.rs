@@ -1,14 +1,18 @@
 //! What the console asks of the backend, and the replies.
 
+use std::collections::HashSet;
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use super::files::FileQuery;
 use crate::analysis::Outage;
 use crate::domain::{MaxMoves, PriceList, Reserved, Shape};
+use crate::report::export::Format;
 use crate::solve::Settings;
+use crate::store::export::PlanPart;
 use crate::store::studies::{Backend, Study, StudyId};
-use crate::store::{BaseRun, Edit, Entry, Import, Inventory, Kind, RevisionId, Run, RunId};
-use crate::studies::{Grid, Queued};
+use crate::store::{BaseRun, Edit, Entry, Import, Inventory, Kind, Revision, RevisionId, Run, RunId};
+use crate::studies::{Distinctions, Grid, Queued};
 
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Listing {
@@ -21,6 +25,9 @@ pub struct Listing {
     pub runs: Vec<Run>,
     /// Newest first.
     pub studies: Vec<Study>,
+    pub distinctions: Arc<Distinctions>,
+    /// The revisions whose entries have changed since.
+    pub outdated: HashSet<RevisionId>,
 }
 
 impl Listing {
@@ -42,7 +49,34 @@ impl Listing {
     }
 
     pub fn run(&self, id: RunId) -> Option<&Run> {
-        self.runs.iter().find(|run| run.id == id)
+        self.runs.binary_search_by(|run| id.cmp(&run.id)).ok().map(|place| &self.runs[place])
+    }
+
+    pub fn study(&self, id: StudyId) -> Option<&Study> {
+        self.studies.iter().find(|study| study.id == id)
+    }
+
+    /// The entry of a revision as it is now, unless it has been deleted.
+    pub fn entry_of(&self, revision: &Revision) -> Option<&Entry> {
+        Kind::ALL.into_iter().flat_map(|kind| self.entries(kind)).find(|entry| entry.revision.entry == revision.entry)
+    }
+
+    /// The same, if it has changed since.
+    pub fn successor(&self, revision: &Revision) -> Option<&Entry> {
+        self.outdated.contains(&revision.id).then(|| self.entry_of(revision))?
+    }
+
+    /// A revision's name, with its number even if it is the first, once that is outdated.
+    pub fn spell(&self, revision: &Revision) -> String {
+        match self.outdated.contains(&revision.id) {
+            true => format!("{}@{}", revision.name, revision.number),
+            false => revision.to_string(),
+        }
+    }
+
+    /// A run's state, and whether its input has changed since.
+    pub fn state_of(&self, run: &Run) -> String {
+        run.state() + if run.inputs().any(|input| self.outdated.contains(&input.id)) { ", outdated" } else { "" }
     }
 }
 
@@ -90,6 +124,8 @@ pub enum Request {
         run: RunId,
         settings: Settings,
         /// Without these, the run's own stay.
+        network: Option<String>,
+        demands: Option<String>,
         max_moves: Option<MaxMoves>,
         equipment: Option<String>,
     },
@@ -112,11 +148,27 @@ pub enum Request {
         link: String,
         wavelengths: Reserved,
     },
-    Stop(RunId),
-    Resume(RunId),
-    DeleteRun(RunId),
+    /// Each run again, on the latest revisions of its input.
+    Repeat(Vec<RunId>),
+    Stop(Vec<RunId>),
+    Resume(Vec<RunId>),
+    DeleteRuns(Vec<RunId>),
+    Label {
+        runs: Vec<RunId>,
+        /// Without one, the names stay.
+        name: Option<String>,
+        note: String,
+    },
     /// A plan, or the plans of a comparison.
-    Export(Vec<RunId>, PathBuf),
+    Export {
+        plans: Vec<RunId>,
+        format: Format,
+        part: PlanPart,
+        file: PathBuf,
+    },
+    Verify(Vec<RunId>),
+    Check,
+    Backup(PathBuf),
     Import(Import),
     Generate {
         network: String,
@@ -131,7 +183,13 @@ pub enum Request {
     Edit(Entry, Edit, String),
     Note(Entry, String),
     Undo(Entry),
-    ExportEntry(Entry, PathBuf),
+    /// Asks whether to remove a row, which is spelt out, and says what that would orphan.
+    AskToRemove(Entry, Edit, String),
+    ExportEntry {
+        entry: Entry,
+        with_network: bool,
+        file: PathBuf,
+    },
     /// The request, unless a file that it would replace is there.
     UnlessExists(Box<Request>),
     Log(RunId),
@@ -179,9 +237,12 @@ pub enum Done {
         warnings: Vec<String>,
     },
     Said(String),
-    /// The runs of a race, and the refusals of the algorithms that could not start.
-    Raced(Vec<RunId>, Vec<String>),
-    Log(Vec<String>),
+    /// Runs that were queued together, with any note on them.
+    Several(Vec<RunId>, Option<String>),
+    /// A title and paragraphs.
+    Notice(&'static str, Vec<String>),
+    /// A question, and what a yes asks for.
+    Question(String, Box<Request>),
     /// A study that was queued, with the warnings on its files.
     Queued(Queued, Vec<String>),
 }

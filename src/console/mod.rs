@@ -2,13 +2,16 @@
 
 mod action;
 mod backend;
+mod clipboard;
 mod draw;
 mod event;
 mod files;
 mod forms;
 mod keymap;
+mod marked;
 mod message;
 mod overlay;
+mod palette;
 mod perform;
 mod requests;
 mod screens;
@@ -49,6 +52,18 @@ pub fn run(catalog: Catalog, config: Config) -> Result<ExitCode> {
     status
 }
 
+fn now() -> i64 {
+    jiff::Timestamp::now().as_second()
+}
+
+fn suspend(screen: &mut Screen, state: &mut State) -> std::io::Result<()> {
+    if terminal::has_job_control() {
+        return screen.suspend();
+    }
+    state.show_error("No shell here could bring the console back, so it stays. q quits, and runs carry on.");
+    Ok(())
+}
+
 async fn event_loop(catalog: Catalog, config: Config) -> Result<ExitCode> {
     let listen = |number| signal(SignalKind::from_raw(number));
     let (mut hang_up, mut terminate, mut interrupt, mut pause) =
@@ -61,12 +76,14 @@ async fn event_loop(catalog: Catalog, config: Config) -> Result<ExitCode> {
     let mut backend = Backend::new(catalog, config.clone(), Pool::of(&config));
 
     // The first frame shows the catalogue, and a first key finds it there.
+    state.now = now();
     for event in backend.poll() {
         update::update(&mut state, event);
     }
     requests.send(message::Request::Watch(state.watch.clone())).ok();
     terminal::forward_input(sender.clone());
-    let mut backend = tokio::task::spawn_blocking(move || backend.serve(&inbox, &sender));
+    let replies = sender.clone();
+    let mut backend = tokio::task::spawn_blocking(move || backend.serve(&inbox, &replies));
     loop {
         if screen.draw(|frame| draw::draw(&state, frame)).is_err() {
             return killed_by(SIGHUP);
@@ -76,9 +93,10 @@ async fn event_loop(catalog: Catalog, config: Config) -> Result<ExitCode> {
             _ = hang_up.recv() => return killed_by(SIGHUP),
             _ = terminate.recv() => return killed_by(SIGTERM),
             _ = interrupt.recv() => return killed_by(SIGINT),
-            _ = pause.recv() => screen.suspend().map(|()| None)?,
+            _ = pause.recv() => suspend(&mut screen, &mut state).map(|()| None)?,
             crash = &mut backend => return crash.map(|()| ExitCode::FAILURE).map_err(Into::into),
         };
+        state.now = now();
         // Whatever has piled up is handled before the next frame.
         while let Some(event) = next {
             if matches!(event, Event::TerminalGone) {
@@ -87,9 +105,9 @@ async fn event_loop(catalog: Catalog, config: Config) -> Result<ExitCode> {
             for effect in update::update(&mut state, event) {
                 match effect {
                     Effect::Ask(request) => drop(requests.send(request)),
-                    Effect::Copy(text) => terminal::copy(&text)?,
+                    Effect::Copy(text) => clipboard::copy(text, sender.clone())?,
                     Effect::Repaint => screen.repaint()?,
-                    Effect::Suspend => screen.suspend()?,
+                    Effect::Suspend => suspend(&mut screen, &mut state)?,
                     Effect::Quit => return Ok(ExitCode::SUCCESS),
                 }
             }

@@ -8,10 +8,12 @@ use super::action::Tab;
 use super::forms::Form;
 use super::keymap::Keymap;
 use super::message::Request;
+use super::palette::Palette;
 use super::theme::Theme;
 use super::widgets::grid::{Grid, GridStyle, Rows};
 use super::widgets::{draw_input, pop_up, wrap};
 use crate::audit::Figure;
+use crate::domain::text::counted;
 use crate::report::Table;
 
 pub enum Overlay {
@@ -23,16 +25,8 @@ pub enum Overlay {
         request: Option<Box<Request>>,
     },
     Help(Grid),
-    Palette(tui_input::Input, Grid),
+    Palette(Box<Palette>),
     Filter(tui_input::Input),
-}
-
-fn action_grid(keymap: &Keymap, tab: Tab) -> Grid {
-    let mut table = Table::new(["Action", "Keys", "What it does"]);
-    for (binding, keys) in keymap.available(tab) {
-        table.push([binding.name, &keys.join(" "), binding.help].map(Figure::text));
-    }
-    Grid::new(Rows::new(table))
 }
 
 impl Overlay {
@@ -45,11 +39,12 @@ impl Overlay {
     }
 
     pub fn help(keymap: &Keymap, tab: Tab) -> Self {
-        Self::Help(action_grid(keymap, tab))
-    }
-
-    pub fn palette(keymap: &Keymap, tab: Tab) -> Self {
-        Self::Palette(tui_input::Input::default(), action_grid(keymap, tab))
+        let mut table = Table::new(["Action", "Keys", "What it does"]);
+        for (binding, keys) in keymap.available(tab) {
+            let keys = if keys.is_empty() { format!(":{}", binding.name) } else { keys.join(" ") };
+            table.push([binding.name, &keys, binding.help].map(Figure::text));
+        }
+        Self::Help(Grid::new(Rows::new(table)))
     }
 
     /// The keys that the bottom bar offers.
@@ -71,7 +66,13 @@ pub fn draw(overlay: &Overlay, theme: &Theme, frame: &mut Frame, body: Rect, bar
     match overlay {
         Overlay::Form(form) => form.draw(theme, frame, body),
         Overlay::Notice { title, paragraphs, .. } => {
-            let lines: Vec<Line> = paragraphs.iter().flat_map(|text| wrap(text, WIDTH - 4)).map(Line::from).collect();
+            let width = WIDTH.min(body.width) - 4;
+            let mut lines: Vec<Line> = paragraphs.iter().flat_map(|text| wrap(text, width)).map(Line::from).collect();
+            let room = usize::from(body.height) - 2;
+            if lines.len() > room {
+                let hidden = lines.split_off(room - 1).len();
+                lines.push(format!("… and {} more", counted(hidden, "line")).into());
+            }
             let inside = pop_up(title, (WIDTH, lines.len() as u16 + 2), theme, frame, body);
             frame.render_widget(ratatui::text::Text::from(lines), inside);
         }
@@ -79,8 +80,9 @@ pub fn draw(overlay: &Overlay, theme: &Theme, frame: &mut Frame, body: Rect, bar
             let inside = pop_up("Keys", (WIDTH + 4, grid.height() + 2), theme, frame, body);
             grid.draw(&look, theme, frame, inside);
         }
-        Overlay::Palette(input, grid) => {
-            let inside = pop_up("Actions", (WIDTH + 4, 16), theme, frame, body);
+        Overlay::Palette(palette) => {
+            let Palette { input, grid, .. } = &**palette;
+            let inside = pop_up("Find", (WIDTH + 4, 16), theme, frame, body);
             draw_input(": ", input, frame, Rect { height: 1, ..inside });
             grid.draw(&look, theme, frame, Rect { y: inside.y + 1, height: inside.height - 1, ..inside });
         }

@@ -2,8 +2,10 @@
 
 use super::action::{Action, Operation, Tab};
 use super::forms::{Form, Purpose};
+use super::marked;
 use super::message::{Effect, Request, StudyRequest};
 use super::overlay::Overlay;
+use super::palette::{Destination, Palette};
 use super::screens::contents::Row;
 use super::state::State;
 use crate::domain::Swap;
@@ -16,6 +18,11 @@ pub fn act(state: &mut State, action: Action) -> Option<Effect> {
         Action::Show(tab) => {
             if let Some(id) = state.selected_run().map(|run| run.id).filter(|_| tab == Tab::Plans) {
                 state.plans.list.select_run(id);
+            }
+            if let Some(name) =
+                state.selected_study().map(|study| study.name.clone()).filter(|_| state.tab == Tab::Runs)
+            {
+                state.studies.select(&name);
             }
             (state.tab, state.came_from) = (tab, Vec::new());
         }
@@ -32,7 +39,7 @@ pub fn act(state: &mut State, action: Action) -> Option<Effect> {
         Action::Filter => state.overlay = Some(Overlay::Filter(state.screen().grid()?.filter().into())),
         Action::Sort => state.screen().grid()?.sort_by_next(),
         Action::Reverse => state.screen().grid()?.reverse(),
-        Action::Mark => mark(state, state.selected_run()?.id),
+        Action::Mark => marked::toggle(state),
         Action::Unmark => {
             state.marks.clear();
             state.plans.set_failed(Vec::new());
@@ -54,28 +61,25 @@ pub fn act(state: &mut State, action: Action) -> Option<Effect> {
         Action::Reserve => open_form(state, Purpose::Reserve),
         Action::LogTime => state.log_time = !state.log_time,
         Action::NewRun => open_form(state, Purpose::Run),
-        Action::Rerun => {
-            let (run, settings) = state.selected_run().map(|run| (run.id, run.settings.clone()))?;
-            return Some(Effect::Ask(Request::Rerun { run, settings, max_moves: None, equipment: None }));
-        }
+        Action::Rerun => return marked::repeat(state),
         Action::RerunChanged => open_form(state, Purpose::Rerun(state.selected_run()?.clone().into())),
         Action::Study => open_form(state, Purpose::Study),
         Action::Figure(step) => state.studies.next_figure(step),
         Action::Axis => state.studies.next_axis(),
         Action::Resume => return on_study(state, StudyRequest::Resume).map(Effect::Ask),
-        Action::Continue => return Some(Effect::Ask(Request::Resume(state.selected_run()?.id))),
+        Action::Continue => return marked::resume(state),
         Action::Stop if state.tab == Tab::Studies => return on_study(state, StudyRequest::Stop).map(Effect::Ask),
-        Action::Export if state.tab == Tab::Studies => {
+        Action::Export if is_for_study(state) => {
             open_form(state, Purpose::ExportStudy(state.selected_study()?.name.clone(), state.studies.shows_runs()))
         }
-        Action::Delete if state.tab == Tab::Studies => {
+        Action::Delete if is_for_study(state) => {
             let study = state.selected_study()?;
             let runs = counted(study.tally.total(), "run");
             let question =
                 format!("Delete study {}, with its {runs} and their plans? This cannot be undone.", study.name);
             state.overlay = Some(Overlay::confirm(question, on_study(state, StudyRequest::Delete)?));
         }
-        Action::Stop => return Some(Effect::Ask(Request::Stop(state.selected_run()?.id))),
+        Action::Stop => return marked::stop(state),
         Action::NewNetwork => open_form(state, Purpose::NewNetwork),
         Action::AddRow => edit_row(state, true)?,
         Action::Operate(operation) => match selected_entry(state)? {
@@ -84,14 +88,27 @@ pub fn act(state: &mut State, action: Action) -> Option<Effect> {
             }
             entry => open_form(state, Purpose::Operate(entry.into(), operation)),
         },
-        Action::Note => open_form(state, Purpose::Note(selected_entry(state)?.into())),
+        Action::Note if state.tab == Tab::Catalogue => open_form(state, Purpose::Note(selected_entry(state)?.into())),
+        Action::Note => {
+            let runs =
+                marked::chosen(state, |_| true)?.into_iter().filter_map(|id| state.listing.run(id).cloned()).collect();
+            open_form(state, Purpose::NoteRuns(runs));
+        }
+        Action::Verify => {
+            let plans = with_plans(state)?;
+            return Some(Effect::Ask(Request::Verify(plans)));
+        }
+        Action::Check => {
+            state.show_status("Checking the database, every revision and every plan…");
+            return Some(Effect::Ask(Request::Check));
+        }
+        Action::Backup => open_form(state, Purpose::Backup),
         Action::Undo => return Some(Effect::Ask(Request::Undo(selected_entry(state)?))),
         Action::Race => open_form(state, Purpose::Race),
         Action::Log => return Some(Effect::Ask(Request::Log(state.selected_run()?.id))),
         Action::CopyCommand => {
-            let command = state.selected_run().map(|run| state.for_forms().command_of(run))?;
-            state.show_status(format!("Copied: {command}"));
-            return Some(Effect::Copy(command));
+            let runs = marked::chosen(state, |_| true)?.into_iter().filter_map(|id| state.listing.run(id));
+            return Some(Effect::Copy(Vec::from_iter(runs.map(|run| state.for_forms().command_of(run))).join("; ")));
         }
         Action::Export if state.tab == Tab::Catalogue => {
             open_form(state, Purpose::ExportEntry(selected_entry(state)?.into()))
@@ -101,26 +118,56 @@ pub fn act(state: &mut State, action: Action) -> Option<Effect> {
             open_form(state, Purpose::Export(plans))
         }
         Action::Export => {
-            let id = with_plan(state)?;
-            open_form(state, Purpose::Export(vec![id]));
+            let plans = with_plans(state)?;
+            open_form(state, Purpose::Export(plans));
         }
         Action::Import => open_form(state, Purpose::Import),
         Action::Generate => open_form(state, Purpose::Generate),
-        Action::Rename => open_form(state, Purpose::Rename(selected_entry(state)?.into())),
-        Action::Delete => match state
-            .selected_run()
-            .and_then(|run| state.listing.runs.iter().find(|other| other.base.is_some_and(|base| base.plan == run.id)))
-        {
-            Some(child) => state.show_error(format!("Run {} is built on this one; delete that first.", child.id)),
-            None => state.overlay = Some(confirm_deletion(state)?),
-        },
-        Action::Palette => state.overlay = Some(Overlay::palette(&state.keymap, state.tab)),
+        Action::Rename if state.tab == Tab::Catalogue => {
+            open_form(state, Purpose::Rename(selected_entry(state)?.into()))
+        }
+        Action::Rename => open_form(state, Purpose::NameRun(state.selected_run()?.clone().into())),
+        Action::Delete if state.tab == Tab::Catalogue => return delete_from_catalogue(state),
+        Action::Delete => marked::delete(state),
+        Action::Palette => state.overlay = Some(Overlay::Palette(Palette::open(state).into())),
         Action::Help => state.overlay = Some(Overlay::help(&state.keymap, state.tab)),
         Action::Repaint => return Some(Effect::Repaint),
         Action::Suspend => return Some(Effect::Suspend),
         Action::Quit => return Some(Effect::Quit),
     }
     None
+}
+
+/// Goes where the palette leads.
+pub fn go_to(state: &mut State, destination: Destination) -> Option<Effect> {
+    let tab = match destination {
+        Destination::Action(action) => return act(state, action),
+        Destination::Pane(tab, name) => {
+            state.jump(tab);
+            let pane = state.screen().panes().iter().position(|pane| *pane == name)?;
+            state.screen().focus(pane);
+            tab
+        }
+        Destination::Entry(entry) => {
+            state.catalogue.select(&entry);
+            Tab::Catalogue
+        }
+        Destination::Run(id) => {
+            state.runs.select(id);
+            Tab::Runs
+        }
+        Destination::Study(name) => {
+            state.studies.select(&name);
+            Tab::Studies
+        }
+    };
+    state.jump(tab);
+    None
+}
+
+/// Whether an action is meant for a study as a whole, and not for marked runs.
+fn is_for_study(state: &State) -> bool {
+    state.tab == Tab::Studies || state.selected_study().is_some() && state.marks.is_empty()
 }
 
 fn selected_entry(state: &State) -> Option<Entry> {
@@ -158,6 +205,12 @@ fn with_plan(state: &mut State) -> Option<RunId> {
     None
 }
 
+/// The chosen runs that have a plan, or a complaint.
+fn with_plans(state: &mut State) -> Option<Vec<RunId>> {
+    let runs = marked::chosen(state, |run| run.plan.is_some())?;
+    if state.listing.run(runs[0])?.plan.is_some() { Some(runs) } else { with_plan(state).map(|id| vec![id]) }
+}
+
 fn open(state: &mut State) {
     if state.tab == Tab::Plans || state.selected_run().is_none() {
         state.screen().open();
@@ -176,15 +229,11 @@ fn back(state: &mut State) {
     }
 }
 
-fn mark(state: &mut State, id: RunId) {
-    match state.marks.iter().position(|&marked| marked == id) {
-        Some(place) => drop(state.marks.remove(place)),
-        None => state.marks.push(id),
-    }
-}
-
 fn compare(state: &mut State) {
     let mut chosen = state.marks.clone();
+    if chosen.is_empty() && state.tab == Tab::Runs && state.selected_study().is_some() {
+        chosen = marked::chosen(state, |run| run.plan.is_some()).unwrap_or_default();
+    }
     if chosen.is_empty() && state.tab == Tab::Studies {
         chosen.extend(state.selected_run().and_then(|run| state.studies.reference(run.id, &state.listing)));
     }
@@ -204,11 +253,7 @@ fn compare(state: &mut State) {
     }
 }
 
-fn confirm_deletion(state: &State) -> Option<Overlay> {
-    if let Some(run) = state.selected_run() {
-        let question = format!("Delete run {} on {}, and its plan? This cannot be undone.", run.label(), run.demands);
-        return Some(Overlay::confirm(question, Request::DeleteRun(run.id)));
-    }
+fn delete_from_catalogue(state: &mut State) -> Option<Effect> {
     let entry = &selected_entry(state)?;
     if state.catalogue.in_pages {
         let (what, edit) = match state.catalogue.row(&state.listing, false)? {
@@ -225,9 +270,7 @@ fn confirm_deletion(state: &State) -> Option<Overlay> {
                 row.map(|it| (format!("demand {}", it.id), Edit::Demand(Swap { old: Some(it.id), new: None })))
             }
         }?;
-        let question =
-            format!("Remove {what}? Plans keep the revision that they were made from, and u takes this back.");
-        return Some(Overlay::confirm(question, Request::Edit(entry.clone(), edit, entry.name().into())));
+        return Some(Effect::Ask(Request::AskToRemove(entry.clone(), edit, what)));
     }
     let dependants: Vec<String> =
         state.listing.runs.iter().rev().filter(|run| run.uses(entry)).map(|run| run.id.to_string()).collect();
@@ -235,8 +278,16 @@ fn confirm_deletion(state: &State) -> Option<Overlay> {
         true => "No plan depends on it. This cannot be undone.".into(),
         false => format!("These plans were made from it, and keep their copy: {}.", some_of(&dependants, 12)),
     };
-    Some(Overlay::confirm(
-        format!("Delete {} {}? {consequence}", entry.kind, entry.name()),
-        Request::Delete(entry.clone()),
-    ))
+    let sets = state
+        .listing
+        .demands
+        .iter()
+        .filter(|set| entry.kind == Kind::Network && set.network.as_deref() == Some(entry.name()));
+    let orphans = match &Vec::from_iter(sets.map(Entry::name))[..] {
+        [] => String::new(),
+        sets => format!("These demand sets stay, and will belong to no network: {}. ", some_of(sets, 8)),
+    };
+    let question = format!("Delete {} {}? {orphans}{consequence}", entry.kind, entry.name());
+    state.overlay = Some(Overlay::confirm(question, Request::Delete(entry.clone())));
+    None
 }

@@ -1,17 +1,21 @@
 //! Does what the user has asked for.
 
-use anyhow::Result;
+use std::collections::BTreeSet;
 
+use anyhow::{Context, Result};
+
+use super::marked::spell_runs;
 use super::message::{Done, Forecasts, Request, StudyRequest};
+use crate::audit::{Figure, Violations};
 use crate::config::Config;
 use crate::domain::refuse;
 use crate::domain::text::counted;
 use crate::formats::{Warnings, check_spares, write_atomically};
 use crate::generate;
 use crate::report::export::{Existing, Exported, Grid};
-use crate::runs::{BasePlan, BaseSource, RunSpec, Sources, resume};
+use crate::runs::{BasePlan, BaseSource, RunSpec, Sources, changed_inputs, resume};
 use crate::solve::{Settings, algorithms_of};
-use crate::store::{Catalog, Entry, Kind};
+use crate::store::{Catalog, Entry, Kind, RunId};
 use crate::studies::{self, Missing, Results, RunTotals, Sheet, launch, series};
 
 const LOG_LINES: usize = 14;
@@ -51,23 +55,42 @@ fn carry_out_with(existing: Existing, catalog: &Catalog, config: &Config, reques
         }
         Request::Study(request) => on_study(catalog, config, request, existing)?,
         Request::CreateNetwork(name, shape) => stored(catalog.create_network(&name, shape)?),
-        Request::Edit(entry, edit, name) => stored(catalog.edit(&entry, &edit, &name)?),
+        Request::Edit(entry, edit, name) => {
+            let warnings = catalog.orphaned_by(&entry, &edit)?.into_iter().collect();
+            Done::Stored { entries: vec![catalog.edit(&entry, &edit, &name)?], warnings }
+        }
+        Request::AskToRemove(entry, edit, row) => {
+            let orphans = catalog.orphaned_by(&entry, &edit)?.map(|orphans| orphans + " ").unwrap_or_default();
+            let question = format!(
+                "Remove {row}? {orphans}Plans keep the revision that they were made from, and u takes this back."
+            );
+            let name = entry.name().into();
+            Done::Question(question, Request::Edit(entry, edit, name).into())
+        }
         Request::Note(entry, note) => stored(catalog.set_note(&entry, &note)?),
         Request::Undo(entry) => stored(catalog.undo(&entry)?),
-        Request::ExportEntry(entry, file) => wrote(catalog.export_entry(&entry, &file, existing)?),
+        Request::ExportEntry { entry, with_network, file } => {
+            wrote(catalog.export_entry(&entry, with_network, &file, existing)?)
+        }
         Request::Log(id) => {
             let (run, log) = (catalog.run(id)?, crate::runs::log(catalog, id, LOG_LINES));
             let cause = run.error.as_ref().map(|error| format!(": {error}")).unwrap_or_default();
             let heading = if log.is_empty() { "Its log is empty." } else { "The end of its log:" };
-            Done::Log([vec![format!("{} is {}{cause}.", run.label(), run.state()), heading.into()], log].concat())
+            Done::Notice(
+                "Log",
+                [vec![format!("{} is {}{cause}.", run.label(), run.state()), heading.into()], log].concat(),
+            )
         }
         Request::Start { network, demands, equipment, settings } => {
             let spec = fresh(&network, &demands, equipment, settings)?;
             let note = spec.caveats().first().map(|caveat| format!("Note: {caveat}."));
             Done::Started(spec.enqueue(catalog)?, note)
         }
-        Request::Rerun { run, settings, max_moves, equipment } => {
-            let earlier = RunSpec::like(catalog, &catalog.run(run)?)?;
+        Request::Repeat(runs) => repeat(catalog, &runs)?,
+        Request::Rerun { run, network, demands, settings, max_moves, equipment } => {
+            let named = [(Kind::Network, network), (Kind::Demands, demands)].into_iter();
+            let others: Result<Vec<_>> = named.filter_map(|(kind, name)| Some(catalog.entry(kind, &name?))).collect();
+            let earlier = RunSpec::like(catalog, &catalog.run(run)?)?.on(catalog, &others?)?;
             let equipment = list(equipment)?.or(earlier.equipment.clone());
             let base = earlier.base.clone().map(|(source, moves)| (source, max_moves.unwrap_or(moves)));
             Done::Started(RunSpec { equipment, settings, base, ..earlier }.enqueue(catalog)?, None)
@@ -104,12 +127,42 @@ fn carry_out_with(existing: Existing, catalog: &Catalog, config: &Config, reques
             )
         }
         Request::Reserve { network, link, wavelengths } => stored(catalog.reserve(&network, &link, wavelengths)?),
-        Request::Stop(id) => {
-            catalog.request_stop(id).map(|()| Done::Said(format!("Stopping {id}; its best plan is kept.")))?
+        Request::Stop(runs) => {
+            // Every run is tried, whichever have ended in the meantime.
+            let outcomes: Vec<_> = runs.iter().map(|&id| catalog.request_stop(id)).collect();
+            outcomes.into_iter().collect::<Result<()>>()?;
+            let kept = if runs.len() == 1 { "its best plan is" } else { "their best plans are" };
+            Done::Said(format!("Stopping {}; {kept} kept.", spell_runs(&runs)))
         }
-        Request::Resume(id) => resume(catalog, id).map(|(run, how)| Done::Started(run, Some(how)))?,
-        Request::DeleteRun(id) => crate::runs::delete(catalog, id).map(|()| Done::Said(format!("Deleted {id}.")))?,
-        Request::Export(plans, file) => wrote(catalog.export_plans(&plans, &file, existing, config.cuts)?),
+        Request::Resume(runs) => {
+            let resumed = runs.iter().map(|&id| resume(catalog, id)).collect::<Result<Vec<_>>>()?;
+            let (runs, hows): (_, Vec<_>) = resumed.into_iter().unzip();
+            started(runs, Some(hows.join(" ")))
+        }
+        Request::DeleteRuns(runs) => {
+            // The newest first, as a run is newer than its base.
+            runs.iter().rev().try_for_each(|&id| crate::runs::delete(catalog, id))?;
+            Done::Said(format!("Deleted {}.", spell_runs(&runs)))
+        }
+        Request::Label { runs, name, note } => {
+            catalog.label_runs(&runs, name.as_deref(), Some(&note))?;
+            Done::Said(format!("Labelled {}.", spell_runs(&runs)))
+        }
+        Request::Export { plans, format, part, file } => {
+            wrote(catalog.export_plans(&plans, &part, (&file, Some(format)), existing, config.cuts)?)
+        }
+        Request::Verify(runs) => {
+            Done::Notice("Verified", runs.iter().map(|&id| verify(catalog, id)).collect::<Result<_>>()?)
+        }
+        Request::Check => {
+            let found = Catalog::check(catalog.path())?;
+            let faults = found.faults.iter().map(|fault| format!("{}: {}", fault.subject, fault.detail));
+            Done::Notice("Checked", [found.verdict()].into_iter().chain(faults).collect())
+        }
+        Request::Backup(file) => {
+            Catalog::back_up(catalog.path(), &file)?;
+            Done::Said(format!("Wrote {}.", std::path::absolute(file)?.display()))
+        }
         Request::Import(import) => {
             let imported = catalog.import(&import)?;
             let warnings = imported.warnings.iter().map(str::to_owned).collect();
@@ -147,7 +200,49 @@ fn race(catalog: &Catalog, config: &Config, pattern: &RunSpec) -> Result<Done> {
     if runs.is_empty() {
         refuse!("{}", refusals.swap_remove(0));
     }
-    Ok(Done::Raced(runs, refusals))
+    Ok(Done::Several(runs, refusals.first().map(|first| format!("{} cannot take part. {first}", refusals.len()))))
+}
+
+fn started(runs: Vec<RunId>, note: Option<String>) -> Done {
+    if let [only] = runs[..] { Done::Started(only, note) } else { Done::Several(runs, note) }
+}
+
+/// Queues all the runs again, or none.
+fn repeat(catalog: &Catalog, runs: &[RunId]) -> Result<Done> {
+    let (mut specs, mut latest) = (Vec::new(), BTreeSet::new());
+    for &id in runs {
+        let run = catalog.run(id)?;
+        let changed = changed_inputs(catalog, &run)?;
+        let spec = RunSpec::like(catalog, &run)?.on(catalog, &changed).and_then(|spec| spec.check(catalog));
+        specs.push(spec.with_context(|| {
+            format!("cannot repeat {id}{}", if changed.is_empty() { "" } else { " on its latest input" })
+        })?);
+        latest.extend(changed.iter().map(|entry| entry.revision.to_string()));
+    }
+    let queued = catalog.write(|| specs.iter().map(|spec| spec.enqueue(catalog)).collect())?;
+    let latest = Vec::from_iter(latest).join(", ");
+    Ok(started(
+        queued,
+        (!latest.is_empty()).then(|| format!("Rerunning on the latest input: {latest}. R offers the earlier one too.")),
+    ))
+}
+
+fn verify(catalog: &Catalog, id: RunId) -> Result<String> {
+    let run = catalog.run(id)?;
+    Ok(match catalog.solution(&run).map(|solution| solution.plan.plan().unserved_requests()) {
+        Ok(0) => format!(
+            "{} is valid: it keeps every rule, and costs {}.",
+            run.label(),
+            Figure::from(run.plan.map(|plan| plan.cost))
+        ),
+        Ok(unserved) => format!(
+            "{} is incomplete, with {} unserved; what is served keeps every rule.",
+            run.label(),
+            counted(unserved, "request")
+        ),
+        Err(error) if error.is::<Violations>() => format!("{} is invalid: {error}", run.label()),
+        Err(error) => return Err(error),
+    })
 }
 
 fn on_study(catalog: &Catalog, config: &Config, request: StudyRequest, existing: Existing) -> Result<Done> {

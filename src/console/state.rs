@@ -32,6 +32,8 @@ pub struct State {
     /// The catalogue, if a command would have to name it.
     db: Option<String>,
     pub listing: Listing,
+    /// The Unix time of the event in hand.
+    pub now: i64,
     pub tab: Tab,
     /// Where Esc leads after a jump.
     pub came_from: Vec<Tab>,
@@ -62,6 +64,7 @@ impl State {
             config,
             theme,
             listing: Listing::default(),
+            now: 0,
             tab: Tab::Catalogue,
             came_from: Vec::new(),
             catalogue: CatalogueScreen::default(),
@@ -107,7 +110,7 @@ impl State {
     /// The run under the cursor, on the screens that list runs.
     pub fn selected_run(&self) -> Option<&Run> {
         let list = match self.tab {
-            Tab::Runs => &self.runs.list,
+            Tab::Runs => &self.runs.list.grid,
             Tab::Plans => &self.plans.list,
             Tab::Studies => self.studies.rows(self.selected_study()?)?,
             Tab::Catalogue | Tab::Compare => return None,
@@ -116,7 +119,11 @@ impl State {
     }
 
     pub fn selected_study(&self) -> Option<&Study> {
-        self.listing.studies.get(self.studies.list.selected()?).filter(|_| self.tab == Tab::Studies)
+        match self.tab {
+            Tab::Studies => self.listing.studies.get(self.studies.list.selected()?),
+            Tab::Runs => self.runs.selected_study(&self.listing),
+            Tab::Catalogue | Tab::Plans | Tab::Compare => None,
+        }
     }
 
     pub fn wanted(&self) -> Watch {
@@ -125,12 +132,18 @@ impl State {
         {
             return Watch::Files(query);
         }
+        // The palette finds the panes of the selected run's plan too.
+        if let (Some(Overlay::Palette(_)), Some(run)) =
+            (&self.overlay, self.selected_run().filter(|run| run.plan.is_some()))
+        {
+            return Watch::Plan(run.id);
+        }
         match self.tab {
             Tab::Catalogue => self
                 .catalogue
                 .selected(&self.listing)
                 .map(|entry| Watch::Entry(entry.clone().into(), self.listing.network_of(entry))),
-            Tab::Runs => Some(Watch::Traces(self.runs.charted(&self.marks))),
+            Tab::Runs => Some(Watch::Traces(self.runs.charted(&self.marks, &self.listing))),
             Tab::Plans => self.plans.list.selected_run().map(Watch::Plan),
             Tab::Studies => self.selected_study().map(|study| Watch::Study(study.id)),
             Tab::Compare => (self.compare.plans.len() > 1).then(|| Watch::Comparison {

@@ -4,7 +4,6 @@ use std::io::{self, BufWriter, IsTerminal, Stdout};
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use anyhow::Result;
-use crossterm::clipboard::CopyToClipboard;
 use crossterm::event::{DisableBracketedPaste, EnableBracketedPaste, Event as Input, KeyEventKind};
 use crossterm::terminal::{EnterAlternateScreen, LeaveAlternateScreen, disable_raw_mode, enable_raw_mode};
 use crossterm::{cursor, execute};
@@ -73,9 +72,10 @@ impl Screen {
     }
 }
 
-/// Sets the clipboard of the terminal, wherever that is, by OSC 52.
-pub fn copy(text: &str) -> io::Result<()> {
-    execute!(io::stdout(), CopyToClipboard::to_clipboard_from(text))
+/// Whether a shell could bring a suspended console back. One with job control gives each job a process group of its
+/// own, while under `ssh -t`, or as the command of a tmux window, the console is in that of the session's leader.
+pub fn has_job_control() -> bool {
+    rustix::process::getsid(None).is_ok_and(|session| session != rustix::process::getpgrp())
 }
 
 /// Neither thread is ever waited for: crossterm's reader spins for good once the terminal is gone.

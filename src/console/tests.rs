@@ -1,10 +1,13 @@
 //! Tests of the console as a whole, by its keys and its screens.
 
 mod equipment;
+mod forms;
+mod frame;
 mod harness;
 mod import;
 mod priced_plans;
 mod reading_plans;
+mod runs;
 mod studies;
 mod what_if;
 
@@ -103,7 +106,7 @@ fn a_comparison_is_exported_as_a_report() {
     let mut console = Console::with_two_plans();
     console.press("3 G space g space c e").shows("Export the comparison").press("enter").shows("Wrote");
     assert!(std::fs::read_to_string(console.folder.path().join("comparison.html")).unwrap().contains("From #1"));
-    console.press("e enter").shows("is there").press("down right enter").shows("Wrote");
+    console.press("e enter").shows("is there").press("down down right enter").shows("Wrote");
 }
 
 #[test]
@@ -120,7 +123,7 @@ fn tables_sort_and_filter_and_the_palette_acts() {
     console.press("3 enter s").shows("> Ann Arbor").press("S").shows("> Washington");
     console.press("/ s e a t enter").shows("> Seattle").shows("1 of 1").press("esc").shows("Houston");
     console.press(": e x p enter").shows("Export plan").press("enter").shows("Wrote");
-    assert!(console.folder.path().join("plan-1.json").exists());
+    assert!(console.folder.path().join("plan-1.html").exists());
 }
 
 #[test]
@@ -223,11 +226,11 @@ fn a_race_queues_and_marks_every_algorithm_that_takes_the_input() {
 }
 
 #[test]
-fn the_form_shows_its_command_and_y_copies_it() {
+fn the_form_shows_its_command_and_copies_it() {
     let mut console = Console::new();
     console.press("n down down down down t").shows("waveloom solve --network nsf");
     let expected = "waveloom solve --network nsf --demands nsf/2027 --db c.db --rules modern --algorithm tabu";
-    assert_eq!(update::update(&mut console.state, Event::Key(key("y"))), [Effect::Copy(expected.into())]);
+    assert_eq!(update::update(&mut console.state, Event::Key(key("ctrl-y"))), [Effect::Copy(expected.into())]);
 }
 
 #[test]

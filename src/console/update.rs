@@ -3,12 +3,12 @@
 use crossterm::event::{Event as Input, KeyCode, KeyEvent, KeyModifiers};
 use tui_input::backend::crossterm::EventHandler;
 
-use super::action::{Action, Motion, Tab};
+use super::action::{Action, Tab};
 use super::event::Event;
 use super::forms::{Form, Outcome};
 use super::message::{Done, Effect, Listing, Request};
 use super::overlay::Overlay;
-use super::perform::act;
+use super::perform::{act, go_to};
 use super::state::State;
 use crate::domain::text::{counted, grouped};
 
@@ -29,11 +29,22 @@ pub fn update(state: &mut State, event: Event) -> Vec<Effect> {
             }
         }
         Event::Traces(traces) => state.runs.traces = traces,
-        Event::Plan(view) => state.plans.show(*view),
+        Event::Plan(view) => {
+            state.plans.show(*view);
+            if let Some(Overlay::Palette(mut palette)) = state.overlay.take_if(|it| matches!(it, Overlay::Palette(_))) {
+                palette.fill(state);
+                state.overlay = Some(Overlay::Palette(palette));
+            }
+        }
+        Event::Copied(report) => state.show_status(report),
         Event::Comparison(view) => state.compare.show(*view),
         Event::Study(view) => state.studies.show(*view),
         Event::Reply(reply) => on_reply(state, reply),
         Event::LoadFailed(error) => state.show_error(error),
+    }
+    // Ages move on with events and not with the clock, so that an idle console writes nothing.
+    if state.tab == Tab::Runs && state.now - state.runs.list.made_at >= 60 {
+        state.runs.list.update(&state.listing, state.now);
     }
     let wanted = state.wanted();
     if wanted != state.watch {
@@ -58,7 +69,7 @@ fn update_listing(state: &mut State, listing: Listing) {
     state.marks.retain(|&id| listing.run(id).is_some());
     state.compare.plans.retain(|&id| listing.run(id).is_some());
     state.catalogue.update_listing(&listing);
-    state.runs.update_listing(&listing);
+    state.runs.list.update(&listing, state.now);
     state.plans.update_listing(&listing);
     state.studies.update_listing(&listing);
     state.listing = listing;
@@ -74,15 +85,22 @@ fn on_reply(state: &mut State, reply: Result<Done, String>) {
         }
         (Err(error), _) => state.show_error(error),
         (Ok(Done::Said(text)), _) => state.show_status(text),
-        (Ok(Done::Log(lines)), _) => state.overlay = state.overlay.take().or(Some(Overlay::notice("Log", lines))),
-        (Ok(Done::Raced(runs, refusals)), _) => {
+        (Ok(Done::Notice(title, lines)), _) => {
+            state.status_line = None;
+            match state.overlay {
+                None => state.overlay = Some(Overlay::notice(title, lines)),
+                // What is being typed meanwhile is not thrown away.
+                Some(_) => state.show_status(lines.join(" ")),
+            }
+        }
+        (Ok(Done::Question(question, request)), _) => {
+            state.overlay = state.overlay.take().or(Some(Overlay::confirm(question, *request)))
+        }
+        (Ok(Done::Several(runs, note)), _) => {
             state.jump(Tab::Runs);
-            state.runs.list.select_run(runs[0]);
+            state.runs.select(runs[0]);
             state.marks = runs;
-            refusals
-                .first()
-                .into_iter()
-                .for_each(|first| state.show_status(format!("{} cannot take part. {first}", refusals.len())));
+            note.into_iter().for_each(|note| state.show_status(note));
         }
         (Ok(Done::Queued(queued, warnings)), _) => {
             let (name, all) = (&queued.study.name, counted(queued.study.tally.total(), "run"));
@@ -96,7 +114,7 @@ fn on_reply(state: &mut State, reply: Result<Done, String>) {
         }
         (Ok(Done::Started(id, note)), _) => {
             state.jump(Tab::Runs);
-            state.runs.list.select_run(id);
+            state.runs.select(id);
             note.into_iter().for_each(|note| state.show_status(note));
         }
         (Ok(Done::Repairing(plans, notes)), _) => {
@@ -119,7 +137,7 @@ fn on_reply(state: &mut State, reply: Result<Done, String>) {
                 true => state.show_status(stored.chain(warnings).collect::<Vec<_>>().join(" ")),
                 false => {
                     state.overlay =
-                        Some(Overlay::notice("Imported", stored.chain(warnings.iter().map(|it| format!("Note: {it}")))))
+                        Some(Overlay::notice("Stored", stored.chain(warnings.iter().map(|it| format!("Note: {it}")))))
                 }
             }
         }
@@ -139,10 +157,7 @@ fn press_in(state: &mut State, mut overlay: Overlay, key: KeyEvent) -> Option<Ef
                 remember(state, form);
                 effect = Some(Effect::Ask(*request));
             }
-            Outcome::Copy(command) => {
-                state.show_status("Copied the command.");
-                effect = Some(Effect::Copy(command));
-            }
+            Outcome::Copy(command) => effect = Some(Effect::Copy(command)),
         },
         (Overlay::Notice { request, .. }, KeyCode::Char('y' | 'Y') | KeyCode::Enter) => {
             return request.take().map(|request| Effect::Ask(*request));
@@ -156,23 +171,8 @@ fn press_in(state: &mut State, mut overlay: Overlay, key: KeyEvent) -> Option<Ef
             Some(Action::Move(motion)) => grid.go(motion),
             _ => return None,
         },
-        (Overlay::Palette(_, grid), KeyCode::Enter) => {
-            let (chosen, _) = state.keymap.available(state.tab).nth(grid.selected()?)?;
-            return act(state, chosen.action);
-        }
-        (Overlay::Palette(_, grid), KeyCode::Up | KeyCode::BackTab) => grid.go(Motion::Up),
-        (Overlay::Palette(_, grid), KeyCode::Down | KeyCode::Tab) => grid.go(Motion::Down),
-        (Overlay::Palette(input, grid), _) => {
-            input.handle_event(&Input::Key(key));
-            grid.set_filter(input.value());
-            // A name that starts with what was typed, the shortest first, wins over a match in the help.
-            let names = state.keymap.available(state.tab).map(|(binding, _)| binding.name).enumerate();
-            let named = names.filter(|(_, name)| name.starts_with(input.value()));
-            match named.min_by_key(|(_, name)| name.len()).filter(|_| !input.value().is_empty()) {
-                Some((row, _)) => grid.select(row),
-                None => grid.go(Motion::Top),
-            }
-        }
+        (Overlay::Palette(palette), KeyCode::Enter) => return go_to(state, palette.chosen()?),
+        (Overlay::Palette(palette), _) => palette.press(key),
         (Overlay::Filter(_), KeyCode::Enter | KeyCode::Up | KeyCode::Down) => return None,
         (Overlay::Filter(input), _) => {
             input.handle_event(&Input::Key(key));
@@ -187,7 +187,7 @@ fn press_in(state: &mut State, mut overlay: Overlay, key: KeyEvent) -> Option<Ef
 fn paste(state: &mut State, text: &str) {
     for letter in text.trim().chars().take(LONGEST_PASTE).map(|letter| if letter.is_control() { ' ' } else { letter }) {
         let takes_text = |overlay: &mut Overlay| match overlay {
-            Overlay::Form(form) => form.takes_text(),
+            Overlay::Form(form) => form.takes_paste(),
             Overlay::Palette(..) | Overlay::Filter(_) => true,
             Overlay::Notice { .. } | Overlay::Help(_) => false,
         };
@@ -200,7 +200,7 @@ fn paste(state: &mut State, text: &str) {
 /// The next run form starts where this one ended.
 fn remember(state: &mut State, form: &Form) {
     let Some((demands, values)) = form.run_choices() else { return };
-    state.last_run = values.clone();
+    state.last_run = values;
     let chosen = state.listing.demands.iter().filter(|entry| entry.name() == demands);
     chosen.for_each(|entry| state.catalogue.select(entry));
 }

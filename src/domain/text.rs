@@ -83,6 +83,16 @@ pub fn duration(seconds: f64) -> String {
     }
 }
 
+/// So many seconds ago, in the largest unit that fits.
+pub fn age(seconds: i64) -> String {
+    match seconds / 60 {
+        ..1 => "now".into(),
+        minutes @ 1..60 => format!("{minutes}m"),
+        minutes @ 60..2880 => format!("{}h", minutes / 60),
+        minutes => format!("{}d", minutes / 1440),
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

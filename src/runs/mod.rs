@@ -2,6 +2,7 @@
 
 mod fallback;
 mod heartbeat;
+mod latest;
 mod lease;
 mod queue;
 mod repair;
@@ -12,6 +13,7 @@ mod spec;
 mod supervise;
 mod watch;
 
+pub use latest::changed_inputs;
 pub use lease::{delete, log, mark_interrupted};
 pub use queue::Pool;
 pub use repair::repair;

@@ -8,6 +8,7 @@ use serde::Serialize;
 
 use super::entries::Size;
 use super::{Catalog, Kind, RevisionId, RunId, RunStatus, StoreError, from_json};
+use crate::domain::text::counted;
 
 /// Up to this many bytes, looking a catalogue over takes too little time to notice.
 const QUICKLY_EXAMINED: u64 = 16 << 20;
@@ -29,6 +30,18 @@ pub struct Findings {
 }
 
 impl Findings {
+    pub fn verdict(&self) -> String {
+        let Self { revisions, runs, plans, faults, .. } = self;
+        let seen =
+            format!("{}, {} and {}", counted(revisions, "revision"), counted(runs, "run"), counted(plans, "plan"));
+        match faults.len() {
+            0 => format!("Sound: checked the database, {seen}."),
+            count => {
+                format!("{}; checked {seen}. Export what is sound, or go back to a backup.", counted(count, "fault"))
+            }
+        }
+    }
+
     /// Records damage as a finding. Any other store error means that the check could not be made.
     fn note(&mut self, subject: &str, outcome: Result<()>) -> Result<()> {
         let Err(error) = outcome.map_err(StoreError::name) else { return Ok(()) };

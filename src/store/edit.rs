@@ -1,9 +1,11 @@
 //! Edits of entries. Each makes a revision, and so does taking one back.
 
+use std::collections::HashSet;
+
 use anyhow::Result;
 use rusqlite::{OptionalExtension, params};
 
-use super::{Catalog, Entry, Filing, Kind, Naming, now};
+use super::{Catalog, Entry, Filing, Kind, Naming, RevisionId, now};
 use crate::domain::{DemandFilter, DemandRow, NamedLink, Network, Node, PriceRow, Shape, Swap, refuse};
 
 #[derive(Debug, Clone, PartialEq)]
@@ -76,6 +78,15 @@ impl Catalog {
             self.db.execute("UPDATE entries SET note = ? WHERE id = ?", params![note, entry.revision.entry.0])?;
             self.entry(entry.kind, entry.name())
         })
+    }
+
+    /// The revisions whose entries have been changed since, unless the change was taken back.
+    pub fn outdated_revisions(&self) -> Result<HashSet<RevisionId>> {
+        let sql = "SELECT old.id FROM entries e
+                   JOIN revisions new ON new.entry = e.id AND new.number = (SELECT max(number) FROM revisions WHERE entry = e.id)
+                   JOIN revisions old ON old.entry = e.id
+                   WHERE NOT e.deleted AND coalesce(old.restores, old.number) != coalesce(new.restores, new.number)";
+        self.query(|| self.db.prepare_cached(sql)?.query_map([], |row| row.get(0).map(RevisionId))?.collect())
     }
 
     /// Adds a revision that is the one before the last edit. Done again, it goes back further.

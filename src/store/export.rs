@@ -6,15 +6,43 @@ use std::path::Path;
 use anyhow::{Context, Result};
 
 use super::{Catalog, Entry, Kind, Run, RunId};
-use crate::analysis::Cuts;
+use crate::analysis::{Cuts, lightpaths_as_demands};
+use crate::audit::Audited;
+use crate::domain::Rules;
 use crate::report::LabelledPlan;
 use crate::report::export::{Content, Entries, Existing, Exported, Format, Plans, Target};
+
+/// What is written of a plan.
+#[derive(Debug, Clone, PartialEq)]
+pub enum PlanPart {
+    Whole,
+    Table(String),
+    /// Its lightpaths, as a demand set with routes.
+    Lightpaths,
+}
+
+/// What a demand set cannot say about the lightpaths that it stands for.
+pub fn layering_advice(plan: &Audited) -> Vec<String> {
+    let (rules, mut advice) = (plan.problem().rules(), Vec::new());
+    let capacity = (rules.capacity > Rules::default().capacity).then(|| format!("--set capacity={}", rules.capacity));
+    let changes: Vec<String> = capacity.into_iter().chain(rules.duplex.then(|| "--set duplex=true".into())).collect();
+    if !changes.is_empty() {
+        advice.push(format!("for each request to be one of these lightpaths, solve them with {}", changes.join(" ")));
+    }
+    if rules.model.has_time() {
+        advice.push("the layers model has no times, so each route has the most lightpaths lit on it at once".into());
+    }
+    if !plan.plan().is_complete() {
+        advice.push("the plan is incomplete, so these lightpaths do not carry all the traffic".into());
+    }
+    advice
+}
 
 impl Catalog {
     pub fn labelled(&self, run: &Run, cuts: Cuts) -> Result<LabelledPlan> {
         Ok(LabelledPlan {
             label: run.label(),
-            name: run.id.to_string(),
+            name: if run.name.is_some() { run.label() } else { run.id.to_string() },
             origin: run.origin(),
             caveat: run.caveat(),
             cuts: Some(cuts),
@@ -27,11 +55,28 @@ impl Catalog {
         run.base.filter(|_| format != Format::Json).map(|base| self.labelled(&self.run(base.plan)?, cuts)).transpose()
     }
 
-    /// Writes a plan, or the last of several with their comparison, in the format of the file's extension.
-    pub fn export_plans(&self, plans: &[RunId], file: &Path, existing: Existing, cuts: Cuts) -> Result<Exported> {
-        let target = Target::new(Some(file), None, None, Format::Json)?.treating(existing);
+    /// Writes a plan, or the last of several with their comparison.
+    pub fn export_plans(
+        &self,
+        plans: &[RunId],
+        part: &PlanPart,
+        (file, format): (&Path, Option<Format>),
+        existing: Existing,
+        cuts: Cuts,
+    ) -> Result<Exported> {
+        let table = if let PlanPart::Table(name) = part { Some(name.clone()) } else { None };
+        // An extension that no format of ours has is refused, whichever is named.
+        let format = Format::of_extension(file)?.or(format);
+        let target = Target::new(Some(file), format, table, Format::Json)?.treating(existing);
         let (&last, others) = plans.split_last().context("no plan is chosen; mark one")?;
         let subject = self.run(last)?;
+        if *part == PlanPart::Lightpaths {
+            let plan = self.solution(&subject)?.plan;
+            let entries = Entries { network: None, demands: Some(&lightpaths_as_demands(&plan)?) };
+            let mut exported = target.write(Content::Entries(entries), &[self.path()], &mut io::sink())?;
+            layering_advice(&plan).into_iter().for_each(|advice| exported.warnings.add(advice));
+            return Ok(exported);
+        }
         let others = match others {
             [] => self.labelled_base(&subject, target.format, cuts)?.into_iter().collect(),
             _ => others.iter().map(|&id| self.labelled(&self.run(id)?, cuts)).collect::<Result<_>>()?,
@@ -41,11 +86,15 @@ impl Catalog {
     }
 
     /// Writes an entry in its clean form: as a workbook or as CSV, with a network's nodes beside its links.
-    pub fn export_entry(&self, entry: &Entry, file: &Path, existing: Existing) -> Result<Exported> {
+    pub fn export_entry(&self, entry: &Entry, with_network: bool, file: &Path, existing: Existing) -> Result<Exported> {
         let (target, id) = (Target::new(Some(file), None, None, Format::Csv)?.treating(existing), entry.revision.id);
         let (network, demands) = match entry.kind {
             Kind::Network => (Some(self.network(id)?), None),
-            Kind::Demands => (None, Some(self.demands(id)?)),
+            Kind::Demands => {
+                let home = entry.network.as_ref().filter(|_| with_network);
+                let home = home.map(|name| self.network(self.entry(Kind::Network, name)?.revision.id));
+                (home.transpose()?, Some(self.demands(id)?))
+            }
             Kind::Equipment => {
                 return Ok(target.write(Content::Equipment(&self.equipment(id)?), &[self.path()], &mut io::sink())?);
             }
@@ -70,19 +119,21 @@ mod tests {
             let solution = Solution::bare(plan);
             catalog.keep_plan_file(Path::new("plan.json"), &solution).unwrap()
         });
+        let export = |plans: &[RunId], file: &Path, existing| {
+            catalog.export_plans(plans, &PlanPart::Whole, (file, None), existing, Cuts::default())
+        };
         let written = |plans: &[RunId], name: &str| {
-            let files =
-                catalog.export_plans(plans, &folder.path().join(name), Existing::Spare, Cuts::default()).unwrap().files;
+            let files = export(plans, &folder.path().join(name), Existing::Spare).unwrap().files;
             std::fs::read_to_string(files.last().unwrap()).unwrap()
         };
         assert!(written(&ids[..1], "plan.json").contains("\"cost\": 2,"));
         assert!(written(&ids, "plans.csv").contains("#2 installed,buy,2,out ports,A"));
         assert!(written(&ids, "plans.html").contains("From #1 installed to #2 installed"));
-        assert!(catalog.export_plans(&ids, catalog.path(), Existing::Replace, Cuts::default()).is_err());
-        assert!(catalog.export_plans(&[], folder.path(), Existing::Replace, Cuts::default()).is_err());
+        assert!(export(&ids, catalog.path(), Existing::Replace).is_err());
+        assert!(export(&[], folder.path(), Existing::Replace).is_err());
         let first = folder.path().join("plans.csv");
         std::fs::remove_file(&first).unwrap();
-        let refusal = catalog.export_plans(&ids, &first, Existing::Spare, Cuts::default()).unwrap_err();
+        let refusal = export(&ids, &first, Existing::Spare).unwrap_err();
         assert!(refusal.to_string().contains("plans.totals.csv is there already") && !first.exists(), "{refusal}");
     }
 }

@@ -8,6 +8,7 @@ use serde::Serialize;
 use super::{Entry, Revision, RevisionId};
 use crate::audit::Figure;
 use crate::domain::{Cost, InputError, MaxMoves, refuse};
+use crate::report::cost_and_unserved;
 use crate::solve::{Progress, Settings};
 
 /// The number of a run, and of its plan.
@@ -69,6 +70,13 @@ pub struct PlanSummary {
     pub unserved: u64,
 }
 
+impl PlanSummary {
+    /// Its cost, with any unserved requests beside it. That is text, and so sorts after every complete plan's cost.
+    pub fn figure(self) -> Figure {
+        cost_and_unserved(self.cost.into(), self.unserved)
+    }
+}
+
 /// The plan that a run builds on.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct BaseRun {
@@ -95,6 +103,8 @@ pub struct NewRun {
 #[derive(Debug, Clone, PartialEq)]
 pub struct Run {
     pub id: RunId,
+    pub name: Option<String>,
+    pub note: String,
     pub network: Revision,
     pub demands: Revision,
     /// The equipment list that its rules were given.
@@ -115,11 +125,12 @@ pub struct Run {
 }
 
 impl Run {
-    /// `#7 tabu`, or `#9 on #7`.
+    /// `#7 tabu`, `#9 on #7`, or its number and its name.
     pub fn label(&self) -> String {
-        match self.base {
-            Some(base) => format!("{} on {}", self.id, base.plan),
-            None => format!("{} {}", self.id, self.settings.algorithm),
+        match (&self.name, self.base) {
+            (Some(name), _) => format!("{} {name}", self.id),
+            (None, Some(base)) => format!("{} on {}", self.id, base.plan),
+            (None, None) => format!("{} {}", self.id, self.settings.algorithm),
         }
     }
 
@@ -140,8 +151,12 @@ impl Run {
             == (other.network.id, other.demands.id, &other.settings.rules)
     }
 
+    pub fn inputs(&self) -> impl Iterator<Item = &Revision> {
+        [&self.network, &self.demands].into_iter().chain(&self.equipment)
+    }
+
     pub fn uses(&self, entry: &Entry) -> bool {
-        [&self.network, &self.demands].into_iter().chain(&self.equipment).any(|it| it.entry == entry.revision.entry)
+        self.inputs().any(|it| it.entry == entry.revision.entry)
     }
 
     /// The inputs, by the names of their options.
@@ -156,6 +171,11 @@ impl Run {
     /// The best cost: as the solver reports it while it runs, and as audited afterwards.
     pub fn cost(&self) -> Option<Cost> {
         self.progress.best.filter(|_| self.status.is_active()).or(self.plan.map(|plan| plan.cost))
+    }
+
+    /// The best cost, as people are shown it.
+    pub fn cost_figure(&self) -> Figure {
+        self.plan.filter(|_| self.is_incomplete()).map_or(self.cost().into(), PlanSummary::figure)
     }
 
     pub fn bound(&self) -> Option<Cost> {

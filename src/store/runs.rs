@@ -64,6 +64,8 @@ fn run_from(row: &Row) -> rusqlite::Result<Run> {
     let max_moves = MaxMoves(row.get("moves")?);
     Ok(Run {
         id: RunId(row.get("id")?),
+        name: row.get("name")?,
+        note: row.get("note")?,
         network: revision("network")?,
         demands: revision("demands")?,
         equipment: row.get::<_, Option<i64>>("equipment")?.map(|_| revision("equipment")).transpose()?,

@@ -12,7 +12,7 @@ use crate::domain::text::{grouped, harmless};
 use crate::domain::{Cost, MaxMoves, did_you_mean, refuse};
 use crate::solve::Settings;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct StudyId(pub u32);
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]

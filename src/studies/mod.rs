@@ -3,6 +3,7 @@
 //! A study's runs are ordinary ones, and all that is known of its progress is in their rows.
 
 mod axes;
+mod distinctions;
 mod expand;
 mod figures;
 pub mod file;
@@ -18,6 +19,7 @@ mod sheet;
 mod tests;
 
 pub use axes::{Axis, Place};
+pub use distinctions::{Distinction, Distinctions, distinctions};
 pub use expand::Sweep;
 pub use grid::{Grid, Key};
 pub use launch::launch;

@@ -8,11 +8,15 @@ use crate::audit::{Figure, Measure};
 use crate::domain::InputResult;
 use crate::report::export::check_extension;
 use crate::report::{Column, Label, Table, table};
-use crate::store::RunId;
-use crate::store::studies::Study;
+use crate::store::studies::{Study, Trial};
+use crate::store::{PlanSummary, RunId};
 
 pub fn studies_table(studies: &[Study], state: fn(&Study) -> String) -> Table {
     table! { for study in studies; "Study" => &study.name, "Runs" => study.tally.total(), "State" => state(study), }
+}
+
+fn incomplete(trial: &Trial) -> Option<PlanSummary> {
+    trial.plan.filter(|plan| plan.unserved > 0 && !trial.status.is_active())
 }
 
 /// A study's figures, with a row per cell or per run. Its table and its charts are made from this.
@@ -25,6 +29,8 @@ pub struct Sheet {
     pub runs: Vec<Option<RunId>>,
     /// How each row's runs stand.
     pub states: Vec<String>,
+    /// Of a row that has no complete plan, the incomplete one that stands for it.
+    incomplete: Vec<Option<PlanSummary>>,
     /// The figures that need no plan to be read.
     pub summary: Vec<Column>,
     /// The plans' totals; of a cell, their medians.
@@ -45,6 +51,7 @@ impl Sheet {
         if !by_run {
             for cell in &results.cells {
                 let figures = cell.summary().into_iter().chain(measures.iter().map(|it| cell.median(it, totals)));
+                sheet.incomplete.push(cell.trials.iter().find(|trial| trial.run == cell.run()).and_then(incomplete));
                 sheet.push(cell.place.clone(), cell.run(), cell.tally().to_string(), figures);
             }
             return sheet;
@@ -58,6 +65,7 @@ impl Sheet {
             let summary = [cost.into(), Figure::gap(cost, bound), time.into()];
             let figures = summary.into_iter().chain(measures.iter().map(|it| totals.of(trial, it).into()));
             let place = [&cell.place[..], &[seeds.binary_search(&trial.settings.budget.seed).ok()]].concat();
+            sheet.incomplete.push(incomplete(trial));
             sheet.push(place, trial.run, trial.status.name(), figures);
         }
         sheet.axes.push(Axis {
@@ -78,6 +86,15 @@ impl Sheet {
     /// A row's value on an axis.
     pub fn setting(&self, row: usize, axis: usize) -> Figure {
         self.places[row][axis].map(|place| self.axes[axis].values[place].clone()).into()
+    }
+
+    /// The table for people: without empty columns, and with an incomplete plan's cost beside what it leaves unserved.
+    pub fn readable_table(&self) -> Table {
+        let mut table = self.table();
+        for (row, plan) in table.rows.iter_mut().zip(&self.incomplete) {
+            plan.iter().for_each(|plan| row[1 + self.axes.len()] = plan.figure());
+        }
+        table.without_empty_columns()
     }
 
     pub fn table(&self) -> Table {

@@ -51,8 +51,8 @@ impl Report {
             }
         }
         match self.format() {
-            Format::Table => report::write_table(&sheet(&shown).table().without_empty_columns(), out)?,
-            Format::Markdown => report::write_markdown(&sheet(&shown).table().without_empty_columns(), out)?,
+            Format::Table => report::write_table(&sheet(&shown).readable_table(), out)?,
+            Format::Markdown => report::write_markdown(&sheet(&shown).readable_table(), out)?,
             Format::Csv => Grid::of(whole.table()).write_csv(out)?,
             Format::Json => write_json(&self.json(&results, &whole), out)?,
         }

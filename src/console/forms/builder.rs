@@ -3,55 +3,14 @@
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
-use crossterm::event::KeyCode;
-
+use super::field::Field;
+pub use super::field::SEPARATOR;
 use crate::console::files::expand;
 use crate::solve::{Param, Params};
 use crate::studies::Key;
 
 /// What the user has changed, by field.
 pub type Values = BTreeMap<String, String>;
-
-#[derive(Debug, Default)]
-pub struct Field {
-    /// A part before a dot is its section.
-    pub key: String,
-    pub help: String,
-    pub value: String,
-    /// Empty for free text.
-    pub choices: Vec<String>,
-    pub fault: Option<String>,
-    /// Whether it takes paths, which Tab completes.
-    pub is_path: bool,
-    /// Whether it may have several values, to be swept.
-    pub takes_list: bool,
-}
-
-/// Parts the values of a field that has several of its choices. No name has it.
-pub const SEPARATOR: char = '\n';
-
-impl Field {
-    /// The arrows and Space step through the choices; a letter goes to the next one that starts with it. In a list they
-    /// change the last value, `+` adds one, and `-` takes one away.
-    pub fn chosen(&self, key: KeyCode) -> Option<String> {
-        let mut values: Vec<&str> = self.value.split(SEPARATOR).collect();
-        let last = values.pop()?;
-        let (before, after) = self.choices.split_at(self.choices.iter().position(|choice| choice == last)?);
-        let mut onward = after[1..].iter().chain(before).map(String::as_str).filter(|choice| !values.contains(choice));
-        let ending = match key {
-            KeyCode::Char('+' | ',') if self.takes_list => vec![last, onward.next()?],
-            KeyCode::Char('-') | KeyCode::Backspace if !values.is_empty() => Vec::new(),
-            KeyCode::Right | KeyCode::Char(' ') => vec![onward.next()?],
-            KeyCode::Left => vec![onward.next_back()?],
-            KeyCode::Char(letter) => {
-                let starts_with = |choice: &&str| choice.to_lowercase().starts_with(letter.to_ascii_lowercase());
-                vec![onward.chain([last]).find(starts_with)?]
-            }
-            _ => return None,
-        };
-        Some([values, ending].concat().join(&SEPARATOR.to_string()))
-    }
-}
 
 /// Lays out a form's fields one by one, reading each as it goes.
 pub struct Builder<'a> {
@@ -140,6 +99,18 @@ impl<'a> Builder<'a> {
     /// Replaces the help of the last field.
     pub fn explain(&mut self, help: impl ToString) {
         self.fields.last_mut().into_iter().for_each(|field| field.help = help.to_string());
+    }
+
+    /// Has the last field, which is text, complete to one of these names.
+    pub fn completes<S: ToString>(&mut self, names: impl IntoIterator<Item = S>) {
+        let Some(field) = self.fields.last_mut() else { return };
+        field.names = names.into_iter().map(|name| name.to_string()).collect();
+    }
+
+    /// The same for several names, with `joint` between them.
+    pub fn completes_each<S: ToString>(&mut self, names: impl IntoIterator<Item = S>, joint: char) {
+        self.completes(names);
+        self.fields.last_mut().into_iter().for_each(|field| field.joint = Some(joint));
     }
 
     /// Pins an error on the last field.

@@ -9,7 +9,7 @@ use super::preview::{COLUMNS, KINDS};
 use super::run::network_field;
 use crate::console::message::Request;
 use crate::console::screens::contents::Row;
-use crate::domain::{InputError, Rules};
+use crate::domain::{InputError, Network, Rules};
 use crate::formats::{Columns, InputOptions, Kinds};
 use crate::generate;
 use crate::solve::Params;
@@ -92,6 +92,9 @@ pub fn adopt(form: &mut Builder, context: &Context) -> Option<Request> {
 
 pub fn reserve(form: &mut Builder, context: &Context) -> Option<Request> {
     let network = network(form, context)?.name().to_owned();
+    let shown =
+        context.catalogue.selected(context.listing).filter(|it| it.network.as_deref().unwrap_or(it.name()) == network);
+    let shown = shown.and_then(|entry| context.catalogue.contents(entry.revision.id)?.network.as_ref());
     let link = form.text(
         "link",
         match context.catalogue.row(context.listing, false) {
@@ -100,6 +103,7 @@ pub fn reserve(form: &mut Builder, context: &Context) -> Option<Request> {
         },
         "The id of the link.",
     );
+    form.completes(shown.into_iter().flat_map(Network::links).map(|link| &link.id));
     let wavelengths = form.text(
         "wavelengths",
         "",

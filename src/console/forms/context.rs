@@ -5,7 +5,7 @@ use crate::config::{Config, command};
 use crate::console::message::Listing;
 use crate::console::screens::catalogue::CatalogueScreen;
 use crate::solve::Settings;
-use crate::store::{BaseRun, Kind, Revision, Run};
+use crate::store::{BaseRun, Revision, Run};
 
 pub struct Context<'a> {
     pub config: &'a Config,
@@ -19,23 +19,29 @@ pub struct Context<'a> {
 impl Context<'_> {
     /// What names a revision today. A bare name is the latest.
     pub fn reference(&self, revision: &Revision) -> String {
-        let is_latest =
-            Kind::ALL.into_iter().flat_map(|kind| self.listing.entries(kind)).any(|it| it.revision == *revision);
+        let is_latest = self.listing.entry_of(revision).is_some_and(|entry| entry.revision == *revision);
         if is_latest { revision.name.clone() } else { format!("{}@{}", revision.name, revision.number) }
+    }
+
+    /// The same, unless its entry has been deleted, and so has no name left.
+    pub fn live_reference(&self, revision: &Revision) -> Option<String> {
+        self.listing.entry_of(revision).map(|_| self.reference(revision))
     }
 
     /// The shell command that makes a run again.
     pub fn command_of(&self, run: &Run) -> String {
-        let inputs = [("network", &run.network), ("demands", &run.demands)];
-        let inputs = inputs.into_iter().map(|(option, it)| (option.into(), self.reference(it)));
+        let Some((network, demands)) = self.live_reference(&run.network).zip(self.live_reference(&run.demands)) else {
+            let db = self.db.iter().filter_map(|db| Some(format!(" --db {}", shlex::try_quote(db).ok()?)));
+            return format!("waveloom rerun {}{}", run.id.0, db.collect::<String>());
+        };
+        let inputs = [("network".into(), network), ("demands".into(), demands)].into_iter();
         let inputs = inputs.chain(run.base.into_iter().flat_map(BaseRun::options)).collect();
         self.command(inputs, self.equipment_of(run).as_deref(), &run.settings)
     }
 
     /// What names a run's equipment list today, unless that has been deleted.
     pub fn equipment_of(&self, run: &Run) -> Option<String> {
-        let is_listed = self.listing.equipment.iter().any(|entry| run.uses(entry));
-        run.equipment.as_ref().filter(|_| is_listed).map(|list| self.reference(list))
+        self.live_reference(run.equipment.as_ref()?)
     }
 
     /// The shell command for a run on these inputs.

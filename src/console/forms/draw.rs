@@ -10,7 +10,7 @@ use super::{Field, Form, SEPARATOR};
 use crate::console::files::FileHints;
 use crate::console::theme::Theme;
 use crate::console::widgets::{draw_input, pop_up, wrap};
-use crate::domain::text::harmless;
+use crate::domain::text::{harmless, some_of};
 use crate::formats::clip;
 
 const WIDTH: u16 = 76;
@@ -40,15 +40,32 @@ impl Form {
         rows
     }
 
+    /// What matches the letters being typed, while that is still open.
+    fn matches(&self, theme: &Theme) -> Option<(String, Style)> {
+        const SHOWN: usize = 8;
+        let (field, typed) = (&self.fields[self.focus], &self.typed);
+        if typed.is_empty() {
+            let names = Some(field.candidates()).filter(|names| !names.is_empty() && self.editing.is_some())?;
+            return Some((format!("Tab takes the first: {}", some_of(&names, SHOWN)), Style::new()));
+        }
+        match &field.choices_for(typed)[..] {
+            [] => Some((format!("Nothing matches \"{typed}\". Backspace takes a letter back."), theme.bad)),
+            [_] => None,
+            choices => Some((format!("\"{typed}\" matches {}", some_of(choices, SHOWN)), Style::new())),
+        }
+    }
+
     pub fn draw(&self, theme: &Theme, frame: &mut Frame, within: Rect) {
         if let Some(preview) = &self.preview {
             return preview.draw(self, theme, frame, within);
         }
         let (rows, focused) = (self.rows(), &self.fields[self.focus]);
-        let (message, style) = match (self.waiting, self.refusal.as_ref().or(focused.fault.as_ref())) {
-            (true, _) => ("Working…", Style::new()),
-            (false, Some(fault)) => (fault.as_str(), theme.bad),
-            (false, None) => (focused.help.as_str(), Style::new()),
+        let matches = self.matches(theme);
+        let (message, style) = match (&self.refusal, &matches, &focused.fault) {
+            _ if self.waiting => ("Working…", Style::new()),
+            (None, Some((matches, style)), _) => (matches.as_str(), *style),
+            (Some(fault), ..) | (_, _, Some(fault)) => (fault.as_str(), theme.bad),
+            _ => (focused.help.as_str(), Style::new()),
         };
         let styled = |text: &str, style: Style, most: usize| {
             wrap(text, WIDTH.min(within.width) - 4).into_iter().take(most).map(move |line| Line::styled(line, style))

@@ -55,6 +55,9 @@ pub fn operate(form: &mut Builder, context: &Context, entry: &Entry, operation: 
         Operation::Filter => {
             let node =
                 form.optional("node", None::<&str>, "Keeps the demands that start or end here; empty is anywhere.", "");
+            form.completes(node_names(
+                context.catalogue.contents(entry.revision.id).and_then(|it| it.network.as_ref()),
+            ));
             let least_rate =
                 form.optional("least rate", None::<&str>, "Keeps the requests of at least this rate.", RATE);
             Some(Edit::Filter(DemandFilter {
@@ -125,8 +128,14 @@ fn node(form: &mut Builder, old: Option<&Node>, network: Option<&Network>) -> Op
     Some(Node { position: form.check(place)?, name: name? })
 }
 
+fn node_names(network: Option<&Network>) -> impl Iterator<Item = &String> {
+    network.into_iter().flat_map(Network::nodes).map(|node| &node.name)
+}
+
 fn end(form: &mut Builder, key: &str, old: Option<&String>, network: Option<&Network>) -> Option<String> {
-    let name = form.required(key, old.map_or("", String::as_str), "The name of a node.")?;
+    let name = form.required(key, old.map_or("", String::as_str), "The name of a node.");
+    form.completes(node_names(network));
+    let name = name?;
     network.map_or(Some(()), |network| form.check(network.node(&name)).map(drop)).map(|()| name)
 }
 
@@ -198,6 +207,7 @@ fn demand(form: &mut Builder, old: Option<&DemandRow>, network: Option<&Network>
         old.map(|old| chain::spell(&old.route)).unwrap_or_default(),
         "Pins its path, as A>B>C; empty leaves it free.",
     );
+    form.completes_each(node_names(network).map(|name| chain::spell([name])), '>');
     let route = chain::names(&route);
     network.into_iter().for_each(|network| drop(form.check(network.route(&route))));
     let word = |protection: Protection| protection.word().unwrap_or("no");

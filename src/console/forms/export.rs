@@ -1,10 +1,16 @@
 //! The forms that write files.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+
+use clap::ValueEnum;
 
 use super::builder::Builder;
 use super::catalogue::file;
+use super::context::Context;
 use crate::console::message::{Request, StudyRequest};
+use crate::report::export::{Format, Plans};
+use crate::report::tables_of;
+use crate::store::export::PlanPart;
 use crate::store::{Entry, Kind, RunId};
 
 fn named_after(name: &str) -> String {
@@ -28,15 +34,59 @@ pub fn entry(form: &mut Builder, entry: &Entry) -> Option<Request> {
         Kind::Network => "A .xlsx workbook, or a .csv file for its links, with its nodes beside it as NAME.nodes.csv.",
         Kind::Demands | Kind::Equipment => "The .csv or .xlsx file to write.",
     };
-    writing(form, &named_after(entry.name()), help, |_, file| Request::ExportEntry(entry.clone(), file))
+    writing(form, &named_after(entry.name()), help, |form, file| {
+        let help = "Whether its network is written too: as further sheets, or as files beside it.";
+        let with_network = entry.network.is_some() && form.choice("with network", "", ["no", "yes"], help) == "yes";
+        Request::ExportEntry { entry: entry.clone(), with_network, file }
+    })
 }
 
-pub fn plans(form: &mut Builder, plans: &[RunId]) -> Option<Request> {
-    let (usual, help) = match plans {
-        [id] => (format!("plan-{}.json", id.0), "A .json plan file, an .html report, a .xlsx workbook or .csv tables."),
-        _ => ("comparison.html".into(), "An .html report, a .xlsx workbook or .csv tables."),
-    };
-    writing(form, &usual, help, |_, file| Request::Export(plans.to_vec(), file))
+fn name_of(format: Format) -> String {
+    format.to_possible_value().map(|value| value.get_name().to_owned()).unwrap_or_default()
+}
+
+/// The report comes first. A file that is typed with another format's extension chooses that format.
+fn format(form: &mut Builder) -> Option<Format> {
+    let mut formats = Format::value_variants().to_vec();
+    formats.sort_by_key(|format| *format != Format::Html);
+    let chosen = form.choice("format", "", formats.into_iter().map(name_of), "");
+    let typed = form.values.get("file").and_then(|text| shlex::split(text)?.pop());
+    let implied = typed.and_then(|file| Format::of_extension(Path::new(&file)).ok()?);
+    let format = implied.or(Format::from_str(&chosen, false).ok())?;
+    form.fields.last_mut()?.value = name_of(format);
+    form.explain(format.to_possible_value()?.get_help().map(|help| format!("{help}.")).unwrap_or_default());
+    Some(format)
+}
+
+pub fn plans(form: &mut Builder, context: &Context, plans: &[RunId]) -> Option<Request> {
+    const WHOLE: &str = "(all)";
+    const LIGHTPATHS: &str = "lightpaths as demands";
+    let format = format(form)?;
+    let stem = if let [id] = plans { format!("plan-{}", id.0) } else { "comparison".into() };
+    let subject = plans.last().and_then(|&id| context.listing.run(id));
+    let usual = format!("{stem}{}{}", if format.is_folder() { '-' } else { '.' }, name_of(format));
+    writing(form, &usual, "Where to write it.", |form, file| {
+        let mut part = PlanPart::Whole;
+        if let Some(run) = subject.filter(|_| matches!(format, Format::Csv | Format::Xlsx)) {
+            let own = tables_of(run.settings.rules.model).map(|table| table.name);
+            let of_several = Plans::comparison_tables().filter(|_| plans.len() > 1 || run.base.is_some());
+            let parts =
+                [WHOLE].into_iter().chain(own).chain(of_several).chain((plans.len() == 1).then_some(LIGHTPATHS));
+            let help = "All tables or one; or the plan's lightpaths as a demand set, for the layers model.";
+            part = match &*form.choice("table", "", parts, help) {
+                WHOLE => PlanPart::Whole,
+                LIGHTPATHS => PlanPart::Lightpaths,
+                table => PlanPart::Table(table.into()),
+            };
+        }
+        Request::Export { plans: plans.to_vec(), format, part, file }
+    })
+}
+
+pub fn backup(form: &mut Builder) -> Option<Request> {
+    let now = jiff::Timestamp::now().to_string();
+    let usual = format!("catalogue-{}.db", now.split('T').next()?);
+    file(form, "file", &usual, "A new file, for the catalogue as it is now. Runs go on meanwhile.").map(Request::Backup)
 }
 
 pub fn study(form: &mut Builder, name: &str, by_run: bool) -> Option<Request> {

@@ -7,6 +7,8 @@ mod draw;
 mod edit;
 mod equipment;
 mod export;
+mod field;
+mod label;
 mod preview;
 mod run;
 mod settings;
@@ -20,11 +22,12 @@ use super::action::Operation;
 use super::files::{FileHints, FileQuery};
 use super::message::Request;
 use super::screens::contents::Row;
-use crate::domain::text::counted;
+use crate::domain::text::{counted, some_of};
 use crate::store::{Entry, Run, RunId};
 pub use builder::Values;
-use builder::{Builder, Field, SEPARATOR};
+use builder::{Builder, SEPARATOR};
 pub use context::Context;
+use field::Field;
 use preview::Preview;
 
 pub enum Purpose {
@@ -44,6 +47,9 @@ pub enum Purpose {
     Operate(Box<Entry>, Operation),
     Note(Box<Entry>),
     ExportEntry(Box<Entry>),
+    NameRun(Box<Run>),
+    NoteRuns(Vec<Run>),
+    Backup,
     Study,
     /// A study, and whether its runs are in view rather than its cells.
     ExportStudy(String, bool),
@@ -64,6 +70,8 @@ pub struct Form {
     focus: usize,
     /// The focused text field, once it is being edited. Until then, typing replaces its value.
     editing: Option<Input>,
+    /// What has been typed to filter the choices of the focused field.
+    typed: String,
     /// Why the backend refused the request.
     refusal: Option<String>,
     waiting: bool,
@@ -104,6 +112,7 @@ impl Form {
             request: None,
             focus: 0,
             editing: None,
+            typed: String::new(),
             refusal: None,
             waiting: false,
             command: None,
@@ -112,8 +121,13 @@ impl Form {
             preview: None,
         };
         form.rebuild(context);
-        // What is most often changed in a rerun is its algorithm.
-        form.focus = usize::from(form.fields[0].key == equipment::FIELD);
+        let opens_on: &[&str] = match form.purpose {
+            // What is most often changed in a rerun.
+            Purpose::Rerun(_) => &[run::MAX_MOVES, "algorithm"],
+            Purpose::NoteRuns(_) => &["note"],
+            _ => &[],
+        };
+        form.focus = form.fields.iter().position(|field| opens_on.contains(&field.key.as_str())).unwrap_or(0);
         Ok(form)
     }
 
@@ -132,6 +146,9 @@ impl Form {
                 builder.text("note", &entry.note, "Anything worth knowing about it."),
             )),
             Purpose::ExportEntry(entry) => export::entry(builder, entry),
+            Purpose::NameRun(run) => label::runs(builder, std::slice::from_ref(run)),
+            Purpose::NoteRuns(runs) => label::runs(builder, runs),
+            Purpose::Backup => export::backup(builder),
             Purpose::Rerun(earlier) => run::rerun(builder, context, earlier),
             Purpose::Build(base) => run::build(builder, context, base, false),
             Purpose::Series(base) => run::build(builder, context, base, true),
@@ -143,7 +160,7 @@ impl Form {
                 (**entry).clone(),
                 builder.text("name", entry.name(), "Plans made from it follow the new name."),
             )),
-            Purpose::Export(plans) => export::plans(builder, plans),
+            Purpose::Export(plans) => export::plans(builder, context, plans),
         };
         self.runs = builder.runs;
         self.fields = std::mem::take(&mut builder.fields);
@@ -173,7 +190,12 @@ impl Form {
             Purpose::Operate(entry, operation) => format!("{operation:?} {}", entry.name()),
             Purpose::Note(entry) => format!("Note on {}", entry.name()),
             Purpose::ExportEntry(entry) => format!("Export {}", entry.name()),
-            Purpose::Rerun(run) => format!("Rerun {} on {}", run.id, run.demands),
+            Purpose::NameRun(run) => format!("Name {}", run.id),
+            Purpose::NoteRuns(runs) => {
+                format!("Note on {}", some_of(&Vec::from_iter(runs.iter().map(|it| it.id.to_string())), 6))
+            }
+            Purpose::Backup => "Back up the catalogue".into(),
+            Purpose::Rerun(run) => format!("Rerun {}", run.label()),
             Purpose::Build(base) => format!("Build on {}, of {}", base.id, base.demands),
             Purpose::Series(base) => format!("Series on {}, of {}", base.id, base.demands),
             Purpose::Import => "Import".into(),
@@ -183,7 +205,10 @@ impl Form {
             Purpose::Rename(entry) => format!("Rename {}", entry.kind),
             Purpose::Export(plans) => match plans[..] {
                 [id] => format!("Export plan {id}"),
-                _ => "Export the comparison".into(),
+                _ => format!(
+                    "Export the comparison of {}",
+                    some_of(&Vec::from_iter(plans.iter().map(RunId::to_string)), 6)
+                ),
             },
         }
     }
@@ -195,18 +220,22 @@ impl Form {
         }
         let (field, takes_text) = (&self.fields[self.focus], self.takes_text());
         let editing: &[_] = match (takes_text, field.takes_list) {
-            _ if field.is_path => &[("tab", "complete")],
+            _ if field.is_path || !field.names.is_empty() => &[("tab", "complete")],
             (true, true) => &[("1,2 or 1..5", "to sweep")],
             (true, false) => &[("type", "to change")],
-            (false, true) => &[("←→", "choose"), ("+ -", "more, fewer")],
-            (false, false) => &[("←→", "choose")],
+            (false, true) => &[("←→", "choose"), ("+ -", "sweep")],
+            (false, false) => &[("←→ or type", "choose")],
         };
         let copies = !field.is_path && (field.takes_list || self.command.is_some());
-        let copy = copies.then_some((if takes_text { "ctrl-y" } else { "y" }, "copy command"));
+        let copy = copies.then_some(("ctrl-y", "copy command"));
         [&[("enter", "go"), ("↑↓", "field")], editing, copy.as_slice(), &[("esc", "cancel")]].concat()
     }
 
-    pub fn takes_text(&self) -> bool {
+    pub fn takes_paste(&self) -> bool {
+        self.preview.is_none()
+    }
+
+    fn takes_text(&self) -> bool {
         self.preview.is_none() && self.fields[self.focus].choices.is_empty()
     }
 
@@ -224,24 +253,33 @@ impl Form {
     }
 
     /// If this is the form for a new run: its first demand set, and all that was changed.
-    pub fn run_choices(&self) -> Option<(&str, &Values)> {
-        let demands = self.fields[0].value.split(SEPARATOR).next().filter(|_| matches!(self.purpose, Purpose::Run))?;
-        Some((demands, &self.values))
+    pub fn run_choices(&self) -> Option<(&str, Values)> {
+        let demands =
+            self.fields.iter().find(|field| field.key == "demands").filter(|_| matches!(self.purpose, Purpose::Run))?;
+        let mut values = self.values.clone();
+        values.insert(demands.key.clone(), demands.value.clone());
+        run::confirm_demands(&mut values);
+        Some((demands.value.split(SEPARATOR).next()?, values))
     }
 
     pub fn press(&mut self, key: KeyEvent, context: &Context) -> Outcome {
         if self.preview.is_some() {
             return self.press_in_preview(key, context);
         }
-        let count = self.fields.len();
-        let copies =
-            key.code == KeyCode::Char('y') && (key.modifiers.contains(KeyModifiers::CONTROL) || !self.takes_text());
-        if let Some(command) = self.command.clone().filter(|_| copies) {
-            return Outcome::Copy(command);
+        let is_held = key.modifiers.intersects(KeyModifiers::CONTROL | KeyModifiers::ALT);
+        if key.code == KeyCode::Char('y') && key.modifiers.contains(KeyModifiers::CONTROL) {
+            return self.command.clone().map_or(Outcome::Stay, Outcome::Copy);
         }
+        if self.waiting || self.complete_name(key.code, context) {
+            return Outcome::Stay;
+        }
+        let count = self.fields.len();
         let focus = match key.code {
-            _ if self.waiting => return Outcome::Stay,
-            KeyCode::Tab if self.complete(context) => return Outcome::Stay,
+            KeyCode::Tab if self.complete_path(context) => return Outcome::Stay,
+            // The value that is left over is not the one that was asked for.
+            KeyCode::Enter if !self.typed.is_empty() && self.fields[self.focus].choices_for(&self.typed).is_empty() => {
+                return Outcome::Stay;
+            }
             KeyCode::Enter => match self.request.clone() {
                 Some(Request::Import(_)) => {
                     self.preview = Some(Preview::default());
@@ -258,13 +296,34 @@ impl Form {
             KeyCode::PageDown => (self.focus + 10).min(count - 1),
             KeyCode::PageUp => self.focus.saturating_sub(10),
             _ => {
-                let edited = if self.takes_text() { self.typed(key) } else { self.fields[self.focus].chosen(key.code) };
+                let edited = match self.takes_text() {
+                    true => self.edited(key),
+                    false if is_held => None,
+                    false => self.fields[self.focus].chosen(key.code, &mut self.typed),
+                };
                 edited.into_iter().for_each(|value| self.set(value, context));
                 return Outcome::Stay;
             }
         };
-        (self.focus, self.editing) = (focus, None);
+        (self.focus, self.editing, self.typed) = (focus, None, String::new());
         Outcome::Stay
+    }
+
+    /// Completes the name being typed as its field is left, and says whether the key is used up by that. Enter is, if
+    /// letters were added, so that no guess is stored unseen.
+    fn complete_name(&mut self, key: KeyCode, context: &Context) -> bool {
+        let leaves = matches!(key, KeyCode::Enter | KeyCode::Tab | KeyCode::BackTab | KeyCode::Up | KeyCode::Down);
+        let field = Some(&self.fields[self.focus]).filter(|_| leaves && self.editing.is_some());
+        let Some((field, value)) = field.and_then(|field| Some((field, field.completed(key == KeyCode::Tab)?))) else {
+            return false;
+        };
+        let stays = match key {
+            KeyCode::Enter => value.to_lowercase() != field.value.trim().to_lowercase(),
+            _ => key == KeyCode::Tab && field.joint.is_some(),
+        };
+        self.editing = Some(value.as_str().into());
+        self.set(value, context);
+        stays
     }
 
     /// What the backend should look at, if this form takes files.
@@ -288,7 +347,7 @@ impl Form {
     }
 
     /// Extends the path being typed, and says whether there was anything to add.
-    fn complete(&mut self, context: &Context) -> bool {
+    fn complete_path(&mut self, context: &Context) -> bool {
         let Some((typed, longer)) =
             self.fresh_hints().and_then(|hints| hints.query.typed.as_ref().zip(hints.completion.as_ref()))
         else {
@@ -303,7 +362,7 @@ impl Form {
         true
     }
 
-    fn typed(&mut self, key: KeyEvent) -> Option<String> {
+    fn edited(&mut self, key: KeyEvent) -> Option<String> {
         let replaces = matches!(key.code, KeyCode::Char(_))
             && !key.modifiers.intersects(KeyModifiers::CONTROL | KeyModifiers::ALT);
         let input = self.editing.get_or_insert_with(|| {
@@ -319,6 +378,9 @@ impl Form {
             preview::forget_statements(&key, &mut self.values);
         }
         self.values.insert(key.clone(), value);
+        if key == "demands" {
+            run::confirm_demands(&mut self.values);
+        }
         self.refusal = None;
         self.rebuild(context);
         self.focus = self.fields.iter().position(|field| field.key == key).unwrap_or(self.focus);

@@ -9,6 +9,10 @@ use crate::domain::{MaxMoves, Rules};
 use crate::store::{BaseRun, Entry, Kind, Run};
 use crate::studies::Key;
 
+pub const MAX_MOVES: &str = "max moves";
+/// The network that was in force when the demands were chosen. No field shows it.
+const DEMANDS_CHOSEN_ON: &str = "network of the demands";
+
 /// Opens on the demands that the catalogue's cursor points to, with the last run's changes if it was on them too.
 pub fn starting_values(context: &Context) -> Values {
     let (demands, selected) = (&context.listing.demands, context.catalogue.selected(context.listing));
@@ -22,6 +26,7 @@ pub fn starting_values(context: &Context) -> Values {
     if values.get("demands").and_then(|last| last.split(SEPARATOR).next()) != Some(&name) {
         forget_dependants("demands", &mut values);
         values.remove(equipment::FIELD);
+        values.remove("network");
         values.insert("demands".into(), name);
     }
     if let Some(list) = selected.filter(|entry| entry.kind == Kind::Equipment)
@@ -32,18 +37,28 @@ pub fn starting_values(context: &Context) -> Values {
     values.extend(
         selected.filter(|entry| entry.kind == Kind::Network).map(|network| ("network".into(), network.name().into())),
     );
+    confirm_demands(&mut values);
     values
+}
+
+/// Demands that are chosen after the network stay, even if they were made for another.
+pub fn confirm_demands(values: &mut Values) {
+    match values.get("network").cloned() {
+        Some(network) => values.insert(DEMANDS_CHOSEN_ON.into(), network),
+        None => values.remove(DEMANDS_CHOSEN_ON),
+    };
 }
 
 /// A changed choice brings its own defaults for the fields below it.
 pub fn forget_dependants(key: &str, values: &mut Values) {
     let dependants: &[&str] = match key {
-        "demands" => &["network", "preset", "Rules.", "Layers.", "Prices", "Study."],
+        "demands" => &["preset", "Rules.", "Layers.", "Prices", "Study."],
         equipment::FIELD => &["preset", "algorithm", "Rules.", "Layers.", "Prices", "Parameters."],
         "preset" => &["Rules.", "Layers.", "Prices"],
         "Rules.transponders" => &["Prices"],
         "Rules.layers" => &["Layers."],
         "algorithm" | "Rules.model" | "recipe" => &["Parameters."],
+        "format" => &["file"],
         _ => &[],
     };
     values.retain(|key, _| !dependants.iter().any(|dependant| key.starts_with(dependant)));
@@ -52,9 +67,15 @@ pub fn forget_dependants(key: &str, values: &mut Values) {
 }
 
 /// The entries that are chosen.
-fn entries<'a>(form: &mut Builder, key: &Key, default: &str, entries: &'a [Entry]) -> Option<Vec<&'a Entry>> {
-    let names = form.list((&key.to_string(), key), default, entries.iter().map(Entry::name), "");
-    let chosen: Vec<_> = names.iter().filter_map(|name| entries.iter().find(|entry| entry.name() == name)).collect();
+fn entries<'a>(
+    form: &mut Builder,
+    key: &Key,
+    default: &str,
+    entries: impl IntoIterator<Item = &'a Entry> + Clone,
+) -> Option<Vec<&'a Entry>> {
+    let names = form.list((&key.to_string(), key), default, entries.clone().into_iter().map(Entry::name), "");
+    let named = |name: &String| entries.clone().into_iter().find(|entry| entry.name() == name);
+    let chosen: Vec<_> = names.iter().filter_map(named).collect();
     let last = form.check(chosen.last().ok_or("there is none; import one first"))?;
     form.explain(format!("{}. {}", last.size, last.note));
     Some(chosen)
@@ -64,6 +85,38 @@ fn names(entries: &[&Entry]) -> Vec<String> {
     entries.iter().map(|entry| entry.name().to_owned()).collect()
 }
 
+/// Has the arrows of the last field step only through the demand sets of these networks, and those of none.
+fn narrow(form: &mut Builder, context: &Context, networks: &[String]) {
+    let sets = context.listing.demands.iter();
+    let Some(field) = form.fields.last_mut().filter(|_| sets.clone().any(|set| is_of(set, networks))) else { return };
+    field.narrowed =
+        sets.filter(|set| set.network.is_none() || is_of(set, networks)).map(|set| set.name().into()).collect();
+}
+
+fn is_of(set: &Entry, networks: &[String]) -> bool {
+    set.network.as_ref().is_some_and(|home| networks.contains(home))
+}
+
+/// The networks and the demand sets of a new run. The network is that of the demands, until one is chosen; then the
+/// demands are its own, until others are chosen.
+fn inputs<'a>(form: &mut Builder, context: &'a Context) -> Option<(Vec<String>, Vec<&'a Entry>)> {
+    let (all, first) = (&context.listing.demands, form.values.get("demands").and_then(|it| it.split(SEPARATOR).next()));
+    let home = all.iter().find(|set| Some(set.name()) == first).and_then(|set| set.network.as_deref());
+    let networks = names(&entries(form, &Key::Network, home.unwrap_or_default(), &context.listing.networks)?);
+    let follows = form.values.get("network") != form.values.get(DEMANDS_CHOSEN_ON)
+        && home.is_some()
+        && all.iter().any(|set| is_of(set, &networks));
+    let sets = entries(form, &Key::Demands, "", all.iter().filter(|set| !follows || is_of(set, &networks)))?;
+    form.fields.last_mut()?.choices = all.iter().map(|set| set.name().into()).collect();
+    narrow(form, context, &networks);
+    if let Some((set, home)) =
+        sets.last().and_then(|set| Some((set, set.network.as_ref().filter(|_| !is_of(set, &networks))?)))
+    {
+        form.explain(format!("Made for the network {home}. {}. {}", set.size, set.note));
+    }
+    Some((networks, sets))
+}
+
 pub fn network_field<'a>(form: &mut Builder, default: &str, context: &'a Context) -> Option<&'a Entry> {
     entries(form, &Key::Network, default, &context.listing.networks)?.pop()
 }
@@ -71,14 +124,13 @@ pub fn network_field<'a>(form: &mut Builder, default: &str, context: &'a Context
 /// A race leaves the algorithm and its parameters out.
 pub fn new_run(form: &mut Builder, context: &Context, is_race: bool) -> Option<Request> {
     form.sweeps = !is_race;
-    let (sets, mut draft) = (entries(form, &Key::Demands, "", &context.listing.demands)?, SettingsFields::new(context));
+    let ((networks, sets), mut draft) = (inputs(form, context)?, SettingsFields::new(context));
     draft.record(form, Key::Demands, names(&sets));
-    let mut network = sets[0].network.clone().unwrap_or_default();
+    let network = networks[0].clone();
     // The demand sets of several networks are each planned on their own.
-    if sets.iter().all(|set| set.network == sets[0].network) {
-        let networks = names(&entries(form, &Key::Network, &network, &context.listing.networks)?);
-        network.clone_from(&networks[0]);
-        draft.record(form, Key::Network, networks);
+    match sets.iter().all(|set| set.network == sets[0].network) {
+        true => draft.record(form, Key::Network, networks),
+        false => form.fields.retain(|field| field.key != "network"),
     }
     let (config, made_for) = (context.config, sets[0].preset.as_ref());
     let of_preset = config.equipment_of(form.values.get("preset").or(made_for).unwrap_or(&config.preset));
@@ -119,6 +171,7 @@ fn rules_after(
     draft: &mut SettingsFields,
     context: &Context,
     earlier: &Run,
+    usual: Option<&str>,
 ) -> (Rules, Option<String>) {
     let rules = earlier.settings.rules.clone();
     let (keep, help) = match (&earlier.equipment, rules.transponders.is_empty()) {
@@ -128,7 +181,7 @@ fn rules_after(
             "The prices of that run stay, unless a list is chosen.",
         ),
     };
-    let chosen = equipment::field(form, context, None, (&keep, help));
+    let chosen = equipment::field(form, context, usual, (&keep, help));
     if let Some(name) = context.equipment_of(earlier).filter(|_| chosen.is_none()) {
         let held = context.listing.price_list(&name).and_then(|list| list.complete().ok());
         draft.record_equipment(form, vec![name], held.unwrap_or_default());
@@ -150,10 +203,13 @@ pub fn command(request: &Request, context: &Context) -> Option<String> {
         Request::Build { base, network, forecasts: Forecasts::One(demands), equipment, settings } => {
             ([named(network, demands), base.options().into()].concat(), or_that_of(equipment, base.plan), settings)
         }
-        Request::Rerun { run, settings, max_moves, equipment } => {
+        Request::Rerun { run, network, demands, settings, max_moves, equipment } => {
             let run = context.listing.run(*run)?;
             let base = run.base.map(|base| BaseRun { max_moves: max_moves.unwrap_or(base.max_moves), ..base });
-            (Run { base, equipment: None, ..run.clone() }.origin(), or_that_of(equipment, run.id), settings)
+            let or_own = |other: &Option<String>, own| other.clone().or_else(|| context.live_reference(own));
+            let mut inputs = named(&or_own(network, &run.network)?, &or_own(demands, &run.demands)?);
+            inputs.extend(base.into_iter().flat_map(BaseRun::options));
+            (inputs, or_that_of(equipment, run.id), settings)
         }
         Request::Study(StudyRequest::Sweep { file, grid, base, backend }) => {
             let base = base.map(|plan| ("base".to_owned(), plan.0.to_string()));
@@ -168,22 +224,48 @@ pub fn command(request: &Request, context: &Context) -> Option<String> {
 
 fn moves(form: &mut Builder, draft: &mut SettingsFields, usual: MaxMoves) -> Option<MaxMoves> {
     let help = "How many live requests may change their chain: a number, or all.";
-    let values = form.list(("max moves", &Key::MaxMoves), usual, None::<&str>, help);
+    let values = form.list((MAX_MOVES, &Key::MaxMoves), usual, None::<&str>, help);
     draft.record(form, Key::MaxMoves, values.clone());
     form.first(&values, str::parse)
+}
+
+/// The field for a rerun's network or demands, which opens on the latest revision of the run's own, and offers the one
+/// that it had too. Returns what is chosen, and the first of that unless it is the revision that the run had.
+fn input_again(form: &mut Builder, context: &Context, earlier: &Run, kind: Kind) -> (Vec<String>, Option<String>) {
+    let (key, had) =
+        if kind == Kind::Network { (Key::Network, &earlier.network) } else { (Key::Demands, &earlier.demands) };
+    let (own, successor) = (context.reference(had), context.listing.successor(had));
+    let mut choices: Vec<&str> = context.listing.entries(kind).iter().map(Entry::name).collect();
+    if own != had.name {
+        choices.insert(choices.iter().position(|name| *name == had.name).unwrap_or(0), &own);
+    }
+    let help = match successor {
+        Some(entry) => format!("{} had {own}, which has changed since; {} is the latest.", earlier.id, entry.name()),
+        None => format!("{} had {own}.", earlier.id),
+    };
+    let chosen = form.list((&key.to_string(), &key), successor.map_or(&*own, Entry::name), choices, &help);
+    let other = chosen.first().filter(|first| **first != own).cloned();
+    (chosen, other)
 }
 
 pub fn rerun(form: &mut Builder, context: &Context, earlier: &Run) -> Option<Request> {
     form.sweeps = true;
     let mut draft = SettingsFields::new(context);
-    for (key, revision) in [(Key::Network, &earlier.network), (Key::Demands, &earlier.demands)] {
-        draft.record(form, key, vec![context.reference(revision)]);
+    let (networks, network) = input_again(form, context, earlier, Kind::Network);
+    draft.record(form, Key::Network, networks.clone());
+    let (sets, demands) = input_again(form, context, earlier, Kind::Demands);
+    narrow(form, context, if network.is_some() { &networks } else { std::slice::from_ref(&earlier.network.name) });
+    if let Some(field) = form.fields.last_mut().filter(|field| !field.narrowed.is_empty()) {
+        field.narrowed.extend([context.reference(&earlier.demands), earlier.demands.name.clone()]);
     }
+    draft.record(form, Key::Demands, sets);
     let max_moves = earlier.base.and_then(|base| moves(form, &mut draft, base.max_moves));
     let (preset, builds) = (&context.config.preset, earlier.base.is_some());
-    let (rules, equipment) = rules_after(form, &mut draft, context, earlier);
+    let edited = earlier.equipment.as_ref().and_then(|list| context.listing.successor(list));
+    let (rules, equipment) = rules_after(form, &mut draft, context, earlier, edited.map(Entry::name));
     let settings = draft.settings(form, preset, &rules, Some(&earlier.settings), builds);
-    let alone = settings.map(|settings| Request::Rerun { run: earlier.id, settings, max_moves, equipment });
+    let alone =
+        settings.map(|settings| Request::Rerun { run: earlier.id, network, demands, settings, max_moves, equipment });
     draft.study(form, earlier.base.map(|base| base.plan)).or(alone)
 }
 
@@ -196,11 +278,13 @@ pub fn build(form: &mut Builder, context: &Context, base: &Run, is_series: bool)
     let forecasts = match is_series {
         false => {
             entries(form, &Key::Demands, next.unwrap_or(&base.demands.name), &context.listing.demands).map(|sets| {
+                let network = form.values.get("network").unwrap_or(&base.network.name);
+                narrow(form, context, &Vec::from_iter(network.split(SEPARATOR).map(str::to_owned)));
                 draft.record(form, Key::Demands, names(&sets));
                 Forecasts::One(sets[0].name().into())
             })
         }
-        true => series(form),
+        true => series(form, context),
     };
     let networks = names(&entries(form, &Key::Network, &base.network.name, &context.listing.networks)?);
     let network = networks[0].clone();
@@ -209,7 +293,7 @@ pub fn build(form: &mut Builder, context: &Context, base: &Run, is_series: bool)
     // What was imported has no budget to go by.
     let earlier =
         Some(&base.settings).filter(|earlier| earlier.budget.time.is_some() || earlier.budget.iterations.is_some());
-    let (rules, equipment) = rules_after(form, &mut draft, context, base);
+    let (rules, equipment) = rules_after(form, &mut draft, context, base, None);
     let settings = draft.settings(form, &context.config.preset, &rules, earlier, true);
     draft.study(form, Some(base.id)).or_else(|| {
         let base = BaseRun { plan: base.id, max_moves: max_moves? };
@@ -217,9 +301,10 @@ pub fn build(form: &mut Builder, context: &Context, base: &Run, is_series: bool)
     })
 }
 
-fn series(form: &mut Builder) -> Option<Forecasts> {
+fn series(form: &mut Builder, context: &Context) -> Option<Forecasts> {
     let help = "The demand sets to plan in turn, with spaces between them. Empty makes them by growth.";
     let names = form.text("forecasts", "", help);
+    form.completes_each(context.listing.demands.iter().filter_map(|set| shlex::try_quote(set.name()).ok()), ' ');
     let names = form.check(shlex::split(&names).ok_or("a quote is not closed"))?;
     if !names.is_empty() {
         return Some(Forecasts::Series(names));

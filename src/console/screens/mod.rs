@@ -4,6 +4,7 @@ pub mod catalogue;
 pub mod compare;
 pub mod contents;
 pub mod plans;
+pub mod run_list;
 pub mod runs;
 pub mod studies;
 mod what_if;

@@ -131,13 +131,13 @@ impl PlansScreen {
         let plans = plan_tree(listing).into_iter().filter_map(|(branches, run)| Some((branches, run, run.plan?)));
         self.list.set_rows(Rows::new(table! { for (branches, run, plan) in plans;
             "#" => run.id,
-            "Demands" => format!("{branches}{}", run.demands),
+            "Demands" => format!("{branches}{}", listing.spell(&run.demands)),
             "Model" => run.settings.rules.model.name(),
             "Algorithm" => &run.settings.algorithm,
             "Cost" => report::cost_and_unserved(plan.cost.into(), plan.unserved),
             "Bound" => plan.bound,
             "Gap" => Figure::gap(Some(plan.cost), plan.bound),
-            "State" => if run.status.is_active() { "best so far".into() } else { run.state() },
+            "State" => if run.status.is_active() { "best so far".into() } else { listing.state_of(run) },
         }));
     }
 

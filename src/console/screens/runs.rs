@@ -4,19 +4,24 @@ use std::collections::BTreeMap;
 
 use ratatui::Frame;
 use ratatui::layout::{Constraint, Layout, Margin, Rect};
+use ratatui::style::Style;
 use ratatui::text::{Line, Text};
 
+use super::run_list::{Listed, RunList};
 use super::{Pane, Shared, wrapped_step};
-use crate::audit::{Figure, Measure};
+use crate::audit::Measure;
 use crate::console::message::Listing;
 use crate::console::widgets::chart::Chart;
-use crate::console::widgets::grid::{Grid, GridStyle, Rows};
-use crate::console::widgets::{name_value_lines, panel, progress_bar, title, wrap};
+use crate::console::widgets::grid::{Grid, GridStyle};
+use crate::console::widgets::{name_value_lines, panel, title, wrap};
 use crate::domain::text::{counted, duration, grouped};
-use crate::formats::clip;
-use crate::report::{Label, table};
+use crate::report::Label;
 use crate::solve::Point;
+use crate::store::studies::Study;
 use crate::store::{Run, RunId, RunStatus};
+
+/// More curves could not be told apart, and each is read again whenever one of them moves.
+const MOST_CHARTED: usize = 8;
 
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 enum Focus {
@@ -31,37 +36,44 @@ const PANES: [Focus; 3] = [Focus::List, Focus::Chart, Focus::Details];
 #[derive(Default)]
 pub struct RunsScreen {
     focus: Focus,
-    pub list: Grid,
+    pub list: RunList,
     pub traces: BTreeMap<RunId, Vec<Point>>,
 }
 
 impl RunsScreen {
-    /// The marked runs, and the selected one.
-    pub fn charted(&self, marks: &[RunId]) -> Vec<RunId> {
-        let selected = self.list.selected_run().filter(|id| !marks.contains(id));
-        marks.iter().copied().chain(selected).collect()
+    /// The marked runs and the selected ones.
+    fn wanted(&self, marks: &[RunId]) -> Vec<RunId> {
+        let mut wanted = [marks, self.list.selected_runs()].concat();
+        wanted.sort_unstable();
+        wanted.dedup();
+        wanted
     }
 
-    pub fn update_listing(&mut self, listing: &Listing) {
-        self.list.set_rows(Rows::new(table! { for run in &listing.runs;
-            "#" => run.id,
-            "Demands" => run.demands.to_string(),
-            "Algorithm" => match run.base {
-                Some(base) => format!("{} on {}", run.settings.algorithm, base.plan),
-                None => run.settings.algorithm.clone(),
-            },
-            "State" => live_state(run),
-            "Best" => run.cost(),
-            "Bound" => run.gap_bound(),
-            "Gap" => Figure::gap(run.cost(), run.gap_bound()),
-            "Time" => (run.status != RunStatus::Queued).then_some(Figure::Seconds(run.progress.seconds)),
-        }));
+    /// The marked runs and the selected ones. Of too many: that under the cursor, the running, and the cheapest.
+    pub fn charted(&self, marks: &[RunId], listing: &Listing) -> Vec<RunId> {
+        let (mut charted, cursor) = (self.wanted(marks), self.list.grid.selected_run());
+        charted.sort_by_cached_key(|&id| {
+            let rank =
+                |run: &Run| (run.status != RunStatus::Running, run.cost().is_none() || run.is_incomplete(), run.cost());
+            (Some(id) != cursor, listing.run(id).map(rank))
+        });
+        charted.truncate(MOST_CHARTED);
+        charted.sort_unstable();
+        charted
+    }
+
+    pub fn select(&mut self, id: RunId) {
+        self.list.grid.select_run(id);
+    }
+
+    pub fn selected_study<'a>(&self, listing: &'a Listing) -> Option<&'a Study> {
+        if let Listed::Study(id, _) = self.list.selected()? { listing.study(*id) } else { None }
     }
 }
 
 impl Pane for RunsScreen {
     fn grid(&mut self) -> Option<&mut Grid> {
-        Some(&mut self.list)
+        Some(&mut self.list.grid)
     }
 
     fn panes(&self) -> Vec<String> {
@@ -85,18 +97,13 @@ impl Pane for RunsScreen {
         self.focus(wrapped_step(self.focus as usize, step, self.panes().len()));
     }
 
-    fn close(&mut self) -> bool {
-        std::mem::take(&mut self.focus) != Focus::List
+    fn open(&mut self) {
+        self.list.grid.toggle_group();
     }
-}
 
-/// A run's state, of a fixed width while it runs, so that the columns keep still.
-fn live_state(run: &Run) -> String {
-    if run.status != RunStatus::Running || run.stop_requested {
-        return run.state();
+    fn close(&mut self) -> bool {
+        std::mem::take(&mut self.focus) != Focus::List || self.list.grid.fold_group()
     }
-    let phase = Some(run.progress.status.phase.as_str()).filter(|phase| !phase.is_empty()).unwrap_or("starting");
-    format!("{:<11} {}", clip(phase, 11), progress_bar(Run::share_done(&run.settings, &run.progress), 8))
 }
 
 fn figures(run: &Run) -> Vec<(String, String)> {
@@ -109,7 +116,7 @@ fn figures(run: &Run) -> Vec<(String, String)> {
         pairs.push(("per second", grouped((status.iteration as f64 / progress.seconds.max(1e-3)).round())));
     }
     pairs.extend(status.current.filter(|_| is_running).map(|current| ("current", grouped(current))));
-    pairs.extend(run.cost().map(|best| ("best", grouped(best))));
+    pairs.extend(run.cost().filter(|_| !run.is_incomplete()).map(|best| ("best", grouped(best))));
     pairs.extend(status.details.iter().map(|(name, value)| (name.as_str(), value.clone())));
     pairs.extend(progress.last_gain.map(|at| match is_running {
         true => ("last gain", format!("{} ago", duration(progress.seconds - at))),
@@ -127,7 +134,7 @@ pub fn draw(screen: &RunsScreen, shared: Shared, frame: &mut Frame, area: Rect) 
     if screen.list.selected().is_none() {
         return draw_list(screen, shared, frame, area);
     }
-    let height = (screen.list.height() + 2).clamp(6, (area.height * 2 / 5).max(6));
+    let height = (screen.list.grid.height() + 2).clamp(6, (area.height * 2 / 5).max(6));
     let [top, below] = Layout::vertical([Constraint::Length(height), Constraint::Fill(1)]).areas(area);
     let [left, right] =
         Layout::horizontal([Constraint::Fill(1), Constraint::Length((area.width / 4).clamp(28, 44))]).areas(below);
@@ -139,27 +146,60 @@ pub fn draw(screen: &RunsScreen, shared: Shared, frame: &mut Frame, area: Rect) 
 fn draw_list(screen: &RunsScreen, Shared { theme, marks, .. }: Shared, frame: &mut Frame, area: Rect) {
     let focused = screen.focus == Focus::List;
     let inside = panel(title("Runs", focused, theme), focused, theme, frame, area);
-    screen.list.draw(&GridStyle { focused, marks, empty: "No runs yet. Press n to start one." }, theme, frame, inside);
+    screen.list.grid.draw(
+        &GridStyle { focused, marks, empty: "No runs yet. Press n to start one." },
+        theme,
+        frame,
+        inside,
+    );
 }
 
 fn draw_chart(screen: &RunsScreen, shared: Shared, frame: &mut Frame, area: Rect) {
     let (theme, focused) = (shared.theme, screen.focus == Focus::Chart);
     let with_trace = |id| Some((shared.listing.run(id)?, screen.traces.get(&id)?.as_slice()));
-    let charted: Vec<_> = screen.charted(shared.marks).into_iter().filter_map(with_trace).collect();
+    let charted: Vec<_> = screen.charted(shared.marks, shared.listing).into_iter().filter_map(with_trace).collect();
     let cost = charted.last().map(|(run, _)| Label::of(&Measure::cost_of(run.settings.rules.model)).heading);
-    let heading =
+    let mut heading =
         format!("{} over {}time", cost.as_deref().unwrap_or("Cost"), if shared.log_time { "log " } else { "" });
+    let wanted = screen.wanted(shared.marks).len();
+    if wanted > MOST_CHARTED {
+        heading += &format!(", for {MOST_CHARTED} of {} runs", grouped(wanted));
+    }
     let inside = panel(title(&heading, focused, theme), focused, theme, frame, area);
     Chart::of_costs(&charted).draw(shared.log_time, theme, frame, inside);
 }
 
-fn draw_details(screen: &RunsScreen, shared: Shared, frame: &mut Frame, area: Rect) {
-    let (theme, focused) = (shared.theme, screen.focus == Focus::Details);
-    let Some(run) = screen.list.selected_run().and_then(|id| shared.listing.run(id)) else { return };
-    let inside = panel(title(&run.label(), focused, theme), focused, theme, frame, area).inner(Margin::new(1, 0));
-    let incomplete = run.plan.filter(|_| run.is_incomplete());
-    let unserved = incomplete.map(|plan| format!("{} unserved; Enter shows why.", counted(plan.unserved, "request")));
-    let errors = run.error.iter().chain(&unserved).flat_map(|error| wrap(error, inside.width));
-    let lines = errors.map(|line| Line::styled(line, theme.bad)).chain(name_value_lines(&figures(run), inside.width));
-    frame.render_widget(Text::from_iter(lines), inside);
+fn draw_details(screen: &RunsScreen, Shared { theme, listing, .. }: Shared, frame: &mut Frame, area: Rect) {
+    let (run, study) = (screen.list.grid.selected_run().and_then(|id| listing.run(id)), screen.selected_study(listing));
+    let heading = run.map(Run::label).or(study.map(|study| study.name.clone())).unwrap_or_default();
+    let focused = screen.focus == Focus::Details;
+    let inside = panel(title(&heading, focused, theme), focused, theme, frame, area).inner(Margin::new(1, 0));
+    let paragraph = |text: &str, style: Style| {
+        let lines = if text.is_empty() { Vec::new() } else { wrap(text, inside.width) };
+        lines.into_iter().map(move |line| Line::styled(line, style))
+    };
+    let mut lines = Vec::new();
+    if let Some(study) = study {
+        let runs = counted(screen.list.selected_runs().len(), "run");
+        let about = format!("A study of {runs}: {}. Enter folds and unfolds it, and 5 shows its table.", study.tally);
+        lines.extend([&about, &study.note].into_iter().flat_map(|text| paragraph(text, Style::new())));
+    }
+    if let Some(run) = run {
+        let incomplete = run.plan.filter(|_| run.is_incomplete());
+        let unserved =
+            incomplete.map(|plan| format!("{} unserved; Enter shows why.", counted(plan.unserved, "request")));
+        lines.extend(run.error.iter().chain(&unserved).flat_map(|error| paragraph(error, theme.bad)));
+        let changed: Vec<&str> = run.inputs().filter_map(|had| Some(listing.successor(had)?.name())).collect();
+        if !changed.is_empty() {
+            lines.extend(paragraph(
+                &format!("Changed since: {}. r reruns on the latest.", changed.join(", ")),
+                theme.warning,
+            ));
+        }
+        // Names and values that stand far apart are hard to pair.
+        lines.extend(name_value_lines(&figures(run), inside.width.min(44)));
+        let settings = listing.distinctions.get(&run.id).map(|distinction| distinction.spell(run)).unwrap_or_default();
+        lines.extend([&settings, &run.note].into_iter().flat_map(|text| paragraph(text, Style::new())));
+    }
+    frame.render_widget(Text::from(lines), inside);
 }

@@ -32,7 +32,7 @@ impl StudyView {
         let measures = results.ranked_measures(totals);
         let sheets = [false, true].map(|by_run| {
             let sheet = Sheet::of(results, by_run, &measures, totals);
-            let rows = Rows::new(sheet.table().without_empty_columns());
+            let rows = Rows::new(sheet.readable_table());
             (sheet, rows)
         });
         let featured = results.study.figures.first().and_then(|first| results.find_total(first, totals).ok()?);

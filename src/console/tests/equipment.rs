@@ -40,7 +40,7 @@ fn the_run_form_takes_the_selected_list_and_sweeps_its_prices() {
     let mut console = Console::new();
     console.import_list("prices.csv").press("n");
     assert!(console.copied().contains("--equipment mine --db c.db --rules priced --algorithm search"));
-    console.press("pagedown pagedown up up").shows("> Metro.price").paste("1,2").shows("a study of 2 runs");
+    console.go_to_field("Metro.price").paste("1,2").shows("a study of 2 runs");
     assert!(console.copied().contains("--rules priced --equipment mine --set 'Metro.price=1,2'"));
     let run = console.press("enter").shows("Metro.price").catalog.run(RunId(2)).unwrap();
     assert_eq!(
@@ -54,7 +54,7 @@ fn the_run_form_takes_the_selected_list_and_sweeps_its_prices() {
         .shows("their copy: #1, #2")
         .press("y")
         .shows("Deleted equipment list mine")
-        .press("2 g r");
+        .press("2 g enter j r");
     assert_eq!(console.catalog.run(RunId(3)).unwrap().settings.rules, run.settings.rules);
     assert!(!console.press("R").copied().contains("--equipment"));
 }

@@ -42,8 +42,11 @@ fn confined(request: Request, scratch: &Path) -> Request {
     let inside = |file: std::path::PathBuf| scratch.join(file.file_name().unwrap_or("plan".as_ref()));
     match request {
         Request::UnlessExists(request) => Request::UnlessExists(confined(*request, scratch).into()),
-        Request::Export(plans, file) => Request::Export(plans, inside(file)),
-        Request::ExportEntry(entry, _) => Request::ExportEntry(entry, scratch.join("entry.csv")),
+        Request::Export { plans, format, part, file } => Request::Export { plans, format, part, file: inside(file) },
+        Request::Backup(file) => Request::Backup(inside(file)),
+        Request::ExportEntry { entry, with_network, .. } => {
+            Request::ExportEntry { entry, with_network, file: scratch.join("entry.csv") }
+        }
         Request::Study(StudyRequest::Export { name, by_run, .. }) => {
             Request::Study(StudyRequest::Export { name, by_run, file: scratch.join("study.csv") })
         }
@@ -99,6 +102,21 @@ impl Console {
 
     pub fn paste(&mut self, text: &str) -> &mut Self {
         self.send(Event::Paste(text.into()))
+    }
+
+    /// Goes down the open form to the field whose label has this text.
+    #[track_caller]
+    pub fn go_to_field(&mut self, label: &str) -> &mut Self {
+        for _ in 0..100 {
+            let screen = self.screen_at(80, 24);
+            let focused =
+                screen.lines().find_map(|line| line.split_once("│ >")).and_then(|(_, row)| row.split("  ").next());
+            if focused.is_some_and(|focused| focused.contains(label)) {
+                return self;
+            }
+            self.press("down");
+        }
+        panic!("no field {label:?} in\n{}", self.screen_at(80, 24))
     }
 
     pub fn screen_at(&self, width: u16, height: u16) -> String {

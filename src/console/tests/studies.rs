@@ -7,7 +7,7 @@ const TO_ALGORITHM: &str = "n down down down down";
 
 impl Console {
     /// Ends the queued runs with real plans, and made-up times.
-    fn finish(&mut self) -> &mut Self {
+    pub(super) fn finish(&mut self) -> &mut Self {
         let catalog = &self.catalog;
         for id in catalog.local_runs(RunStatus::Queued).unwrap() {
             let run = catalog.run(id).unwrap();
@@ -74,7 +74,7 @@ fn a_layers_price_and_the_demands_of_several_networks_are_swept() {
         .shows("band.beta");
     let beta = |run| console.catalog.run(RunId(run)).unwrap().settings.rules.layers[0].beta;
     assert_eq!([1, 2].map(beta), [1, 10].map(Cost::whole));
-    console.press("1 g n + c enter").shows("cost239/uniform");
+    console.press("1 g n down + c enter").shows("cost239/uniform");
     assert_eq!([3, 4].map(|run| console.catalog.run(RunId(run)).unwrap().network.name), ["nsf", "cost239"]);
 }
 
@@ -83,7 +83,7 @@ fn a_rerun_and_a_build_take_lists_too() {
     let mut console = Console::new();
     console.add_run("tabu", &[("max_hops", "3")], RunStatus::Done);
     console.catalog.edit(&console.state.listing.demands[0], &crate::store::Edit::Scale(2.0), "nsf/2027").unwrap();
-    console.press("2 R down down down").paste("1,2").press("enter");
+    console.press("2 R up up left down down down down down").paste("1,2").press("enter");
     let [first, again] = [1, 2].map(|run| console.catalog.run(RunId(run)).unwrap());
     assert!(again.solves_the_same_as(&first) && console.seeds() == [1, 1, 2]);
     console.press("3 b down down").paste("0,all").press("enter").shows("max_moves");
@@ -100,7 +100,7 @@ fn a_cell_opens_its_plan_or_goes_to_compare_and_any_figure_is_charted() {
     console.press("esc g j j enter").shows("[3 Plans]");
     assert_eq!(console.state.selected_run().unwrap().id, RunId(3));
     console.press("esc").shows("[5 Studies]").press("c").shows("#1 max_hops=1").shows("#3 max_hops=2");
-    console.press("esc space j space j space c").shows("#4 direct").shows("#5 greedy");
+    console.press("esc space j space j space c").shows("#4 direct").shows("#5 max_hops=3");
     console.press("esc tab").shows("[Runs]").press("e enter").shows("Wrote");
     let csv = std::fs::read_to_string(console.folder.path().join("study.csv")).unwrap();
     assert!(csv.starts_with("#,max_hops,algorithm,Seed,") && csv.lines().count() == 7, "{csv}");

@@ -4,188 +4,282 @@ use ratatui::Frame;
 use ratatui::layout::Rect;
 use ratatui::style::{Color, Style};
 use ratatui::symbols::Marker;
-use ratatui::text::{Line, Span};
+use ratatui::text::{Span, Text};
 use ratatui::widgets::canvas::{self, Canvas};
 use unicode_width::UnicodeWidthStr;
 
+use super::chart_labels::{legend, phase_strip, time_ticks};
 use super::draw_hint;
-use crate::audit::Audited;
+use crate::audit::{Audited, Figure};
 use crate::console::theme::Theme;
-use crate::domain::text::{duration, grouped, harmless};
+use crate::domain::text::{grouped, harmless};
+use crate::formats::clip;
 use crate::report::charts::{EARLIEST, Steps, cost_steps, load_steps};
-use crate::solve::Point;
+use crate::solve::{Partial, Point};
 use crate::store::Run;
 
-pub struct Series {
-    pub name: String,
+/// The least stretch of an x axis.
+const SHORTEST: f64 = 1e-4;
+const LONGEST_NAME: usize = 24;
+
+#[derive(Default)]
+struct Series {
+    name: String,
     /// Written at the end of the line, so that colour is not needed to tell lines apart.
-    pub tag: String,
-    pub steps: Steps,
+    tag: String,
+    /// What it comes to. The least leads the legend.
+    result: Option<Figure>,
+    steps: Steps,
     /// Loose dots behind the line.
-    pub dots: Vec<(f64, f64)>,
+    dots: Vec<(f64, f64)>,
 }
 
-pub struct Chart {
-    pub series: Vec<Series>,
+/// Lines on one y axis.
+#[derive(Default)]
+struct Band {
+    series: Vec<Series>,
     /// Levels to draw a dashed line at.
-    pub bounds: Vec<f64>,
+    bounds: Vec<f64>,
+}
+
+#[derive(Default)]
+pub struct Chart {
+    main: Band,
+    /// Below it, the requests that a lone construction has placed, against all that there are.
+    placed: Option<Band>,
     /// Marks along the x axis. Without them it is run time, in seconds.
-    pub ticks: Vec<(f64, String)>,
-    /// The phase that a lone run was in at each point.
-    pub phases: Vec<(f64, String)>,
+    ticks: Vec<(f64, String)>,
+    /// When each phase of a lone run began.
+    phases: Vec<(f64, String)>,
+}
+
+/// How a run built its first plan, unless it went on to improve that for longer: the rise from nothing would flatten
+/// the curve that matters then.
+fn construction(trace: &[Point]) -> Vec<(f64, Partial)> {
+    let built: Vec<_> = trace.iter().filter_map(|point| Some((point.seconds, point.partial?))).collect();
+    let best = cost_steps(trace, |point| point.best);
+    let searches =
+        best.windows(2).any(|pair| pair[0].1 != pair[1].1) || trace.iter().any(|point| point.current.is_some());
+    let lasted = |from: Option<f64>, to: Option<f64>| from.zip(to).map_or(0.0, |(from, to)| to - from);
+    let [began, ended] = [built.first(), built.last()].map(|point| point.map(|point| point.0));
+    let afterwards = lasted(ended, trace.last().map(|point| point.seconds));
+    // A search that has found nothing better still has its time to show.
+    let is_overshadowed = afterwards > lasted(began, ended) && (searches || afterwards > 1.0);
+    if is_overshadowed { Vec::new() } else { built }
 }
 
 impl Chart {
-    /// Best cost over time; of a lone run, its current cost too.
+    /// Best cost over time. Of a lone run, also its current cost, or the cost and the requests placed as it is built.
+    /// Beside other runs, a plan that is half built would look cheap.
     pub fn of_costs(runs: &[(&Run, &[Point])]) -> Self {
+        let lone = if let [(_, trace)] = runs { *trace } else { &[] };
+        let built = construction(lone);
         let series = |&(run, trace): &(&Run, &[Point])| {
             let live =
                 run.progress.best.filter(|_| run.status.is_active()).map(|best| (run.progress.seconds, best.as_f64()));
-            let dots = if runs.len() == 1 { cost_steps(trace, |point| point.current) } else { Vec::new() };
-            let steps = cost_steps(trace, |point| point.best).into_iter().chain(live).collect();
-            Series { name: run.label(), tag: run.id.to_string(), steps, dots }
+            let so_far = built.iter().map(|(seconds, partial)| (*seconds, partial.cost.as_f64()));
+            Series {
+                name: run.label(),
+                tag: run.id.to_string(),
+                result: Some(run.cost_figure()).filter(|cost| *cost != Figure::Missing),
+                steps: so_far.chain(cost_steps(trace, |point| point.best)).chain(live).collect(),
+                dots: cost_steps(lone, |point| point.current),
+            }
         };
         // Runs on one problem share their best bound.
         let best_bound = |run: &Run| {
-            runs.iter().filter(|(other, _)| run.solves_the_same_as(other)).filter_map(|(other, _)| other.bound()).max()
+            runs.iter()
+                .filter(|(other, _)| run.solves_the_same_as(other))
+                .filter_map(|(other, _)| other.gap_bound())
+                .max()
         };
         let bounds = runs.iter().filter_map(|(run, _)| Some(best_bound(run)?.as_f64())).collect();
-        let lone_trace = runs.iter().filter(|_| runs.len() == 1).flat_map(|(_, trace)| *trace);
-        let traced = lone_trace.filter(|point| !point.phase.is_empty());
-        Self {
-            series: runs.iter().map(series).collect(),
-            bounds,
-            ticks: Vec::new(),
-            phases: traced.map(|point| (point.seconds, point.phase.clone())).collect(),
-        }
+        let placed = built.last().map(|(_, last)| {
+            let all = last.requests as f64;
+            let so_far = built.iter().map(|(seconds, partial)| (*seconds, partial.placed as f64));
+            let steps =
+                so_far.chain(cost_steps(lone, |point| point.best).into_iter().map(|(seconds, _)| (seconds, all)));
+            let series = Series { name: "requests placed".into(), steps: steps.collect(), ..Series::default() };
+            Band { series: vec![series], bounds: vec![all] }
+        });
+        let mut phases: Vec<_> =
+            lone.iter().filter(|it| !it.phase.is_empty()).map(|it| (it.seconds, &it.phase)).collect();
+        phases.dedup_by_key(|(_, phase)| *phase);
+        let phases = phases.into_iter().map(|(seconds, phase)| (seconds, phase.clone())).collect();
+        Self { main: Band { series: runs.iter().map(series).collect(), bounds }, placed, ticks: Vec::new(), phases }
     }
 
     /// Lit lightpaths, and the wavelengths that the traffic alone would fill, through a scheduled plan's day.
     pub fn of_load(plan: &Audited) -> Self {
         let (lightpaths, traffic, ticks) = load_steps(plan, 6);
         let series =
-            |name: &str, tag: &str, steps| Series { name: name.into(), tag: tag.into(), steps, dots: Vec::new() };
+            |name: &str, tag: &str, steps| Series { name: name.into(), tag: tag.into(), steps, ..Series::default() };
         let series = vec![series("L: lightpaths", "L", lightpaths), series("T: traffic, in wavelengths", "T", traffic)];
-        Self { series, bounds: Vec::new(), ticks, phases: Vec::new() }
+        Self { main: Band { series, bounds: Vec::new() }, ticks, ..Self::default() }
     }
 
     pub fn draw(&self, log_time: bool, theme: &Theme, frame: &mut Frame, area: Rect) {
-        let points = || self.series.iter().flat_map(|series| series.steps.iter().chain(&series.dots));
-        if points().next().is_none() || area.height < 5 || area.width < 24 {
-            return draw_hint("No complete plan to chart yet.", frame, area);
+        let most_lines = usize::from(area.height / 4).max(1);
+        let legend = legend(self.main.legend(theme), area.width, most_lines);
+        let below =
+            Rect { y: area.y + legend.len() as u16, height: area.height.saturating_sub(legend.len() as u16), ..area };
+        frame.render_widget(Text::from(legend).right_aligned(), area);
+        if self.main.points().next().is_none() || below.height < 4 || area.width < 24 {
+            return draw_hint("No complete plan to chart yet.", frame, below);
         }
-        let range = |values: &mut dyn Iterator<Item = f64>| {
-            values.fold((f64::MAX, f64::MIN), |(low, high), value| (low.min(value), high.max(value)))
+        let (first, last) = range(self.main.points().map(|point| point.0));
+        let (is_time, placed) = (self.ticks.is_empty(), self.placed.as_ref().filter(|_| below.height >= 8));
+        let margin = placed.into_iter().chain([&self.main]).map(Band::label_width).max().unwrap_or(0) + 2;
+        let tags = self.main.series.iter().map(|series| series.tag.width()).max().unwrap_or(0) as u16;
+        let width = area.width.saturating_sub(margin + tags).max(2);
+        let mut axis = XAxis { log: log_time && is_time, start: first, end: last, left: area.x + margin, width };
+        axis.start = match axis.log {
+            true => axis.scale(first).floor(),
+            // Reading the input may have taken longer than a construction.
+            false if is_time && self.placed.is_none() => 0.0,
+            false => first,
         };
-        let (low, high) = range(&mut points().map(|point| point.1).chain(self.bounds.iter().copied()));
-        let high = high.max(low + 1.0);
-        let (first, last) = range(&mut points().map(|point| point.0));
-        let log_time = log_time && self.ticks.is_empty();
-        let (scale, ticks) = (|x: f64| if log_time { x.max(EARLIEST).log10() } else { x }, &self.ticks);
-        let (start, end) = match ticks.is_empty() {
-            true => (if log_time { scale(first).floor() } else { 0.0 }, scale(last.max(0.01))),
-            false => (first, last),
-        };
-        let end = end.max(start + 0.01);
+        axis.end = axis.scale(last).max(axis.start + SHORTEST);
 
-        let level = |value: f64| grouped(if high - low < 4.0 { (value * 10.0).round() / 10.0 } else { value.round() });
-        let margin = level(high).width().max(level((low + high) / 2.0).width()) as u16 + 1;
-        let tags = self.series.iter().map(|series| series.tag.width()).max().unwrap_or(0) as u16;
-        let has_phases = area.height > 8 && self.phases.windows(2).any(|pair| pair[0].1 != pair[1].1);
-        let plot = Rect {
-            x: area.x + margin + 1,
-            y: area.y + 1,
-            width: area.width.saturating_sub(margin + 1 + tags).max(2),
-            height: area.height - 2 - u16::from(has_phases),
-        };
-        let plot = plot.intersection(area);
-        // The middle of a row's four dots is where its label points.
-        let pad = (high - low) / f64::from(plot.height - 1) * 0.375;
-        let row_of = |value: f64| plot.y + ((high - value) / (high - low) * f64::from(plot.height - 1)).round() as u16;
-        let column_of =
-            |x: f64| plot.x + ((x - start) / (end - start) * f64::from(plot.width.saturating_sub(1))).round() as u16;
-        let write = |frame: &mut Frame, x: u16, y: u16, text: &str, style: Style| {
-            frame.render_widget(Span::styled(text, style), Rect::new(x, y, text.width() as u16, 1).intersection(area));
-        };
+        let starts = self
+            .phases
+            .iter()
+            .map(|(seconds, name)| (usize::from(axis.column(axis.scale(*seconds)) - axis.left), &**name));
+        let strip = phase_strip(&Vec::from_iter(starts), area.right().saturating_sub(axis.left).into());
+        let has_strip = below.height > 7 && self.phases.len() > 1 && !strip.is_empty();
+        let height = below.height - 1 - u16::from(has_strip);
+        let lower = if placed.is_some() { (height * 2 / 5).max(3) } else { 0 };
+        self.main.draw(&axis, is_time, theme, frame, Rect { height: height - lower, ..below });
+        if let Some(placed) = placed {
+            let band = Rect { y: below.y + height - lower, height: lower, ..below };
+            placed.draw(&axis, true, theme, frame, band);
+            write(frame, band, (axis.left, band.y), " requests placed ", Style::new());
+        }
+        if has_strip {
+            write(frame, area, (axis.left, area.bottom() - 2), &strip, theme.faint);
+        }
+        let mut free_from = area.x;
+        for (x, label) in &if is_time { time_ticks(axis.start, axis.end, axis.log) } else { self.ticks.clone() } {
+            let width = label.width() as u16;
+            let left = axis.column(*x).saturating_sub(width / 2).min(area.right().saturating_sub(width));
+            if left >= free_from {
+                write(frame, area, (left, area.bottom() - 1), label, Style::new());
+                free_from = left + width + 2;
+            }
+        }
+    }
+}
 
-        for y in plot.top()..plot.bottom() {
-            write(frame, plot.x - 1, y, "│", theme.faint);
+fn range(values: impl Iterator<Item = f64>) -> (f64, f64) {
+    values.fold((f64::MAX, f64::MIN), |(low, high), value| (low.min(value), high.max(value)))
+}
+
+fn write(frame: &mut Frame, within: Rect, (x, y): (u16, u16), text: &str, style: Style) {
+    frame.render_widget(Span::styled(text, style), Rect::new(x, y, text.width() as u16, 1).intersection(within));
+}
+
+/// The x axis that the bands share. Its ends are scaled.
+struct XAxis {
+    log: bool,
+    start: f64,
+    end: f64,
+    left: u16,
+    width: u16,
+}
+
+impl XAxis {
+    fn scale(&self, x: f64) -> f64 {
+        if self.log { x.max(EARLIEST).log10() } else { x }
+    }
+
+    fn column(&self, scaled: f64) -> u16 {
+        let share = ((scaled - self.start) / (self.end - self.start)).clamp(0.0, 1.0);
+        self.left + (share * f64::from(self.width - 1)).round() as u16
+    }
+}
+
+impl Band {
+    fn points(&self) -> impl Iterator<Item = &(f64, f64)> {
+        self.series.iter().flat_map(|series| series.steps.iter().chain(&series.dots))
+    }
+
+    fn range(&self) -> (f64, f64) {
+        let (low, high) = range(self.points().map(|point| point.1).chain(self.bounds.iter().copied()));
+        (low, high.max(low + 1.0))
+    }
+
+    /// The levels that a y axis of this height names. Where two share a row, the later wins.
+    fn levels(&self, height: u16) -> Vec<(f64, String)> {
+        let (low, high) = self.range();
+        let spell = |value: f64| grouped(if high - low < 4.0 { (value * 10.0).round() / 10.0 } else { value.round() });
+        let middle = (height >= 5).then(|| high - (high - low) * f64::from(height / 2) / f64::from(height - 1));
+        middle.iter().chain(&[high, low]).chain(&self.bounds).map(|&value| (value, spell(value))).collect()
+    }
+
+    fn label_width(&self) -> u16 {
+        let (low, high) = self.range();
+        grouped(high.round()).width() as u16 + if high - low < 4.0 { 2 } else { 0 }
+    }
+
+    /// The series with their colours, the best first. An incomplete plan's result is text, and so comes after the costs.
+    fn ranked(&self, theme: &Theme) -> Vec<(&Series, Style)> {
+        let mut ranked: Vec<_> = self.series.iter().zip(theme.series.into_iter().cycle()).collect();
+        ranked.sort_by(|(a, _), (b, _)| match (&a.result, &b.result) {
+            (Some(a), Some(b)) => a.order(b),
+            (a, b) => a.is_none().cmp(&b.is_none()),
+        });
+        ranked
+    }
+
+    fn legend(&self, theme: &Theme) -> Vec<Span<'static>> {
+        let entry = |(series, style): (&Series, Style)| match &series.result {
+            Some(result) => Span::styled(format!(" ─ {} {result}", clip(&harmless(&series.name), LONGEST_NAME)), style),
+            None => Span::styled(format!(" ─ {}", harmless(&series.name)), style),
+        };
+        let mut entries: Vec<Span> = self.ranked(theme).into_iter().map(entry).collect();
+        entries.extend(self.series.iter().any(|series| !series.dots.is_empty()).then(|| " ·· current".into()));
+        entries.extend((!self.bounds.is_empty()).then(|| " ┄┄ bound".into()));
+        entries
+    }
+
+    fn draw(&self, axis: &XAxis, tags_the_end: bool, theme: &Theme, frame: &mut Frame, area: Rect) {
+        let ((low, high), rows) = (self.range(), f64::from(area.height - 1));
+        let plot = Rect { x: axis.left, width: axis.width, ..area }.intersection(area);
+        let row_of = |value: f64| area.y + ((high - value) / (high - low) * rows).round() as u16;
+        for y in area.top()..area.bottom() {
+            write(frame, area, (axis.left - 1, y), "│", theme.faint);
         }
         for &bound in &self.bounds {
-            write(frame, plot.x, row_of(bound), &"┄".repeat(plot.width.into()), theme.faint);
+            write(frame, area, (axis.left, row_of(bound)), &"┄".repeat(plot.width.into()), theme.faint);
         }
-        for value in [(low + high) / 2.0, high, low].into_iter().chain(self.bounds.iter().copied()) {
-            write(frame, area.x, row_of(value), &format!("{:>1$}┤", level(value) + " ", margin.into()), Style::new());
+        let margin = usize::from(axis.left - area.x - 2);
+        for (value, label) in self.levels(area.height) {
+            write(frame, area, (area.x, row_of(value)), &format!("{label:>margin$} ┤"), Style::new());
         }
-        let styles = || self.series.iter().zip(theme.series.iter().cycle());
+        // The best is drawn last, and so lies on top.
+        let ranked = self.ranked(theme);
         let paint = |context: &mut canvas::Context| {
-            for (series, style) in styles() {
-                let dots: Vec<(f64, f64)> = series.dots.iter().map(|&(x, y)| (scale(x), y)).collect();
+            for (series, style) in ranked.iter().rev() {
+                let dots: Vec<(f64, f64)> = series.dots.iter().map(|&(x, y)| (axis.scale(x), y)).collect();
                 context.draw(&canvas::Points { coords: &dots, color: theme.faint.fg.unwrap_or(Color::Reset) });
                 let colour = style.fg.unwrap_or(Color::Reset);
                 let corners = series.steps.iter().zip(series.steps.iter().skip(1).chain(series.steps.last()));
                 for (&(from, before), &(to, after)) in corners {
-                    context.draw(&canvas::Line::new(scale(from), before, scale(to), before, colour));
-                    context.draw(&canvas::Line::new(scale(to), before, scale(to), after, colour));
+                    context.draw(&canvas::Line::new(axis.scale(from), before, axis.scale(to), before, colour));
+                    context.draw(&canvas::Line::new(axis.scale(to), before, axis.scale(to), after, colour));
                 }
             }
         };
-        frame.render_widget(
-            Canvas::default()
-                .marker(Marker::Braille)
-                .x_bounds([start, end])
-                .y_bounds([low - pad, high + pad])
-                .paint(paint),
-            plot,
-        );
-        for (series, &style) in styles() {
+        // The middle of a row's four dots is where its label points.
+        let pad = (high - low) / rows * 0.375;
+        let canvas = Canvas::default().marker(Marker::Braille).x_bounds([axis.start, axis.end]);
+        frame.render_widget(canvas.y_bounds([low - pad, high + pad]).paint(paint), plot);
+        for &(series, style) in ranked.iter().rev() {
             // A day's load ends at nothing, so its line is tagged at its peak.
             let peak = series.steps.iter().max_by(|a, b| a.1.total_cmp(&b.1));
-            if let Some(&(x, y)) = if ticks.is_empty() { series.steps.last() } else { peak } {
-                write(frame, column_of(scale(x)) + 1, row_of(y), &series.tag, style);
+            if let Some(&(x, y)) = if tags_the_end { series.steps.last() } else { peak } {
+                write(frame, area, (axis.column(axis.scale(x)) + 1, row_of(y)), &series.tag, style);
             }
         }
-
-        // Each phase is marked where it begins, with as much of its name as there is room for.
-        let phases = self.phases.chunk_by(|a, b| a.1 == b.1);
-        let starts: Vec<(u16, &str)> = phases.map(|run| (column_of(scale(run[0].0)), run[0].1.as_str())).collect();
-        for (place, &(x, phase)) in starts.iter().enumerate().filter(|_| has_phases) {
-            let room = starts.get(place + 1).map_or(area.right(), |next| next.0).saturating_sub(x).max(1);
-            let mark: String = if room > 1 {
-                "|".chars().chain(harmless(phase).chars()).take(room.into()).collect()
-            } else {
-                harmless(phase).chars().take(1).collect()
-            };
-            write(frame, x, plot.bottom(), &mark, theme.faint);
-        }
-
-        let mut free_from = area.x;
-        let times = time_ticks(start, end, log_time);
-        for (x, label) in if ticks.is_empty() { &times } else { ticks } {
-            let width = label.width() as u16;
-            let left = column_of(*x).saturating_sub(width / 2).min(area.right().saturating_sub(width));
-            if left >= free_from {
-                write(frame, left, area.bottom() - 1, label, Style::new());
-                free_from = left + width + 2;
-            }
-        }
-        let mut legend: Vec<Span> =
-            styles().map(|(series, &style)| Span::styled(format!(" ── {}", harmless(&series.name)), style)).collect();
-        legend.extend(self.series.iter().any(|series| !series.dots.is_empty()).then(|| " ·· current".into()));
-        legend.extend((!self.bounds.is_empty()).then(|| " ┄┄ bound".into()));
-        frame.render_widget(Line::from(legend).right_aligned(), Rect { height: 1, ..area });
     }
-}
-
-/// Powers of ten on a log axis, and round steps on a linear one.
-fn time_ticks(start: f64, end: f64, log_time: bool) -> Vec<(f64, String)> {
-    let spell =
-        |seconds: f64| if seconds < 100.0 { format!("{}s", (seconds * 1e4).round() / 1e4) } else { duration(seconds) };
-    if log_time {
-        return (start as i32..=end.floor() as i32).map(|power| (f64::from(power), spell(10f64.powi(power)))).collect();
-    }
-    let unit = 10f64.powf((end / 5.0).log10().floor());
-    let step =
-        [1.0, 2.0, 5.0].map(|factor| factor * unit).into_iter().find(|step| end / step <= 6.0).unwrap_or(10.0 * unit);
-    (0..=(end / step) as u32).map(|count| f64::from(count) * step).map(|seconds| (seconds, spell(seconds))).collect()
 }

@@ -1,6 +1,7 @@
 //! A table with a cursor, a filter and a sort order. Only the rows on screen are ever formatted while drawing.
 
 use std::cell::Cell;
+use std::collections::HashMap;
 
 use ratatui::Frame;
 use ratatui::layout::Rect;
@@ -40,6 +41,8 @@ pub struct Rows {
     searchable: Vec<String>,
     /// It gets the longest bar. One scale serves all columns, so that their bars compare.
     largest_change: f64,
+    /// Of each row, the heading row that it folds into, if any rows do.
+    under: Vec<Option<usize>>,
 }
 
 impl Rows {
@@ -69,7 +72,31 @@ impl Rows {
             });
             cells.collect()
         };
-        Self { searchable: table.rows.iter().map(&mut measure).collect(), columns, table, largest_change }
+        Self {
+            searchable: table.rows.iter().map(&mut measure).collect(),
+            columns,
+            table,
+            largest_change,
+            under: Vec::new(),
+        }
+    }
+
+    /// Has rows fold into heading rows, which they must follow.
+    pub fn folding(self, under: Vec<Option<usize>>) -> Self {
+        Self { under: if under.iter().any(Option::is_some) { under } else { Vec::new() }, ..self }
+    }
+
+    /// Has a column whose text would sort wrongly sort by a key of each row.
+    pub fn ordered_by<K: Ord>(mut self, heading: &str, key: impl Fn(usize) -> K) -> Self {
+        if let Some(column) = self.table.columns.iter().position(|label| label.heading == heading) {
+            self.columns[column].order.sort_by_key(|&row| key(row as usize));
+        }
+        self
+    }
+
+    /// The rows that fold into this one.
+    fn members(&self, heading: usize) -> impl Iterator<Item = usize> + Clone {
+        (heading + 1..self.under.len()).take_while(move |&row| self.under[row] == Some(heading))
     }
 }
 
@@ -92,6 +119,10 @@ pub struct Grid {
     reversed: bool,
     /// How many columns after the first are scrolled out of view.
     skipped: usize,
+    /// The keys of the heading rows whose members are in view.
+    unfolded: Vec<Figure>,
+    /// From this column on, columns are left out before any text is cut short.
+    pub spare_from: Option<usize>,
     /// Whether changes get a bar beside them.
     pub bars: bool,
     /// Whether it is only for reading, with no cursor and no notes.
@@ -139,8 +170,46 @@ impl Grid {
         if self.reversed {
             self.shown.reverse();
         }
+        if words.is_empty() && !rows.under.is_empty() {
+            self.fold(keep);
+        }
         let kept = keep.and_then(|keep| self.shown.iter().position(|&row| row as usize == keep));
         self.cursor = kept.unwrap_or(self.cursor).min(self.shown.len().saturating_sub(1));
+    }
+
+    /// Leaves rows only below headings that are unfolded, as that of the row to keep then is. A filter sees all rows.
+    fn fold(&mut self, keep: Option<usize>) {
+        let Rows { table, under, .. } = &self.rows;
+        let kept = keep.and_then(|row| under[row]).map(|heading| &table.rows[heading][0]);
+        self.unfolded.extend(kept.filter(|key| !self.unfolded.contains(key)).cloned());
+        let mut members: HashMap<Option<usize>, Vec<u32>> = HashMap::new();
+        self.shown.drain(..).for_each(|row| members.entry(under[row as usize]).or_default().push(row));
+        for row in members.remove(&None).unwrap_or_default() {
+            self.shown.push(row);
+            let own =
+                members.remove(&Some(row as usize)).filter(|_| self.unfolded.contains(&table.rows[row as usize][0]));
+            self.shown.extend(own.unwrap_or_default());
+        }
+    }
+
+    /// Folds the group that the cursor is in, and says whether that was unfolded.
+    pub fn fold_group(&mut self) -> bool {
+        let Some(row) = self.selected() else { return false };
+        let (heading, before) = (self.rows.under.get(row).copied().flatten().unwrap_or(row), self.unfolded.len());
+        self.unfolded.retain(|key| *key != self.rows.table.rows[heading][0]);
+        let was_unfolded = self.unfolded.len() < before;
+        self.arrange(Some(if was_unfolded { heading } else { row }));
+        was_unfolded
+    }
+
+    /// Folds or unfolds the heading row under the cursor.
+    pub fn toggle_group(&mut self) {
+        let Some(row) = self.selected().filter(|&row| self.rows.members(row).next().is_some()) else { return };
+        if !self.fold_group() {
+            self.unfolded.push(self.rows.table.rows[row][0].clone());
+            self.filter.clear();
+            self.arrange(Some(row));
+        }
     }
 
     /// The selected row's place in the table as it was given.
@@ -189,7 +258,8 @@ impl Grid {
 
     /// The lines that would show it whole.
     pub fn height(&self) -> u16 {
-        self.rows.searchable.len().min(1000) as u16 + 1
+        let rows = if self.filter.is_empty() { self.shown.len() } else { self.rows.searchable.len() };
+        rows.min(1000) as u16 + 1
     }
 
     /// The selected row's figure in a column, and the width of that column's widest.
@@ -253,8 +323,17 @@ impl Grid {
                 .filter(|(index, _)| self.bars && columns[*index].has_changes)
                 .for_each(|(_, width)| *width += BAR + 1);
         }
-        let gap = if total(&widths, 2) <= room { 2 } else { 1 };
-        let is_cut = total(&widths, gap) > room;
+        let is_cut = total(&widths, 1) > room;
+        // One long note or name must not drive out all the spare columns.
+        let fair = |&(index, width): &(usize, usize)| match self.spare_from {
+            Some(_) if !columns[index].numeric => (index, width.min(room * 2 / 5)),
+            _ => (index, width),
+        };
+        let fits = |widths: &[(usize, usize)]| total(&Vec::from_iter(widths.iter().map(fair)), 2) <= room;
+        let (all, is_spare) = (widths.len(), |index: usize| self.spare_from.is_some_and(|first| index >= first));
+        while !fits(&widths) && widths.len() > 2 && widths.pop_if(|(index, _)| is_spare(*index)).is_some() {}
+        let gap = if fits(&widths) { 2 } else { 1 };
+        let is_cut = is_cut || widths.len() < all || total(&widths, gap) > room;
         while let Some(excess) = total(&widths, gap).checked_sub(room).filter(|&excess| excess > 0) {
             let can_drop = widths.len() > 1;
             let squeezable = widths.iter_mut().filter(|(index, width)| !columns[*index].numeric && *width > NARROWEST);
@@ -279,12 +358,23 @@ impl Grid {
         (if column.numeric { padding + &text } else { text + &padding }) + &bar.unwrap_or_default()
     }
 
+    fn fold_sign(&self, row: usize) -> &'static str {
+        match self.rows.under.get(row) {
+            None => "",
+            Some(Some(_)) if self.filter.is_empty() => "│",
+            _ if self.rows.members(row).next().is_none() => " ",
+            _ if self.unfolded.contains(&self.rows.table.rows[row][0]) => "▾",
+            _ => "▸",
+        }
+    }
+
     /// The position, the filter and hidden columns go in the border below `area`.
     pub fn draw(&self, look: &GridStyle, theme: &Theme, frame: &mut Frame, area: Rect) {
         if self.rows.searchable.is_empty() || area.height < 2 {
             return draw_hint(look.empty, frame, area);
         }
-        let (widths, gap, is_cut) = self.fit(usize::from(area.width).saturating_sub(GUTTER));
+        let indent = GUTTER + usize::from(!self.rows.under.is_empty());
+        let (widths, gap, is_cut) = self.fit(usize::from(area.width).saturating_sub(indent));
         let page = usize::from(area.height - 1);
         let top = self.viewport.get().0.clamp((self.cursor + 1).saturating_sub(page), self.cursor);
         let top = top.min(self.shown.len().saturating_sub(page));
@@ -301,17 +391,18 @@ impl Grid {
             };
             spaced(self.cell(&format!("{}{arrow}", self.rows.table.columns[index].heading), None, (index, width)))
         };
-        let header = " ".repeat(GUTTER) + &widths.iter().map(heading).collect::<String>();
+        let header = " ".repeat(indent) + &widths.iter().map(heading).collect::<String>();
         frame.render_widget(Line::styled(header, theme.heading), Rect { height: 1, ..area });
         for (line, (place, &row)) in area.rows().skip(1).zip(self.shown.iter().enumerate().skip(top)) {
-            let is_marked = self.run_at(row as usize).is_some_and(|id| look.marks.contains(&id));
+            let has_mark = |row: usize| self.run_at(row).is_some_and(|id| look.marks.contains(&id));
+            let is_marked = has_mark(row as usize) || self.rows.members(row as usize).any(has_mark);
             let is_marked = is_marked || self.marked_rows.contains(&(row as usize));
             let is_lit = place == self.cursor && look.focused;
             let gutter = format!(
                 "{}{}",
                 if place == self.cursor && !self.plain { '>' } else { ' ' },
                 if is_marked { '*' } else { ' ' }
-            );
+            ) + self.fold_sign(row as usize);
             let cells = widths.iter().map(|&(index, width)| {
                 let figure = &self.rows.table.rows[row as usize][index];
                 Span::styled(

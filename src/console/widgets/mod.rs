@@ -1,6 +1,7 @@
 //! Parts that several screens draw.
 
 pub mod chart;
+mod chart_labels;
 pub mod grid;
 pub mod heatmap;
 pub mod map;

@@ -66,7 +66,12 @@ impl Plans {
 
     pub(super) fn table_names() -> impl Iterator<Item = &'static str> {
         let own: BTreeSet<_> = Model::ALL.iter().flat_map(|&model| tables_of(model)).map(|table| table.name).collect();
-        own.into_iter().chain(OF_SEVERAL.map(|(name, _)| name))
+        own.into_iter().chain(Self::comparison_tables())
+    }
+
+    /// The names of the tables that several plans add.
+    pub fn comparison_tables() -> impl Iterator<Item = &'static str> {
+        OF_SEVERAL.map(|(name, _)| name).into_iter()
     }
 
     pub(super) fn tables(&self) -> Vec<Listed<'_>> {

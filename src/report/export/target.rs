@@ -18,13 +18,24 @@ const FOREIGN: [&str; 10] = ["pdf", "xls", "xlsm", "ods", "tsv", "md", "xml", "s
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
 pub enum Format {
+    /// The plan file, which can be verified and built on anywhere
     Json,
+    /// CSV tables, a file each
     Csv,
+    /// An Excel workbook
     Xlsx,
+    /// A report in one page, to read, print or send on
     Html,
 }
 
 impl Format {
+    /// Whether it is written as a folder of files.
+    pub fn is_folder(self) -> bool {
+        match self {
+            Self::Json | Self::Csv | Self::Xlsx | Self::Html => false,
+        }
+    }
+
     pub fn of_extension(file: &Path) -> InputResult<Option<Self>> {
         let extension = file.extension().unwrap_or_default().to_string_lossy().to_lowercase();
         if FOREIGN.contains(&extension.as_str()) {

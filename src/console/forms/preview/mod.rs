@@ -82,7 +82,15 @@ impl Choice {
         let value = self.value(values);
         let choices = self.values.iter().chain((!self.values.contains(&value)).then_some(&value));
         let field = Field { value: value.into(), choices: choices.map(|&it| it.into()).collect(), ..Field::default() };
-        let chosen = field.chosen(key)?;
+        let chosen = match key {
+            // A cell has no room to show a filter, so a letter goes to the next value that starts with it.
+            KeyCode::Char(letter) if letter != ' ' => {
+                let from_here = field.choices.iter().cycle().skip_while(|choice| *choice != value);
+                let mut onward = from_here.skip(1).take(field.choices.len());
+                onward.find(|choice| choice.starts_with(letter.to_ascii_lowercase()))?.clone()
+            }
+            _ => field.chosen(key, &mut String::new())?,
+        };
         let mut statements = self.statements(values);
         statements.retain(|statement| self.stated_in(statement).is_none());
         statements

@@ -1,0 +1,174 @@
+//! The list of runs, in which those of a study fold into one row.
+
+use std::cmp::Reverse;
+use std::collections::HashMap;
+
+use crate::audit::Figure;
+use crate::console::message::Listing;
+use crate::console::widgets::grid::{Grid, Rows};
+use crate::console::widgets::progress_bar;
+use crate::domain::text::{age, counted};
+use crate::formats::clip;
+use crate::report::Table;
+use crate::store::studies::{Study, StudyId};
+use crate::store::{Run, RunId, RunStatus};
+
+/// A narrow screen leaves out those from `Bound` on.
+const COLUMNS: [&str; 14] = [
+    "#",
+    "Demands",
+    "Algorithm",
+    "Name and settings",
+    "State",
+    "Best",
+    "Gap",
+    "Bound",
+    "Time",
+    "Age",
+    "Owner",
+    "Note",
+    "Network",
+    "Model",
+];
+
+/// What a row stands for.
+pub enum Listed {
+    Run(RunId),
+    /// With its runs, newest first.
+    Study(StudyId, Vec<RunId>),
+}
+
+#[derive(Default)]
+pub struct RunList {
+    pub grid: Grid,
+    rows: Vec<Listed>,
+    /// The Unix time that the ages count to.
+    pub made_at: i64,
+}
+
+impl RunList {
+    pub fn update(&mut self, listing: &Listing, now: i64) {
+        let study_of = |run: &Run| listing.distinctions.get(&run.id)?.study;
+        let mut members: HashMap<StudyId, Vec<&Run>> = HashMap::new();
+        for (run, study) in listing.runs.iter().filter_map(|run| Some((run, study_of(run)?))) {
+            members.entry(study).or_default().push(run);
+        }
+        let (mut table, mut rows, mut under, mut newest) = (Table::new(COLUMNS), Vec::new(), Vec::new(), Vec::new());
+        for run in &listing.runs {
+            let study = study_of(run).and_then(|id| listing.study(id));
+            let runs = study.map_or_else(|| vec![run], |study| members.remove(&study.id).unwrap_or_default());
+            let heading = study.filter(|_| !runs.is_empty()).map(|study| {
+                table.push(study_row(study, &runs, now));
+                rows.push(Listed::Study(study.id, runs.iter().map(|run| run.id).collect()));
+                under.push(None);
+                newest.push(run);
+                rows.len() - 1
+            });
+            for run in runs {
+                table.push(run_row(run, listing, now));
+                rows.push(Listed::Run(run.id));
+                under.push(heading);
+                newest.push(run);
+            }
+        }
+        let table = table.without_empty_columns();
+        self.grid.spare_from = table.columns.iter().position(|label| COLUMNS[7..].contains(&&*label.heading));
+        let sorted = Rows::new(table).ordered_by("#", |row| newest[row].id);
+        self.grid.set_rows(sorted.ordered_by("Age", |row| Reverse(newest[row].id)).folding(under));
+        (self.rows, self.made_at) = (rows, now);
+    }
+
+    pub fn selected(&self) -> Option<&Listed> {
+        self.rows.get(self.grid.selected()?)
+    }
+
+    /// The run under the cursor, or the runs of the study there.
+    pub fn selected_runs(&self) -> &[RunId] {
+        match self.selected() {
+            Some(Listed::Run(id)) => std::slice::from_ref(id),
+            Some(Listed::Study(_, runs)) => runs,
+            None => &[],
+        }
+    }
+}
+
+fn unless_empty(text: String) -> Figure {
+    Some(text).filter(|text| !text.is_empty()).into()
+}
+
+/// A run's name, and what sets it apart.
+pub fn name_and_settings(run: &Run, listing: &Listing) -> String {
+    let settings = listing.distinctions.get(&run.id).map(|distinction| distinction.spell(run)).unwrap_or_default();
+    match &run.name {
+        Some(name) if settings.is_empty() => name.clone(),
+        Some(name) => format!("{name}: {settings}"),
+        None => settings,
+    }
+}
+
+fn run_row(run: &Run, listing: &Listing, now: i64) -> [Figure; COLUMNS.len()] {
+    [
+        run.id.into(),
+        listing.spell(&run.demands).into(),
+        Figure::text(&run.settings.algorithm),
+        unless_empty(name_and_settings(run, listing)),
+        live_state(run, listing).into(),
+        run.cost_figure(),
+        Figure::gap(run.cost(), run.gap_bound()),
+        run.gap_bound().into(),
+        (run.status != RunStatus::Queued).then_some(Figure::Seconds(run.progress.seconds)).into(),
+        age(now - run.created).into(),
+        Figure::text(&run.owner),
+        unless_empty(run.note.clone()),
+        listing.spell(&run.network).into(),
+        run.settings.rules.model.name().into(),
+    ]
+}
+
+/// `runs` has at least one, and the newest first.
+fn study_row(study: &Study, runs: &[&Run], now: i64) -> [Figure; COLUMNS.len()] {
+    let shared = |noun: &str, of: fn(&Run) -> &str| {
+        let mut values: Vec<&str> = runs.iter().map(|run| of(run)).collect();
+        values.sort_unstable();
+        values.dedup();
+        Figure::Text(if let [only] = values[..] { only.into() } else { counted(values.len(), noun) })
+    };
+    let (newest, oldest) = (runs[0], runs[runs.len() - 1]);
+    let traffic = |run: &Run| (run.demands.id, run.settings.rules.model);
+    let are_rivals = runs.iter().all(|run| traffic(run) == traffic(newest));
+    let best = runs.iter().filter(|run| are_rivals && !run.is_incomplete()).filter_map(|run| run.cost()).min();
+    let (total, active) = (study.tally.total(), study.tally.active());
+    let state = match active {
+        0 => study.tally.to_string(),
+        _ => with_bar(&format!("{} of {total}", total - active), f64::from(total - active) / f64::from(total)),
+    };
+    [
+        format!("{}-{}", oldest.id.0, newest.id.0).into(),
+        shared("set", |run| &run.demands.name),
+        shared("kind", |run| &run.settings.algorithm),
+        Figure::text(&study.name),
+        state.into(),
+        best.into(),
+        Figure::Missing,
+        Figure::Missing,
+        Figure::Seconds(runs.iter().map(|run| run.progress.seconds).sum()),
+        age(now - newest.created).into(),
+        Figure::text(&study.owner),
+        unless_empty(study.note.clone()),
+        shared("network", |run| &run.network.name),
+        shared("model", |run| run.settings.rules.model.name()),
+    ]
+}
+
+/// Of a fixed width, so that the columns keep still.
+fn with_bar(text: &str, share: f64) -> String {
+    format!("{:<10} {}", clip(text, 10), progress_bar(share, 5))
+}
+
+fn live_state(run: &Run, listing: &Listing) -> String {
+    if run.status != RunStatus::Running || run.stop_requested {
+        return listing.state_of(run);
+    }
+    let phase = Some(run.progress.status.phase.as_str()).filter(|phase| !phase.is_empty()).unwrap_or("starting");
+    with_bar(phase, Run::share_done(&run.settings, &run.progress))
+}
