@@ -8,6 +8,7 @@ use ratatui::Frame;
 use ratatui::layout::{Constraint, Layout, Margin, Rect};
 use ratatui::text::{Line, Span, Text};
 
+use super::run_list::name_and_settings;
 use super::what_if::{failures_page, map_page};
 use super::work::work_page;
 use super::{Pane, Shared, WIDE, wrapped_step};
@@ -129,16 +130,21 @@ pub struct PlansScreen {
 impl PlansScreen {
     pub fn update_listing(&mut self, listing: &Listing) {
         let plans = plan_tree(listing).into_iter().filter_map(|(branches, run)| Some((branches, run, run.plan?)));
-        self.list.set_rows(Rows::new(table! { for (branches, run, plan) in plans;
+        let table = table! { for (branches, run, plan) in plans;
             "#" => run.id,
             "Demands" => format!("{branches}{}", listing.spell(&run.demands)),
-            "Model" => run.settings.rules.model.name(),
             "Algorithm" => &run.settings.algorithm,
-            "Cost" => report::cost_and_unserved(plan.cost.into(), plan.unserved),
-            "Bound" => plan.bound,
+            "Name and settings" => name_and_settings(run, listing),
+            "Cost" => plan.figure(),
             "Gap" => Figure::gap(Some(plan.cost), plan.bound),
             "State" => if run.status.is_active() { "best so far".into() } else { listing.state_of(run) },
-        }));
+            "Bound" => plan.bound,
+            "Model" => run.settings.rules.model.name(),
+            "Note" => Some(&run.note).filter(|note| !note.is_empty()),
+        }
+        .without_empty_columns();
+        self.list.spare_from = table.columns.iter().position(|label| ["Bound", "Model"].contains(&&*label.heading));
+        self.list.set_rows(Rows::new(table));
     }
 
     pub fn show(&mut self, view: PlanView) {

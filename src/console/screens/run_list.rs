@@ -97,13 +97,13 @@ fn unless_empty(text: String) -> Figure {
 }
 
 /// A run's name, and what sets it apart.
-pub fn name_and_settings(run: &Run, listing: &Listing) -> String {
+pub fn name_and_settings(run: &Run, listing: &Listing) -> Figure {
     let settings = listing.distinctions.get(&run.id).map(|distinction| distinction.spell(run)).unwrap_or_default();
-    match &run.name {
+    unless_empty(match &run.name {
         Some(name) if settings.is_empty() => name.clone(),
         Some(name) => format!("{name}: {settings}"),
         None => settings,
-    }
+    })
 }
 
 fn run_row(run: &Run, listing: &Listing, now: i64) -> [Figure; COLUMNS.len()] {
@@ -111,7 +111,7 @@ fn run_row(run: &Run, listing: &Listing, now: i64) -> [Figure; COLUMNS.len()] {
         run.id.into(),
         listing.spell(&run.demands).into(),
         Figure::text(&run.settings.algorithm),
-        unless_empty(name_and_settings(run, listing)),
+        name_and_settings(run, listing),
         live_state(run, listing).into(),
         run.cost_figure(),
         Figure::gap(run.cost(), run.gap_bound()),
