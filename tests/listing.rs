@@ -16,6 +16,7 @@ fn a_run_gets_a_name_that_stands_for_its_plan_and_a_note() {
     assert_eq!((&listed["name"], &listed["note"]), (&"wide".into(), &"=board".into()));
     assert!(home.run(0, "list runs").0.contains("max_hops=3 seed=4"));
     assert_eq!(home.json("show wide"), home.json("show 2"));
+    assert!(home.run(0, "compare 1 wide").0.contains("#2 wide"));
     assert!(home.run(2, "label 1 --name wide --note lost").1.contains("#2 is named"));
     assert_eq!(home.json("list runs")[0]["note"], "");
     home.run(2, "label 9 --note none");

@@ -173,7 +173,7 @@ pub const BINDINGS: &[Binding] = &[
     bind(Action::Delete, "delete", &["d", "delete"], NOT_COMPARE, CATALOGUE, "Delete, after asking"),
     bind(Action::LogTime, "log-time", &["L"], &[Tab::Runs, Tab::Compare], NOWHERE, "Switch the chart between linear and log time"),
     bind(Action::Open, "open", &["enter"], ALL, ALL, "Go into what is selected, or edit it"),
-    bind(Action::Back, "back", &["esc"], ALL, NOWHERE, "Clear the filter, or go back"),
+    bind(Action::Back, "back", &["esc"], ALL, NOWHERE, "Clear the filter, end the zoom, or go back"),
     bind(Action::NextPane, "pane", &["tab"], ALL, &[Tab::Catalogue, Tab::Plans, Tab::Compare], "Go to the next pane"),
     bind(Action::PreviousPane, "previous-pane", &["backtab"], ALL, NOWHERE, "Go to the previous pane"),
     bind(Action::Zoom, "zoom", &["z"], ALL, RUNS, "Give the pane the whole screen, or take it back"),

@@ -74,9 +74,13 @@ impl Listing {
         }
     }
 
+    pub fn is_outdated(&self, run: &Run) -> bool {
+        run.inputs().any(|input| self.outdated.contains(&input.id))
+    }
+
     /// A run's state, and whether its input has changed since.
     pub fn state_of(&self, run: &Run) -> String {
-        run.state() + if run.inputs().any(|input| self.outdated.contains(&input.id)) { ", outdated" } else { "" }
+        run.state() + if self.is_outdated(run) { ", outdated" } else { "" }
     }
 }
 

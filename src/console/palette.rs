@@ -24,8 +24,10 @@ pub enum Destination {
 pub struct Palette {
     pub input: Input,
     pub grid: Grid,
-    /// Of each row, its name in lower case and where it leads.
-    rows: Vec<(String, Destination)>,
+    /// All that can be found: its name, keys and description, and where it leads.
+    known: Vec<([String; 3], Destination)>,
+    /// The places in `known` of the grid's rows.
+    found: Vec<usize>,
 }
 
 impl Palette {
@@ -40,14 +42,18 @@ impl Palette {
     }
 
     pub fn fill(&mut self, state: &State) {
-        let (mut table, listing) = (Table::new(["Name", "Keys", "What it is or does"]), &state.listing);
-        self.rows.clear();
+        let listing = &state.listing;
+        self.known.clear();
         let mut add = |name: &str, keys: &str, about: &str, destination| {
-            table.push([name, keys, about].map(Figure::text));
-            self.rows.push((name.to_lowercase(), destination));
+            self.known.push(([name, keys, about].map(str::to_owned), destination));
         };
         for (binding, keys) in state.keymap.available(state.tab) {
-            add(binding.name, &keys.join(" "), binding.help, Destination::Action(binding.action));
+            add(
+                binding.name,
+                keys.first().map_or("", String::as_str),
+                binding.help,
+                Destination::Action(binding.action),
+            );
         }
         let mut tabs = Tab::ALL;
         tabs.sort_by_key(|&tab| (tab != state.tab, tab != Tab::Plans));
@@ -70,19 +76,28 @@ impl Palette {
         for (run, name) in listing.runs.iter().filter_map(|run| Some((run, run.name.as_ref()?))) {
             add(name, "", &format!("Run {}, on {}", run.id, run.demands), Destination::Run(run.id));
         }
-        self.grid = Grid::new(Rows::new(table));
-        self.choose_best();
+        self.find();
     }
 
-    /// The shortest name that starts with what was typed wins, then the shortest that has it, then a match in the help.
-    fn choose_best(&mut self) {
+    /// Lists the actions, until something is typed. Then names that start with that come first, the shortest ahead, then
+    /// names that have it, and then whatever has all its words.
+    fn find(&mut self) {
         let typed = self.input.value().trim().to_lowercase();
-        self.grid.set_filter(&typed);
-        let named = self.rows.iter().enumerate().filter(|(_, (name, _))| !typed.is_empty() && name.contains(&typed));
-        match named.min_by_key(|(_, (name, _))| (!name.starts_with(&typed), name.len())) {
-            Some((row, _)) => self.grid.select(row),
-            None => self.grid.go(Motion::Top),
-        }
+        let rank = |(place, (texts, destination)): (usize, &([String; 3], Destination))| {
+            let (name, all) = (texts[0].to_lowercase(), texts.join(" ").to_lowercase());
+            let rank = match name.find(&typed) {
+                _ if typed.is_empty() => matches!(destination, Destination::Action(_)).then_some((0, 0))?,
+                Some(at) => (at.min(1), name.len()),
+                None => typed.split_whitespace().all(|word| all.contains(word)).then_some((2, 0))?,
+            };
+            Some((rank, place))
+        };
+        let mut ranked: Vec<_> = self.known.iter().enumerate().filter_map(rank).collect();
+        ranked.sort_unstable();
+        self.found = ranked.into_iter().map(|(_, place)| place).collect();
+        let mut table = Table::new(["Name", "Key", "What it is or does"]);
+        self.found.iter().for_each(|&place| table.push(self.known[place].0.iter().map(Figure::text)));
+        self.grid = Grid::new(Rows::new(table));
     }
 
     pub fn press(&mut self, key: KeyEvent) {
@@ -91,12 +106,12 @@ impl Palette {
             KeyCode::Down | KeyCode::Tab => self.grid.go(Motion::Down),
             _ => {
                 self.input.handle_event(&Event::Key(key));
-                self.choose_best();
+                self.find();
             }
         }
     }
 
     pub fn chosen(&self) -> Option<Destination> {
-        Some(self.rows[self.grid.selected()?].1.clone())
+        Some(self.known[self.found[self.grid.selected()?]].1.clone())
     }
 }

@@ -223,8 +223,12 @@ fn open(state: &mut State) {
 
 fn back(state: &mut State) {
     if let Some(grid) = state.screen().grid().filter(|grid| !grid.filter().is_empty()) {
-        grid.set_filter("");
-    } else if !state.screen().close() || state.tab == Tab::Plans && !state.plans.in_pages {
+        return grid.set_filter("");
+    }
+    if state.screen().step_back() || std::mem::take(&mut state.zoomed) {
+        return;
+    }
+    if !state.screen().close() || state.tab == Tab::Plans && !state.plans.in_pages {
         state.tab = state.came_from.pop().unwrap_or(state.tab);
     }
 }

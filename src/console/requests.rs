@@ -129,7 +129,7 @@ fn carry_out_with(existing: Existing, catalog: &Catalog, config: &Config, reques
         Request::Reserve { network, link, wavelengths } => stored(catalog.reserve(&network, &link, wavelengths)?),
         Request::Stop(runs) => {
             // Every run is tried, whichever have ended in the meantime.
-            let outcomes: Vec<_> = runs.iter().map(|&id| catalog.request_stop(id)).collect();
+            let outcomes: Vec<_> = catalog.write(|| Ok(runs.iter().map(|&id| catalog.request_stop(id)).collect()))?;
             outcomes.into_iter().collect::<Result<()>>()?;
             let kept = if runs.len() == 1 { "its best plan is" } else { "their best plans are" };
             Done::Said(format!("Stopping {}; {kept} kept.", spell_runs(&runs)))

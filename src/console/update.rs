@@ -16,7 +16,7 @@ use crate::domain::text::{counted, grouped};
 const LONGEST_PASTE: usize = 4096;
 
 pub fn update(state: &mut State, event: Event) -> Vec<Effect> {
-    let mut effects = Vec::new();
+    let (mut effects, tab) = (Vec::new(), state.tab);
     match event {
         Event::Key(key) => effects.extend(press(state, key)),
         Event::Paste(text) => paste(state, &text),
@@ -42,6 +42,7 @@ pub fn update(state: &mut State, event: Event) -> Vec<Effect> {
         Event::Reply(reply) => on_reply(state, reply),
         Event::LoadFailed(error) => state.show_error(error),
     }
+    state.zoomed &= state.tab == tab;
     // Ages move on with events and not with the clock, so that an idle console writes nothing.
     if state.tab == Tab::Runs && state.now - state.runs.list.made_at >= 60 {
         state.runs.list.update(&state.listing, state.now);

@@ -223,11 +223,11 @@ impl Form {
             _ if field.is_path || !field.names.is_empty() => &[("tab", "complete")],
             (true, true) => &[("1,2 or 1..5", "to sweep")],
             (true, false) => &[("type", "to change")],
-            (false, true) => &[("←→", "choose"), ("+ -", "sweep")],
+            (false, true) => &[("←→ or type", "choose"), ("+ -", "sweep")],
             (false, false) => &[("←→ or type", "choose")],
         };
         let copies = !field.is_path && (field.takes_list || self.command.is_some());
-        let copy = copies.then_some(("ctrl-y", "copy command"));
+        let copy = copies.then_some(("ctrl-y", "copy"));
         [&[("enter", "go"), ("↑↓", "field")], editing, copy.as_slice(), &[("esc", "cancel")]].concat()
     }
 

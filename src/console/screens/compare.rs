@@ -170,7 +170,7 @@ impl Pane for CompareScreen {
         }
     }
 
-    fn close(&mut self) -> bool {
+    fn step_back(&mut self) -> bool {
         self.pages.leave()
     }
 }

@@ -55,6 +55,11 @@ pub trait Pane {
     /// Goes into what is selected.
     fn open(&mut self) {}
 
+    /// Takes back one of the steps that Enter has led on by within a pane, and says whether there was one.
+    fn step_back(&mut self) -> bool {
+        false
+    }
+
     /// Comes out again, and says whether it was in.
     fn close(&mut self) -> bool {
         false

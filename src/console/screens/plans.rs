@@ -226,8 +226,12 @@ impl Pane for PlansScreen {
         self.in_pages = self.list.selected().is_some();
     }
 
+    fn step_back(&mut self) -> bool {
+        self.pages.leave()
+    }
+
     fn close(&mut self) -> bool {
-        self.pages.leave() || std::mem::take(&mut self.in_pages)
+        std::mem::take(&mut self.in_pages)
     }
 }
 

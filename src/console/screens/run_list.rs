@@ -7,7 +7,7 @@ use crate::audit::Figure;
 use crate::console::message::Listing;
 use crate::console::widgets::grid::{Grid, Rows};
 use crate::console::widgets::progress_bar;
-use crate::domain::text::{age, counted};
+use crate::domain::text::age;
 use crate::formats::clip;
 use crate::report::Table;
 use crate::store::studies::{Study, StudyId};
@@ -58,7 +58,7 @@ impl RunList {
             let study = study_of(run).and_then(|id| listing.study(id));
             let runs = study.map_or_else(|| vec![run], |study| members.remove(&study.id).unwrap_or_default());
             let heading = study.filter(|_| !runs.is_empty()).map(|study| {
-                table.push(study_row(study, &runs, now));
+                table.push(study_row(study, &runs, listing, now));
                 rows.push(Listed::Study(study.id, runs.iter().map(|run| run.id).collect()));
                 under.push(None);
                 newest.push(run);
@@ -126,12 +126,12 @@ fn run_row(run: &Run, listing: &Listing, now: i64) -> [Figure; COLUMNS.len()] {
 }
 
 /// `runs` has at least one, and the newest first.
-fn study_row(study: &Study, runs: &[&Run], now: i64) -> [Figure; COLUMNS.len()] {
-    let shared = |noun: &str, of: fn(&Run) -> &str| {
+fn study_row(study: &Study, runs: &[&Run], listing: &Listing, now: i64) -> [Figure; COLUMNS.len()] {
+    let shared = |of: fn(&Run) -> &str| {
         let mut values: Vec<&str> = runs.iter().map(|run| of(run)).collect();
         values.sort_unstable();
         values.dedup();
-        Figure::Text(if let [only] = values[..] { only.into() } else { counted(values.len(), noun) })
+        Figure::Text(if let [only] = values[..] { only.into() } else { format!("{} +{}", values[0], values.len() - 1) })
     };
     let (newest, oldest) = (runs[0], runs[runs.len() - 1]);
     let traffic = |run: &Run| (run.demands.id, run.settings.rules.model);
@@ -139,13 +139,14 @@ fn study_row(study: &Study, runs: &[&Run], now: i64) -> [Figure; COLUMNS.len()] 
     let best = runs.iter().filter(|run| are_rivals && !run.is_incomplete()).filter_map(|run| run.cost()).min();
     let (total, active) = (study.tally.total(), study.tally.active());
     let state = match active {
+        0 if runs.iter().all(|run| listing.is_outdated(run)) => format!("{}, outdated", study.tally),
         0 => study.tally.to_string(),
         _ => with_bar(&format!("{} of {total}", total - active), f64::from(total - active) / f64::from(total)),
     };
     [
         format!("{}-{}", oldest.id.0, newest.id.0).into(),
-        shared("set", |run| &run.demands.name),
-        shared("kind", |run| &run.settings.algorithm),
+        shared(|run| &run.demands.name),
+        shared(|run| &run.settings.algorithm),
         Figure::text(&study.name),
         state.into(),
         best.into(),
@@ -155,8 +156,8 @@ fn study_row(study: &Study, runs: &[&Run], now: i64) -> [Figure; COLUMNS.len()] 
         age(now - newest.created).into(),
         Figure::text(&study.owner),
         unless_empty(study.note.clone()),
-        shared("network", |run| &run.network.name),
-        shared("model", |run| run.settings.rules.model.name()),
+        shared(|run| &run.network.name),
+        shared(|run| run.settings.rules.model.name()),
     ]
 }
 

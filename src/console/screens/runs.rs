@@ -117,6 +117,7 @@ fn figures(run: &Run) -> Vec<(String, String)> {
     }
     pairs.extend(status.current.filter(|_| is_running).map(|current| ("current", grouped(current))));
     pairs.extend(run.cost().filter(|_| !run.is_incomplete()).map(|best| ("best", grouped(best))));
+    pairs.extend((run.status != RunStatus::Queued).then(|| ("time", duration(progress.seconds))));
     pairs.extend(status.details.iter().map(|(name, value)| (name.as_str(), value.clone())));
     pairs.extend(progress.last_gain.map(|at| match is_running {
         true => ("last gain", format!("{} ago", duration(progress.seconds - at))),
@@ -196,10 +197,12 @@ fn draw_details(screen: &RunsScreen, Shared { theme, listing, .. }: Shared, fram
                 theme.warning,
             ));
         }
+        let settings = listing.distinctions.get(&run.id).map(|distinction| distinction.spell(run)).unwrap_or_default();
+        // With the focus they are whole, and otherwise leave room for the figures.
+        let most = if focused { usize::MAX } else { 2 };
+        lines.extend([&settings, &run.note].into_iter().flat_map(|text| paragraph(text, Style::new()).take(most)));
         // Names and values that stand far apart are hard to pair.
         lines.extend(name_value_lines(&figures(run), inside.width.min(44)));
-        let settings = listing.distinctions.get(&run.id).map(|distinction| distinction.spell(run)).unwrap_or_default();
-        lines.extend([&settings, &run.note].into_iter().flat_map(|text| paragraph(text, Style::new())));
     }
     frame.render_widget(Text::from(lines), inside);
 }

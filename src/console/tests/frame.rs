@@ -7,9 +7,9 @@ use crate::store::{Catalog, RunId, RunStatus};
 #[test]
 fn every_pane_of_every_screen_zooms_to_the_whole_screen() {
     let mut console = Console::with_two_plans();
-    console.add_study().press("3 G space k space c z");
+    console.add_study().press("3 G space k space c");
     for (key, tab) in ["1", "2", "3", "4", "5"].into_iter().zip(Tab::ALL) {
-        let panes = console.press(key).state.screen_of(tab).panes();
+        let panes = console.press(key).press("z").state.screen_of(tab).panes();
         assert!(panes.len() >= 3, "{panes:?}");
         for (place, pane) in panes.iter().enumerate() {
             console.state.screen().focus(place);
@@ -26,7 +26,9 @@ fn every_pane_of_every_screen_zooms_to_the_whole_screen() {
             }
         }
     }
-    console.press("2 z").shows("┌ Runs").shows("over time");
+    console.press("2").shows("over time").press("3 z : p o r t s enter enter").shows("zoomed");
+    console.press("esc").shows("zoomed").press("esc").shows("┌ Plans");
+    assert!(console.state.plans.in_pages);
 }
 
 #[test]

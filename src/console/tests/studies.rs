@@ -111,7 +111,13 @@ fn a_cell_opens_its_plan_or_goes_to_compare_and_any_figure_is_charted() {
 #[test]
 fn a_bundled_study_is_started_stopped_resumed_and_deleted() {
     let mut console = Console::new();
-    console.press("5").shows("No studies yet").press("T right").shows("threshold rises").press("enter");
+    console
+        .press("5")
+        .shows("No studies yet")
+        .press("T")
+        .paste("layers-filter")
+        .shows("threshold rises")
+        .press("enter");
     console.shows("Queued 13 of the 13 runs of layers-filter").press("d y").shows("stop it first");
     console
         .press("x")

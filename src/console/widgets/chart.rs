@@ -120,7 +120,7 @@ impl Chart {
 
     pub fn draw(&self, log_time: bool, theme: &Theme, frame: &mut Frame, area: Rect) {
         let most_lines = usize::from(area.height / 4).max(1);
-        let legend = legend(self.main.legend(theme), area.width, most_lines);
+        let legend = legend(self.main.legend(theme), self.main.series.len(), area.width, most_lines);
         let below =
             Rect { y: area.y + legend.len() as u16, height: area.height.saturating_sub(legend.len() as u16), ..area };
         frame.render_widget(Text::from(legend).right_aligned(), area);
@@ -274,11 +274,17 @@ impl Band {
         let pad = (high - low) / rows * 0.375;
         let canvas = Canvas::default().marker(Marker::Braille).x_bounds([axis.start, axis.end]);
         frame.render_widget(canvas.y_bounds([low - pad, high + pad]).paint(paint), plot);
-        for &(series, style) in ranked.iter().rev() {
+        let mut tagged: Vec<Rect> = Vec::new();
+        for &(series, style) in &ranked {
             // A day's load ends at nothing, so its line is tagged at its peak.
             let peak = series.steps.iter().max_by(|a, b| a.1.total_cmp(&b.1));
-            if let Some(&(x, y)) = if tags_the_end { series.steps.last() } else { peak } {
-                write(frame, area, (axis.column(axis.scale(x)) + 1, row_of(y)), &series.tag, style);
+            let Some(&(x, y)) = (if tags_the_end { series.steps.last() } else { peak }) else { continue };
+            let own = Rect::new(axis.column(axis.scale(x)) + 1, row_of(y), series.tag.width() as u16, 1);
+            // A tag that would run into a better line's moves a row up, or is left out.
+            let places = [own, Rect { y: own.y.saturating_sub(1).max(area.y), ..own }];
+            if let Some(place) = places.into_iter().find(|place| tagged.iter().all(|other| !other.intersects(*place))) {
+                write(frame, area, (place.x, place.y), &series.tag, style);
+                tagged.push(place);
             }
         }
     }

@@ -6,11 +6,11 @@ use unicode_width::UnicodeWidthStr;
 use crate::domain::text::{duration, harmless};
 use crate::formats::clip;
 
-/// Lays the entries out in order on at most so many lines. Those at the end give way to their count.
-pub fn legend(mut entries: Vec<Span<'static>>, width: u16, most_lines: usize) -> Vec<Line<'static>> {
-    let all = entries.len();
+/// Lays the entries out in order on at most so many lines. Those at the end give way, and of them any that are
+/// among the first `counted` leave their number.
+pub fn legend(mut entries: Vec<Span<'static>>, counted: usize, width: u16, most_lines: usize) -> Vec<Line<'static>> {
     loop {
-        let more = (entries.len() < all).then(|| Span::raw(format!(" and {} more", all - entries.len())));
+        let more = (entries.len() < counted).then(|| Span::raw(format!(" and {} more", counted - entries.len())));
         let mut lines: Vec<Line> = Vec::new();
         for entry in entries.iter().cloned().chain(more) {
             match lines.last_mut().filter(|line| line.width() + entry.width() <= width.into()) {
@@ -78,7 +78,7 @@ mod tests {
     fn a_legend_wraps_and_then_loses_its_end() {
         let spelt = |lines| {
             Vec::from_iter(
-                legend([" first", " second", " third one"].map(Span::raw).into(), 17, lines)
+                legend([" first", " second", " third one"].map(Span::raw).into(), 3, 17, lines)
                     .iter()
                     .map(Line::to_string),
             )

@@ -8,6 +8,7 @@ pub mod map;
 pub mod pages;
 pub mod plot;
 pub mod risk_map;
+mod rows;
 pub mod spectrum;
 
 use ratatui::Frame;
