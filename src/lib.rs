@@ -67,7 +67,7 @@ mod testing;
 
 pub use api::{
     BillLine, CostSplit, Demands, Error, ErrorKind, Flow, MaxMoves, Network, NodePorts, Pipe, Plan, ReadOptions, Rules,
-    Segment, Solver, Unserved,
+    Segment, Signal, Solver, Unserved,
 };
 #[doc(hidden)]
 pub use cli::main;

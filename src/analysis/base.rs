@@ -6,7 +6,8 @@ use crate::audit::base::{rides, total};
 use crate::audit::{ALWAYS, Broken, Subject, Tracing, inspect};
 use crate::domain::text::{counted, some_of};
 use crate::domain::{
-    Base, DemandIx, Forced, InputResult, Installed, LinkIx, MaxMoves, Pipe, PipeId, Plan, Problem, refuse,
+    Base, DemandIx, Flow, Forced, InputResult, Installed, LinkIx, MaxMoves, Pipe, PipeId, Plan, Problem, Protection,
+    RiskIx, refuse,
 };
 
 /// An installed plan being cut down to what the new problem allows.
@@ -58,8 +59,6 @@ impl Pruning<'_> {
         let (tracing, found) = inspect(self.problem, &self.plan);
         let (mut flows, mut pipes, mut empty) = (HashSet::new(), HashSet::new(), HashSet::new());
         for (rule, subject, detail) in found.with_subjects() {
-            let last_flow_on =
-                |id| self.plan.flows.iter().rposition(|flow| flow.pipes.contains(&id) || flow.backup.contains(&id));
             let last_within =
                 |id| self.plan.pipes.iter().rfind(|pipe| pipe.within.contains(&id)).map(|pipe| Subject::Pipe(pipe.id));
             let culprit = match (rule, subject) {
@@ -67,7 +66,7 @@ impl Pruning<'_> {
                 (Broken::Overload | Broken::LinkCapacity | Broken::Empty, _) if !check_loads => None,
                 (Broken::Empty, Subject::Pipe(id)) => empty.insert(id).then_some(Subject::Plan),
                 (Broken::Overload, Subject::Pipe(id)) => {
-                    last_flow_on(id).map(Subject::Flow).or_else(|| last_within(id))
+                    self.last_load_on(id, &tracing).map(Subject::Flow).or_else(|| last_within(id))
                 }
                 (_, Subject::Link(link)) => {
                     for id in self.excess_pipes(link, &tracing, &pipes) {
@@ -103,6 +102,27 @@ impl Pruning<'_> {
         let mut places = 0..;
         self.plan.flows.retain(|_| places.next().is_some_and(|place| !flows.contains(&place)));
         flows.len() + pipes.len() + empty.len() > 0
+    }
+
+    /// The last flow whose leaving relieves an overloaded pipe. A shared backup does so only if the worst risk calls on
+    /// it, and only if the pipe holds its other riders.
+    fn last_load_on(&self, id: PipeId, tracing: &Tracing) -> Option<usize> {
+        let traced = &tracing.pipes[tracing.place(id)?];
+        let (reserve, lacks_reserve) = (traced.shared_reserve(), traced.firm_load() <= traced.room);
+        let is_called_on = |flow: &Flow| {
+            let ends = (self.problem[flow.demand].source, self.problem[flow.demand].target);
+            let working = tracing.follow((self.problem, &self.plan), &flow.pipes, ends, 1);
+            let is_worst = |risk: &RiskIx| traced.called_on.get(risk) == Some(&reserve);
+            working.is_ok_and(|chain| chain.risks(self.problem).iter().any(is_worst))
+        };
+        self.plan.flows.iter().rposition(|flow| {
+            let (is_shared, backs_up) =
+                (self.problem[flow.demand].protection == Protection::Shared, flow.backup.contains(&id));
+            match lacks_reserve {
+                true => is_shared && backs_up && is_called_on(flow),
+                false => flow.pipes.contains(&id) || backs_up && !is_shared,
+            }
+        })
     }
 
     /// The pipes that a link has no room for, once those that are `gone` have left. Wherever it is too full, the one

@@ -74,6 +74,20 @@ impl Segment {
     }
 }
 
+/// The signal quality of a segment, with the band fully loaded.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Signal {
+    /// The id of its pipe.
+    pub pipe: u64,
+    /// Its place among the pipe's [`segments`](Pipe::segments), from 0.
+    pub segment: usize,
+    /// The generalised signal-to-noise ratio, in 0.1 nm.
+    pub gsnr_db: f64,
+    /// How far that is above the OSNR that its mode needs.
+    pub margin_db: f64,
+}
+
 /// The transponders, or the regenerators, of one type at one node.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
@@ -217,6 +231,16 @@ impl Plan {
             kind: line.device.kind,
         });
         lines.collect()
+    }
+
+    /// The signal of each segment whose mode gives an OSNR, in the order of the pipes.
+    pub fn signals(&self) -> Vec<Signal> {
+        let segments =
+            self.0.plan.pipes().flat_map(|(pipe, traced)| traced.segments.iter().enumerate().map(|it| (pipe.id.0, it)));
+        let signals = segments.filter_map(|(pipe, (segment, own))| {
+            own.quality.map(|it| Signal { pipe, segment, gsnr_db: it.gsnr_db, margin_db: it.margin_db })
+        });
+        signals.collect()
     }
 
     /// The parts of the cost, in the model `equipment`.

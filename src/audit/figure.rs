@@ -69,6 +69,11 @@ impl Figure {
         Self::Count(watts.round() as u64)
     }
 
+    /// Decibels, which are shown to the hundredth.
+    pub fn decibels(db: f64) -> Self {
+        Self::Mean((db * 1e3).round() / 1e3)
+    }
+
     pub fn gap(cost: Option<Cost>, bound: Option<Cost>) -> Self {
         cost.zip(bound).and_then(|(cost, bound)| cost.gap(bound)).map_or(Self::Missing, Self::Share)
     }

@@ -9,6 +9,8 @@ mod flows;
 mod layers;
 mod lightpaths;
 mod pipes;
+#[cfg(test)]
+mod protection_tests;
 mod scheduled;
 mod stretch;
 #[cfg(test)]

@@ -48,6 +48,8 @@ pub enum Measure {
     MostSlots,
     /// The slots from 0 up to the highest that is taken anywhere.
     BandUsed,
+    /// The dB by which the weakest segment is above its mode's OSNR.
+    LeastMargin,
     // Of a node.
     Added,
     Dropped,

@@ -31,10 +31,10 @@ pub struct Export {
     /// Write this stored equipment list
     #[arg(long, value_name = "LIST", conflicts_with_all = ["plans", "network", "demands", "lightpaths"])]
     equipment: Option<String>,
-    /// Where to write it; further CSV tables go beside it [default: standard output]
+    /// Where to write it; further CSV tables go beside it. For gnpy it is a folder [default: standard output]
     #[arg(long, value_name = "FILE")]
     out: Option<PathBuf>,
-    /// A plan file, CSV tables, a workbook or a report [default: by the extension, or else json for a plan and csv for the rest]
+    /// A plan file, CSV tables, a workbook, a report or GNPy's files [default: by the extension, or else json for a plan and csv for the rest]
     #[arg(long, value_enum, ignore_case = true)]
     format: Option<Format>,
     /// Write only this table, such as ports, pipes, flows, work-order or nodes
@@ -74,6 +74,9 @@ pub fn export(shell: &Shell, args: Export, out: &mut dyn Write) -> Result<()> {
         return write(Content::Entries(Entries { network: network.as_ref(), demands: demands.as_ref() }));
     };
     let (subject, run) = plans::load(shell, last)?;
+    if target.format == Format::Gnpy && !others.is_empty() {
+        refuse!("GNPy judges one plan; export them one at a time");
+    }
     if args.lightpaths {
         if !others.is_empty() {
             refuse!("--lightpaths takes one plan; export them one at a time");

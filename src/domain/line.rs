@@ -77,6 +77,14 @@ pub struct Gigabaud(u64);
 serde_as_decimal!(Gigabaud, ONE);
 
 impl Gigabaud {
+    /// Reads a symbol rate in gigabaud or, as no such rate is a billion, in baud.
+    pub fn parse_in_any_unit(text: &str) -> InputResult<Self> {
+        match text.parse::<f64>() {
+            Ok(baud) if baud >= 1e9 => (baud / 1e9).to_string().parse(),
+            _ => text.parse(),
+        }
+    }
+
     pub fn as_f64(self) -> f64 {
         self.0 as f64 / ONE as f64
     }

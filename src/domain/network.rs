@@ -221,13 +221,9 @@ impl Network {
         self.links.iter().any(|link| !link.reserved.is_empty())
     }
 
-    /// Whether a program that knows only version 1 of the plan file knows all that its links say.
+    /// Whether a program that knows only version 1 of the plan file knows all that its links say of spectrum.
     pub fn fits_version_1(&self) -> bool {
-        self.links.iter().all(|link| {
-            (link.slots, link.loss_db_km, link.span_km) == (None, None, None)
-                && link.reserved.names_no_slots()
-                && link.risks.is_empty()
-        })
+        self.links.iter().all(|link| link.slots.is_none() && link.reserved.names_no_slots())
     }
 
     pub fn nodes(&self) -> &[Node] {

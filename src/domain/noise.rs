@@ -14,7 +14,7 @@ use super::{Line, Link, LinkIx, Mode, ModeIx, Network, Rules, SLOTS_PER_WAVELENG
 const OSNR_BANDWIDTH_HZ: f64 = 12.5e9;
 const SLOT_HZ: f64 = 12.5e9;
 /// The C band, which is taken to be full.
-const LOADED_SLOTS: u32 = 384;
+pub const LOADED_SLOTS: u32 = 384;
 /// Planck's constant times the frequency at the middle of the band.
 const PHOTON_JOULES: f64 = 6.626_070_15e-34 * 193.7e12;
 /// The non-linear coefficient γ of standard single-mode fibre, per watt and metre.
@@ -29,6 +29,11 @@ pub const ROADM_OUTPUT_DBM: f64 = -20.0;
 /// The OSNR of adding and dropping a channel, both together.
 pub const ADD_DROP_OSNR_DB: f64 = 38.0;
 pub const TRANSMITTER_OSNR_DB: f64 = 40.0;
+
+/// How many channels so many slots wide the band holds.
+pub fn channels_at_full_load(slots: u32) -> u32 {
+    LOADED_SLOTS / slots
+}
 
 fn ratio(db: f64) -> f64 {
     10f64.powf(db / 10.0)
@@ -57,7 +62,7 @@ impl Span {
     fn interference_density(&self, channel: Channel, signal_density: f64) -> f64 {
         let asymptotic_length = self.nepers_per_metre.recip();
         let effective_length = (1.0 - self.transmission()) * asymptotic_length;
-        let (channels, spacing) = (f64::from(LOADED_SLOTS / channel.slots), f64::from(channel.slots) * SLOT_HZ);
+        let (channels, spacing) = (f64::from(channels_at_full_load(channel.slots)), f64::from(channel.slots) * SLOT_HZ);
         let bandwidth_squared = channel.baud.powi(2) * channels.powf(2.0 * channel.baud / spacing);
         let walk_off = DISPERSION * asymptotic_length;
         let strength = 8.0 / 27.0 * NONLINEARITY.powi(2) * signal_density.powi(3) * effective_length.powi(2);

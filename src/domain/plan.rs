@@ -91,8 +91,8 @@ pub enum Reason {
     TooLong(Vec<LinkIx>),
     /// On the routes that were tried, these links have no run of free slots that is wide enough.
     NoSlots(Vec<LinkIx>),
-    /// Every route takes one of these links, on which the best mode of the request's rate misses its OSNR and the
-    /// margin by so much.
+    /// Every route takes one of these links, or all of them without a regenerator. There the best mode of the request's
+    /// rate misses its OSNR and the margin by so much.
     TooNoisy { links: Vec<LinkIx>, mode: String, short_db: Decibels },
     /// No chain keeps the demand's `max_ms`. The shortest is so long.
     Delay(Length),
@@ -123,8 +123,8 @@ impl Reason {
             }
             Self::NoSlots(links) => format!("too few slots are free along {}; add slots there, or a narrower mode", ids(links)),
             Self::TooNoisy { links, mode, short_db } => format!(
-                "every route is too noisy at this rate: across link {}, the best mode, {mode}, misses by {short_db} dB; \
-                 lower margin_db or span_km, or add a sturdier mode, or a node along the link",
+                "every route is too noisy at this rate: along {}, the best mode, {mode}, misses by {short_db} dB; \
+                 lower margin_db or span_km, or add a sturdier mode, or a site to regenerate at",
                 ids(links)
             ),
             Self::Delay(shortest) => format!(

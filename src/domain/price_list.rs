@@ -5,7 +5,9 @@ use std::collections::HashSet;
 use serde::{Deserialize, Serialize};
 
 use super::text::{grouped, some_of};
-use super::{Cost, EquipmentList, InputResult, Length, Mode, Rate, Swap, TransponderType, Watts, refuse};
+use super::{
+    Cost, Decibels, EquipmentList, Gigabaud, InputResult, Length, Mode, Rate, Swap, TransponderType, Watts, refuse,
+};
 
 /// A list may hold more than a run takes, so that a vendor's whole range can be imported and then cut down.
 const MAX_ROWS: usize = 1_000;
@@ -21,8 +23,12 @@ pub struct PriceRow {
     pub mode: String,
     pub rate: Rate,
     pub slots: u32,
-    /// `None` while it is missing; 0 is no limit.
+    /// 0 is no limit. `None` is missing, unless the mode has an OSNR.
     pub reach_km: Option<Length>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub osnr_db: Option<Decibels>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub gbaud: Option<Gigabaud>,
     /// `None` while it is missing.
     pub price: Option<Cost>,
     pub regenerator_price: Option<Cost>,
@@ -31,17 +37,16 @@ pub struct PriceRow {
 
 impl PriceRow {
     fn as_type(&self) -> TransponderType {
-        let Self { rate, slots, regenerator_price, watts, .. } = *self;
-        let mode = Mode {
-            name: self.mode.clone(),
-            rate,
-            slots,
-            reach_km: self.reach_km.unwrap_or_default(),
-            osnr_db: None,
-            gbaud: None,
-        };
+        let Self { rate, slots, osnr_db, gbaud, regenerator_price, watts, .. } = *self;
+        let mode =
+            Mode { name: self.mode.clone(), rate, slots, reach_km: self.reach_km.unwrap_or_default(), osnr_db, gbaud };
         let (name, price) = (self.type_name.clone(), self.price.unwrap_or_default());
         TransponderType { name, price, regenerator_price, watts, modes: vec![mode] }
+    }
+
+    /// Whether nothing says how far it reaches.
+    pub fn lacks_reach(&self) -> bool {
+        self.reach_km.is_none() && self.osnr_db.is_none()
     }
 
     pub fn check(&self) -> InputResult<()> {
@@ -129,11 +134,11 @@ impl PriceList {
         Self::from_rows(self.0)
     }
 
-    /// The types that lack a price, and the modes that lack a reach.
+    /// The types that lack a price, and the modes that have neither a reach nor an OSNR.
     pub fn gaps(&self) -> [Vec<&str>; 2] {
         [
             self.types().filter(|row| row.price.is_none()).map(|row| &*row.type_name).collect(),
-            self.0.iter().filter(|row| row.reach_km.is_none()).map(|row| &*row.mode).collect(),
+            self.0.iter().filter(|row| row.lacks_reach()).map(|row| &*row.mode).collect(),
         ]
     }
 
@@ -169,7 +174,10 @@ impl EquipmentList {
     /// Its text without the prices and reaches.
     pub fn outline(&self) -> String {
         let kind = |kind: &TransponderType| {
-            let modes = kind.modes.iter().map(|mode| format!("/{}:{}:{}", mode.name, mode.rate.in_gbps(), mode.slots));
+            let modes = kind.modes.iter().map(|mode| {
+                let signal = mode.osnr_db.zip(mode.gbaud).map(|(osnr, gbaud)| format!(":{osnr}dB:{gbaud}GBd"));
+                format!("/{}:{}:{}{}", mode.name, mode.rate.in_gbps(), mode.slots, signal.unwrap_or_default())
+            });
             let watts = kind.watts.map(|watts| format!(":{watts}W")).unwrap_or_default();
             format!("{}{watts}{}", kind.name, modes.collect::<String>())
         };

@@ -228,9 +228,13 @@ impl Problem {
         self.signal(mode).map(|signal| signal.margin_db(noise))
     }
 
-    /// Whether a program that knows only version 1 of the plan file knows all that it says.
+    /// Whether a program that knows only version 1 of the plan file knows all that bears on its plans.
     pub fn fits_version_1(&self) -> bool {
-        self.rules.fit_version_1() && self.network.fits_version_1() && self.demand_set.fits_version_1()
+        let avoids_groups = self.risks.has_groups() && self.demands.iter().any(Demand::is_protected);
+        !avoids_groups
+            && self.rules.fit_version_1()
+            && self.network.fits_version_1()
+            && self.demand_set.fits_version_1()
     }
 
     pub fn demands(&self) -> &[Demand] {

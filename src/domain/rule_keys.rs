@@ -238,9 +238,15 @@ impl Rules {
         (rule.set)(self, value.trim()).at(key)
     }
 
-    /// The keys that mean something in this model, with their values.
+    /// Whether a key means something under these rules. Those of `[line]` need a mode with an OSNR, unless one is set.
+    pub fn heeds(&self, key: &str) -> bool {
+        let has_line = || self.transponders.has_osnr() || self.line != Line::default();
+        self.model.honours(key) && (!Line::KEYS.contains(&key) || has_line())
+    }
+
+    /// The keys that mean something, with their values.
     pub fn settings(&self) -> impl Iterator<Item = (&'static str, String)> {
-        RULE_KEYS.iter().filter(|rule| self.model.honours(rule.name)).map(|rule| (rule.name, (rule.get)(self)))
+        RULE_KEYS.iter().filter(|rule| self.heeds(rule.name)).map(|rule| (rule.name, (rule.get)(self)))
     }
 }
 
@@ -251,6 +257,14 @@ mod tests {
     #[test]
     fn a_misspelt_key_gets_a_suggestion() {
         assert!(Rules::default().set("max_hop", "2").unwrap_err().0.contains("did you mean \"max_hops\""));
+    }
+
+    #[test]
+    fn a_key_of_the_line_is_set_with_or_without_its_table() {
+        let [mut bare, mut dotted] = [(); 2].map(|()| Rules::default());
+        bare.set("power_dbm", "-1.5").and(dotted.set("line.power_dbm", "-1.5")).unwrap();
+        assert!(bare == dotted && bare.line.power_dbm.as_f64() == -1.5);
+        assert!(bare.set("line.max_hops", "2").is_err());
     }
 
     #[test]

@@ -340,7 +340,7 @@ mod tests {
     #[test]
     fn each_model_names_only_real_rules_and_can_be_chosen() {
         for model in Model::ALL {
-            let rules = Rules { model: *model, ..Rules::default() };
+            let rules = Rules { model: *model, transponders: "T:1/m:1:4::9:32".parse().unwrap(), ..Rules::default() };
             assert_eq!(rules.settings().count(), 1 + model.rules().split_whitespace().count(), "{model}");
             assert!(RULE_KEYS[0].choices.contains(&model.name()), "{model}");
         }

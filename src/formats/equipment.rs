@@ -3,7 +3,7 @@
 use super::tree::{self, Listener, Path, Record, Walk};
 use super::unused::Unused;
 use super::{Warnings, listed};
-use crate::domain::{Cost, InputResult, Length, Located, PriceList, PriceRow, Rate, refuse};
+use crate::domain::{Cost, Gigabaud, InputResult, Length, Located, PriceList, PriceRow, Rate, refuse};
 
 /// The width of a slot, in MHz.
 const SLOT_MHZ: u64 = 12_500;
@@ -14,6 +14,8 @@ pub struct ListedModes {
     rows: Vec<(usize, PriceRow)>,
     /// The modes whose width is no whole number of slots.
     rounded: Vec<String>,
+    /// The modes that give only one of an OSNR and a symbol rate.
+    half_given: Vec<String>,
     notes: Vec<String>,
 }
 
@@ -34,7 +36,11 @@ fn rate_in_name(name: &str) -> Option<Rate> {
 }
 
 impl ListedModes {
-    pub fn add(&mut self, line: usize, row: PriceRow, fills_its_slots: bool) -> InputResult<()> {
+    pub fn add(&mut self, line: usize, mut row: PriceRow, fills_its_slots: bool) -> InputResult<()> {
+        if row.osnr_db.is_some() != row.gbaud.is_some() {
+            (row.osnr_db, row.gbaud) = (None, None);
+            self.half_given.push(row.mode.clone());
+        }
         row.check()?;
         PriceList::check_size(self.rows.len() + 1)?;
         self.rounded.extend((!fills_its_slots).then(|| row.mode.clone()));
@@ -67,10 +73,12 @@ impl ListedModes {
         }
         let unregenerated = list.types().filter(|row| row.regenerator_price.is_none()).map(|row| row.type_name.clone());
         let free = list.types().filter(|row| row.price == Some(Cost::ZERO)).map(|row| row.type_name.clone());
-        let unlimited = list.rows().iter().filter(|row| row.reach_km == Some(Length::ZERO)).map(|row| row.mode.clone());
+        let unlimited = list.rows().iter().filter(|row| row.reach_km == Some(Length::ZERO) && row.osnr_db.is_none());
+        let unlimited = unlimited.map(|row| row.mode.clone());
         self.notes.iter().for_each(|note| warnings.add_for(name, note));
         for (what, names) in [
             ("rounded these widths up to whole slots of 12.5 GHz", &self.rounded),
+            ("used neither the OSNR nor the symbol rate of these modes, as one is missing", &self.half_given),
             ("put the type before the names of modes that several types have", &renamed),
             ("took the rates as given, though names say otherwise", &misnamed),
             ("these types have no regenerator price, and so cannot be regenerated", &unregenerated.collect()),
@@ -86,7 +94,7 @@ impl ListedModes {
 }
 
 const TRANSCEIVER: &str = "Transceiver";
-const USED: [&str; 4] = ["type_variety", "format", "bit_rate", "min_spacing"];
+const USED: [&str; 6] = ["type_variety", "format", "bit_rate", "min_spacing", "OSNR", "baud_rate"];
 
 #[derive(Default)]
 struct Transceivers {
@@ -120,7 +128,10 @@ impl Listener for Transceivers {
             };
             let (slots, fills) = slots_of(&(hertz / 1e9).to_string())?;
             let (type_name, mode) = (type_name.to_owned(), field("format")?.to_owned());
-            self.modes.add(record.line, PriceRow { type_name, mode, rate, slots, ..PriceRow::default() }, fills)?;
+            let osnr_db = field("OSNR").ok().map(str::parse).transpose().at("OSNR")?;
+            let gbaud = field("baud_rate").ok().map(Gigabaud::parse_in_any_unit).transpose().at("baud_rate")?;
+            let row = PriceRow { type_name, mode, rate, slots, osnr_db, gbaud, ..PriceRow::default() };
+            self.modes.add(record.line, row, fills)?;
         }
         Ok(())
     }
@@ -147,7 +158,7 @@ pub fn from_gnpy(name: &str, text: &str) -> InputResult<Option<ListedModes>> {
     let outcome = tree::json::walk(text, &mut walk);
     outcome.at(format_args!("{name}, line {}", walk.line))?;
     let Transceivers { mut modes, fields, parts, modeless } = found;
-    modes.notes.push("GNPy gives no reach, and its cost is a weight and not a price, so neither was filled in".into());
+    modes.notes.push("GNPy's cost is a weight and not a price, so no price was filled in".into());
     let unused = [(fields, "fields of transceivers"), (parts, "parts of the file"), (modeless, "types without a mode")];
     modes.notes.extend(unused.iter().filter_map(|(names, what)| names.warning(what)));
     Ok((modes.len() > 0).then_some(modes))
@@ -180,7 +191,12 @@ mod tests {
             "Quote 2027\n\nModel;Mode;Line rate;Spacing;Reach (km);Unit price;Regen. price;Power (W);OSNR\n\
              X4;400G;400G;75;450;€ 18.500,50;30.000 €;90;24\n;200G;200;62,5 GHz;2.000;;;;17\n",
             "X4:18500.5:30000:90/400G:400:6:450/200G:200:5:2000",
-            "did not use 1 column: OSNR",
+            "neither the OSNR nor the symbol rate of these modes, as one is missing: 400G, 200G",
+        );
+        reads(
+            "type;rate;slots;Required OSNR (dB);Baud rate;price\nA;100;4;12,5 dB;31,6 GBd;5\nA;200;7;17;63100000000;5",
+            "A:5/A 100G:100:4::12.5:31.6/A 200G:200:7::17:63.1",
+            "regenerated",
         );
         reads("name,Gb/s,width_ghz,reach (mi),cost\nA,100,40,100,$5", "A:5/A:100:4:160.9344", "rounded these widths");
         reads(
@@ -209,6 +225,7 @@ mod tests {
             ("type,mode,rate,slots,price\nA,m,100,4,1\nA,m,200,4,1", "line 3: two modes are named"),
             ("type,mode,rate,slots,price\n,m,100,4,1", "line 2: type is empty"),
             ("type,rate,slots,price\nA,0,4,1", "line 2: type \"A\": mode"),
+            ("type,rate,slots,osnr,gbaud,price\nA,100,4,12,64,1", "64 gigabaud do not fit"),
             ("type,rate,slots,price\nA,100,75,1", "75 slots wide"),
             ("type,rate,slots,price\nA,100,4,on request", "line 2: price: "),
             ("type,rate,slots,price,power (kW)\nA,100,4,1,1", "write it in W"),
@@ -235,12 +252,13 @@ mod tests {
     }
 
     #[test]
-    fn gnpy_gives_rates_and_widths_and_nothing_else() {
+    fn gnpy_gives_rates_widths_and_signals_but_no_prices() {
         let (list, warnings) = read(sample("gnpy-equipment.json"), &[]).unwrap();
         let modes = list.rows().iter().map(|row| format!("{} {} {}", row.mode, row.rate, row.slots));
         assert_eq!(modes.collect::<Vec<_>>(), ["metro short 100G 3", "far 200G 7", "core short 400G 6"]);
-        assert_eq!(list.gaps().map(|names| names.len()), [2, 3]);
-        for unused in ["OSNR, baud_rate, cost, frequency, penalties", "parts of the file: Fiber", "mode: spare"] {
+        assert_eq!(list.gaps().map(|names| names.len()), [2, 1]);
+        assert_eq!((list.rows()[1].osnr_db, list.rows()[1].gbaud), ("17".parse().ok(), "63".parse().ok()));
+        for unused in ["cost, frequency, penalties", "parts of the file: Fiber", "mode: spare"] {
             assert!(warnings.contains(unused), "{warnings}");
         }
     }

@@ -2,8 +2,8 @@
 
 use super::{Table, table};
 use crate::analysis::Part;
-use crate::audit::{Audited, Figure, PricedLine};
-use crate::domain::{Frequency, gigahertz};
+use crate::audit::{Audited, Figure, PricedLine, Segment, TracedPipe};
+use crate::domain::{Frequency, LinkIx, Pipe, gigahertz};
 
 /// The bill of materials, with a row per node, type and role.
 pub fn bill_table(plan: &Audited) -> Table {
@@ -47,28 +47,69 @@ pub fn type_table(plan: &Audited) -> Table {
     .without_empty_columns()
 }
 
-/// Each segment of each lightpath, with what to tune its two ends to.
-pub fn segment_table(plan: &Audited) -> Table {
-    let (network, list) = (plan.problem().network(), &plan.problem().rules().transponders);
-    let has_lengths = network.has_lengths();
+/// A segment, after its pipe's place in the plan and its own number from 1.
+type Numbered<'a> = (usize, &'a Pipe, &'a TracedPipe, &'a Segment, u32);
+
+/// The segments, those with the least margin first. Those without an OSNR follow in the plan's order.
+fn weakest_first(plan: &Audited) -> Vec<Numbered<'_>> {
     let segments = plan.pipes().enumerate().flat_map(|(place, (pipe, traced))| {
         traced.segments.iter().zip(1u32..).map(move |(segment, number)| (place, pipe, traced, segment, number))
     });
-    table! { for (_, pipe, traced, segment, number) in segments.clone();
-        pipe "Pipe" => Figure::Id(pipe.id.0),
+    let mut segments: Vec<Numbered> = segments.collect();
+    let margin = |(.., segment, _): &Numbered| segment.quality.map_or(f64::INFINITY, |it| it.margin_db);
+    segments.sort_by(|a, b| margin(a).total_cmp(&margin(b)));
+    segments
+}
+
+/// Each link of a segment with its share of the links' noise, if the mode gives an OSNR.
+fn noise_shares(plan: &Audited, pipe: &Pipe, segment: &Segment) -> Vec<(LinkIx, f64)> {
+    let Some((mode, quality)) = pipe.mode.zip(segment.quality) else { return Vec::new() };
+    let share = |&link: &LinkIx| (link, plan.problem().noise(link, mode) / quality.noise);
+    pipe.links[segment.links.clone()].iter().map(share).collect()
+}
+
+/// Each link of each segment, with its share of the noise.
+pub fn noise_table(plan: &Audited) -> Table {
+    let (network, rules, segments) = (plan.problem().network(), plan.problem().rules(), weakest_first(plan));
+    let rows = segments.iter().flat_map(|it| noise_shares(plan, it.1, it.3).into_iter().map(move |share| (it, share)));
+    let rows: Vec<_> = rows.collect();
+    let line = |link: LinkIx| rules.line.on(&network[link]);
+    table! { for &(&(_, pipe, _, segment, number), (link, share)) in &rows;
+        pipe "Pipe" as "#" => Figure::Id(pipe.id.0),
+        segment "Segment" as "Part" => number,
+        margin_db "Margin dB" => segment.quality.map(|it| Figure::decibels(it.margin_db)),
+        link "Link" => &network[link].id,
+        share "Share of noise" as "Noise" => Figure::Share(share),
+        km "km" => network[link].km,
+        spans "Spans" => line(link).spans(network[link].length()),
+        loss_db_km "Loss dB/km" as "dB/km" => Figure::Number(line(link).loss_db_km.as_f64()),
+    }
+    .with_parts(rows.iter().map(|&(_, (link, _))| Part::Link(link)))
+}
+
+/// Each segment of each lightpath, with its signal, and what to tune its two ends to.
+pub fn segment_table(plan: &Audited) -> Table {
+    let (network, list) = (plan.problem().network(), &plan.problem().rules().transponders);
+    let (has_lengths, segments) = (network.has_lengths(), weakest_first(plan));
+    let table = table! { for &(_, pipe, traced, segment, number) in &segments;
+        pipe "Pipe" as "#" => Figure::Id(pipe.id.0),
         segment "Segment" as "Part" => number,
         from "From" => &network[traced.nodes[segment.links.start]].name,
         to "To" => &network[traced.nodes[segment.links.end]].name,
         mode "Mode" => pipe.mode.map(|mode| &list[mode].name),
+        margin_db "Margin dB" => segment.quality.map(|it| Figure::decibels(it.margin_db)),
+        gsnr_db "GSNR dB" => segment.quality.map(|it| Figure::decibels(it.gsnr_db)),
         thz "Centre THz" => Figure::Number(Frequency::centre_of(&segment.slots).as_thz()),
         ghz "Width GHz" as "GHz" => Figure::Number(gigahertz(segment.slots.len() as u32)),
         first_slot "First slot" as "Slot" => Figure::Id(segment.slots.start.into()),
         slots "Slots" => segment.slots.len() as u64,
         km "km" => has_lengths.then_some(segment.km),
         route "Route" => network.spell(&traced.nodes[segment.links.start..=segment.links.end]),
-    }
-    .without_empty_columns()
-    .with_parts(segments.map(|(place, ..)| Part::Pipe(place)))
+    };
+    // A table without rows keeps its empty columns.
+    if list.has_osnr() { table } else { table.without(&["margin_db", "gsnr_db"]) }
+        .without_empty_columns()
+        .with_parts(segments.iter().map(|&(place, ..)| Part::Pipe(place)))
 }
 
 /// The links. `Waves` and `Slots` are the lightpaths and their slots in the busier direction.

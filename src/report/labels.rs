@@ -85,6 +85,7 @@ impl Label {
             Measure::Watts => Self::new("watts", "Watts"),
             Measure::MostSlots => Self::new("most_slots", "Most slots"),
             Measure::BandUsed => Self::new("band_used", "Band used"),
+            Measure::LeastMargin => Self::new("least_margin_db", "Least margin dB"),
             Measure::Added => Self::new("add_gbps", "Add Gb/s"),
             Measure::Dropped => Self::new("drop_gbps", "Drop Gb/s"),
             Measure::Transit => Self::new("transit_gbps", "Transit Gb/s"),

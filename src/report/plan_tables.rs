@@ -1,7 +1,7 @@
 //! The tables of one plan.
 
 use super::{
-    Label, Table, bill_table, failure_table, pipes_title, port_kinds, segment_table, service_table, slot_table, table,
+    Label, Table, bill_table, noise_table, failure_table, pipes_title, port_kinds, segment_table, service_table, slot_table, table,
     total_heading, type_table,
 };
 use crate::analysis::{self, ComparedPlan, Cuts, Hop, Outage, Outcome, Part};
@@ -101,12 +101,15 @@ const PRICED_TABLES: &[PlanTable] = &[
     PlanTable { name: "types", key: Some("types"), page: Some((1, |_| "Types")), make: |it, _| type_table(it.plan()) },
 ];
 
-const SEGMENT_TABLES: &[PlanTable] = &[PlanTable {
-    name: "segments",
-    key: Some("segments"),
-    page: Some((2, |_| "Segments")),
-    make: |it, _| segment_table(it.plan()),
-}];
+const SEGMENT_TABLES: &[PlanTable] = &[
+    PlanTable {
+        name: "segments",
+        key: Some("segments"),
+        page: Some((2, |_| "Segments")),
+        make: |it, _| segment_table(it.plan()),
+    },
+    PlanTable { name: "noise", key: Some("noise"), page: Some((2, |_| "Noise")), make: |it, _| noise_table(it.plan()) },
+];
 
 /// The tables of every plan. Without `--all`, `show` prints none after the first.
 const PLAN_TABLES: &[PlanTable] = &[

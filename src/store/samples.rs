@@ -7,7 +7,7 @@ use include_dir::{Dir, include_dir};
 use serde::Deserialize;
 
 use super::{Catalog, Filing, Naming};
-use crate::domain::PriceList;
+use crate::domain::{DemandRow, DemandSet, PriceList, Protection};
 use crate::formats::{Document, InputOptions, Warnings, read_demands, read_equipment, read_network};
 use crate::generate;
 
@@ -19,7 +19,7 @@ const MANIFEST: &str = include_str!("../../data/samples.toml");
 #[serde(deny_unknown_fields)]
 struct Manifest {
     networks: Vec<Sample>,
-    equipment: Sample,
+    equipment: Vec<SampleList>,
     demands: Vec<SampleDemands>,
 }
 
@@ -28,6 +28,14 @@ struct Manifest {
 struct Sample {
     name: String,
     note: String,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct SampleList {
+    name: String,
+    note: String,
+    file: String,
 }
 
 #[derive(Deserialize)]
@@ -45,6 +53,8 @@ struct SampleDemands {
     params: BTreeMap<String, String>,
     /// The parameters of more traffic from the same recipe, such as clients of another rate.
     plus: Option<BTreeMap<String, String>>,
+    /// The protection that the file's protected services get in place of theirs.
+    protected: Option<Protection>,
 }
 
 fn document(path: &str) -> Result<Document> {
@@ -55,16 +65,26 @@ fn document(path: &str) -> Result<Document> {
     Ok(Document::parse(path, text, &mut Warnings::default())?)
 }
 
+fn price_list(file: &str) -> Result<PriceList> {
+    read_equipment(&[document(file)?], &mut Warnings::default())?.context("a sample equipment list is empty")
+}
+
+/// The list that the built-in presets name.
 pub fn sample_equipment() -> Result<PriceList> {
-    read_equipment(&[document("equipment.csv")?], &mut Warnings::default())?
-        .context("the sample equipment list is empty")
+    price_list("equipment.csv")
+}
+
+fn with_protection(demands: &DemandSet, level: Protection) -> Result<DemandSet> {
+    let protection = |row: &DemandRow| if row.protection.is_none() { Protection::None } else { level };
+    Ok(DemandSet::from_rows(demands.rows().iter().map(|row| DemandRow { protection: protection(row), ..row.clone() }))?)
 }
 
 impl Catalog {
     pub(super) fn add_sample_equipment(&self) -> Result<()> {
-        let Sample { name, note } = toml::from_str::<Manifest>(MANIFEST)?.equipment;
-        let filing = Filing { naming: Naming::Chosen(name), note, preset: None };
-        self.store_equipment(&filing, &sample_equipment()?).map(drop)
+        for SampleList { name, note, file } in toml::from_str::<Manifest>(MANIFEST)?.equipment {
+            self.store_equipment(&Filing { naming: Naming::Chosen(name), note, preset: None }, &price_list(&file)?)?;
+        }
+        Ok(())
     }
 
     pub(super) fn add_samples(&self) -> Result<()> {
@@ -95,6 +115,8 @@ impl Catalog {
                     (demands.context("a sample demand set is empty")?, sample.note)
                 }
             };
+            let demands =
+                sample.protected.map(|level| with_protection(&demands, level)).transpose()?.unwrap_or(demands);
             let preset = sample.preset.or(recipe.and_then(|recipe| recipe.preset).map(str::to_owned));
             self.store_demands(
                 &Filing { naming: Naming::Chosen(sample.name), note, preset },

@@ -7,6 +7,8 @@ use crate::audit::{Audited, verify};
 use crate::domain::{DemandIx, Flow, LinkIx, NodeIx, Plan, Problem, Reason, Unserved};
 
 pub const LIST: &str = "T100:10:16:50/100G:100:4:2000,T400:20:32:80/400G:400:7:500/200G:200:7:3000";
+/// The same modes, limited by noise alone.
+pub const NOISY_LIST: &str = "T100:10:16/100G:100:4::12:31.6,T400:20:32/400G:400:7::21:63.1/200G:200:7::16:63.1";
 
 pub struct Example<'a> {
     pub links: &'a str,

@@ -3,6 +3,8 @@
 mod devices;
 mod segments;
 #[cfg(test)]
+mod signal_tests;
+#[cfg(test)]
 mod tests;
 
 use std::collections::BTreeSet;
@@ -77,6 +79,11 @@ impl ModelAudit for Equipment {
             (Measure::MostSlots, audited.link_slots().into_iter().flatten().max().unwrap_or(0).into()),
             (Measure::BandUsed, audited.spectrum().map(|(_, slots, _)| slots.end).max().unwrap_or(0).into()),
         ]);
+        if problem.rules().transponders.has_osnr() {
+            let segments = audited.tracing.pipes.iter().flat_map(|traced| &traced.segments);
+            let least = segments.filter_map(|segment| Some(segment.quality?.margin_db)).reduce(f64::min);
+            totals.push((Measure::LeastMargin, least.map(Figure::decibels).into()));
+        }
         totals
     }
 

@@ -47,13 +47,28 @@ pub fn mode(form: &mut Builder, old: Option<&PriceRow>, list: &PriceList) -> Opt
             NO_LENGTH => Some(Length::ZERO),
             text => form.check(text.parse()),
         };
+    let help = "The least OSNR at which it works, in dB. With it, noise limits a segment, and reach_km may be empty.";
+    let osnr_db = form.optional("osnr_db", old.and_then(|old| old.osnr_db), help, "a number");
+    let help = "Its symbol rate in gigabaud, which goes with osnr_db.";
+    let gbaud = form.optional("gbaud", old.and_then(|old| old.gbaud), help, "a number from 1 to 1,000");
     let known = type_name.as_ref().and_then(|name| list.of_type(name)).or(old).cloned().unwrap_or_default();
     let of_type = |key: &str| format!("For all modes of the type.{key}");
     let price = form.optional(&of_type("price"), known.price, "The price of one transponder.", "a number");
     let help = "The price of one regenerator. Without one, the type cannot be regenerated.";
     let regenerator_price = form.optional(&of_type("regenerator_price"), known.regenerator_price, help, "a number");
     let watts = form.optional(&of_type("watts"), known.watts, "The power of one transponder, if known.", "a number");
-    Some(PriceRow { type_name: type_name?, mode: mode?, rate, slots, reach_km, price, regenerator_price, watts })
+    Some(PriceRow {
+        type_name: type_name?,
+        mode: mode?,
+        rate,
+        slots,
+        reach_km,
+        osnr_db,
+        gbaud,
+        price,
+        regenerator_price,
+        watts,
+    })
 }
 
 fn spell_reach(reach: Length) -> String {

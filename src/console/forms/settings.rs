@@ -99,7 +99,7 @@ impl<'a> SettingsFields<'a> {
             if rule.name == "transponders" && self.equipment.is_some() && model.honours(rule.name) {
                 rules.transponders = usual.transponders.clone();
                 values = vec![(rule.get)(&rules)];
-            } else if model.honours(rule.name) {
+            } else if model.honours(rule.name) && (rules.heeds(rule.name) || usual.heeds(rule.name)) {
                 values = form.list((&format!("Rules.{key}"), &key), (rule.get)(usual), rule.choices, rule.help);
                 set(form, &mut rules, rule.name, &values);
             }

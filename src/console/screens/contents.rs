@@ -118,6 +118,8 @@ fn links_table(network: &Network) -> Table {
         "Slots" => link.slots,
         "Reserved" => (!link.reserved.is_empty()).then(|| link.reserved.to_string()),
         "Risks" => (!link.risks.is_empty()).then(|| link.risks.to_string()),
+        "dB/km" => link.loss_db_km.map(|loss| Figure::Number(loss.as_f64())),
+        "Span km" => link.span_km,
     }
     .without_empty_columns()
 }
@@ -130,7 +132,7 @@ fn demands_table(demands: &DemandSet) -> Table {
         "Count" => row.count,
         "Hops" => row.max_hops,
         "Backup" => row.protection.word(),
-        "Max ms" => row.max_ms.map(|limit| limit.to_string()),
+        "Max ms" => row.max_ms.map(|limit| Figure::Number(limit.as_ms())),
         "Two-way" => row.two_way.then_some("yes"),
         "Start" => row.start.map(|start| demands.spell_time(start)),
         "End" => row.end.map(|end| demands.spell_time(end)),
@@ -148,7 +150,9 @@ fn modes_table(list: &PriceList) -> Table {
         "Mode" => &row.mode,
         "Gb/s" => row.rate,
         "Slots" => row.slots,
-        "Reach km" => row.reach_km.map_or_else(missing, reach),
+        "Reach km" => row.reach_km.map(reach).or_else(|| row.lacks_reach().then(missing)),
+        "OSNR dB" => row.osnr_db.map(|osnr| Figure::Number(osnr.as_f64())),
+        "Gbaud" => row.gbaud.map(|gbaud| Figure::Number(gbaud.as_f64())),
         "Price" => row.price.map_or_else(missing, Figure::Cost),
         "Regenerator" => row.regenerator_price,
         "Watts" => row.watts.map(|watts| Figure::watts(watts.as_f64())),

@@ -22,6 +22,10 @@ const DEMANDS: [&str; 5] = ["demands", "traffic", "requests", "services", "flows
 /// Attributes that are often a length, and as often something else.
 const WEIGHTS: [&str; 4] = ["weight", "cost", "metric", "value"];
 
+const RISKS: &[&str] = &["risks", "srlg", "srlgs"];
+/// Bounds the time for a link's list of risks. It is more than a link may have, so that such a list is refused.
+const MOST_LISTED: usize = 2_000;
+
 /// Programs that have only floats write 80 as 80.0.
 fn whole(text: &str) -> InputResult<u32> {
     text.strip_suffix(".0")
@@ -134,8 +138,25 @@ impl Attributed {
                 attributes.take(Column::Wavelengths, &["wavelengths"]).map(whole).transpose().at("wavelengths")?;
             let slots = attributes.take(Column::Slots, &["slots"]).map(whole).transpose().at("slots")?;
             let id = attributes.take(Column::Id, &["id"]).unwrap_or_default().to_owned();
+            // Each item of a list is an attribute of the list's name.
+            let risks = std::iter::from_fn(|| attributes.take(Column::Risks, RISKS)).take(MOST_LISTED);
+            let risks = risks.collect::<Vec<_>>().join(" ").parse().at("risks")?;
+            let loss_db_km =
+                attributes.take(Column::Loss, &["loss_db_km"]).map(str::parse).transpose().at("loss_db_km")?;
+            let span_km = attributes.take(Column::Span, &["span_km"]).map(str::parse).transpose().at("span_km")?;
             attributes.note_unused(&mut self.unused.links);
-            self.graph.add_edge(Edge { line, id, ends, km, wavelengths, slots, direction })?;
+            self.graph.add_edge(Edge {
+                line,
+                id,
+                ends,
+                km,
+                wavelengths,
+                slots,
+                risks,
+                loss_db_km,
+                span_km,
+                direction,
+            })?;
         }
         self.show(&attributes);
         Ok(())
@@ -157,9 +178,10 @@ impl Attributed {
             .transpose()
             .at("count")?;
         let id = attributes.take(Column::Id, &["id"]).unwrap_or_default().to_owned();
+        let max_ms = attributes.take(Column::MaxMs, &["max_ms"]).map(str::parse).transpose().at("max_ms")?;
         attributes.note_unused(&mut self.unused.demands);
         self.graph
-            .add_traffic(Traffic { line, id, ends, volume: value.into(), count, ..Traffic::default() })
+            .add_traffic(Traffic { line, id, ends, volume: value.into(), count, max_ms, ..Traffic::default() })
             .map(|()| true)
     }
 

@@ -5,15 +5,18 @@
 use std::collections::{HashMap, HashSet};
 
 use super::gnpy_services::Services;
+use super::spans::{LinePart, equivalent};
 use super::{Coordinates, Edge, Graph, Site, TreeFormat, place};
 use crate::domain::text::counted;
-use crate::domain::{InputResult, Length, Located, Network, did_you_mean, refuse};
+use crate::domain::{Decibels, InputResult, Length, Located, Network, did_you_mean, refuse};
 use crate::formats::InputOptions;
 use crate::formats::fibre_pairs::Direction;
 use crate::formats::tree::{Listener, Path, Record};
 use crate::formats::unused::Unused;
 
 const TYPES: [&str; 7] = ["Roadm", "Transceiver", "Fiber", "RamanFiber", "Edfa", "Multiband_amplifier", "Fused"];
+/// The loss that GNPy gives a splice without one.
+pub const SPLICE_DB: f64 = 1.0;
 /// The most elements and connections together.
 const MAX_ENTRIES: usize = 1_000_000;
 
@@ -45,8 +48,7 @@ pub fn site_of(uid: &str) -> &str {
 enum Kind {
     Roadm,
     Transceiver,
-    /// A fibre of this length, or something on the way that has none.
-    Line(Length),
+    Line(LinePart),
 }
 
 struct Element {
@@ -62,10 +64,21 @@ struct Topology {
     roadms: usize,
 }
 
-fn fibre_length(record: &Record) -> InputResult<Length> {
+/// The highest of the decibels under these keys. A loss may be given for each of several frequencies.
+fn worst(record: &Record, keys: &[&str]) -> InputResult<Option<f64>> {
+    let values = record.fields().filter(|(key, _)| keys.contains(key)).map(|(key, value)| value.parse().at(key));
+    Ok(values.collect::<InputResult<Vec<Decibels>>>()?.into_iter().max().map(Decibels::as_f64))
+}
+
+fn fibre(record: &Record) -> InputResult<LinePart> {
     let unit = record.get("params/length_units").map_or("km", local);
     let Some(unit) = Length::unit(unit) else { refuse!("length unit \"{unit}\" is unknown; write km or m") };
-    Length::parse_in(record.required("params/length")?, unit)
+    let length = Length::parse_in(record.required("params/length")?, unit)?;
+    let per_km = ["params/loss_coef", "params/loss_coef/value", "params/loss_coef_per_frequency/loss_coef_value"];
+    let lumped = ["params/con_in", "params/con_out", "params/att_in", "params/lumped_losses/loss"];
+    let lumped = record.fields().filter(|(key, _)| lumped.contains(key));
+    let lumped = lumped.map(|(key, value)| value.parse().map(Decibels::as_f64).at(key)).sum::<InputResult<f64>>()?;
+    Ok(LinePart::Fibre { length, loss_db: worst(record, &per_km)?.map(|per_km| per_km * length.as_km() + lumped) })
 }
 
 #[derive(Default)]
@@ -126,8 +139,11 @@ impl Topology {
         let kind = match local(record.required("type")?).to_lowercase().as_str() {
             "roadm" => Kind::Roadm,
             "transceiver" => Kind::Transceiver,
-            "fiber" | "ramanfiber" => Kind::Line(fibre_length(record).at(&key)?),
-            "edfa" | "multiband_amplifier" | "fused" => Kind::Line(Length::ZERO),
+            "fiber" | "ramanfiber" => Kind::Line(fibre(record).at(&key)?),
+            "edfa" | "multiband_amplifier" => Kind::Line(LinePart::Amplifier),
+            "fused" => {
+                Kind::Line(LinePart::Splice { loss_db: worst(record, &["params/loss"]).at(&key)?.unwrap_or(SPLICE_DB) })
+            }
             other => refuse!("type \"{other}\" is unknown; {}", did_you_mean(other, TYPES)),
         };
         let [lon, lat] = ["metadata/location/longitude", "metadata/location/latitude"].map(|key| record.get(key));
@@ -196,15 +212,16 @@ impl Topology {
             }
         }
         let mut loose = 0;
-        let is_fibre = |at: &usize| matches!(elements[*at].kind, Kind::Line(length) if length > Length::ZERO);
+        let is_fibre = |at: &usize| matches!(elements[*at].kind, Kind::Line(part) if part.length() > Length::ZERO);
         let mut unreached: HashSet<usize> = (0..elements.len()).filter(is_fibre).collect();
         for &[from, first] in arcs.iter().filter(|&&[from, to]| !is_line(from) && node_of[from] != node_of[to]) {
             // Each step is taken once, so a circle ends as a loose end does.
-            let (mut at, mut km, mut passed) = (Some(first), Length::ZERO, Vec::new());
-            while let Some((here, Kind::Line(length))) = at.map(|here| (here, elements[here].kind)) {
+            let (mut at, mut parts, mut passed) = (Some(first), Vec::new(), Vec::new());
+            while let Some((here, Kind::Line(part))) = at.map(|here| (here, elements[here].kind)) {
                 unreached.remove(&here);
                 passed.push(here);
-                (at, km) = (next[here].take(), km + length);
+                parts.push(part);
+                at = next[here].take();
             }
             let Some(to) = at else {
                 loose += 1;
@@ -212,18 +229,28 @@ impl Topology {
             };
             let (line, ends) =
                 (elements[first].site.line, [from, to].map(|end| elements[node_of[end]].site.key.clone()));
-            let km = km.to_string().parse().at(format_args!("line {line}"))?;
+            let km: Length = parts.iter().map(|part| part.length()).sum();
+            let km = Some(km.to_string().parse().at(format_args!("line {line}"))?);
+            let (span_km, loss_db_km) = equivalent(&parts);
             for element in passed {
                 // Lines may run together, and each name is copied only once.
                 if !graph.line_elements.contains_key(&elements[element].site.key) {
                     graph.line_elements.insert(elements[element].site.key.clone(), graph.edges.len());
                 }
             }
-            graph.add_edge(Edge { line, ends, km: Some(km), direction: Direction::OneWay, ..Edge::default() })?;
+            graph.add_edge(Edge {
+                line,
+                ends,
+                km,
+                span_km,
+                loss_db_km,
+                direction: Direction::OneWay,
+                ..Edge::default()
+            })?;
         }
         graph.forget_unfilled_places();
         let notes = &mut graph.network_notes;
-        notes.push("added up the fibres from each ROADM to the next, and dropped amplifiers and losses".into());
+        notes.push("added up the fibres from each ROADM to the next, as equal spans of the same noise, and dropped the types of amplifiers and fibres, and Raman gain".into());
         notes.extend((loose > 0).then(|| format!("dropped {} with a loose end", counted(loose, "line"))));
         notes.extend(
             (!unreached.is_empty())

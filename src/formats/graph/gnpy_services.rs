@@ -39,7 +39,7 @@ impl Services {
         let has_hops = record.fields().any(|(key, _)| key.starts_with("explicit-route-objects/"));
         self.loosely_routed += usize::from(has_hops && via.is_empty());
         let is_two_way = record.get("bidirectional") == Some("true");
-        self.graph.add_traffic(Traffic { line, id, ends, volume, count: None, via, is_two_way })
+        self.graph.add_traffic(Traffic { line, id, ends, volume, via, is_two_way, ..Traffic::default() })
     }
 
     /// `unit` is that of their bandwidths.

@@ -4,11 +4,12 @@
 use std::collections::HashMap;
 
 use super::chains::{chains, degrees};
-use super::gnpy::site_of;
+use super::gnpy::{SPLICE_DB, site_of};
 use super::gnpy_services::Services;
+use super::spans::{LinePart, equivalent};
 use super::{Coordinates, Edge, Graph, Site, Traffic, place};
 use crate::domain::text::counted;
-use crate::domain::{InputError, InputResult, Length, Located, Network, did_you_mean, refuse};
+use crate::domain::{Decibels, InputError, InputResult, Length, Located, Network, did_you_mean, refuse};
 use crate::formats::fibre_pairs::Direction;
 use crate::formats::names::fold;
 use crate::formats::sheet::{DecimalMarks, Heading, Row};
@@ -21,6 +22,8 @@ use crate::formats::{Choice, InputOptions, listed};
 const HEADER_WITHIN: usize = 15;
 /// The length that GNPy gives a span without one.
 const USUAL_SPAN: Length = Length::km(80);
+/// The loss that it gives one.
+const USUAL_LOSS_DB_KM: f64 = 0.2;
 /// Bounds the spans and sites of a workbook, which are more than the links and nodes that they make.
 const MAX_ROWS: usize = 200_000;
 
@@ -152,9 +155,21 @@ fn finish(graph: Graph, titles: Vec<String>, worksheets: &mut Vec<Worksheet>) ->
     })
 }
 
+/// A row's span, with the worse loss of its two directions.
+fn fibre(links: &Table, row: Row, length: Length) -> InputResult<LinePart> {
+    let worst = |heading: &str| {
+        let cells = links.columns(heading).into_iter().filter_map(|place| links.number(row, Some(&place)).transpose());
+        let all = cells.map(|text| text?.parse()).collect::<InputResult<Vec<Decibels>>>().at(heading)?;
+        InputResult::Ok(all.into_iter().max().map(Decibels::as_f64))
+    };
+    let connectors = worst("con_in")?.unwrap_or(0.0) + worst("con_out")?.unwrap_or(0.0);
+    let per_km = worst("lineic att")?.unwrap_or(USUAL_LOSS_DB_KM);
+    Ok(LinePart::Fibre { length, loss_db: Some(per_km * length.as_km() + connectors) })
+}
+
 /// `folds_unstated` is whether a site without a type is an amplifier where two spans meet, as GNPy has it.
 fn add_topology(nodes: &Table, links: &Table, folds_unstated: bool, graph: &mut Graph) -> InputResult<()> {
-    let (mut sites, mut places) = (Vec::new(), HashMap::new());
+    let (mut sites, mut places, mut junctions) = (Vec::new(), HashMap::new(), Vec::new());
     if nodes.rows().count().max(links.rows().count()) > MAX_ROWS {
         refuse!("sheet \"Links\": a GNPy workbook holds at most 200,000 sites and as many spans; plan it in parts");
     }
@@ -167,12 +182,15 @@ fn add_topology(nodes: &Table, links: &Table, folds_unstated: bool, graph: &mut 
             ["longitude", "latitude"].map(|heading| nodes.text(row, heading).map(|it| it.replace(',', ".")));
         let place = place(Coordinates::Globe, lon.as_deref(), lat.as_deref())?;
         sites.push((Site { line: row.line, key: city.into(), label: None, place }, site_type(nodes, row)));
+        let is_splice = nodes.text(row, "type").is_some_and(|kind| kind.eq_ignore_ascii_case("fused"));
+        junctions.push(if is_splice { LinePart::Splice { loss_db: SPLICE_DB } } else { LinePart::Amplifier });
         Ok(())
     })?;
     let (mut spans, mut lengths, mut unmeasured, distances) = (Vec::new(), Vec::new(), 0, links.columns("distance"));
     let heading = links.headings.iter().find(|it| it.0.starts_with("distance")).map(|it| Heading::new(0, &it.0));
     let unit =
         links.options.stated_length_unit().or(heading.and_then(|it| Length::unit(&it.unit))).unwrap_or(Length::km(1));
+    let mut fibres = Vec::new();
     links.each_row(|row| {
         let end = |heading: &str| match links.text(row, heading).map(|city| (city, places.get(city))) {
             Some((_, Some(&place))) => Ok(place),
@@ -188,7 +206,9 @@ fn add_topology(nodes: &Table, links: &Table, folds_unstated: bool, graph: &mut 
         let east = length(0)?;
         unmeasured += usize::from(east.is_none());
         let east = east.unwrap_or(USUAL_SPAN);
-        lengths.push((row.line, [east, length(1)?.unwrap_or(east)]));
+        let west = length(1)?.unwrap_or(east);
+        lengths.push((row.line, [east, west]));
+        fibres.push(fibre(links, row, east.max(west))?);
         Ok(())
     })?;
     let degrees = degrees(&spans, sites.len());
@@ -212,7 +232,13 @@ fn add_topology(nodes: &Table, links: &Table, folds_unstated: bool, graph: &mut 
         graph.line_elements.extend(in_line.map(|site| (sites[site].0.key.clone(), graph.edges.len())));
         let (line, ends) = (lengths[chain.spans[0].0].0, chain.ends.map(|end| sites[end].0.key.clone()));
         let km = length(true).max(length(false)).to_string().parse().at(format_args!("sheet \"Links\", row {line}"))?;
-        graph.add_edge(Edge { line, ends, km: Some(km), direction: Direction::Unstated, ..Edge::default() })?;
+        let mut parts = Vec::new();
+        for &(span, is_forward) in &chain.spans {
+            let site = spans[span][usize::from(is_forward)];
+            parts.extend([fibres[span]].into_iter().chain(passes_on[site].then(|| junctions[site])));
+        }
+        let ((span_km, loss_db_km), direction) = (equivalent(&parts), Direction::Unstated);
+        graph.add_edge(Edge { line, ends, km: Some(km), span_km, loss_db_km, direction, ..Edge::default() })?;
     }
     let those = |fits: &dyn Fn(SiteType, bool) -> bool| {
         Vec::from_iter(
@@ -243,7 +269,7 @@ fn add_topology(nodes: &Table, links: &Table, folds_unstated: bool, graph: &mut 
     let longer = format!("took the longer direction of each link, as those of {} differ", counted(unequal, "span"));
     let mut unused = Unused::default();
     nodes.note_unused(&["city", "longitude", "latitude", "type"], &mut unused);
-    links.note_unused(&["node a", "node z", "distance"], &mut unused);
+    links.note_unused(&["node a", "node z", "distance", "lineic att", "con_in", "con_out"], &mut unused);
     let notes = [(unmeasured > 0).then_some(usual), (unequal > 0).then_some(longer), unused.warning("columns")];
     graph.network_notes.extend(notes.into_iter().flatten());
     let nodes = sites.into_iter().zip(passes_on).filter(|(_, passes)| !passes);

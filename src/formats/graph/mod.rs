@@ -16,9 +16,11 @@ mod map_features;
 #[cfg(test)]
 mod map_tests;
 mod net2plan;
+mod net2plan_risks;
 mod network;
 mod points;
 mod sndlib_xml;
+mod spans;
 #[cfg(test)]
 mod tests;
 mod traffic;
@@ -38,7 +40,7 @@ pub use super::tree::gml::recognises as is_gml;
 pub use super::tree::networkx::recognises as is_networkx;
 use super::tree::{self, Listener, Walk};
 use crate::domain::text::counted;
-use crate::domain::{InputResult, Length, Located, Network, refuse};
+use crate::domain::{Decibels, Delay, InputResult, Length, Located, Network, RiskGroups, refuse};
 
 /// What a pair of coordinates is.
 #[derive(Clone, Copy, PartialEq)]
@@ -68,6 +70,9 @@ pub struct Edge {
     pub km: Option<Length>,
     pub wavelengths: Option<u32>,
     pub slots: Option<u32>,
+    pub risks: RiskGroups,
+    pub loss_db_km: Option<Decibels>,
+    pub span_km: Option<Length>,
     pub direction: Direction,
 }
 
@@ -83,6 +88,7 @@ pub struct Traffic {
     /// The nodes, fibres and amplifiers that it must pass, in order.
     pub via: Vec<String>,
     pub is_two_way: bool,
+    pub max_ms: Option<Delay>,
 }
 
 /// How a file's demands give their ends.

@@ -2,11 +2,13 @@
 
 use std::collections::{BTreeSet, HashMap, HashSet};
 
+use super::net2plan_risks::Groups;
 use super::{Coordinates, Edge, Ends, Graph, Site, Traffic, TreeFormat, place};
 use crate::domain::text::counted;
 use crate::domain::{InputResult, Length, Located, Rate, refuse};
 use crate::formats::fibre_pairs::Direction;
 use crate::formats::limits::DemandLimit;
+use crate::formats::options::Mirrored;
 use crate::formats::tree::{Listener, Path, Record};
 use crate::formats::unused::Unused;
 use crate::formats::{InputOptions, listed};
@@ -14,7 +16,8 @@ use crate::formats::{InputOptions, listed};
 const MAX_LAYERS: usize = 32;
 /// The names of the two virtual nodes at which its library NIW starts and ends service chains.
 const ANYCAST: [&str; 2] = ["ANYCASTORIGIN", "ANYCASTDESTINATION"];
-const RECORDS: [&str; 8] = [
+const LATENCY: &str = "maximumAcceptableE2EWorstCaseLatencyInMs";
+const RECORDS: [&str; 10] = [
     "network/node",
     "network/layer/link",
     "network/layer/demand",
@@ -23,6 +26,8 @@ const RECORDS: [&str; 8] = [
     "network/physicalTopology/node",
     "network/physicalTopology/link",
     "network/demandSet/demandEntry",
+    "network/srg",
+    "network/srgInfo/srg",
 ];
 
 #[derive(Default)]
@@ -31,7 +36,8 @@ struct Layer {
     name: String,
     graph: Graph,
     links_down: usize,
-    delay_limits: usize,
+    /// The place of each of its links, by its id.
+    places: HashMap<String, usize>,
     /// Its demands from or to an anycast node.
     service_chains: usize,
 }
@@ -46,6 +52,7 @@ pub struct Design {
     upper: HashSet<usize>,
     /// The layer of each link, by its id.
     links: HashMap<String, usize>,
+    groups: Groups,
     dropped: BTreeSet<&'static str>,
     /// The ids of the anycast nodes.
     anycast: Vec<String>,
@@ -92,6 +99,8 @@ impl Design {
             return Ok(());
         }
         let km = record.get("lengthInKm").or(record.get("linkLengthInKm")).map(str::parse).transpose().at("length")?;
+        let place = self.layer().graph.edges.len();
+        self.layer().places.insert(record.get("id").map_or_else(|| place.to_string(), str::to_owned), place);
         self.layer().graph.add_edge(Edge {
             line: record.line,
             ends,
@@ -117,7 +126,7 @@ impl Design {
                 .and_then(|value| value.parse::<f64>().ok())
                 .is_some_and(|value| value > 0.0 && value < 1e300)
         };
-        self.layer().delay_limits += usize::from(is_set("maximumAcceptableE2EWorstCaseLatencyInMs"));
+        let max_ms = record.get(LATENCY).filter(|_| is_set(LATENCY)).map(str::parse).transpose().at("latency")?;
         self.dropped.extend(is_set("offeredTrafficGrowthFactorPerPeriodZeroIsNoGrowth").then_some("growth factors"));
         self.dropped.extend(record.get("qosType").map(|_| "classes of service"));
         self.dropped
@@ -126,7 +135,13 @@ impl Design {
         self.limit.count(&ends)?;
         let recovers = record.get("intendedRecoveryType").is_some_and(|kind| kind.starts_with("PROTECTION"));
         self.dropped.extend(recovers.then_some("recovery types"));
-        self.layer().graph.add_traffic(Traffic { line: record.line, ends, volume: volume.into(), ..Traffic::default() })
+        self.layer().graph.add_traffic(Traffic {
+            line: record.line,
+            ends,
+            volume: volume.into(),
+            max_ms,
+            ..Traffic::default()
+        })
     }
 
     /// Where link ids start afresh in each layer, a coupling names the layer too.
@@ -160,6 +175,10 @@ impl Listener for Design {
             "node" => self.add_node(path, record),
             "link" => self.add_link(record),
             "demand" | "demandEntry" => self.add_demand(record),
+            "srg" => {
+                self.groups.add(record);
+                Ok(())
+            }
             _ => {
                 self.add_coupling(record);
                 Ok(())
@@ -173,7 +192,6 @@ impl Listener for Design {
             "layer" => self.layers.push(Layer::default()),
             "layer/multicastDemand" => self.dropped.extend(["multicast demands"]),
             "layer/route" | "layer/sourceRouting/route" | "routingInfo/route" => self.dropped.extend(["routes"]),
-            "srg" | "srgInfo/srg" => self.dropped.extend(["shared-risk groups"]),
             "resource" => self.dropped.extend(["resources"]),
             "layer/hopByHopRouting/forwardingRule" => self.dropped.extend(["forwarding rules"]),
             "layer/protectionSegment" | "layer/sourceRouting/protectionSegment" | "routingInfo/protectionSegment" => {
@@ -215,6 +233,8 @@ impl TreeFormat for Design {
             ..std::mem::take(&mut self.layers[clients].graph)
         };
         graph.demand_ends = if graph.sites.is_empty() { Ends::Positions } else { Ends::KeysOrPositions };
+        let Layer { id, places, .. } = &self.layers[fibres];
+        self.groups.apply(&mut graph, (id, places), options.mirrored != Some(Mirrored::Keep))?;
         if let Some(unit) = options.stated_length_unit() {
             for edge in &mut graph.edges {
                 edge.km = edge.km.map(|km| Length::parse_in(&km.to_string(), unit)).transpose()?;
@@ -236,7 +256,7 @@ impl TreeFormat for Design {
             graph.demand_notes.push(format!("took the demands of layer {clients}; --layer chooses among {all}"));
         }
         let (down, links_down) = (listed(self.down.names()), self.layers[fibres].links_down);
-        let Layer { delay_limits, service_chains, .. } = self.layers[clients];
+        let service_chains = self.layers[clients].service_chains;
         graph.network_notes.extend(
             [
                 (!down.is_empty()).then(|| format!("kept the nodes {down}, which are marked as down")),
@@ -247,17 +267,8 @@ impl TreeFormat for Design {
             .into_iter()
             .flatten(),
         );
-        graph.demand_notes.extend(
-            [
-                (delay_limits > 0)
-                    .then(|| format!("dropped the latency limits of {}", counted(delay_limits, "demand"))),
-                (service_chains > 0).then(|| {
-                    format!("dropped {} between anycast nodes", counted(service_chains, "service chain request"))
-                }),
-            ]
-            .into_iter()
-            .flatten(),
-        );
+        let chains = counted(service_chains, "service chain request");
+        graph.demand_notes.extend((service_chains > 0).then(|| format!("dropped {chains} between anycast nodes")));
         let dropped = (!self.dropped.is_empty())
             .then(|| format!("dropped the {}", Vec::from_iter(self.dropped.iter().copied()).join(", ")));
         dropped.into_iter().chain(self.attributes.warning("attributes")).for_each(|note| graph.note(note));

@@ -93,10 +93,12 @@ impl Graph {
         } else {
             let names = Names::of(&self.sites, file)?;
             self.add_nodes(file, &names, builder, &mut notes)?;
-            let entry = |&Edge { line, ref id, ref ends, km, wavelengths, slots, direction }: &Edge| {
-                let ends = ends.each_ref().map(|key| builder.network.node(names.get(key)?));
+            let entry = |edge: &Edge| {
+                let Edge { line, km, wavelengths, slots, loss_db_km, span_km, direction, .. } = *edge;
+                let ends = edge.ends.each_ref().map(|key| builder.network.node(names.get(key)?));
                 let [a, b] = ends.map(|end| end.at(format_args!("{file}, line {line}")));
-                let link = Link { wavelengths, slots, ..Link::new(id.clone(), a?, b?, km) };
+                let link = Link::new(edge.id.clone(), a?, b?, km);
+                let link = Link { wavelengths, slots, risks: edge.risks.clone(), loss_db_km, span_km, ..link };
                 Ok(LinkEntry { line, link, direction, has_no_length: false })
             };
             let entries = self.edges.iter().map(entry).collect::<InputResult<_>>()?;

@@ -115,7 +115,7 @@ impl Graph {
         let unit = builder.options.unit.map_or_else(|| self.stated_unit(file), |given| Ok(Some(given)))?;
         let (nodes, mut ids) = (self.nodes(file, builder, warnings)?, UniqueNames::default());
         let (mut unpinned, mut presumed) = (0, 0);
-        for Traffic { line, id, ends, volume, count, via, is_two_way } in &self.traffic {
+        for Traffic { line, id, ends, volume, count, via, is_two_way, max_ms } in &self.traffic {
             let mut add = || {
                 let [source, target] = ends.each_ref().map(|key| match nodes.get(key) {
                     Some(name) => Ok(name.as_str()),
@@ -131,6 +131,7 @@ impl Graph {
                 let mut row = DemandRow {
                     id,
                     two_way: *is_two_way,
+                    max_ms: *max_ms,
                     ..DemandRow::new(source?, target?, rate, count.unwrap_or(1))
                 };
                 match route(&row, via, topologies, builder) {

@@ -6,8 +6,9 @@ use serde::{Deserialize, Serialize};
 
 use super::{FlowRecord, PipeRecord, PlanRecord};
 use crate::analysis::build_on;
+use crate::domain::noise::Signal;
 use crate::domain::{
-    Base, Flow, InputResult, Installed, Length, MaxMoves, ModeIx, Network, Pipe, PipeId, Plan, Problem, Rules,
+    Base, Flow, InputResult, Installed, LinkIx, MaxMoves, ModeIx, Network, Pipe, PipeId, Plan, Problem, Rules,
     SLOTS_PER_WAVELENGTH, Stock, refuse,
 };
 
@@ -56,7 +57,7 @@ fn installed(
     installed
 }
 
-/// Refuses a mode that is not what it was when a lightpath was lit in it. Its reach and its price may change.
+/// Refuses a mode that is not what it was when a lightpath was lit in it. Its reach, OSNR and price may change.
 fn check_unchanged(name: &str, old: &Rules, new: &Rules) -> InputResult<()> {
     let [was, is] = [old, new].map(|Rules { transponders: list, .. }| {
         list.mode(name).map(|mode| (&list[list.type_of(mode)].name, list[mode].rate, list[mode].slots))
@@ -98,13 +99,19 @@ impl PlanRecord {
     /// The mode that stands for the wavelengths of a `ports` plan: of those with its rate, the one that reaches along
     /// most of its lightpaths, then the narrowest down to 50 GHz, then the cheapest.
     fn mode_for_wavelengths(&self, (network, old): (&Network, &Rules), new: &Rules) -> Option<ModeIx> {
-        let km = |pipe: &PipeRecord| -> Length {
-            pipe.links.iter().filter_map(|id| network.find_link(id)).map(|link| network[link].length()).sum()
-        };
+        let links = |pipe: &PipeRecord| Vec::from_iter(pipe.links.iter().filter_map(|id| network.find_link(id)));
+        let routes: Vec<_> = self.pipes.iter().map(links).collect();
         let list = &new.transponders;
         let able = list.modes().filter(|(.., mode)| old.model.assigns_wavelengths() && mode.rate == old.capacity);
         let best = able.min_by_key(|&(_, kind, mode)| {
-            let too_long = self.pipes.iter().filter(|pipe| !mode.reaches(km(pipe))).count();
+            let signal = Signal::new(mode, network, new.line);
+            let reaches = |route: &[LinkIx]| {
+                mode.reaches(route.iter().map(|&link| network[link].length()).sum())
+                    && signal
+                        .as_ref()
+                        .is_none_or(|it| route.iter().map(|&link| it.noise(link)).sum::<f64>() <= it.limit())
+            };
+            let too_long = routes.iter().filter(|route| !reaches(route)).count();
             (too_long, mode.slots.max(SLOTS_PER_WAVELENGTH), list[kind].price)
         });
         best.map(|(mode, ..)| mode)

@@ -6,7 +6,7 @@ use super::heading::Column;
 use super::list::List;
 use super::{Cell, Row};
 use crate::domain::{
-    DemandRow, InputError, InputResult, Interval, Length, Located, Protection, Rate, TimeKind, chain, refuse,
+    Delay, DemandRow, InputError, InputResult, Interval, Length, Located, Protection, Rate, TimeKind, chain, refuse,
 };
 
 /// Stands for a formula that no spreadsheet has worked out yet, which would otherwise pass for an empty cell.
@@ -158,10 +158,23 @@ impl<'a> Cells<'a> {
     }
 
     fn protection(self) -> InputResult<Protection> {
-        match self.value(Column::Protected) {
-            Some(cell) if cell.text.eq_ignore_ascii_case("shared") => Ok(Protection::Shared),
-            _ => self.flag(Column::Protected).map(Protection::dedicated_if),
+        let column = Column::Protected;
+        match self.value(column).map_or("", |cell| cell.text).to_lowercase().as_str() {
+            "shared" | "shared mesh" | "smp" | "1:n" => Ok(Protection::Shared),
+            "dedicated" | "1:1" => Ok(Protection::Dedicated),
+            word => self.flag(column).map(Protection::dedicated_if).or_else(|_| {
+                refuse!("{}: \"{word}\" is unclear; write yes or shared, or leave it empty", self.heading(column))
+            }),
         }
+    }
+
+    /// A figure that may be left open, also by a word such as `none`.
+    pub(super) fn optional<T>(
+        self,
+        column: Column,
+        parse: impl FnOnce(&str) -> InputResult<T>,
+    ) -> InputResult<Option<T>> {
+        if self.value(column).is_some_and(Cell::is_no_value) { Ok(None) } else { self.number(column, parse) }
     }
 
     /// What a bare 1 means in this row.
@@ -187,6 +200,7 @@ impl<'a> Cells<'a> {
         let (times, life) = self.life()?.unzip();
         let stated = self.unit(self.list.rate_unit, |unit| format!("1 {unit}").parse().ok())?;
         let unit = self.list.sheet.options.unit.unwrap_or(stated);
+        let delay_unit = self.list.header.delay_unit.unwrap_or(Delay::MILLISECOND);
         Ok(DemandRow {
             id: self.text(Column::Id).unwrap_or_default().to_owned(),
             source: self.required(Column::Source)?.to_owned(),
@@ -196,7 +210,7 @@ impl<'a> Cells<'a> {
             max_hops: self.whole(Column::MaxHops)?,
             route: self.chain(Column::Route),
             protection: self.protection()?,
-            max_ms: self.number(Column::MaxMs, str::parse)?,
+            max_ms: self.optional(Column::MaxMs, |text| Delay::parse_in(text, delay_unit))?,
             two_way: self.flag(Column::TwoWay)?,
             start: life.map(|life| life.start),
             end: life.map(|life| life.end),

@@ -2,7 +2,7 @@
 
 use super::heading::{Column, HEADINGS, Heading};
 use super::{Cell, Row, TableKind};
-use crate::domain::{InputResult, Length, Rate, refuse};
+use crate::domain::{Delay, InputResult, Length, Rate, refuse};
 use crate::formats::statements::column_option;
 use crate::formats::{InputOptions, listed, quoted};
 
@@ -11,6 +11,8 @@ pub struct Header {
     /// The unit that the rate's heading states.
     pub rate_unit: Option<Rate>,
     pub length_unit: Option<Length>,
+    pub span_unit: Option<Length>,
+    pub delay_unit: Option<Delay>,
     /// Warnings about the headings that could have meant something else.
     pub guesses: Vec<String>,
     /// Headings that mean nothing here.
@@ -96,8 +98,11 @@ impl Header {
 
     /// A misspelt column may hold a rule, which must not be lost.
     fn check_spelling(&self, Heading { text, name, .. }: &Heading, kind: TableKind) -> InputResult<()> {
-        let is_absent =
-            |column| column != Column::Status && kind.columns().contains(&column) && self.find(column).is_none();
+        let is_absent = |column| {
+            ![Column::Status, Column::Ducts].contains(&column)
+                && kind.columns().contains(&column)
+                && self.find(column).is_none()
+        };
         let near = |column: &Column| {
             let known = column.name().replace('_', "");
             let typos = known.len() / 4;
@@ -126,7 +131,8 @@ impl Header {
             return self.set_unit(column, "kb/s", options);
         }
         match column {
-            Column::Rate | Column::Km => self.set_unit(column, unit, options),
+            Column::MaxMs => self.set_unit(column, heading.joined_delay_unit().unwrap_or(unit), options),
+            Column::Rate | Column::Km | Column::Span => self.set_unit(column, unit, options),
             _ if heading.is_stated => Ok(()),
             _ => self.set_unit(column, unit, options),
         }
@@ -152,6 +158,16 @@ impl Header {
                 }
                 length => self.length_unit = length,
             },
+            Column::Span => match Length::unit(unit) {
+                None => refuse!("the unit of column \"{heading}\" is unknown; write km, m or mi"),
+                length => self.span_unit = length,
+            },
+            Column::MaxMs => match Delay::unit(unit) {
+                None => refuse!(
+                    "the unit of column \"{heading}\" is unknown; give the one-way delay in ms or µs, or add --column ignore={short}"
+                ),
+                delay => self.delay_unit = delay,
+            },
             Column::Wavelengths => {
                 self.guesses.push(format!("took column {short} as the most wavelengths that a link has"))
             }
@@ -174,7 +190,7 @@ impl Header {
         if has_names || row.own_cells().any(|cell| cell.text.contains(|c: char| c.is_ascii_digit())) {
             return Ok(false);
         }
-        for column in [Column::Rate, Column::Km] {
+        for column in [Column::Rate, Column::Km, Column::Span, Column::MaxMs] {
             let unit = self.own_cell(row, column).map_or("", |cell| cell.text);
             self.set_unit(column, unit.trim_matches(['(', ')', '[', ']']), options)?;
         }

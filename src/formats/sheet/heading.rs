@@ -15,6 +15,12 @@ pub enum Column {
     Slots,
     Reserved,
     Risks,
+    /// More risks, so that a table may have both a column of SRLGs and one of ducts.
+    Ducts,
+    /// A fibre's loss per km.
+    Loss,
+    /// The longest span between two amplifiers.
+    Span,
     Rate,
     /// The unit of the row's rate or length.
     Unit,
@@ -43,6 +49,8 @@ pub enum Column {
     Backup,
     Type,
     Ghz,
+    Osnr,
+    Gbaud,
     Price,
     RegeneratorPrice,
     Watts,
@@ -62,7 +70,9 @@ pub const HEADINGS: &[(Column, &str)] = &[
     (Column::Wavelengths, "wavelengths channels lambdas"),
     (Column::Slots, "slots"),
     (Column::Reserved, "reserved"),
-    (Column::Risks, "risks"),
+    (Column::Risks, "risks srlg srlgs srlgid srlgids srg srgs riskgroup riskgroups sharedrisk sharedrisks"),
+    (Column::Risks, "sharedriskgroup sharedriskgroups | risk"),
+    (Column::Ducts, "ducts duct ductid ductname conduit conduits"),
     (Column::Rate, "rate bandwidth bw volume traffic bitrate datarate | demand value"),
     (Column::Rate, "| pathbandwidth commitrate clientrate servicerate demandvalue offeredtraffic"),
     (Column::Id, "id linkid demandid nodeid siteid serviceid | link demand"),
@@ -71,7 +81,7 @@ pub const HEADINGS: &[(Column, &str)] = &[
     (Column::MaxHops, "maxhops hops hoplimit"),
     (Column::Route, "route path"),
     (Column::Protected, "protected protection"),
-    (Column::MaxMs, "maxms"),
+    (Column::MaxMs, "maxms maxlatency maxdelay latencylimit delaylimit latencybudget | latency"),
     (Column::TwoWay, "twoway bidirectional bidir"),
     (Column::Status, "status"),
     (Column::Start, "start starttime startdate | begin setup"),
@@ -89,6 +99,11 @@ pub const HEADINGS: &[(Column, &str)] = &[
     (Column::Backup, "backup backuplightpath backuplightpaths backuppipes"),
 ];
 
+/// What stands before `dB/km` in the heading of a fibre's loss.
+const LOSSES: &str = "loss fibreloss fiberloss losscoef losscoefficient attenuation att atten lineicatt";
+/// Headings of a span's length, which is the link's unless another column gives that.
+const SPANS: [&str; 6] = ["span", "spanlength", "maxspan", "maxspanlength", "amplifierspacing", "ampspacing"];
+
 impl Column {
     /// The name in the clean forms, and in `--column`.
     pub fn name(self) -> &'static str {
@@ -100,6 +115,9 @@ impl Column {
         match self {
             Self::MaxHops => "max_hops",
             Self::MaxMs => "max_ms",
+            Self::Loss => "loss_db_km",
+            Self::Span => "span_km",
+            Self::Osnr => "osnr_db",
             Self::TwoWay => "two_way",
             Self::RegeneratorPrice => "regenerator_price",
             _ => first.unwrap_or_default(),
@@ -108,6 +126,9 @@ impl Column {
 
     /// The column that a heading is sure to be.
     pub fn named(name: &str) -> Option<Self> {
+        if name == Self::Span.name() {
+            return Some(Self::Span);
+        }
         let heading = Heading::new(0, name);
         let mut meanings = heading.meanings.iter().copied().chain(prices::meanings(&heading));
         meanings.find(|(_, is_sure)| *is_sure).map(|(column, _)| column)
@@ -167,6 +188,8 @@ impl Heading {
         let meaning = match column {
             Column::Km => "lengths",
             Column::Rate => "rates",
+            Column::Span if self.text != column.name() => "lengths of the spans between amplifiers",
+            Column::MaxMs => "longest one-way delays that are allowed",
             Column::Price => "prices",
             Column::RegeneratorPrice => "prices of regenerators",
             Column::Id if self.name == "demand" => "ids, and not as a count",
@@ -175,7 +198,23 @@ impl Heading {
         Some(format!("took column {} as the {meaning}", quoted(&self.text)))
     }
 
+    /// The unit that ends a heading such as `latency_us`.
+    pub fn joined_delay_unit(&self) -> Option<&'static str> {
+        let is_delay = |name| HEADINGS.iter().any(|it| it.0 == Column::MaxMs && it.1.split(' ').any(|it| it == name));
+        ["ms", "us", "µs", "μs"].into_iter().find(|unit| self.name.strip_suffix(unit).is_some_and(is_delay))
+    }
+
+    fn is_loss_per_km(&self) -> bool {
+        let letters = self.name.chars().chain(self.unit.chars().filter(|letter| letter.is_alphanumeric()));
+        let letters: String = letters.flat_map(char::to_lowercase).collect();
+        let name = ["dbkm", "dbperkm"].iter().find_map(|unit| letters.strip_suffix(unit));
+        letters == "losscoef" || name.is_some_and(|name| name.is_empty() || LOSSES.split(' ').any(|it| it == name))
+    }
+
     fn usual_meanings(&self) -> Vec<(Column, bool)> {
+        if self.is_loss_per_km() {
+            return vec![(Column::Loss, true)];
+        }
         let name = ["node", "site"].iter().find_map(|end| self.name.strip_suffix(end)).filter(|rest| rest.len() > 1);
         let mut meanings = Vec::new();
         for &(column, names) in HEADINGS {
@@ -200,6 +239,9 @@ impl Heading {
         } else if self.unit.len() > 1 && Length::unit(&self.unit).is_some() && !self.is_ratio() {
             meanings.push((Column::Km, self.name.is_empty()));
         }
+        let is_span = SPANS.contains(&&*self.name) && (self.name != "span" || Length::unit(&self.unit).is_some());
+        meanings.extend(is_span.then_some((Column::Span, false)));
+        meanings.extend(self.joined_delay_unit().map(|_| (Column::MaxMs, !self.name.starts_with("latency"))));
         meanings
     }
 }

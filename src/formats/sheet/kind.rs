@@ -47,14 +47,18 @@ impl TableKind {
         use Column::*;
         match self {
             Self::Nodes => &[Id, Name, Lon, Lat, X, Y, Status],
-            Self::Links => &[Id, Source, Target, Km, Unit, Wavelengths, Slots, Reserved, Risks, TwoWay, Status],
+            Self::Links => {
+                &[Id, Source, Target, Km, Unit, Wavelengths, Slots, Reserved, Risks, Ducts, Loss, Span, TwoWay, Status]
+            }
             Self::Demands => {
                 &[Id, Source, Target, Rate, Unit, Count, MaxHops, Route, Protected, MaxMs, TwoWay, Start, End, Status]
             }
-            Self::Equipment => &[Type, Mode, Rate, Slots, Ghz, Km, Price, RegeneratorPrice, Watts],
+            Self::Equipment => &[Type, Mode, Rate, Slots, Ghz, Km, Osnr, Gbaud, Price, RegeneratorPrice, Watts],
             Self::Distances => &[Source, Target, Km, Unit],
             Self::Lightpaths => &[Id, Route, Links, Wavelength, Mode, Regenerators, Slots, Frequency],
-            Self::Services => &[Id, Source, Target, Rate, Unit, Count, MaxHops, Route, Lightpaths, Backup],
+            Self::Services => {
+                &[Id, Source, Target, Rate, Unit, Count, MaxHops, Route, Protected, MaxMs, Lightpaths, Backup]
+            }
         }
     }
 }
@@ -266,11 +270,15 @@ impl Evidence<'_> {
         // Columns such as 2027 or 100GE hold traffic.
         let has_periods = others().any(|heading| heading.text.contains(|c: char| c.is_ascii_digit()));
         let has_service_columns = others().any(|heading| is_of(heading, SERVICE_HEADINGS))
-            || headings.iter().any(|heading| [Column::MaxHops, Column::Protected].iter().any(|it| heading.may_be(*it)));
-        let has_link_columns = unknown().any(|heading| is_of(heading, LINK_HEADINGS))
-            || headings
-                .iter()
-                .any(|heading| [Column::Wavelengths, Column::Reserved].iter().any(|it| heading.may_be(*it)));
+            || headings.iter().any(|heading| [Column::MaxHops, Column::Protected].iter().any(|it| heading.may_be(*it)))
+            || headings.iter().any(|heading| heading.meanings.contains(&(Column::MaxMs, true)));
+        let of_links = [Column::Wavelengths, Column::Reserved, Column::Risks, Column::Ducts, Column::Loss];
+        // A bare latency may be a link's.
+        let is_of_links = |heading: &Heading| {
+            of_links.iter().any(|&it| heading.may_be(it)) || heading.meanings.contains(&(Column::MaxMs, false))
+        };
+        let has_link_columns =
+            unknown().any(|heading| is_of(heading, LINK_HEADINGS)) || headings.iter().any(is_of_links);
         let is_clean_form =
             unknown().next().is_none() && ["a", "b"].iter().all(|end| headings.iter().any(|it| it.text == *end));
         let is_for = |wanted| self.wanted == Some(wanted);

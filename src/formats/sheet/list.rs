@@ -6,6 +6,7 @@ use super::dates::Dates;
 use super::header::Header;
 use super::kind::LOOKED_AT;
 use super::numbers::DecimalMarks;
+use super::risks::RiskReader;
 use super::row_counts::RowCounts;
 use super::{Cell, Cells, Column, Row, Sheet, TableKind};
 use crate::domain::{DemandSet, InputResult, Length, Link, Network, Node, Position, Rate, refuse};
@@ -57,7 +58,8 @@ impl<'a> List<'a> {
             counts.note(header, row);
             let cell = |column| header.cell(row, column);
             let numeric = [Column::Km, Column::Rate, Column::Count, Column::Wavelengths, Column::X, Column::Y];
-            numeric.into_iter().filter_map(cell).for_each(|cell| marks.observe(cell));
+            let numeric = numeric.into_iter().chain([Column::MaxMs, Column::Loss, Column::Span]);
+            numeric.filter_map(cell).for_each(|cell| marks.observe(cell));
             [Column::Start, Column::End].into_iter().filter_map(cell).for_each(|cell| dates.observe(cell.text));
             match kind {
                 TableKind::Nodes => Network::check_size(counts.entries, 0),
@@ -177,7 +179,8 @@ impl<'a> List<'a> {
         nodes_are_listed: bool,
         warnings: &mut Warnings,
     ) -> InputResult<()> {
-        let mut entries = Vec::new();
+        let (mut entries, mut risks) = (Vec::new(), RiskReader::of(self)?);
+        let span_unit = self.header.span_unit.unwrap_or(Length::km(1));
         self.each_row(|cells| {
             let mut end = |column| {
                 let written = cells.required(column)?;
@@ -197,7 +200,9 @@ impl<'a> List<'a> {
                 wavelengths: cells.whole(Column::Wavelengths)?,
                 slots: cells.whole(Column::Slots)?,
                 reserved: cells.parsed(Column::Reserved)?,
-                risks: cells.parsed(Column::Risks)?,
+                risks: risks.read(cells)?,
+                loss_db_km: cells.optional(Column::Loss, str::parse)?,
+                span_km: cells.optional(Column::Span, |text| Length::parse_in(text, span_unit))?,
                 ..Link::new(String::new(), a, b, None)
             };
             let direction = if cells.flag(Column::TwoWay)? { Direction::Both } else { Direction::Unstated };
@@ -209,6 +214,7 @@ impl<'a> List<'a> {
             true => builder.add_rows(&sheet.name, entries, mirrored, |line| sheet.place(line), warnings)?,
             false => builder.add_edges(&sheet.name, entries, mirrored, warnings)?,
         }
+        risks.report(self, warnings);
         spellings.report(&sheet.name, warnings);
         Ok(())
     }

@@ -15,6 +15,9 @@ mod list;
 mod matrix;
 mod numbers;
 mod prices;
+#[cfg(test)]
+mod protection_tests;
+mod risks;
 mod row_counts;
 mod start;
 #[cfg(test)]

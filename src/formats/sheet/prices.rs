@@ -4,7 +4,7 @@
 use super::heading::{Column, Heading};
 use super::numbers::DecimalMarks;
 use super::{Cell, Cells, List, NO_LENGTH, Sheet};
-use crate::domain::{InputResult, Length, Located, PriceList, PriceRow, Rate, refuse};
+use crate::domain::{Gigabaud, InputResult, Length, Located, PriceList, PriceRow, Rate, refuse};
 use crate::formats::Warnings;
 use crate::formats::equipment::{ListedModes, slots_of};
 use crate::formats::statements::column_option;
@@ -21,6 +21,8 @@ pub const HEADINGS: &[(Column, &str)] = &[
     ),
     (Column::Ghz, "ghz spacing channelspacing minspacing gridspacing | grid"),
     (Column::Km, "reach maxreach opticalreach maximumreach km | range distance maxdistance"),
+    (Column::Osnr, "osnr osnrdb requiredosnr requiredosnrdb rosnr minosnr osnrthreshold osnrtolerance"),
+    (Column::Gbaud, "gbaud gbd baud baudrate symbolrate"),
     (Column::Price, "price unitprice transponderprice netprice | cost unitcost transpondercost listprice capex"),
     (Column::RegeneratorPrice, "regeneratorprice regenprice 3rprice | regeneratorcost regencost regenerator regen"),
     (Column::Watts, "watts watt w powerconsumption consumption | power maxpower typicalpower"),
@@ -78,7 +80,7 @@ pub fn as_list(headings: &[Heading], is_stated: bool) -> Option<Vec<Heading>> {
         },
     };
     let read: Vec<Heading> = headings.iter().map(read).collect();
-    let signs: [&[Column]; 5] = [&[Type, Mode], &[Rate], &[Slots, Ghz], &[Km], &[Price]];
+    let signs: [&[Column]; 5] = [&[Type, Mode], &[Rate], &[Slots, Ghz], &[Km, Osnr], &[Price]];
     (is_stated || signs.iter().filter(|any| has(&read, any)).count() >= 3).then_some(read)
 }
 
@@ -183,6 +185,21 @@ impl Reader<'_> {
         read().map(Some).at(cells.heading(column))
     }
 
+    /// An OSNR or a symbol rate, which may stand with one of its `units`.
+    fn signal<T>(
+        &self,
+        cells: Cells,
+        column: Column,
+        units: &[&str],
+        parse: fn(&str) -> InputResult<T>,
+    ) -> InputResult<Option<T>> {
+        let read = |cell: Cell| {
+            let text = units.iter().find_map(|unit| without_unit(cell.text, unit)).unwrap_or(cell.text);
+            parse(&self.marks.plain(Cell { text, ..cell })?)
+        };
+        cells.value(column).filter(|cell| !cell.is_no_value()).map(read).transpose().at(cells.heading(column))
+    }
+
     /// The slots that one column gives, and whether the width fills them.
     fn width(&self, cells: Cells, column: Column) -> InputResult<Option<(u32, bool)>> {
         let Some((cell, heading)) = cells.value(column).zip(self.heading(column)) else { return Ok(None) };
@@ -235,7 +252,12 @@ impl Reader<'_> {
         let price = self.amount(cells, Column::Price, str::parse)?;
         let regenerator_price = self.amount(cells, Column::RegeneratorPrice, str::parse)?;
         let watts = self.amount(cells, Column::Watts, str::parse)?;
-        Ok((PriceRow { type_name, mode, rate, slots, reach_km, price, regenerator_price, watts }, fills))
+        let osnr_db = self.signal(cells, Column::Osnr, &["db"], str::parse)?;
+        let gbaud = self.signal(cells, Column::Gbaud, &["gbaud", "gbd"], Gigabaud::parse_in_any_unit)?;
+        Ok((
+            PriceRow { type_name, mode, rate, slots, reach_km, osnr_db, gbaud, price, regenerator_price, watts },
+            fills,
+        ))
     }
 }
 
@@ -245,7 +267,8 @@ impl Sheet {
         let mut marks = list.marks;
         list.each_row(|cells| {
             let figures = [Column::Price, Column::RegeneratorPrice, Column::Watts, Column::Ghz, Column::Slots];
-            figures.into_iter().filter_map(|column| cells.value(column)).for_each(|cell| marks.observe(figure(cell).0));
+            let figures = figures.into_iter().chain([Column::Osnr, Column::Gbaud]);
+            figures.filter_map(|column| cells.value(column)).for_each(|cell| marks.observe(figure(cell).0));
             Ok(())
         })?;
         marks.assumption().into_iter().for_each(|assumption| self.warn(assumption, warnings));

@@ -64,7 +64,7 @@ fn demand_grid(demands: &DemandSet) -> Grid<'_> {
 }
 
 fn link_grid(network: &Network) -> Grid<'_> {
-    let columns: [Column<(&Network, &Link)>; 9] = [
+    let columns: [Column<(&Network, &Link)>; 11] = [
         ("id", |(_, link)| name(&link.id)),
         ("a", |(network, link)| name(&network[link.a].name)),
         ("b", |(network, link)| name(&network[link.b].name)),
@@ -76,6 +76,8 @@ fn link_grid(network: &Network) -> Grid<'_> {
         ("slots", |(_, link)| Cell::number(link.slots)),
         ("reserved", |(_, link)| name(&link.reserved.to_string())),
         ("risks", |(_, link)| name(&link.risks.to_string())),
+        ("loss_db_km", |(_, link)| Cell::number(link.loss_db_km)),
+        ("span_km", |(_, link)| Cell::number(link.span_km)),
         ("two_way", |_| name("yes")),
     ];
     // Without the last column, mirrored links would be read as the two directions of one.

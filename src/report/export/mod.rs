@@ -1,6 +1,7 @@
 //! What leaves the program as files.
 
 mod entries;
+mod gnpy;
 mod grid;
 mod html;
 mod plans;

@@ -6,7 +6,7 @@ use crate::domain::{Length, PriceList, PriceRow};
 use crate::formats::NO_LENGTH;
 
 pub fn price_grid(list: &PriceList) -> Grid<'_> {
-    let columns: [Column<PriceRow>; 8] = [
+    let columns: [Column<PriceRow>; 10] = [
         ("type", |row| name(&row.type_name)),
         ("mode", |row| name(&row.mode)),
         ("rate", |row| Cell::number(Some(row.rate.in_gbps()))),
@@ -15,6 +15,8 @@ pub fn price_grid(list: &PriceList) -> Grid<'_> {
             "reach_km",
             |row| if row.reach_km == Some(Length::ZERO) { name(NO_LENGTH) } else { Cell::number(row.reach_km) },
         ),
+        ("osnr_db", |row| Cell::number(row.osnr_db)),
+        ("gbaud", |row| Cell::number(row.gbaud)),
         ("price", |row| Cell::number(row.price)),
         ("regenerator_price", |row| Cell::number(row.regenerator_price)),
         ("watts", |row| Cell::number(row.watts)),

@@ -1,15 +1,15 @@
 //! Where an export goes, in which format, and in how many files.
 
-use std::fmt;
 use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
+use std::{fmt, fs};
 
 use super::grid::Listed;
 use super::price_list::price_grid;
 use super::workbook::{MOST_ROWS, workbook};
-use super::{Entries, Plans, html};
+use super::{Entries, Plans, gnpy, html};
 use crate::domain::text::some_of;
-use crate::domain::{InputResult, PriceList, did_you_mean, refuse};
+use crate::domain::{InputResult, Located, PriceList, did_you_mean, refuse};
 use crate::formats::Warnings;
 use crate::formats::output::{Writer, check_spares, is_stream, write_stream, write_together};
 
@@ -26,6 +26,8 @@ pub enum Format {
     Xlsx,
     /// A report in one page, to read, print or send on
     Html,
+    /// A folder with the topology, equipment and requests by which GNPy judges each segment
+    Gnpy,
 }
 
 impl Format {
@@ -112,7 +114,7 @@ impl Target {
     pub fn new(file: Option<&Path>, named: Option<Format>, table: Option<String>, usual: Format) -> InputResult<Self> {
         let implied = file.filter(|_| named.is_none()).map(Format::of_extension).transpose()?.flatten();
         let format = named.or(implied).unwrap_or(if table.is_some() { Format::Csv } else { usual });
-        if table.is_some() && matches!(format, Format::Json | Format::Html) {
+        if table.is_some() && matches!(format, Format::Json | Format::Html | Format::Gnpy) {
             refuse!("--table picks a table for CSV or a workbook; leave it out, or choose one of those formats");
         }
         Ok(Self { file: file.map(Path::to_owned), format, table, existing: Existing::Replace })
@@ -125,6 +127,9 @@ impl Target {
     /// Writes every file or none, and none over one that is `protected`. `out` is standard output.
     pub fn write(&self, content: Content, protected: &[&Path], out: &mut dyn Write) -> InputResult<Exported> {
         let mut warnings = Warnings::default();
+        if let (Format::Gnpy, Content::Plans(plans)) = (self.format, content) {
+            return self.write_gnpy(plans, protected);
+        }
         let (main, beside) = self.writers(content, &mut warnings)?;
         let Some(file) = &self.file else {
             if let Err(error) = write_stream(out, io::stdout().is_terminal(), main) {
@@ -132,7 +137,27 @@ impl Target {
             }
             return Ok(Exported { files: Vec::new(), warnings });
         };
-        let parts: Vec<_> = [(file.clone(), main)].into_iter().chain(beside).collect();
+        self.save([(file.clone(), main)].into_iter().chain(beside).collect(), protected, warnings)
+    }
+
+    /// The named file is a folder, which is made if it is new.
+    fn write_gnpy(&self, plans: &Plans, protected: &[&Path]) -> InputResult<Exported> {
+        let files = gnpy::files(plans.plan())?;
+        let Some(folder) = &self.file else { refuse!("GNPy reads three files; name a folder for them with --out") };
+        if !folder.is_dir() {
+            let advice = |error| format!("cannot make this folder: {error}; choose another place");
+            fs::create_dir(folder).map_err(advice).at(folder.display())?;
+        }
+        let mut warnings = Warnings::default();
+        if !plans.plan().plan().is_complete() {
+            warnings
+                .add(format!("{} is incomplete, so these segments do not carry all the traffic", plans.subject.label));
+        }
+        let writer = |value: serde_json::Value| -> Writer { Box::new(move |out| writeln!(out, "{value:#}")) };
+        self.save(files.map(|(name, value)| (folder.join(name), writer(value))).into(), protected, warnings)
+    }
+
+    fn save(&self, parts: Vec<(PathBuf, Writer)>, protected: &[&Path], warnings: Warnings) -> InputResult<Exported> {
         parts.iter().try_for_each(|(file, _)| check_spares(file, protected.iter().copied()))?;
         parts.iter().try_for_each(|(file, _)| self.existing.check(file))?;
         let files = parts.iter().map(|(file, _)| std::path::absolute(file).unwrap_or_else(|_| file.clone())).collect();
@@ -152,7 +177,7 @@ impl Target {
                 plans.caveats().into_iter().for_each(|caveat| warnings.add(caveat));
                 Box::new(|out| out.write_all(html::report(plans).as_bytes()))
             }
-            (Format::Json | Format::Html, Content::Entries(_) | Content::Equipment(_)) => {
+            (Format::Json | Format::Html, Content::Entries(_) | Content::Equipment(_)) | (Format::Gnpy, _) => {
                 refuse!(
                     "networks, demand sets and equipment lists are written as CSV or as a workbook; choose csv or xlsx"
                 )

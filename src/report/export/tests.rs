@@ -37,23 +37,29 @@ fn any_network() -> impl Strategy<Value = Network> {
     ];
     let km = option::of(select(&["0", "1", "1.234", "99999.999999"][..]));
     let link = (any::<[Index; 2]>(), km, option::of(0..u32::MAX), select(&["", "3", "0-3 7", "1-2", "1 200"][..]));
+    let risks = select(&["", "1 200", "Duct 1 none", "=x a|b"][..]);
+    let link = (link, risks, option::of(select(&["0.2", "1.234"][..])), option::of(select(&["80", "1.234"][..])));
     let parts = (btree_set(any_name(), 2..7), vec(option::of(position), 7), btree_set(any_name(), 1..6), vec(link, 6));
     parts.prop_map(|(names, positions, ids, links)| {
         let nodes: Vec<Node> =
             names.into_iter().zip(positions).map(|(name, position)| Node { name, position }).collect();
-        let links = ids.into_iter().zip(links).map(|(id, ([a, step], km, wavelengths, reserved))| {
-            let a = a.index(nodes.len());
-            let [a, b] = [a, (a + 1 + step.index(nodes.len() - 1)) % nodes.len()].map(|end| &nodes[end]);
-            let km = km.map(|km| km.parse().unwrap());
-            NamedLink {
-                id,
-                ends: [a.name.clone(), b.name.clone()],
-                km,
-                wavelengths,
-                reserved: reserved.parse().unwrap(),
-                ..NamedLink::default()
-            }
-        });
+        let links =
+            ids.into_iter().zip(links).map(|(id, (([a, step], km, wavelengths, reserved), risks, loss, span))| {
+                let a = a.index(nodes.len());
+                let [a, b] = [a, (a + 1 + step.index(nodes.len() - 1)) % nodes.len()].map(|end| &nodes[end]);
+                let km = km.map(|km| km.parse().unwrap());
+                NamedLink {
+                    id,
+                    ends: [a.name.clone(), b.name.clone()],
+                    km,
+                    wavelengths,
+                    reserved: reserved.parse().unwrap(),
+                    slots: None,
+                    risks: risks.parse().unwrap(),
+                    loss_db_km: loss.map(|loss| loss.parse().unwrap()),
+                    span_km: span.map(|span| span.parse().unwrap()),
+                }
+            });
         Network::from_parts(nodes.clone(), links.collect()).unwrap()
     })
 }
@@ -61,20 +67,22 @@ fn any_network() -> impl Strategy<Value = Network> {
 /// Between the ends of the network's links, so that any of them can be pinned.
 fn any_entries() -> impl Strategy<Value = (Network, DemandSet)> {
     let rate = prop_oneof![1..10u64.pow(12), Just(1_234_000_000), Just(12_345_678_901_234_567)];
-    let options = (option::of(0..9u32), any::<[bool; 2]>(), option::of((0..DAY, 1..DAY)));
+    let needs = (any::<bool>(), select(&Protection::ALL[..]), option::of(select(&["5", "1.234", "0.000001"][..])));
+    let options = (option::of(0..9u32), needs, option::of((0..DAY, 1..DAY)));
     let row = (option::of(any_name()), any::<Index>(), rate, 1..9u32, options);
     let times = select(&[TimeKind::Slot, TimeKind::Clock, TimeKind::Local, TimeKind::Utc][..]);
     (any_network(), vec(row, 1..6), times).prop_map(|(network, rows, times)| {
         let mut demands = DemandSet::default();
         let origin = if times.is_slot() { -DAY / 2 } else { i64::from(times != TimeKind::Clock) * 1_800_000_000 };
-        for (id, link, bps, count, (max_hops, [pinned, protected], life)) in rows {
+        for (id, link, bps, count, (max_hops, (pinned, protection, max_ms), life)) in rows {
             let [source, target] = network.named(link.get(network.links())).ends;
 
             let row = DemandRow {
                 id: id.unwrap_or_default(),
                 max_hops,
                 route: if pinned { vec![source.clone(), target.clone()] } else { Vec::new() },
-                protection: Protection::dedicated_if(protected),
+                protection,
+                max_ms: max_ms.map(|limit| limit.parse().unwrap()),
                 start: life.map(|(start, _)| origin + start),
                 end: life.map(|(start, length)| origin + start + length),
                 times: life.map_or(TimeKind::Slot, |_| times),

@@ -1,0 +1,85 @@
+//! Risks, delay limits and the line's figures, as tables head and write them.
+
+use crate::testing::{Reading, import};
+
+fn read(name: &str, text: &str) -> Reading {
+    import(&[(name, text)], "").unwrap()
+}
+
+fn risks(reading: &Reading) -> Vec<String> {
+    reading.network.as_ref().unwrap().links().iter().map(|link| link.risks.to_string()).collect()
+}
+
+#[test]
+fn risks_are_read_under_the_headings_that_planners_use() {
+    for (columns, first, second, expected, warning) in [
+        ("risks", "b a", "Duct 1", ["a b", "1 Duct"], ""),
+        ("SRLG", "17 4", "n/a", ["17 4", ""], ""),
+        ("Duct", "Duct 12", "Duct B", ["Duct_12", "Duct_B"], "put _ for the spaces"),
+        ("srlgs", "\"North bridge, d1 d2\"", "South bridge", ["North_bridge d1 d2", "South_bridge"], "North_bridge"),
+        ("srlg", "North bridge", "-", ["North bridge", ""], "took each word of North bridge"),
+        ("srlg,duct", "1,2", "2,east", ["1 duct2", "2 east"], ""),
+        ("risk", "high", "low", ["high", "low"], "took high, low as names of risks"),
+    ] {
+        let reading = read("in.csv", &format!("a,b,km,{columns}\nA,B,1,{first}\nB,C,1,{second}"));
+        assert_eq!(risks(&reading), expected, "{columns}");
+        assert_eq!(reading.warnings.is_empty(), warning.is_empty(), "{}", reading.warnings);
+        reading.warns(&[warning]);
+    }
+}
+
+#[test]
+fn a_fibre_pair_has_the_risks_and_the_worse_figures_of_both_directions() {
+    let reading = read("in.csv", "a,b,km,risks,loss_db_km,span_km\nA,B,100,east,0.2,60\nB,A,100,west,0.25,50");
+    let link = &reading.network.as_ref().unwrap().links()[0];
+    assert_eq!(risks(&reading), ["east west"]);
+    assert_eq!((link.loss_db_km, link.span_km), ("0.25".parse().ok(), "60".parse().ok()));
+}
+
+#[test]
+fn a_span_is_the_length_unless_another_column_is() {
+    let figures = |text: &str| {
+        let link = read("in.csv", text).network.unwrap().links()[0].clone();
+        let loss = link.loss_db_km.map_or("-".into(), |loss| loss.to_string());
+        format!("{} {} {loss}", link.length(), link.span_km.unwrap_or_default())
+    };
+    assert_eq!(figures("a,b,Span length (km)\nA,B,70"), "70 0 -");
+    assert_eq!(figures("a;b;Span length (m);km;Loss (dB/km)\nA;B;70000;140;0,21"), "140 70 0.21");
+    assert_eq!(figures("a,b,attenuation dB/km,km,Loss dB,Span\nA,B,0.3,10,3,A-B"), "10 0 0.3");
+    let Err(error) = import(&[("in.csv", "a,b,km,loss_db_km\nA,B,100,21")], "") else { panic!("a loss of 21 dB/km") };
+    assert!(error.0.contains("line 2") && error.0.contains("loss_db_km is 21"), "{error}");
+}
+
+#[test]
+fn a_latency_is_a_limit_in_the_unit_that_is_stated() {
+    for (heading, cell, expected) in [
+        ("max_ms", "2.5", "A>B@10G~2.5ms"),
+        ("Latency", "800 us", "A>B@10G~0.8ms"),
+        ("latency (µs)", "800", "A>B@10G~0.8ms"),
+        ("max_latency_us", "800", "A>B@10G~0.8ms"),
+        ("latency\n,,Gb/s,us", "800", "A>B@10G~0.8ms"),
+        ("latency", "n/a", "A>B@10G"),
+        ("protection", "Shared", "A>B@10G+shared"),
+        ("protection", "dedicated", "A>B@10G+backup"),
+    ] {
+        let reading = read("in.csv", &format!("source,target,rate,{heading}\nA,B,10,{cell}"));
+        assert_eq!(reading.demands.unwrap().rows()[0].id, expected, "{heading}");
+    }
+    for (heading, cell, cause) in [
+        ("latency (RTT)", "5", "the one-way delay in ms"),
+        ("latency", "low", "latency: \"low\""),
+        ("max_ms", "0", "max_ms is 0"),
+        ("protected", "perhaps", "write yes or shared"),
+    ] {
+        let text = format!("source,target,rate,{heading}\nA,B,10,{cell}");
+        let Err(error) = import(&[("in.csv", text)], "") else { panic!("{heading} = {cell}") };
+        assert!(error.0.contains(cause), "{error}");
+    }
+}
+
+#[test]
+fn a_latency_or_a_duct_leaves_links_links() {
+    for text in ["from,to,latency,other\nA,B,3,1", "from,to,duct,other\nA,B,3,1"] {
+        assert_eq!(read("in.csv", text).links(), ["A-B A B ?"]);
+    }
+}
