@@ -19,7 +19,7 @@ modes = [{ name = "400G", rate = 400, slots = 7, osnr_db = 19, gbaud = 63.1 }]
 "#;
 const INPUT: &str = "--network links.csv --demands demands.csv --rules rules.toml --iterations 50";
 
-/// Two links of about 25 and 23 dB, which have 21 dB together.
+/// Two links that have 24 dB together, and 26 to 28 dB each.
 fn with_a_line() -> Home {
     let home = Home::new();
     home.write("rules.toml", RULES)
@@ -39,11 +39,11 @@ fn a_plan_shows_its_margins_and_more_margin_has_a_price() {
     let [first, second] = [0, 1].map(|link| shown["noise"][link]["share"].as_f64().unwrap());
     assert!(first < second && (first + second - 1.0).abs() < 1e-9, "{first} {second}");
 
-    let (table, _) = home.run(0, &format!("sweep {INPUT} --set margin_db=2,3.5 --format csv"));
+    let (table, _) = home.run(0, &format!("sweep {INPUT} --set margin_db=2,6 --format csv"));
     let costs: Vec<&str> = table.lines().map(|line| line.split(',').nth(2).unwrap()).collect();
-    assert!(table.starts_with("margin_db,") && costs[1..] == ["40", "72"], "{table}");
+    assert!(table.starts_with("#,margin_db,Best") && costs[1..] == ["40", "72"], "{table}");
 
-    let (_, told) = home.run(1, &format!("solve {INPUT} --set line.margin_db=6"));
+    let (_, told) = home.run(1, &format!("solve {INPUT} --set line.margin_db=9"));
     assert!(told.contains("L2") && told.contains("400G, misses by"), "{told}");
 }
 

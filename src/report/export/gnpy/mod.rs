@@ -70,8 +70,8 @@ fn request(
     let [source, destination] = [nodes[0], nodes[nodes.len() - 1]].map(|node| topology.transceiver(node));
     let hops = topology.hops(nodes, &pipe.links[segment.links.clone()]).into_iter().enumerate().map(|(index, uid)| {
         json!({
-            "explicit-route-usage": "route-include-ero",
             "index": index,
+            "explicit-route-usage": "route-include-ero",
             "num-unnum-hop": { "node-id": uid, "link-tp-id": uid, "hop-type": "STRICT" },
         })
     });

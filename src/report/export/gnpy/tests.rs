@@ -55,6 +55,7 @@ fn no_two_lines_join_the_same_roadms() {
 
     let text = |value: &Value| value.as_str().unwrap().to_owned();
     let [elements, steps] = ["elements", "connections"].map(|key| topology[key].as_array().unwrap());
+    assert!(elements.iter().all(|element| element.as_object().unwrap().keys().next().unwrap() == "uid"));
     let kinds: HashMap<_, _> = elements.iter().map(|it| (text(&it["uid"]), text(&it["type"]))).collect();
     assert_eq!(kinds.len(), elements.len());
     let steps: Vec<_> = steps.iter().map(|step| (text(&step["from_node"]), text(&step["to_node"]))).collect();

@@ -64,7 +64,10 @@ impl<'a> Topology<'a> {
     }
 
     fn add(&mut self, uid: String, mut element: Value) -> String {
-        element["uid"] = uid.as_str().into();
+        // GNPy's YANG parser crashes unless an entry's key comes first.
+        if let Some(fields) = element.as_object_mut() {
+            fields.shift_insert(0, "uid".into(), uid.as_str().into());
+        }
         self.elements.push(element);
         uid
     }
