@@ -37,7 +37,7 @@ fn what_is_adopted_keeps_its_protection_and_must_survive_each_duct() {
 fn the_samples_show_what_each_level_of_protection_costs() {
     let home = Home::new();
     let cost = |level| home.json(&format!("solve --demands valley/{level} --iterations 300"))["cost"].as_f64().unwrap();
-    let costs = ["unprotected", "shared", "dedicated"].map(cost);
+    let costs = ["plain", "shared", "dedicated"].map(cost);
     assert!(costs[0] < costs[1] && costs[1] < costs[2], "{costs:?}");
     assert!(home.run(2, "solve --demands valley/shared --algorithm direct").1.contains("use search"));
 }

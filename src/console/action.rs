@@ -20,6 +20,7 @@ pub enum Operation {
     Scale,
     Merge,
     Filter,
+    Protect,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -140,6 +141,7 @@ pub const BINDINGS: &[Binding] = &[
     bind(Action::Operate(Operation::Scale), "scale", &["*"], CATALOGUE, NOWHERE, "Multiply the demand set's counts"),
     bind(Action::Operate(Operation::Merge), "merge", &["M"], CATALOGUE, NOWHERE, "Add another demand set to this one"),
     bind(Action::Operate(Operation::Filter), "keep", &["K"], CATALOGUE, NOWHERE, "Keep only the demands of a node or of some rates"),
+    bind(Action::Operate(Operation::Protect), "protect", &["P"], CATALOGUE, NOWHERE, "Set the protection of a whole demand set"),
     bind(Action::Note, "note", &["t"], NAMED, NOWHERE, "Write a note on the entry or the run"),
     bind(Action::Race, "race", &["A"], ALL, NOWHERE, "Run all of a model's algorithms on one input"),
     bind(Action::Study, "study", &["T"], ALL, NOWHERE, "Start a bundled study, or a study file"),

@@ -6,6 +6,7 @@ mod frame;
 mod harness;
 mod import;
 mod priced_plans;
+mod protection;
 mod reading_plans;
 mod runs;
 mod studies;

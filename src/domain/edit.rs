@@ -3,8 +3,8 @@
 use std::collections::HashMap;
 
 use super::{
-    Decibels, DemandRow, DemandSet, InputResult, Length, Link, Network, Node, NodeIx, Position, Rate, Reserved,
-    RiskGroups, refuse,
+    Decibels, DemandRow, DemandSet, InputResult, Length, Link, Network, Node, NodeIx, Position, Protection, Rate,
+    Reserved, RiskGroups, refuse,
 };
 
 /// A link by the names of its ends.
@@ -183,6 +183,16 @@ impl DemandSet {
             }
         }
         Self::from_rows(rows.into_iter().chain(renamed))
+    }
+
+    /// The same demands under the same ids, so that a base still knows them, with this protection. With `only_protected`,
+    /// those that have no backup stay as they are.
+    pub fn with_protection(&self, protection: Protection, only_protected: bool) -> InputResult<Self> {
+        let changed = |row: &DemandRow| match only_protected && row.protection.is_none() {
+            true => row.clone(),
+            false => DemandRow { protection, ..row.clone() },
+        };
+        Self::from_rows(self.rows().iter().map(changed))
     }
 
     pub fn filtered(&self, filter: &DemandFilter) -> InputResult<Self> {

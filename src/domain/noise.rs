@@ -162,3 +162,51 @@ impl Signals {
         self.0.get(mode.index())?.as_ref()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{network, rules_of};
+
+    /// Links of 80, 30, 1,000, 650 and 4,000 km. The fourth has spans of up to 100 km, which lose 0.25 dB a km.
+    fn signal(mode: &str, line: &str) -> Signal {
+        let plain = network("A-B:80 C-D:30 E-F:1000 F-G:650 H-I:4000");
+        let mut links = plain.named_links();
+        (links[3].loss_db_km, links[3].span_km) = ("0.25".parse().ok(), "100".parse().ok());
+        let network = Network::from_parts(plain.nodes().to_vec(), links).unwrap();
+        let rules = rules_of(&format!("transponders=T:1/m:100:{mode} {line}")).unwrap();
+        Signal::new(&rules.transponders[ModeIx::new(0)], &network, rules.line).unwrap()
+    }
+
+    /// The figures are those of GNPy 3.0.1 for its worst channel, on what `export --format gnpy` writes.
+    #[test]
+    fn the_gsnr_is_within_a_tenth_of_a_decibel_of_gnpys() {
+        let routes: [&[usize]; 4] = [&[0], &[1], &[2, 3], &[4]];
+        for (mode, line, gnpy) in [
+            ("4::5:31.6", "", [28.27, 30.32, 16.81, 14.48]),
+            ("3::5:32", "", [27.85, 29.47, 16.43, 14.73]),
+            ("7::5:63.1", "", [30.40, 31.96, 19.56, 17.48]),
+            ("13::5:131.3", "", [32.29, 33.37, 22.45, 20.64]),
+            ("7::5:63.1", "power_dbm=-3", [30.48, 31.82, 18.36, 17.85]),
+        ] {
+            let signal = signal(mode, line);
+            for (route, theirs) in routes.iter().zip(gnpy) {
+                let ours = signal.gsnr_db(route.iter().map(|&link| signal.noise(LinkIx::new(link))).sum());
+                assert!((ours - theirs).abs() < 0.1, "{mode} {line} {route:?}: {ours}");
+            }
+        }
+    }
+
+    #[test]
+    fn the_limit_is_the_noise_that_leaves_just_the_margin() {
+        let reachable = signal("7::21:63.1", "margin_db=3");
+        assert!((reachable.margin_db(reachable.limit()) - 3.0).abs() < 1e-9);
+        assert!(signal("7::35:63.1", "").limit() < 0.0);
+    }
+
+    #[test]
+    fn a_hopeless_link_has_a_finite_figure() {
+        let signal = signal("64::5:800", "span_km=500 loss_db_km=2 power_dbm=-20 noise_figure_db=30");
+        assert!(signal.margin_db(signal.noise(LinkIx::new(4))).is_finite());
+    }
+}

@@ -1,8 +1,8 @@
 //! The tables of one plan.
 
 use super::{
-    Label, Table, bill_table, noise_table, failure_table, pipes_title, port_kinds, segment_table, service_table, slot_table, table,
-    total_heading, type_table,
+    Label, Table, bill_table, failure_table, noise_table, pipes_title, port_kinds, segment_table, service_table,
+    slot_table, table, total_heading, type_table,
 };
 use crate::analysis::{self, ComparedPlan, Cuts, Hop, Outage, Outcome, Part};
 use crate::audit::{Audited, Figure, Measure, Totals};
@@ -84,6 +84,13 @@ pub struct PlanTable {
     pub page: Option<(u8, Title)>,
     /// The flag asks for all that an export has.
     pub make: fn(&LabelledPlan, bool) -> Table,
+}
+
+impl PlanTable {
+    /// Whether such a plan can have rows in it. Only modes with an OSNR have noise.
+    pub fn suits(&self, plan: &Audited) -> bool {
+        self.name != "noise" || plan.problem().rules().transponders.has_osnr()
+    }
 }
 
 /// The rank of the console's map and charts among the pages of [`tables_of`].

@@ -6,7 +6,7 @@ use anyhow::Result;
 use rusqlite::{OptionalExtension, params};
 
 use super::{Catalog, Entry, Filing, Kind, Naming, RevisionId, now};
-use crate::domain::{DemandFilter, DemandRow, NamedLink, Network, Node, PriceRow, Shape, Swap, refuse};
+use crate::domain::{DemandFilter, DemandRow, NamedLink, Network, Node, PriceRow, Protection, Shape, Swap, refuse};
 
 #[derive(Debug, Clone, PartialEq)]
 pub enum Edit {
@@ -18,6 +18,10 @@ pub enum Edit {
     /// Adds the demand set of this name.
     Merge(String),
     Filter(DemandFilter),
+    Protect {
+        protection: Protection,
+        only_protected: bool,
+    },
     /// No change, for a copy.
     Nothing,
 }
@@ -66,6 +70,9 @@ impl Catalog {
                 Edit::Scale(factor) => demands()?.scaled(*factor)?,
                 Edit::Merge(other) => {
                     demands()?.merged(&self.demands(self.entry(Kind::Demands, other)?.revision.id)?)?
+                }
+                Edit::Protect { protection, only_protected } => {
+                    demands()?.with_protection(*protection, *only_protected)?
                 }
                 Edit::Filter(filter) => demands()?.filtered(filter)?,
             };

@@ -7,7 +7,7 @@ use include_dir::{Dir, include_dir};
 use serde::Deserialize;
 
 use super::{Catalog, Filing, Naming};
-use crate::domain::{DemandRow, DemandSet, PriceList, Protection};
+use crate::domain::{PriceList, Protection};
 use crate::formats::{Document, InputOptions, Warnings, read_demands, read_equipment, read_network};
 use crate::generate;
 
@@ -74,11 +74,6 @@ pub fn sample_equipment() -> Result<PriceList> {
     price_list("equipment.csv")
 }
 
-fn with_protection(demands: &DemandSet, level: Protection) -> Result<DemandSet> {
-    let protection = |row: &DemandRow| if row.protection.is_none() { Protection::None } else { level };
-    Ok(DemandSet::from_rows(demands.rows().iter().map(|row| DemandRow { protection: protection(row), ..row.clone() }))?)
-}
-
 impl Catalog {
     pub(super) fn add_sample_equipment(&self) -> Result<()> {
         for SampleList { name, note, file } in toml::from_str::<Manifest>(MANIFEST)?.equipment {
@@ -116,7 +111,7 @@ impl Catalog {
                 }
             };
             let demands =
-                sample.protected.map(|level| with_protection(&demands, level)).transpose()?.unwrap_or(demands);
+                sample.protected.map(|level| demands.with_protection(level, true)).transpose()?.unwrap_or(demands);
             let preset = sample.preset.or(recipe.and_then(|recipe| recipe.preset).map(str::to_owned));
             self.store_demands(
                 &Filing { naming: Naming::Chosen(sample.name), note, preset },

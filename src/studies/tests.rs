@@ -85,7 +85,7 @@ fn runs_on_different_traffic_never_share_a_cell() {
     catalog.delete(&entry("nsf/2027")).unwrap();
     catalog.rename(&entry("nsf/2028"), "nsf/2027").unwrap();
     desk.sweep("demands='nsf/2027'").and(desk.sweep("network='nsf' | recipe='gravity'")).unwrap();
-    assert_eq!(desk.cells(), ["demands", "nsf/2027 (deleted, 5)", "nsf/2027", "generated"]);
+    assert_eq!(desk.cells(), ["demands", "nsf/2027 (deleted, 6)", "nsf/2027", "generated"]);
 }
 
 #[test]

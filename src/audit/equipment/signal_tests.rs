@@ -16,7 +16,7 @@ fn judge(rules: &str) -> Result<Audited, Violations> {
 #[test]
 fn a_segment_must_keep_the_margin_above_its_osnr() {
     let least = Measure::LeastMargin.find_in(&judge("").unwrap().totals(None)).unwrap().number().unwrap();
-    assert!((2.0..5.0).contains(&least), "{least}");
+    assert!((5.0..6.0).contains(&least), "{least}");
     judge(&format!("margin_db={}", least - 0.002)).unwrap();
     let found = judge(&format!("margin_db={}", least + 0.002)).unwrap_err();
     assert_eq!(found.iter().map(|(rule, _)| rule).collect::<Vec<_>>(), [Broken::Signal]);
@@ -40,9 +40,9 @@ fn the_weakest_segment_comes_first() {
 fn a_lightpath_of_the_base_that_is_now_too_noisy_cannot_stay() {
     let base = judge("").unwrap();
     let mut rules = base.problem().rules().clone();
-    rules.set("margin_db", "5").unwrap();
+    rules.set("margin_db", "6").unwrap();
     let (network, demands) = (base.problem().network().clone(), base.problem().demand_set().clone());
     let stricter = Problem::new(network.into(), demands.into(), rules).unwrap();
     let refusal = built_on(&stricter, &base, MaxMoves::NONE).unwrap_err();
-    assert!(refusal.0.contains("4 live requests must move") && refusal.0.contains("a margin of 5"), "{refusal}");
+    assert!(refusal.0.contains("4 live requests must move") && refusal.0.contains("a margin of 6"), "{refusal}");
 }

@@ -52,6 +52,12 @@ pub fn operate(form: &mut Builder, context: &Context, entry: &Entry, operation: 
             );
             Some(Edit::Merge(other))
         }
+        Operation::Protect => {
+            let protection = protection(form, Protection::Dedicated);
+            let help = "Which demands change: all, or only those that have a backup now.";
+            let only_protected = form.choice("demands", "", ["all", "those protected"], help) != "all";
+            Some(Edit::Protect { protection, only_protected })
+        }
         Operation::Filter => {
             let node =
                 form.optional("node", None::<&str>, "Keeps the demands that start or end here; empty is anywhere.", "");
@@ -186,6 +192,13 @@ fn link(form: &mut Builder, old: Option<&NamedLink>, network: Option<&Network>) 
     })
 }
 
+fn protection(form: &mut Builder, usual: Protection) -> Protection {
+    let word = |protection: Protection| protection.word().unwrap_or("no");
+    let help = "Whether a request has a backup: one of its own, or one that shares capacity with other backups.";
+    let chosen = form.choice("protected", word(usual), Protection::ALL.map(word), help);
+    Protection::ALL.into_iter().find(|&it| word(it) == chosen).unwrap_or_default()
+}
+
 fn demand(form: &mut Builder, old: Option<&DemandRow>, network: Option<&Network>) -> Option<DemandRow> {
     let (source, target) = (
         end(form, "source", old.map(|old| &old.source), network),
@@ -210,14 +223,7 @@ fn demand(form: &mut Builder, old: Option<&DemandRow>, network: Option<&Network>
     form.completes_each(node_names(network).map(|name| chain::spell([name])), '>');
     let route = chain::names(&route);
     network.into_iter().for_each(|network| drop(form.check(network.route(&route))));
-    let word = |protection: Protection| protection.word().unwrap_or("no");
-    let chosen = form.choice(
-        "protected",
-        word(old.map_or(Protection::None, |old| old.protection)),
-        Protection::ALL.map(word),
-        "Whether it has a backup: one of its own, or one that shares capacity with other backups.",
-    );
-    let protection = Protection::ALL.into_iter().find(|&it| word(it) == chosen).unwrap_or_default();
+    let protection = protection(form, old.map_or(Protection::None, |old| old.protection));
     let help = "The longest one-way delay of its chains, at 0.0049 ms a km; empty is no limit.";
     let max_ms = form.optional("max_ms", old.and_then(|old| old.max_ms), help, "a number");
     let [start, end] =

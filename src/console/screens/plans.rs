@@ -74,7 +74,7 @@ impl PlanView {
         }
         let mut pages: Vec<_> = pictures.into_iter().map(|page| (PICTURES_RANK, page)).collect();
         for table in tables_of(model).filter(|table| table.name != "unserved" || !plan.plan().is_complete()) {
-            let Some((rank, title)) = table.page else { continue };
+            let Some((rank, title)) = table.page.filter(|_| table.suits(plan)) else { continue };
             let page = match table.name {
                 "failures" => failures_page(&failures),
                 _ => Page::table(title(model), (table.make)(&labelled, false)),

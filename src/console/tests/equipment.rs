@@ -22,17 +22,18 @@ impl Console {
 #[test]
 fn a_list_from_gnpy_is_completed_in_the_console() {
     let mut console = Console::new();
-    console.import_list("gnpy-equipment.json").shows("5 figures missing").press("n").shows("!equipment");
+    console.import_list("gnpy-equipment.json").shows("3 figures missing").press("n").shows("!equipment");
     console
         .press("enter")
         .shows(r#"lacks the price of "metro", "core""#)
         .press("esc enter G d y")
         .shows("1 type, 2 modes");
-    console.press("g enter down down down down 9 0 down 7 enter j enter down down down down").paste("none");
+    console.press("g enter down down down down 9 0 down down down 7 enter j enter down down down down").paste("none");
     console.press("enter").shows("no limit").press("+ down").paste("far").press("enter").shows("two modes are named");
     let list = |console: &Console| console.catalog.stored_equipment("mine").unwrap().value.complete();
-    assert_eq!(list(&console).unwrap().to_string(), "metro:7/metro short:100:3:90/far:200:7");
-    assert!(list(console.press("esc u")).is_err());
+    assert_eq!(list(&console).unwrap().to_string(), "metro:7/metro short:100:3:90:12:32/far:200:7::17:63");
+    console.press("esc u");
+    assert_eq!(console.catalog.stored_equipment("mine").unwrap().value.rows()[1].reach_km, None);
 }
 
 #[test]

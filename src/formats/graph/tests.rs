@@ -95,7 +95,7 @@ fn net2plan_gives_the_lowest_layers_links_and_the_clients_traffic() {
     let sixth = read_sample("design-6.n2p");
     assert_eq!(sixth.links(), ["Ghent-Namur Ghent Namur 120.5", "Ghent-Namur#2 Ghent Namur 150"]);
     assert_eq!(sixth.rows(), ["Ghent>Namur@6.25G Ghent Namur 1x6.25G"]);
-    sixth.warns(&["--layer chooses among Optical, IP", "multicast demands, routes, shared-risk groups", "no unit"]);
+    sixth.warns(&["--layer chooses among Optical, IP", "multicast demands, routes", "no unit"]);
     let options = InputOptions { layer: "optical".parse().ok(), ..InputOptions::default() };
     let optical = read_files("in", &[sample("design-6.n2p")], options).unwrap();
     assert_eq!((optical.links(), optical.rows()), (sixth.links(), vec!["Ghent>Namur@100G Ghent Namur 2x100G".into()]));
@@ -263,11 +263,22 @@ fn attributes_go_by_their_usual_names_or_as_the_user_says() {
 #[test]
 fn demands_beside_a_topology_are_read_or_named() {
     let with = |rest: &str| read(&format!(r#"{{"links": [{{"source": "A", "target": "B"}}], {rest}}}"#)).unwrap();
-    let reading = with(r#""demands": [{"src": "B", "dst": "A", "rate_mbps": 400, "count": 3, "max_ms": 5}]"#);
-    assert_eq!(reading.rows(), ["B>A@400M B A 3x400M"]);
-    reading.warns(&["attributes of demands: max_ms"]);
+    let reading =
+        with(r#""demands": [{"src": "B", "dst": "A", "rate_mbps": 400, "count": 3, "max_ms": 5, "owner": 1}]"#);
+    assert_eq!(reading.rows(), ["B>A@400M~5ms B A 3x400M"]);
+    reading.warns(&["attributes of demands: owner"]);
     with(r#""demands": [[0, 1], [1, 0]]"#).warns(&["parts of the file: demands"]);
     with(r#""orders": [{"size": 1}]"#).warns(&["parts of the file: orders"]);
+}
+
+#[test]
+fn an_edge_has_its_risks_as_words_or_as_a_list() {
+    let edges = r#"{"source": "A", "target": "B", "srlg": [7, "east"], "loss_db_km": 0.22, "span_km": 60},
+        {"source": "B", "target": "C", "risks": "west 7"}"#;
+    let network = read(&format!(r#"{{"links": [{edges}]}}"#)).unwrap().network.unwrap();
+    let [first, second] = network.links() else { panic!() };
+    assert_eq!([first, second].map(|link| link.risks.to_string()), ["7 east", "7 west"]);
+    assert_eq!((first.loss_db_km, first.span_km), ("0.22".parse().ok(), "60".parse().ok()));
 }
 
 #[test]
@@ -278,14 +289,9 @@ fn net2plan_names_what_it_drops_and_has_no_anycast_sites() {
         <demand ingressNodeId="2" egressNodeId="3" offeredTraffic="10" maximumAcceptableE2EWorstCaseLatencyInMs="1.0"/>
         <demand ingressNodeId="1" egressNodeId="4" offeredTraffic="5" maximumAcceptableE2EWorstCaseLatencyInMs="-1"/></layer></network>"#;
     let reading = read(design).unwrap();
-    assert_eq!([reading.links(), reading.rows()], [["A-B A B 9"], ["A>B@10G A B 1x10G"]]);
+    assert_eq!([reading.links(), reading.rows()], [["A-B A B 9"], ["A>B@10G~1ms A B 1x10G"]]);
     assert_eq!(reading.network.as_ref().unwrap().nodes().len(), 2);
-    reading.warns(&[
-        "nodes B, which are marked as down",
-        "1 one-way link marked as down",
-        "latency limits of 1 demand",
-        "1 service chain request",
-    ]);
+    reading.warns(&["nodes B, which are marked as down", "1 one-way link marked as down", "1 service chain request"]);
 }
 
 #[test]

@@ -81,7 +81,8 @@ impl Plans {
         let joint =
             |(name, make): TableOfSeveral| -> Listed { (name, Box::new(move || Grid::of(make(self.comparison())))) };
         let several = OF_SEVERAL.into_iter().filter(|_| !self.others.is_empty());
-        tables_of(self.plan().problem().rules().model).map(own).chain(several.map(joint)).collect()
+        let suited = tables_of(self.plan().problem().rules().model).filter(|table| table.suits(self.plan()));
+        suited.map(own).chain(several.map(joint)).collect()
     }
 
     pub(super) fn input(&self) -> Entries<'_> {

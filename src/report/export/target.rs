@@ -46,7 +46,9 @@ impl Format {
                 file.display()
             );
         }
-        Ok(clap::ValueEnum::from_str(if extension == "htm" { "html" } else { &extension }, true).ok())
+        let named = clap::ValueEnum::from_str(if extension == "htm" { "html" } else { &extension }, true).ok();
+        // GNPy's files are a folder, which has no extension.
+        Ok(named.filter(|&format| format != Self::Gnpy))
     }
 }
 
