@@ -54,7 +54,7 @@ impl Compare {
             Some(export::Format::Html | export::Format::Xlsx) => None,
             Some(export::Format::Json) => Some(Format::Json),
             Some(export::Format::Csv) => Some(Format::Csv),
-            None => Some(Format::Table),
+            Some(export::Format::Gnpy) | None => Some(Format::Table),
         })
     }
 }
