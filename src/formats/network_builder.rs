@@ -123,7 +123,11 @@ impl NetworkBuilder {
             network_checks::lengths(&self.network, &stated).iter().for_each(|warning| warnings.add_for(file, warning));
         }
         let names = self.network.nodes().iter().map(|node| node.name.as_str());
-        let found = [network_checks::similar_names(names), network_checks::disconnected_parts(&self.network)];
+        let found = [
+            network_checks::similar_names(names),
+            network_checks::similar_risks(&self.network),
+            network_checks::disconnected_parts(&self.network),
+        ];
         found.into_iter().flatten().for_each(|warning| warnings.add(warning));
         self.network
     }

@@ -42,8 +42,18 @@ pub fn lengths(network: &Network, links: &[&Link]) -> Vec<String> {
         .collect()
 }
 
-/// Names that differ only in punctuation, spacing or letter case.
 pub fn similar_names<'a>(names: impl IntoIterator<Item = &'a str>) -> Option<String> {
+    alike(names).map(|names| format!("took {names} as different nodes; if they are one site, spell it one way"))
+}
+
+/// A duct that is spelt in two ways would let a backup share it.
+pub fn similar_risks(network: &Network) -> Option<String> {
+    let names = alike(network.links().iter().flat_map(|link| link.risks.names()).map(String::as_str))?;
+    Some(format!("took {names} as different risks; if they are one, spell it one way"))
+}
+
+/// Lists the names that differ only in punctuation, spacing or letter case.
+fn alike<'a>(names: impl IntoIterator<Item = &'a str>) -> Option<String> {
     let (mut first_with, mut similar) = (HashMap::new(), BTreeSet::new());
     for name in names {
         let mut key = String::new();
@@ -57,8 +67,7 @@ pub fn similar_names<'a>(names: impl IntoIterator<Item = &'a str>) -> Option<Str
         let first = *first_with.entry(key).or_insert(name);
         similar.extend((is_word && first != name).then(|| format!("{} and {}", quoted(first), quoted(name))));
     }
-    let names = listed(&similar);
-    (!similar.is_empty()).then(|| format!("took {names} as different nodes; if they are one site, spell it one way"))
+    (!similar.is_empty()).then(|| listed(&similar))
 }
 
 pub fn disconnected_parts(network: &Network) -> Option<String> {

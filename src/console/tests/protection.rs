@@ -31,7 +31,7 @@ fn a_demand_gets_its_protection_and_its_delay_limit() {
 #[test]
 fn a_link_gets_its_risks_and_its_loss() {
     let mut console = Console::new();
-    console.press("tab g enter tab tab enter down down down down down down").shows("> risks").paste("west bridge");
+    console.press("tab g enter tab tab enter").go_to_field("risks").paste("west bridge");
     console.press("down").paste("9").press("enter").shows("loss_db_km is 9");
     console.press("ctrl-u").paste("0.25").press("enter").shows("bridge west").shows("0.25");
 }

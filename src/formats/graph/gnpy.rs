@@ -231,7 +231,7 @@ impl Topology {
                 (elements[first].site.line, [from, to].map(|end| elements[node_of[end]].site.key.clone()));
             let km: Length = parts.iter().map(|part| part.length()).sum();
             let km = Some(km.to_string().parse().at(format_args!("line {line}"))?);
-            let (span_km, loss_db_km) = equivalent(&parts);
+            let (span_km, loss_db_km) = equivalent(&parts, &mut graph.network_notes);
             for element in passed {
                 // Lines may run together, and each name is copied only once.
                 if !graph.line_elements.contains_key(&elements[element].site.key) {

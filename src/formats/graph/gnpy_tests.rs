@@ -40,6 +40,37 @@ fn route(reading: &Reading) -> String {
 }
 
 #[test]
+fn a_topology_gives_each_link_its_span_and_its_loss() {
+    let fibre = |uid, km, loss| {
+        format!(
+            r#"{{"uid": "{uid}", "type": "Fiber", "params": {{"length": {km}, "con_in": 0.5, "loss_coef": {loss}}}}}"#
+        )
+    };
+    let fibres = [fibre("f", 100, "0.2"), fibre("g", 100, r#"{"value": [0.18, 0.2], "frequency": [191e12, 196e12]}"#)];
+    let steps = ["A", "f", "e", "g", "B"]
+        .windows(2)
+        .map(|it| format!(r#"{{"from_node": "{}", "to_node": "{}"}}"#, it[0], it[1]));
+    let topology = format!(
+        r#"{{"elements": [{{"uid": "A", "type": "Roadm"}}, {{"uid": "B", "type": "Roadm"}}, {{"uid": "e", "type": "Edfa"}}, {}],
+            "connections": [{}]}}"#,
+        fibres.join(","),
+        steps.collect::<Vec<_>>().join(",")
+    );
+    let link = import(&[("in.json", topology)], "").unwrap().network.unwrap().links()[0].clone();
+    assert_eq!((link.span_km, link.loss_db_km), ("100".parse().ok(), "0.205".parse().ok()));
+}
+
+#[test]
+fn a_workbook_gives_each_link_its_span_and_its_loss() {
+    let nodes = "City;Type\nA;ROADM\nhut;ILA\nsplice;FUSED\nB;ROADM";
+    let links = "Node A;Node Z;Distance (km);lineic att\nA;hut;100;0.25\nsplice;hut;40;\nsplice;B;60;";
+    let book = xlsx(&[("Nodes", nodes), ("Links", links)]);
+    let link = import(&[("in.xlsx", book)], "").unwrap().network.unwrap().links()[0].clone();
+    // Spans of 25 and 21 dB.
+    assert_eq!((link.span_km, link.loss_db_km), ("100".parse().ok(), "0.2345".parse().ok()));
+}
+
+#[test]
 fn hops_go_by_their_indices_and_may_name_fibres() {
     let network = import(&[("t", topology())], "").unwrap().network.unwrap();
     // With the topology in the same import, and with only its network at hand.

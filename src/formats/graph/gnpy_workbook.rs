@@ -237,7 +237,7 @@ fn add_topology(nodes: &Table, links: &Table, folds_unstated: bool, graph: &mut 
             let site = spans[span][usize::from(is_forward)];
             parts.extend([fibres[span]].into_iter().chain(passes_on[site].then(|| junctions[site])));
         }
-        let ((span_km, loss_db_km), direction) = (equivalent(&parts), Direction::Unstated);
+        let ((span_km, loss_db_km), direction) = (equivalent(&parts, &mut graph.network_notes), Direction::Unstated);
         graph.add_edge(Edge { line, ends, km: Some(km), span_km, loss_db_km, direction, ..Edge::default() })?;
     }
     let those = |fits: &dyn Fn(SiteType, bool) -> bool| {

@@ -126,7 +126,8 @@ impl Design {
                 .and_then(|value| value.parse::<f64>().ok())
                 .is_some_and(|value| value > 0.0 && value < 1e300)
         };
-        let max_ms = record.get(LATENCY).filter(|_| is_set(LATENCY)).map(str::parse).transpose().at("latency")?;
+        // No limit is written as -1, as 0, or as a figure beyond any delay.
+        let max_ms = record.get(LATENCY).filter(|_| is_set(LATENCY)).and_then(|limit| limit.parse().ok());
         self.dropped.extend(is_set("offeredTrafficGrowthFactorPerPeriodZeroIsNoGrowth").then_some("growth factors"));
         self.dropped.extend(record.get("qosType").map(|_| "classes of service"));
         self.dropped

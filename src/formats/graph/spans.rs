@@ -6,6 +6,8 @@ use crate::domain::{Decibels, Length, Line};
 /// GNPy cuts a longer fibre into spans by itself, unless its equipment file says otherwise.
 const LONGEST_UNCUT: Length = Length::km(150);
 
+const UNSOUND_LOSS: &str = "left the loss of some links to the rules, as theirs is not from 0.01 to 2 dB a km";
+
 /// What a signal passes between two ROADMs.
 #[derive(Clone, Copy, PartialEq)]
 pub enum LinePart {
@@ -37,7 +39,7 @@ impl LinePart {
 
 /// A link's `span_km` and `loss_db_km`. It has as many spans as the line, all equal, and the loss at which their
 /// amplifiers add as much noise as the line's. Where amplifiers are yet to be placed, the span is left to the rules.
-pub fn equivalent(parts: &[LinePart]) -> (Option<Length>, Option<Decibels>) {
+pub fn equivalent(parts: &[LinePart], notes: &mut Vec<String>) -> (Option<Length>, Option<Decibels>) {
     let is_splice = |part: &LinePart| matches!(part, LinePart::Splice { .. });
     let joins = |a: &LinePart, b: &LinePart| ![a, b].contains(&&LinePart::Amplifier) && (is_splice(a) || is_splice(b));
     let length_of = |span: &[LinePart]| span.iter().map(|part| part.length()).sum::<Length>();
@@ -58,7 +60,11 @@ pub fn equivalent(parts: &[LinePart]) -> (Option<Length>, Option<Decibels>) {
         format!("{:.4}", total_db / length.as_km())
     });
     let is_sound = |&loss_db_km: &Decibels| Line { loss_db_km, ..Line::default() }.check().is_ok();
-    (span_km, loss_db_km.and_then(|text| text.parse().ok()).filter(is_sound))
+    let sound = loss_db_km.as_ref().and_then(|text| text.parse().ok()).filter(is_sound);
+    if loss_db_km.is_some() && sound.is_none() && !notes.iter().any(|note| note == UNSOUND_LOSS) {
+        notes.push(UNSOUND_LOSS.into());
+    }
+    (span_km, sound)
 }
 
 #[cfg(test)]
@@ -71,8 +77,9 @@ mod tests {
     }
 
     fn spelt(parts: &[LinePart]) -> String {
-        let (span, loss) = equivalent(parts);
-        format!("{} {}", span.unwrap_or_default(), loss.unwrap_or_default())
+        let mut notes = Vec::new();
+        let (span, loss) = equivalent(parts, &mut notes);
+        format!("{} {}{}", span.unwrap_or_default(), loss.unwrap_or_default(), " noted".repeat(notes.len()))
     }
 
     #[test]
@@ -88,6 +95,7 @@ mod tests {
     fn what_the_file_leaves_open_is_left_to_the_rules() {
         assert_eq!(spelt(&[fibre(600)]), "0 0.2");
         assert_eq!(spelt(&[LinePart::Fibre { length: Length::km(90), loss_db: None }]), "90 0");
+        assert_eq!(spelt(&[fibre(2), Splice { loss_db: 15.0 }]), "2 0 noted");
         assert_eq!(spelt(&[Splice { loss_db: 1.0 }]), "0 0");
     }
 }

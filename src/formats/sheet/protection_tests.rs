@@ -19,6 +19,7 @@ fn risks_are_read_under_the_headings_that_planners_use() {
         ("srlgs", "\"North bridge, d1 d2\"", "South bridge", ["North_bridge d1 d2", "South_bridge"], "North_bridge"),
         ("srlg", "North bridge", "-", ["North bridge", ""], "took each word of North bridge"),
         ("srlg,duct", "1,2", "2,east", ["1 duct2", "2 east"], ""),
+        ("risks", "duct1", "Duct_1", ["duct1", "Duct_1"], "as different risks"),
         ("risk", "high", "low", ["high", "low"], "took high, low as names of risks"),
     ] {
         let reading = read("in.csv", &format!("a,b,km,{columns}\nA,B,1,{first}\nB,C,1,{second}"));

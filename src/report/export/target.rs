@@ -35,6 +35,7 @@ impl Format {
     pub fn is_folder(self) -> bool {
         match self {
             Self::Json | Self::Csv | Self::Xlsx | Self::Html => false,
+            Self::Gnpy => true,
         }
     }
 
@@ -47,8 +48,7 @@ impl Format {
             );
         }
         let named = clap::ValueEnum::from_str(if extension == "htm" { "html" } else { &extension }, true).ok();
-        // GNPy's files are a folder, which has no extension.
-        Ok(named.filter(|&format| format != Self::Gnpy))
+        Ok(named.filter(|format: &Self| !format.is_folder()))
     }
 }
 
