@@ -5,9 +5,9 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::build_on;
-use crate::audit::Audited;
+use crate::audit::{self, Audited, Broken, Violations};
 use crate::domain::{
-    Cost, DemandSet, Flow, InputResult, Installed, Located, MaxMoves, Model, Percent, Pipe, Problem, refuse,
+    Cost, DemandSet, Flow, InputResult, Installed, Located, MaxMoves, Model, Percent, Pipe, Plan, Problem, refuse,
 };
 
 /// The first period, and fifty after it.
@@ -108,6 +108,35 @@ impl Horizon {
         &self.installed_ports
     }
 
+    /// Counts the ports of a plan that led to the base as installed, though the base may have freed them.
+    pub fn count_ports_of(&mut self, earlier: &Audited) {
+        let (problem, network) = (earlier.problem(), self.periods[0].network());
+        for (node, had) in problem.network().nodes().iter().zip(ports_of(problem, &earlier.plan().pipes)) {
+            if let Some(node) = network.find_node(&node.name) {
+                self.installed_ports[node.index()].iter_mut().zip(had).for_each(|(has, had)| *has = had.max(*has));
+            }
+        }
+    }
+
+    /// Audits a plan for each period, on the one before.
+    pub fn verify(&self, plans: Vec<Plan>) -> Result<Vec<Audited>, Violations> {
+        let broken = |rule, detail| {
+            let mut found = Violations::default();
+            found.add(rule, detail);
+            found
+        };
+        if plans.len() != self.periods.len() {
+            return Err(broken(Broken::Form, format!("{} of {} periods have a plan", plans.len(), self.periods.len())));
+        }
+        let mut chain: Vec<Audited> = Vec::new();
+        for plan in plans {
+            let built = chain.last().map(|previous| self.after(chain.len(), previous)).transpose();
+            let built = built.map_err(|forced| broken(Broken::Moves, forced.0))?;
+            chain.push(audit::verify(built.map_or_else(|| self.periods[0].clone(), Arc::new), plan)?);
+        }
+        Ok(chain)
+    }
+
     /// A period's problem, built on the plan of the period before.
     pub fn after(&self, period: usize, previous: &Audited) -> InputResult<Problem> {
         let (problem, before, plan) = (&self.periods[period], previous.problem(), previous.plan());
@@ -170,7 +199,7 @@ mod tests {
     fn year_by_year(horizon: &Horizon) -> Vec<Audited> {
         let mut plans = vec![solved(&horizon.periods()[0], "direct", "")];
         for period in 1..horizon.periods().len() {
-            plans.push(solved(&horizon.after(period, &plans[period - 1]).unwrap().into(), "direct", ""));
+            plans.push(solved(&horizon.after(period, &plans[period - 1]).unwrap().into(), "search", ""));
         }
         plans
     }
@@ -182,6 +211,23 @@ mod tests {
             let horizon = horizon(&forecasts, rules, "0").unwrap();
             assert_eq!(horizon.spend(&year_by_year(&horizon)), spend.map(Cost::whole));
         }
+    }
+
+    #[test]
+    fn ports_that_the_base_has_freed_are_still_there() {
+        let mut horizon = horizon(&["d,A,B,100,1", "d,A,B,100,3"], "", "0").unwrap();
+        horizon.count_ports_of(&solved(&problem("B-C A-B", "source,target,rate,count\nA,B,100,2", ""), "direct", ""));
+        assert_eq!(horizon.spend(&year_by_year(&horizon)), [0, 2].map(Cost::whole));
+    }
+
+    #[test]
+    fn each_plan_of_a_chain_is_audited_on_the_one_before() {
+        let horizon = horizon(&["d,A,B,100,1", "d,A,B,100,1"], "", "0").unwrap();
+        let plan = solved(&horizon.periods()[0], "direct", "").plan().clone();
+        let mut retuned = plan.clone();
+        retuned.pipes[0].wavelength = Some(5);
+        assert!(horizon.verify(vec![plan.clone(), plan.clone()]).is_ok());
+        assert!(horizon.verify(vec![plan.clone(), retuned]).is_err() && horizon.verify(vec![plan]).is_err());
     }
 
     #[test]

@@ -5,11 +5,11 @@ mod compare;
 mod detour;
 mod explore;
 mod failures;
-#[allow(dead_code)]
 mod horizon;
 mod inputs;
 mod load;
 mod protection;
+pub mod series;
 mod spectrum;
 mod stacking;
 pub mod work_order;
@@ -22,7 +22,6 @@ pub use failures::{
     Cuts, Damaged, Failure, Fate, Loss, Outage, Outcome, RiskKind, Service, SinglePoint, WhatIf, all_risks,
     downtime_totals, downtimes, failures, services,
 };
-#[allow(unused_imports)]
 pub use horizon::{Horizon, MOST_PERIODS, Outlook, Terms};
 pub use load::{LoadAt, bandwidth, load_over_time};
 pub use protection::protected_shares;

@@ -5,7 +5,8 @@ use std::path::PathBuf;
 use clap::{Args, ValueEnum};
 
 use super::reading::{ReadingArgs, TableArgs};
-use crate::domain::MaxMoves;
+use crate::domain::{MaxMoves, Percent};
+use crate::store::RunId;
 
 #[derive(Clone, Copy, Default, PartialEq, ValueEnum)]
 pub enum Format {
@@ -17,12 +18,15 @@ pub enum Format {
 }
 
 #[derive(Args)]
-#[command(mut_arg("out", |out| out.hide(true)))]
+#[command(mut_arg("out", |out| out.hide(true)), mut_arg("start_from", |start| start.hide(true)))]
+#[command(mut_arg("demands", |first| first.help("The first forecast, or all with commas: files, or names of stored demand sets")))]
+#[command(mut_arg("time", |time| time.help("Wall time for each period")))]
+#[command(mut_arg("max_moves", |most| most.help("How many live requests may change their chain in each period [default: 0]")))]
 pub struct Series {
     #[command(flatten)]
     pub first: Solve,
     /// The later forecasts, in turn: files, or names of stored demand sets
-    #[arg(value_name = "LATER", required_unless_present = "growth", conflicts_with = "growth")]
+    #[arg(value_name = "LATER", conflicts_with = "growth")]
     pub later: Vec<String>,
     /// Make the later forecasts by this growth per period
     #[arg(long, value_name = "PERCENT", requires = "periods", allow_negative_numbers = true)]
@@ -30,6 +34,15 @@ pub struct Series {
     /// How many periods of growth follow the first
     #[arg(long, value_name = "K", requires = "growth")]
     pub periods: Option<u32>,
+    /// Plan all periods together, for the least discounted spend; in the ports and equipment models
+    #[arg(long)]
+    pub look_ahead: bool,
+    /// The rate by which each later period's spend is discounted [default: 10]
+    #[arg(long, value_name = "PERCENT", requires = "look_ahead", allow_negative_numbers = true)]
+    pub discount: Option<Percent>,
+    /// How far all prices fall in each period [default: 0]
+    #[arg(long, value_name = "PERCENT", requires = "look_ahead", allow_negative_numbers = true)]
+    pub price_fall: Option<Percent>,
 }
 
 #[derive(Args)]
@@ -115,6 +128,9 @@ pub struct RunOptions {
     /// How many of the base's live requests may change their chain [default: 0]
     #[arg(long, value_name = "N|all")]
     pub max_moves: Option<MaxMoves>,
+    /// Begin with this stored plan of the same input and base, and end with none that is worse
+    #[arg(long, value_name = "PLAN")]
+    pub start_from: Option<RunId>,
     /// Also write the plan to this file
     #[arg(long, value_name = "FILE")]
     pub out: Option<PathBuf>,

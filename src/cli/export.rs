@@ -94,13 +94,15 @@ pub fn export(shell: &Shell, args: Export, out: &mut dyn Write) -> Result<()> {
             .filter(|place| has_base && others.is_empty() && target.format != Format::Json && place.exists())?;
         shell.catalog().ok()?.find_with_base(&subject.solution.plan).ok()?
     };
-    let others = match (others, run.or_else(known)) {
+    let run = run.or_else(known);
+    let series = run.as_ref().and_then(|run| shell.catalog().ok()?.series_to_export(run, target.format));
+    let others = match (others, run) {
         ([], Some(run)) => {
             shell.catalog()?.labelled_base(&run, target.format, shell.config.cuts)?.into_iter().collect()
         }
         _ => others.iter().map(|other| Ok(plans::load(shell, other)?.0)).collect::<Result<_>>()?,
     };
-    write(Content::Plans(&Plans::new(others, subject)))
+    write(Content::Plans(&Plans::new(others, subject).in_series(series)))
 }
 
 fn stored(shell: &Shell, kind: Kind, reference: &Option<String>) -> Result<Option<RevisionId>> {

@@ -9,6 +9,7 @@ use serde_json::{Value, json};
 use super::args::Format;
 use super::session::{Shell, tell, write_json};
 use crate::audit::Figure;
+use crate::domain::MaxMoves;
 use crate::report::export::Grid;
 use crate::report::{Table, table, write_markdown, write_table};
 use crate::store::studies::{Study, Tally, TrialStatus};
@@ -106,6 +107,10 @@ fn entry_json(entry: &Entry) -> Value {
     json
 }
 
+fn moves_json(limit: MaxMoves) -> Value {
+    limit.0.map_or(json!("all"), |most| json!(most))
+}
+
 pub fn run_json(run: &Run) -> Value {
     json!({
         "id": run.id,
@@ -114,7 +119,7 @@ pub fn run_json(run: &Run) -> Value {
         "lower_bound": run.gap_bound(),
         "gap": Figure::gap(run.cost(), run.gap_bound()),
         "complete": run.cost().map(|_| !run.is_incomplete()),
-        "unserved": run.plan.map(|plan| plan.unserved),
+        "unserved": run.result().map(|plan| plan.unserved),
         "model": run.settings.rules.model,
         "algorithm": run.settings.algorithm,
         "network": run.network.name,
@@ -124,8 +129,15 @@ pub fn run_json(run: &Run) -> Value {
         "equipment": run.equipment.as_ref().map(|list| &list.name),
         "equipment_revision": run.equipment.as_ref().map(|list| list.number),
         "base": run.base.map(|base| base.plan),
-        "max_moves": run.base.map(|base| base.max_moves.0.map_or(json!("all"), |most| json!(most))),
+        "max_moves": run.base.map(|base| moves_json(base.max_moves)),
         "resumes": run.resumes,
+        "look_ahead": run.look_ahead.as_ref().map(|it| json!({
+            "demands": Vec::from_iter(it.forecasts.iter().map(|set| &set.name)),
+            "plans": it.plans,
+            "discount_percent": it.terms.discount,
+            "price_fall_percent": it.terms.price_fall,
+            "max_moves": moves_json(it.terms.max_moves),
+        })),
         "seed": run.settings.budget.seed,
         "seconds": run.progress.seconds,
         "iteration": run.progress.status.iteration,

@@ -66,7 +66,7 @@ enum Command {
         #[command(flatten)]
         options: RunOptions,
     },
-    /// Plan several forecasts in turn, each on the plan before it, and each from scratch too
+    /// Plan several forecasts, each on the plan before it: one by one, or looking ahead
     Series(Series),
     #[command(flatten)]
     Studies(sweep::Studies),

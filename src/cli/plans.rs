@@ -37,16 +37,17 @@ pub fn load(shell: &Shell, reference: &str) -> Result<(LabelledPlan, Option<Run>
     Ok((LabelledPlan { cuts: Some(shell.config.cuts), ..LabelledPlan::of_file(reference, solution) }, None))
 }
 
+pub fn why_incomplete(solution: &Solution) -> Option<String> {
+    let (plan, problem) = (solution.plan.plan(), solution.plan.problem());
+    let (first, requests) = (plan.unserved.first()?, counted(plan.unserved_requests(), "request"));
+    let (demand, reason) = (&problem[first.demand].id, first.reason.explain(problem.network()));
+    Some(format!("the plan is incomplete, with {requests} unserved; demand {demand}: {reason}"))
+}
+
 /// Says so if the plan is incomplete.
 pub fn status_of(solution: &Solution) -> ExitCode {
-    let plan = solution.plan.plan();
-    let Some(first) = plan.unserved.first() else { return ExitCode::SUCCESS };
-    let (requests, problem) = (counted(plan.unserved_requests(), "request"), solution.plan.problem());
-    let reason = first.reason.explain(problem.network());
-    tell(&format!(
-        "error: the plan is incomplete, with {requests} unserved; demand {}: {reason}",
-        problem[first.demand].id
-    ));
+    let Some(why) = why_incomplete(solution) else { return ExitCode::SUCCESS };
+    tell(&format!("error: {why}"));
     NO_VALID_PLAN.into()
 }
 
@@ -133,6 +134,9 @@ pub fn verify(shell: &Shell, args: Verify, out: &mut dyn Write) -> Result<ExitCo
 }
 
 pub fn show(shell: &Shell, reference: &str, all: bool, output: Output, out: &mut dyn Write) -> Result<()> {
+    if let Some(run) = stored(shell, reference)?.filter(|run| run.look_ahead.is_some()) {
+        return super::series::show(shell, &run, output, out);
+    }
     let (labelled, _) = load(shell, reference)?;
     labelled.caveat.iter().for_each(|caveat| tell(&format!("warning: {caveat}")));
     let prices = labelled.plan().problem().rules().transponders.caveat();

@@ -13,14 +13,14 @@ use signal_hook::consts::{SIGINT, SIGTERM};
 
 use super::args::{Output, RunOptions, Solve};
 use super::session::{BAD_INPUT, NO_VALID_PLAN, Shell, tell, warn, write_json, write_line};
-use super::{list, plans, spec};
+use super::{list, plans, series, spec};
 use crate::analysis::unlimited_detour;
 use crate::audit::Figure;
 use crate::domain::refuse;
 use crate::domain::text::{duration, grouped};
 use crate::formats::{Warnings, check_spares};
 use crate::report;
-use crate::runs::{CheckedSpec, Ended, Job, Resumption, RunSpec};
+use crate::runs::{CheckedSpec, Ended, Job, KnownPlan, Resumption, RunSpec};
 use crate::solve::{Partial, Progress};
 use crate::store::{Run, RunId};
 
@@ -89,11 +89,14 @@ pub fn interrupt_flag() -> Result<Arc<AtomicBool>> {
     Ok(flag)
 }
 
-fn carry_out(shell: &Shell, spec: RunSpec, options: RunOptions, out: &mut dyn Write) -> Result<ExitCode> {
-    if spec.base.is_none() && options.max_moves.is_some() {
-        refuse!("--max-moves limits changes to a base; name one with --base");
+fn carry_out(shell: &Shell, mut spec: RunSpec, options: RunOptions, out: &mut dyn Write) -> Result<ExitCode> {
+    match (&mut spec.later, options.max_moves) {
+        (Some(later), Some(most)) => later.terms.max_moves = most,
+        (None, Some(_)) if spec.base.is_none() => refuse!("--max-moves limits changes to a base; name one with --base"),
+        _ => {}
     }
-    start(shell, spec.check(shell.catalog()?)?, options.detach, options.output, out)
+    let spec = spec.check(shell.catalog()?)?.starting_from(shell.catalog()?, options.start_from)?;
+    start(shell, spec, options.detach, options.output, out)
 }
 
 /// Runs it in this process, to its end.
@@ -109,8 +112,7 @@ pub fn run_here(shell: &Shell, spec: CheckedSpec) -> Result<Ended> {
         started: shell.started,
         interrupt: &interrupt,
     };
-    // It draws only on a terminal.
-    let bar = ProgressBar::new(1000).with_style(ProgressStyle::with_template("{prefix} {bar:20} {wide_msg}")?);
+    let bar = progress_bar()?;
     let ended = job.run(|run, progress| show_progress(&bar, run, progress));
     bar.finish_and_clear();
     ended
@@ -129,6 +131,9 @@ fn start(shell: &Shell, spec: CheckedSpec, detach: bool, output: Output, out: &m
         return Ok(ExitCode::SUCCESS);
     }
     let Ended { run, solution } = run_here(shell, spec)?;
+    if run.look_ahead.is_some() {
+        return series::write_look_ahead(shell, &run, output, out);
+    }
     if output.json {
         let mut json = list::run_json(&run);
         if let Some(solution) = &solution {
@@ -149,6 +154,10 @@ fn start(shell: &Shell, spec: CheckedSpec, detach: bool, output: Output, out: &m
     if let Some(detour) = solution.as_ref().and_then(|solution| unlimited_detour(&solution.plan)) {
         tell(&format!("warning: {detour}"));
     }
+    if let Some(known) = run.base.and_then(|_| KnownPlan::cheaper_than(&run, &catalog.runs().ok()?)) {
+        let command = format!("waveloom rerun {} --start-from {}", run.id.0, known.id.0);
+        tell(&format!("note: on the same base and input, plan {known}; `{command}` starts from it"));
+    }
     if let Some(error) = &run.error {
         tell(&format!("error: run {}: {error}", run.id));
     }
@@ -159,8 +168,13 @@ fn start(shell: &Shell, spec: CheckedSpec, detach: bool, output: Output, out: &m
     })
 }
 
-fn show_progress(bar: &ProgressBar, run: &Run, progress: &Progress) {
-    let (best, bound) = (progress.best, progress.bound);
+/// The bar of one run. It draws only on a terminal.
+pub fn progress_bar() -> Result<ProgressBar> {
+    Ok(ProgressBar::new(1000).with_style(ProgressStyle::with_template("{prefix} {bar:20} {wide_msg}")?))
+}
+
+pub fn show_progress(bar: &ProgressBar, run: &Run, progress: &Progress) {
+    let [best, bound] = [progress.best, progress.bound].map(|cost| cost.map(|cost| run.shown(cost)));
     let figures = match progress.status.partial.filter(|_| best.is_none()) {
         Some(Partial { cost, placed, requests }) => {
             format!("{} of {} placed  cost so far {}", grouped(placed), grouped(requests), grouped(cost))
@@ -169,7 +183,7 @@ fn show_progress(bar: &ProgressBar, run: &Run, progress: &Progress) {
     };
     bar.set_prefix(run.label());
     bar.set_message(format!("{:>5}  {figures}  {}", duration(progress.seconds), progress.status.phase));
-    bar.set_position((Run::share_done(&run.settings, progress) * 1000.0) as u64);
+    bar.set_position((run.share_done(progress) * 1000.0) as u64);
 }
 
 pub fn stop(shell: &Shell, runs: &[RunId]) -> Result<()> {

@@ -53,6 +53,7 @@ pub fn new(shell: &Shell, args: &Solve, warnings: &mut Warnings) -> Result<RunSp
         settings: settings(shell, rules, None, options)?,
         base,
         out: options.out.clone(),
+        later: None,
     })
 }
 

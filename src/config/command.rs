@@ -4,9 +4,10 @@ use super::Config;
 use crate::domain::{EquipmentList, RULE_KEYS, Rules};
 use crate::solve::{self, Settings};
 
-/// The `solve` command on `inputs`, which are options such as `network`. What the config gives anyway is left out.
+/// The command `solve` or `series` on `inputs`, which are options such as `network`. What the config gives anyway is left out.
 /// `list` is what the option `equipment` gives, if that is among them.
-pub fn solve(
+pub fn planning(
+    verb: &str,
     inputs: Vec<(String, String)>,
     list: Option<&EquipmentList>,
     settings: &Settings,
@@ -53,7 +54,7 @@ pub fn solve(
     let spelt = options
         .iter()
         .map(|(name, value)| format!(" --{name}{}{}", if value.starts_with('-') { '=' } else { ' ' }, quoted(value)));
-    "waveloom solve".to_owned() + &spelt.collect::<String>()
+    format!("waveloom {verb}{}", spelt.collect::<String>())
 }
 
 #[cfg(test)]
@@ -71,7 +72,7 @@ mod tests {
         let rules = Rules { max_hops: 3, ..config.rules("modern").unwrap() };
         let settings =
             Settings { rules, algorithm: "tabu".into(), parameters, budget: Budget { seed: 4, ..config.budget() } };
-        let command = solve(vec![("demands".into(), "it's $(x)".into())], None, &settings, &config);
+        let command = planning("solve", vec![("demands".into(), "it's $(x)".into())], None, &settings, &config);
         assert_eq!(
             command,
             r"waveloom solve --demands 'it'\''s $(x)' --rules modern --set max_hops=3 --algorithm tabu --param paths=7 --seed 4"

@@ -5,6 +5,7 @@ use super::message::{Effect, Request};
 use super::overlay::Overlay;
 use super::state::State;
 use crate::domain::text::{counted, some_of};
+use crate::runs::KnownPlan;
 use crate::store::{Run, RunId, RunStatus};
 
 /// `#3`, or `3 runs (#1, #2, #5)`.
@@ -71,6 +72,12 @@ pub fn repeat(state: &mut State) -> Option<Effect> {
 }
 
 pub fn resume(state: &mut State) -> Option<Effect> {
+    let cheaper = state.selected_run().and_then(|run| Some((run, KnownPlan::cheaper_than(run, &state.listing.runs)?)));
+    if let Some((run, known)) = cheaper {
+        let (network, demands, max_moves, equipment) = Default::default();
+        let (run, settings, start_from) = (run.id, run.settings.clone(), Some(known.id));
+        return Some(Effect::Ask(Request::Rerun { run, network, demands, settings, max_moves, equipment, start_from }));
+    }
     start(state, "Go on with", |run| !run.status.is_active() && run.status != RunStatus::Done, Request::Resume)
 }
 

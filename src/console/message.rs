@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::files::FileQuery;
-use crate::analysis::Outage;
+use crate::analysis::{Outage, Terms};
 use crate::domain::{MaxMoves, PriceList, Reserved, Shape};
 use crate::report::export::Format;
 use crate::solve::Settings;
@@ -102,17 +102,19 @@ pub enum Watch {
     },
 }
 
-/// What is planned on a base.
 #[derive(Debug, Clone, PartialEq)]
-pub enum Forecasts {
-    One(String),
-    /// Each of these in turn, and each from scratch too.
-    Series(Vec<String>),
-    /// Forecasts grown from the base's own demands.
-    Growth {
-        percent: f64,
-        periods: u32,
-    },
+pub struct SeriesRequest {
+    pub base: Option<RunId>,
+    pub network: String,
+    pub forecasts: Vec<String>,
+    /// The percentage and the periods by which the one forecast, or else the base's demands, grow into more.
+    pub growth: Option<(f64, u32)>,
+    pub max_moves: MaxMoves,
+    pub look_ahead: Option<Terms>,
+    pub equipment: Option<String>,
+    /// The run whose equipment list stays, unless one is named.
+    pub list_of: Option<RunId>,
+    pub settings: Settings,
 }
 
 #[derive(Debug, Clone, PartialEq)]
@@ -132,16 +134,19 @@ pub enum Request {
         demands: Option<String>,
         max_moves: Option<MaxMoves>,
         equipment: Option<String>,
+        start_from: Option<RunId>,
     },
     Build {
         base: BaseRun,
         network: String,
-        forecasts: Forecasts,
+        demands: String,
         /// Without one, the base's list stays.
         equipment: Option<String>,
         settings: Settings,
+        start_from: Option<RunId>,
     },
     Repair(RunId, Outage),
+    Series(SeriesRequest),
     Adopt {
         network: String,
         inventory: Inventory,

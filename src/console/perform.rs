@@ -39,10 +39,12 @@ pub fn act(state: &mut State, action: Action) -> Option<Effect> {
         Action::Filter => state.overlay = Some(Overlay::Filter(state.screen().grid()?.filter().into())),
         Action::Sort => state.screen().grid()?.sort_by_next(),
         Action::Reverse => state.screen().grid()?.reverse(),
+        Action::Mark if state.tab == Tab::Catalogue => mark_forecast(state),
         Action::Mark => marked::toggle(state),
         Action::Unmark => {
             state.marks.clear();
             state.plans.set_failed(Vec::new());
+            state.catalogue.unmark(&state.listing);
         }
         Action::Compare => compare(state),
         Action::Reference => state.compare.next_reference(),
@@ -55,13 +57,17 @@ pub fn act(state: &mut State, action: Action) -> Option<Effect> {
             Err(lack) => state.show_error(lack),
         },
         Action::Repair => return state.plans.repair().map_err(|lack| state.show_error(lack)).ok().map(Effect::Ask),
-        Action::Build => open_form(state, Purpose::Build(state.selected_run()?.clone().into())),
-        Action::Series => open_form(state, Purpose::Series(state.selected_run()?.clone().into())),
+        Action::Build => open_form(state, Purpose::Build(to_build_on(state)?)),
+        Action::Series if state.tab == Tab::Catalogue => open_form(state, Purpose::Series(None)),
+        Action::Series => open_form(state, Purpose::Series(Some(to_build_on(state)?))),
         Action::Adopt => open_form(state, Purpose::Adopt),
         Action::Reserve => open_form(state, Purpose::Reserve),
         Action::LogTime => state.log_time = !state.log_time,
         Action::NewRun => open_form(state, Purpose::Run),
         Action::Rerun => return marked::repeat(state),
+        Action::RerunChanged if state.selected_run()?.look_ahead.is_some() => {
+            open_form(state, Purpose::Series(Some(state.selected_run()?.clone().into())))
+        }
         Action::RerunChanged => open_form(state, Purpose::Rerun(state.selected_run()?.clone().into())),
         Action::Study => open_form(state, Purpose::Study),
         Action::Figure(step) => state.studies.next_figure(step),
@@ -195,9 +201,33 @@ fn no_plan(run: &Run) -> String {
     format!("{} has no plan{}.", run.id, if run.status.is_active() { " yet" } else { "" })
 }
 
-/// The selected run, or a complaint if it has no plan.
-fn with_plan(state: &mut State) -> Option<RunId> {
+/// The selected run or, if it has looked ahead, that of its last period.
+fn selected_plan(state: &State) -> Option<&Run> {
     let run = state.selected_run()?;
+    run.look_ahead.as_ref().and_then(|it| state.listing.run(*it.plans.last()?)).or(Some(run))
+}
+
+/// The same, unless its periods have no runs yet.
+fn to_build_on(state: &State) -> Option<Box<Run>> {
+    selected_plan(state).filter(|run| run.look_ahead.is_none()).map(|run| run.clone().into())
+}
+
+fn mark_forecast(state: &mut State) {
+    match selected_entry(state).filter(|entry| entry.kind == Kind::Demands) {
+        None => state.show_error("Demand sets can be marked, to be planned as a series. Tab goes to them."),
+        Some(set) => {
+            state.catalogue.toggle_mark(&set, &state.listing);
+            let names = Vec::from_iter(state.catalogue.marked(&state.listing).into_iter().map(Entry::name));
+            if !names.is_empty() {
+                state.show_status(format!("B plans a series of {}.", some_of(&names, 6)));
+            }
+        }
+    }
+}
+
+/// The selected plan, or a complaint if there is none.
+fn with_plan(state: &mut State) -> Option<RunId> {
+    let run = selected_plan(state)?;
     if run.plan.is_some() {
         return Some(run.id);
     }
@@ -215,6 +245,9 @@ fn open(state: &mut State) {
     if state.tab == Tab::Plans || state.selected_run().is_none() {
         state.screen().open();
     } else if let Some(id) = with_plan(state) {
+        if state.selected_run().is_some_and(|run| run.id != id) {
+            state.plans.open_on_series(id);
+        }
         state.jump(Tab::Plans);
         state.plans.list.select_run(id);
         state.plans.in_pages = true;

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use anyhow::{Context, Result};
 
 use super::marked::spell_runs;
-use super::message::{Done, Forecasts, Request, StudyRequest};
+use super::message::{Done, Request, SeriesRequest, StudyRequest};
 use crate::audit::{Figure, Violations};
 use crate::config::Config;
 use crate::domain::refuse;
@@ -45,6 +45,7 @@ fn carry_out_with(existing: Existing, catalog: &Catalog, config: &Config, reques
             settings,
             base: None,
             out: None,
+            later: None,
         })
     };
     Ok(Some(match request {
@@ -87,38 +88,28 @@ fn carry_out_with(existing: Existing, catalog: &Catalog, config: &Config, reques
             Done::Started(spec.enqueue(catalog)?, note)
         }
         Request::Repeat(runs) => repeat(catalog, &runs)?,
-        Request::Rerun { run, network, demands, settings, max_moves, equipment } => {
+        Request::Rerun { run, network, demands, settings, max_moves, equipment, start_from } => {
             let named = [(Kind::Network, network), (Kind::Demands, demands)].into_iter();
             let others: Result<Vec<_>> = named.filter_map(|(kind, name)| Some(catalog.entry(kind, &name?))).collect();
             let earlier = RunSpec::like(catalog, &catalog.run(run)?)?.on(catalog, &others?)?;
             let equipment = list(equipment)?.or(earlier.equipment.clone());
             let base = earlier.base.clone().map(|(source, moves)| (source, max_moves.unwrap_or(moves)));
-            Done::Started(RunSpec { equipment, settings, base, ..earlier }.enqueue(catalog)?, None)
+            let spec = RunSpec { equipment, settings, base, ..earlier }.check(catalog)?;
+            Done::Started(spec.starting_from(catalog, start_from)?.enqueue(catalog)?, None)
         }
-        Request::Build { base, network: name, forecasts, equipment, settings } => {
+        Request::Build { base, network: name, demands: set, equipment, settings, start_from } => {
             let (source, earlier) = (BaseSource::Stored(base.plan), RunSpec::like(catalog, &catalog.run(base.plan)?)?);
             let equipment = list(equipment)?.or(earlier.equipment.clone());
-            let spec = RunSpec {
-                network: network(&name)?,
-                equipment,
-                settings,
-                base: Some((source, base.max_moves)),
-                ..earlier
-            };
-            let later = match forecasts {
-                Forecasts::One(name) => {
-                    let id = RunSpec { demands: demands(&name)?, ..spec }.enqueue(catalog)?;
-                    return Ok(Some(Done::Started(id, None)));
-                }
-                Forecasts::Series(names) => names.iter().map(|name| demands(name)).collect::<Result<_>>()?,
-                Forecasts::Growth { percent, periods } => series::grown(&spec.demands, percent, periods)?,
-            };
-            Done::Started(series::enqueue(catalog, spec, later, base.max_moves)?.pop().unwrap_or(base.plan), None)
+            let (network, demands, base) = (network(&name)?, demands(&set)?, Some((source, base.max_moves)));
+            let spec =
+                RunSpec { network, demands, equipment, settings, base, out: None, later: None }.check(catalog)?;
+            Done::Started(spec.starting_from(catalog, start_from)?.enqueue(catalog)?, None)
         }
         Request::Repair(base, outage) => {
             let (spec, notes) = crate::runs::repair(catalog, config, &catalog.run(base)?, &outage)?;
             Done::Repairing([base, spec.enqueue(catalog)?], notes)
         }
+        Request::Series(request) => Done::Started(start_series(catalog, request)?, None),
         Request::Adopt { network: name, inventory, equipment } => {
             let mut warnings = Warnings::default();
             Done::Adopted(
@@ -182,6 +173,33 @@ fn carry_out_with(existing: Existing, catalog: &Catalog, config: &Config, reques
             catalog.delete(&entry).map(|()| Done::Said(format!("Deleted {} {}.", entry.kind, entry.name())))?
         }
     }))
+}
+
+/// Returns the run that looks ahead, or else that of the last period.
+fn start_series(catalog: &Catalog, request: SeriesRequest) -> Result<RunId> {
+    let SeriesRequest { base, network, forecasts, growth, max_moves, look_ahead, equipment, list_of, settings } =
+        request;
+    let named = forecasts.iter().map(|name| catalog.stored_demands(catalog.entry(Kind::Demands, name)?));
+    let mut forecasts = named.collect::<Result<Vec<_>>>()?;
+    let demands = match forecasts.first() {
+        Some(first) => first.clone(),
+        None => catalog.inputs_of(&catalog.run(base.context("name the forecasts")?)?)?.1,
+    };
+    if let Some((percent, periods)) = growth {
+        forecasts.extend(series::grown(&demands, percent, periods)?);
+    }
+    let equipment = match (equipment, list_of) {
+        (Some(name), _) => Some(catalog.stored_equipment(&name)?),
+        (None, Some(run)) => catalog.equipment_of(&catalog.run(run)?)?,
+        (None, None) => None,
+    };
+    let network = catalog.stored_network(catalog.entry(Kind::Network, &network)?)?;
+    let base = base.map(|plan| (BaseSource::Stored(plan), max_moves));
+    let pattern = RunSpec { network, demands, equipment, settings, base, out: None, later: None };
+    match look_ahead {
+        Some(terms) => series::looking_ahead(pattern, forecasts, terms).enqueue(catalog),
+        None => series::enqueue(catalog, pattern, forecasts, max_moves)?.pop().context("name the forecasts"),
+    }
 }
 
 fn race(catalog: &Catalog, config: &Config, pattern: &RunSpec) -> Result<Done> {

@@ -9,6 +9,7 @@ mod priced_plans;
 mod protection;
 mod reading_plans;
 mod runs;
+mod series;
 mod studies;
 mod what_if;
 

@@ -14,6 +14,7 @@ pub mod layout;
 mod legends;
 mod own_figures;
 mod plan_tables;
+mod series_tables;
 mod table;
 #[cfg(test)]
 mod tests;
@@ -32,6 +33,7 @@ pub use labels::{Label, Showing, slug};
 pub use legends::{pipe_noun, pipes_title, port_kinds, total_heading};
 pub use own_figures::{own_figures_json, own_figures_table};
 pub use plan_tables::*;
+pub use series_tables::*;
 pub(crate) use table::table;
 pub use table::{Column, Reader, Table};
 pub use text::{markdown_text, write_csv, write_markdown, write_table};

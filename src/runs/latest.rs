@@ -4,12 +4,15 @@ use anyhow::{Context, Result};
 
 use super::RunSpec;
 use crate::domain::EquipmentList;
-use crate::store::{Catalog, Entry, Kind, Run};
+use crate::store::{Catalog, Entry, Home, Kind, Loaded, Run};
 
 /// The latest revisions of those of a run's inputs that have changed since.
 pub fn changed_inputs(catalog: &Catalog, run: &Run) -> Result<Vec<Entry>> {
     let (outdated, mut changed) = (catalog.outdated_revisions()?, Vec::new());
-    for (kind, had) in Kind::ALL.into_iter().zip(run.inputs()).filter(|(_, had)| outdated.contains(&had.id)) {
+    let first = Kind::ALL.into_iter().zip([&run.network, &run.demands].into_iter().chain(&run.equipment));
+    for (kind, had) in
+        first.chain(run.later_forecasts().map(|set| (Kind::Demands, set))).filter(|(_, had)| outdated.contains(&had.id))
+    {
         changed.push(catalog.entry(kind, &had.name)?);
     }
     Ok(changed)
@@ -41,7 +44,14 @@ impl RunSpec {
         for entry in entries {
             match entry.kind {
                 Kind::Network => self.network = catalog.stored_network(entry.clone())?,
-                Kind::Demands => self.demands = catalog.stored_demands(entry.clone())?,
+                Kind::Demands => {
+                    let (new, is_one_period) = (catalog.stored_demands(entry.clone())?, self.later.is_none());
+                    let later = self.later.iter_mut().flat_map(|later| &mut later.forecasts);
+                    let is_replaced = |set: &&mut Loaded<_>| {
+                        is_one_period || matches!(&set.home, Home::Revision(had) if had.entry == entry.revision.entry)
+                    };
+                    [&mut self.demands].into_iter().chain(later).filter(is_replaced).for_each(|set| *set = new.clone());
+                }
                 Kind::Equipment => {
                     let list = catalog.stored_equipment(entry.name())?;
                     let mut types =

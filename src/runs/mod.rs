@@ -1,9 +1,11 @@
 //! A run is a process: the queue, the workers, and the watch over a solver.
 
+mod cheaper;
 mod fallback;
 mod heartbeat;
 mod latest;
 mod lease;
+mod look_ahead;
 mod queue;
 mod repair;
 mod resume;
@@ -13,8 +15,10 @@ mod spec;
 mod supervise;
 mod watch;
 
+pub use cheaper::KnownPlan;
 pub use latest::changed_inputs;
 pub use lease::{delete, log, mark_interrupted};
+pub use look_ahead::LaterPeriods;
 pub use queue::Pool;
 pub use repair::repair;
 pub use resume::{Resumption, resume};

@@ -33,6 +33,9 @@ impl Resumption {
         let earlier = catalog.run(id)?;
         match earlier.status {
             RunStatus::Queued | RunStatus::Running => refuse!("run {id} has not ended; wait for it, or stop it first"),
+            RunStatus::Done if earlier.look_ahead.is_some() => {
+                refuse!("run {id} is done; to improve on it, rerun it with more --time")
+            }
             RunStatus::Done => {
                 refuse!("run {id} is done; to improve on it, rerun it with --base {} --max-moves all", id.0)
             }
@@ -59,12 +62,13 @@ impl Resumption {
         let Self { earlier, mut spec } = self;
         let (id, settings) = (earlier.id, &mut spec.settings);
         let algorithm = solve::find(settings.rules.model, Some(&settings.algorithm))?;
-        let how = match (earlier.plan, why_start_again(algorithm, earlier.base.map(|base| base.max_moves))) {
+        let max_moves = earlier.base.filter(|_| earlier.look_ahead.is_none()).map(|base| base.max_moves);
+        let how = match (earlier.result(), why_start_again(algorithm, max_moves)) {
             (None, _) => format!("Run {id} has no checkpoint, so it starts again."),
             (Some(_), Some(why)) => format!("Run {id} starts again, as {why}. Its checkpoint stands unless beaten."),
             (Some(plan), None) => {
                 settings.budget = budget_left(&earlier);
-                format!("Run {id} goes on from its checkpoint, which costs {}.", plan.cost)
+                format!("Run {id} goes on from its checkpoint, which costs {}.", earlier.shown(plan.cost))
             }
         };
         if time.is_some() || iterations.is_some() {
@@ -79,9 +83,10 @@ impl Resumption {
 }
 
 fn budget_left(run: &Run) -> Budget {
-    let (whole, spent) = (run.settings.budget, &run.progress);
-    let seconds = |time: f64| ((time - spent.seconds).max(time / f64::from(LEAST_PART)) * 1e3).ceil() / 1e3;
-    let iterations = |most: u64| most.saturating_sub(spent.status.iteration).max(most.div_ceil(LEAST_PART.into()));
+    let whole = run.settings.budget;
+    let spent = (run.progress.seconds / run.periods() as f64, run.progress.status.iteration / run.periods());
+    let seconds = |time: f64| ((time - spent.0).max(time / f64::from(LEAST_PART)) * 1e3).ceil() / 1e3;
+    let iterations = |most: u64| most.saturating_sub(spent.1).max(most.div_ceil(LEAST_PART.into()));
     Budget { time: whole.time.map(seconds), iterations: whole.iterations.map(iterations), ..whole }
 }
 
@@ -91,11 +96,6 @@ fn why_start_again(algorithm: &Algorithm, max_moves: Option<MaxMoves>) -> Option
         return Some(format!("{} cannot start from a plan (search can)", algorithm.name));
     }
     max_moves.filter(|&limit| limit != MaxMoves::ALL).map(|_| "its moves must be counted from its base".into())
-}
-
-/// A key by which better plans sort first.
-pub(super) fn rank(plan: &Audited) -> (u64, Cost, usize) {
-    (plan.plan().unserved_requests(), plan.cost(), plan.plan().pipes.len())
 }
 
 /// Tells the monitor what is known already, and returns the problem for the solver. Its plans are still judged by the

@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use anyhow::Result;
 
+use super::LaterPeriods;
 use super::lease::{Lease, mark_interrupted};
 use crate::config::Config;
 use crate::domain::{DemandSet, MaxMoves, Network, PriceList, Problem, refuse};
@@ -13,7 +14,7 @@ use crate::formats::check_writable;
 use crate::formats::plan_file::Solution;
 use crate::report::export::check_extension;
 use crate::solve::{self, Allowance, Extra, Setting, Settings};
-use crate::store::{BaseRun, Catalog, Loaded, NewRun, Run, RunId, user};
+use crate::store::{BaseRun, Catalog, Home, Loaded, NewRun, Run, RunId, user};
 
 /// Traffic passes for a full matrix if this percentage of its node pairs is listed both ways.
 const MATRIX_PERCENT: usize = 90;
@@ -46,11 +47,13 @@ pub struct RunSpec {
     pub base: Option<(BaseSource, MaxMoves)>,
     /// Where the plan file goes when the run ends.
     pub out: Option<PathBuf>,
+    /// What it looks ahead to.
+    pub later: Option<LaterPeriods>,
 }
 
 /// A specification that has passed validation.
 pub struct CheckedSpec {
-    spec: RunSpec,
+    pub(super) spec: RunSpec,
     /// The run whose checkpoint it begins with.
     pub(super) resumes: Option<RunId>,
     /// `None` while the plan that it builds on is still being made.
@@ -62,6 +65,10 @@ impl RunSpec {
     pub fn like(catalog: &Catalog, run: &Run) -> Result<Self> {
         let (network, demands) = catalog.inputs_of(run)?;
         let base = run.base.map(|base| (BaseSource::Stored(base.plan), base.max_moves));
+        let forecasts = run
+            .later_forecasts()
+            .map(|set| Ok(Loaded { value: catalog.demands(set.id)?.into(), home: Home::Revision(set.clone()) }));
+        let forecasts = forecasts.collect::<Result<_>>()?;
         Ok(Self {
             network,
             demands,
@@ -69,6 +76,7 @@ impl RunSpec {
             settings: run.settings.clone(),
             base,
             out: None,
+            later: run.look_ahead.as_ref().map(|it| LaterPeriods { forecasts, terms: it.terms }),
         })
     }
 
@@ -97,6 +105,9 @@ impl RunSpec {
 
     pub fn check(mut self, catalog: &Catalog) -> Result<CheckedSpec> {
         if let Some(file) = &self.out {
+            if self.later.is_some() {
+                refuse!("a series makes several plans; leave out --out, and export those you want");
+            }
             check_extension(
                 file,
                 "json",
@@ -114,13 +125,14 @@ impl RunSpec {
         let (problem, waits) = match self.base.clone() {
             None => (problem, false),
             Some((BaseSource::Stored(plan), max_moves)) => match catalog.run(plan)? {
-                base if base.status.is_active() => {
+                base if base.status.is_active() && base.look_ahead.is_none() => {
                     (problem.rules().check_base(&base.settings.rules).map(|()| problem)?, true)
                 }
                 _ => (catalog.with_base(problem, Some(BaseRun { plan, max_moves }))?, false),
             },
             Some((BaseSource::File(_, solution), max_moves)) => (solution.make_base_of(problem, max_moves)?, false),
         };
+        self.later.iter().try_for_each(|later| later.check(&problem, &self.settings))?;
         let algorithm;
         (algorithm, self.settings.parameters) = self.settings.prepare(&problem)?;
         if waits {
@@ -155,13 +167,18 @@ impl CheckedSpec {
     }
 
     pub fn enqueue(&self, catalog: &Catalog) -> Result<RunId> {
-        let RunSpec { network, demands, equipment, settings, base, out } = self.spec.clone();
+        let RunSpec { network, demands, equipment, settings, base, out, later } = self.spec.clone();
         catalog.write(|| {
             let base = base.map(|(source, max_moves)| source.store(catalog).map(|plan| BaseRun { plan, max_moves }));
             let base = base.transpose()?;
-            let (network, demands) = catalog.keep_inputs(&network, &demands)?;
+            let sets = [&demands].into_iter().chain(later.iter().flat_map(|later| &later.forecasts));
+            let kept = sets.map(|set| catalog.keep_inputs(&network, set)).collect::<Result<Vec<_>>>()?;
+            let (network, demands) = kept[0];
             let equipment = catalog.keep_equipment(equipment.as_ref(), &settings.rules)?;
             let id = catalog.enqueue(&NewRun { network, demands, equipment, base, settings, owner: user(), out })?;
+            if let Some(later) = later {
+                catalog.add_look_ahead(id, later.terms, &Vec::from_iter(kept.iter().map(|&(_, set)| set)))?;
+            }
             self.resumes.map_or(Ok(()), |earlier| catalog.hand_on_checkpoint(earlier, id)).map(|()| id)
         })
     }

@@ -8,9 +8,9 @@ use anyhow::{Result, anyhow, bail};
 
 use super::resume;
 use crate::audit;
-use crate::domain::Problem;
+use crate::domain::{Cost, Problem};
 use crate::formats::plan_file::Solution;
-use crate::solve::{Budget, Checkpoint, Monitor, OwnFigure, Point, Progress, Settings, Solved};
+use crate::solve::{Budget, Checkpoint, Failure, Monitor, OwnFigure, Point, Progress, Settings};
 
 const TICK: Duration = Duration::from_millis(50);
 const RECORD_EVERY: Duration = Duration::from_millis(200);
@@ -19,7 +19,7 @@ const GRACE: Duration = Duration::from_millis(600);
 const GRACE_AFTER_STOP: Duration = Duration::from_secs(5);
 
 /// Keeps what a solver has so far. A failure in doing so is no reason to give up the run.
-pub trait ProgressSink {
+pub trait ProgressSink<T = Solution> {
     /// Whether to stop the solver. It is asked many times a second.
     fn wants_stop(&mut self, _: &Progress) -> bool {
         false
@@ -29,7 +29,7 @@ pub trait ProgressSink {
     fn record(&mut self, _: &Progress, _trace: &[Point]) {}
 
     /// Stores a checkpoint. False asks to be offered it again.
-    fn checkpoint(&mut self, _: &Solution) -> bool {
+    fn checkpoint(&mut self, _: &T) -> bool {
         true
     }
 }
@@ -53,72 +53,122 @@ pub struct Outcome {
     pub was_stopped: bool,
 }
 
-struct Supervisor<'a, K> {
-    sink: &'a mut K,
-    settings: &'a Settings,
+/// What a solver is to make: a plan, or a chain of them.
+pub(super) trait Goal {
+    /// As the solver hands it over.
+    type Claim: Send + 'static;
+    type Audited;
+
+    fn take_checkpoint(&self, monitor: &Monitor) -> Option<Self::Claim>;
+    fn audit(&self, claim: Self::Claim) -> Result<Self::Audited>;
+    /// A key by which the better sorts first: the unserved requests, the cost, and what breaks a tie.
+    fn rank(audited: &Self::Audited) -> (u64, Cost, usize);
+    /// Gives it the bound, if that applies. One above its cost is an error.
+    fn set_bound(audited: &mut Self::Audited, bound: Option<Cost>) -> Result<()>;
+}
+
+struct CheapestPlan<'a> {
     problem: Arc<Problem>,
-    monitor: Arc<Monitor>,
-    trace: Vec<Point>,
-    checkpoint: Option<Solution>,
-    /// Whether the sink has yet to take the checkpoint.
-    unstored: bool,
-    resumed: bool,
+    settings: &'a Settings,
+}
+
+impl Goal for CheapestPlan<'_> {
+    type Claim = Checkpoint;
+    type Audited = Solution;
+
+    fn take_checkpoint(&self, monitor: &Monitor) -> Option<Checkpoint> {
+        monitor.take_checkpoint()
+    }
+
+    fn audit(&self, Checkpoint { plan, figures }: Checkpoint) -> Result<Solution> {
+        let plan = audit::verify(self.problem.clone(), plan)?;
+        Ok(Solution { figures, ..Solution::made_here(plan, None, self.settings, Vec::new()) })
+    }
+
+    fn rank(Solution { plan, .. }: &Solution) -> (u64, Cost, usize) {
+        (plan.plan().unserved_requests(), plan.cost(), plan.plan().pipes.len())
+    }
+
+    fn set_bound(solution: &mut Solution, bound: Option<Cost>) -> Result<()> {
+        solution.bound = solution.plan.applicable(bound);
+        Ok(solution.plan.check_claims(None, bound)?)
+    }
 }
 
 impl SolverRun<'_> {
     /// Runs the solver to its end. On failure the sink has the last checkpoint; an outcome is the caller's to store.
     pub fn watch(self, sink: &mut impl ProgressSink) -> Result<Outcome> {
-        let (algorithm, params) = self.settings.prepare(&self.problem)?;
-        let checkpoint_every = Duration::try_from_secs_f64(self.checkpoint_seconds)?;
-        let monitor = Arc::new(Monitor::new(self.solving_budget(), self.started, checkpoint_every));
-        let problem = match &self.earlier {
+        let Self { problem, settings, started, checkpoint_seconds, earlier } = self;
+        let (algorithm, params) = settings.prepare(&problem)?;
+        let budget = solving_budget(settings.budget, std::slice::from_ref(&problem));
+        let monitor = Arc::new(Monitor::new(budget, started, Duration::try_from_secs_f64(checkpoint_seconds)?));
+        let to_solve = match &earlier {
             Some(earlier) => resume::warm_start(&monitor, algorithm, &earlier.plan, earlier.bound)?,
-            None => self.problem.clone(),
+            None => problem.clone(),
         };
-        Supervisor::new(self, sink, monitor.clone()).over(move || algorithm.run(&problem, &params, &monitor))
-    }
-
-    /// The solver's budget, less the time that auditing and writing a huge plan would overrun it by.
-    fn solving_budget(&self) -> Budget {
-        const SECONDS_PER_RECORD: f64 = 7e-6;
-        let (problem, budget) = (&self.problem, self.settings.budget);
-        let pipes = problem.demand_set().total_rate().bps() / problem.rules().line_rate().bps();
-        let afterwards = (2 * pipes + problem.demands().len() as u64) as f64 * SECONDS_PER_RECORD - GRACE.as_secs_f64();
-        Budget { time: budget.time.map(|time| time - afterwards.clamp(0.0, time / 2.0)), ..budget }
+        let earlier = earlier.map(|earlier| Solution {
+            figures: vec![OwnFigure::origin("the resumed run")],
+            ..Solution::made_here(earlier.plan, None, settings, Vec::new())
+        });
+        let Watched { best, progress, trace, was_stopped } =
+            Supervisor::new(CheapestPlan { problem, settings }, sink, monitor.clone(), earlier).over(move || {
+                Ok(Checkpoint { plan: algorithm.run(&to_solve, &params, &monitor)?, figures: monitor.figures() })
+            })?;
+        let progress = progress.ended_with(best.figures.clone());
+        Ok(Outcome { solution: Solution { trace, ..best }, progress, was_stopped })
     }
 }
 
-impl<'a, K: ProgressSink> Supervisor<'a, K> {
-    fn new(attempt: SolverRun<'a>, sink: &'a mut K, monitor: Arc<Monitor>) -> Self {
-        let SolverRun { problem, settings, earlier, .. } = attempt;
-        Self {
-            sink,
-            settings,
-            problem,
-            monitor,
-            trace: Vec::new(),
-            resumed: earlier.is_some(),
-            checkpoint: earlier.map(|earlier| Solution {
-                figures: vec![OwnFigure::origin("the resumed run")],
-                ..Solution::made_here(earlier.plan, None, settings, Vec::new())
-            }),
-            unstored: false,
-        }
+/// A solver's budget, less the time that auditing and writing huge plans for these problems would overrun it by.
+pub(super) fn solving_budget(budget: Budget, problems: &[Arc<Problem>]) -> Budget {
+    const SECONDS_PER_RECORD: f64 = 7e-6;
+    let records = |problem: &Arc<Problem>| {
+        let pipes = problem.demand_set().total_rate().bps() / problem.rules().line_rate().bps();
+        2 * pipes + problem.demands().len() as u64
+    };
+    let afterwards = problems.iter().map(records).sum::<u64>() as f64 * SECONDS_PER_RECORD - GRACE.as_secs_f64();
+    Budget { time: budget.time.map(|time| time - afterwards.clamp(0.0, time / 2.0)), ..budget }
+}
+
+pub(super) struct Watched<T> {
+    pub best: T,
+    pub progress: Progress,
+    pub trace: Vec<Point>,
+    pub was_stopped: bool,
+}
+
+pub(super) struct Supervisor<'a, G: Goal, K> {
+    goal: G,
+    sink: &'a mut K,
+    monitor: Arc<Monitor>,
+    trace: Vec<Point>,
+    checkpoint: Option<G::Audited>,
+    /// Whether the sink has yet to take the checkpoint.
+    unstored: bool,
+    resumed: bool,
+}
+
+impl<'a, G: Goal, K: ProgressSink<G::Audited>> Supervisor<'a, G, K> {
+    /// Nothing worse than `earlier` is taken.
+    pub fn new(goal: G, sink: &'a mut K, monitor: Arc<Monitor>, earlier: Option<G::Audited>) -> Self {
+        let resumed = earlier.is_some();
+        Self { goal, sink, monitor, trace: Vec::new(), checkpoint: earlier, unstored: false, resumed }
     }
 
-    fn over(mut self, solve: impl FnOnce() -> Solved + Send + 'static) -> Result<Outcome> {
+    pub fn over(
+        mut self,
+        solve: impl FnOnce() -> Result<G::Claim, Failure> + Send + 'static,
+    ) -> Result<Watched<G::Audited>> {
         let (sender, receiver) = mpsc::channel();
         std::thread::Builder::new().name("solver".into()).spawn(move || sender.send(solve()).ok())?;
-        let solution = self.wait(&receiver);
-        if let Some(complete) = solution.as_ref().ok().filter(|solution| solution.plan.plan().is_complete()) {
-            self.monitor.improved(complete.plan.cost());
+        let best = self.wait(&receiver);
+        if let Ok((0, cost, _)) = best.as_ref().map(G::rank) {
+            self.monitor.improved(cost);
         }
         let progress = self.collect(true);
-        let solution = solution.inspect_err(|_| self.sink.record(&progress, &self.trace))?;
-        solution.plan.check_claims(None, progress.bound)?;
-        let solution = Solution { bound: solution.plan.applicable(progress.bound), trace: self.trace, ..solution };
-        let progress = progress.ended_with(solution.figures.clone());
-        Ok(Outcome { solution, progress, was_stopped: self.monitor.was_stopped() })
+        let mut best = best.inspect_err(|_| self.sink.record(&progress, &self.trace))?;
+        G::set_bound(&mut best, progress.bound)?;
+        Ok(Watched { best, progress, trace: self.trace, was_stopped: self.monitor.was_stopped() })
     }
 
     fn collect(&mut self, last: bool) -> Progress {
@@ -127,14 +177,14 @@ impl<'a, K: ProgressSink> Supervisor<'a, K> {
         progress
     }
 
-    fn wait(&mut self, solver: &mpsc::Receiver<Solved>) -> Result<Solution> {
+    fn wait(&mut self, solver: &mpsc::Receiver<Result<G::Claim, Failure>>) -> Result<G::Audited> {
         let (mut give_up, mut next_record) = (None, Instant::now());
         loop {
             match solver.recv_timeout(TICK) {
-                Ok(Ok(plan)) => {
-                    let solution = self.audit(Checkpoint { plan, figures: self.monitor.figures() })?;
-                    let is_worse = self.is_worse(&solution);
-                    return Ok(self.checkpoint.take().filter(|_| is_worse).unwrap_or(solution));
+                Ok(Ok(claim)) => {
+                    let last = self.audit(claim)?;
+                    let is_worse = self.is_worse(&last);
+                    return Ok(self.checkpoint.take().filter(|_| is_worse).unwrap_or(last));
                 }
                 Ok(Err(failure)) => return self.store_checkpoint().and(Err(failure.into())),
                 Err(RecvTimeoutError::Disconnected) => {
@@ -163,25 +213,22 @@ impl<'a, K: ProgressSink> Supervisor<'a, K> {
         }
     }
 
-    fn audit(&self, Checkpoint { plan, figures }: Checkpoint) -> Result<Solution> {
-        let plan = audit::verify(self.problem.clone(), plan)
-            .map_err(|broken| anyhow!("{broken}; this is a bug in the solver, please report it"))?;
-        Ok(Solution { figures, ..Solution::made_here(plan, None, self.settings, Vec::new()) })
+    fn audit(&self, claim: G::Claim) -> Result<G::Audited> {
+        self.goal.audit(claim).map_err(|broken| anyhow!("{broken}; this is a bug in the solver, please report it"))
     }
 
-    fn is_worse(&self, solution: &Solution) -> bool {
-        let rank = |solution: &Solution| resume::rank(&solution.plan);
-        self.resumed && self.checkpoint.as_ref().is_some_and(|best| rank(solution) > rank(best))
+    fn is_worse(&self, latest: &G::Audited) -> bool {
+        self.resumed && self.checkpoint.as_ref().is_some_and(|best| G::rank(latest) > G::rank(best))
     }
 
     fn store_checkpoint(&mut self) -> Result<()> {
-        let latest = self.monitor.take_checkpoint().map(|checkpoint| self.audit(checkpoint)).transpose()?;
+        let latest = self.goal.take_checkpoint(&self.monitor).map(|claim| self.audit(claim)).transpose()?;
         if let Some(latest) = latest.filter(|latest| !self.is_worse(latest)) {
             (self.checkpoint, self.unstored) = (Some(latest), true);
         }
-        if let Some(solution) = self.checkpoint.as_mut().filter(|_| self.unstored) {
-            solution.bound = solution.plan.applicable(self.monitor.bound());
-            self.unstored = !self.sink.checkpoint(solution);
+        if let Some(best) = self.checkpoint.as_mut().filter(|_| self.unstored) {
+            G::set_bound(best, self.monitor.bound())?;
+            self.unstored = !self.sink.checkpoint(best);
         }
         Ok(())
     }
@@ -190,7 +237,6 @@ impl<'a, K: ProgressSink> Supervisor<'a, K> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::domain::Plan;
     use crate::testing::{problem, solved};
 
     #[test]
@@ -206,16 +252,14 @@ mod tests {
         let monitor = Arc::new(Monitor::new(budget, Instant::now(), Duration::ZERO));
         let stuck = || {
             let (_held, never) = mpsc::channel();
-            let attempt = SolverRun {
-                problem: problem.clone(),
-                settings: &settings,
-                started: Instant::now(),
-                checkpoint_seconds: 0.0,
-                earlier: None,
-            };
-            Supervisor::new(attempt, &mut (), monitor.clone())
-                .over(move || never.recv().unwrap_or(Ok(Plan::default())))
-                .map(|outcome| (outcome.solution.plan.plan().clone(), outcome.solution.figures))
+            Supervisor::new(
+                CheapestPlan { problem: problem.clone(), settings: &settings },
+                &mut (),
+                monitor.clone(),
+                None,
+            )
+            .over(move || never.recv().unwrap_or(Err(Failure(String::new()))))
+            .map(|Watched { best, .. }| (best.plan.plan().clone(), best.figures))
         };
         assert!(stuck().unwrap_err().to_string().contains("allow more"));
         let checkpoint = solved(&problem, "direct", "").plan().clone();

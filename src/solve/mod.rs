@@ -34,6 +34,9 @@ pub use settings::Settings;
 
 use crate::domain::{Cost, InputResult, Model, Problem, did_you_mean, refuse};
 
+/// The algorithm of a plan that was made together with those of other periods. No search of one period would give it.
+pub const LOOK_AHEAD: &str = "look-ahead";
+
 /// A model's algorithms, with its default first.
 pub fn algorithms_of(model: Model) -> impl Iterator<Item = &'static Algorithm> + Clone {
     let family = match model {
@@ -51,13 +54,17 @@ pub fn find(model: Model, name: Option<&str>) -> InputResult<&'static Algorithm>
     let names: Vec<&str> = known.clone().map(|algorithm| algorithm.name).collect();
     match (known.find(|algorithm| name.is_none_or(|name| name == algorithm.name)), name) {
         (Some(algorithm), _) => Ok(algorithm),
+        (None, Some(LOOK_AHEAD)) => refuse!(
+            "{LOOK_AHEAD} plans several periods at once; use `series --look-ahead`, rerun the run that looked ahead, or \
+             choose an algorithm for this period alone"
+        ),
         (None, Some(name)) => refuse!("the {model} model has no algorithm \"{name}\"; {}", did_you_mean(name, names)),
         (None, None) => refuse!("no algorithm solves the {model} model; choose another model"),
     }
 }
 
 /// A lower bound that holds for every plan and takes no time to speak of.
-fn instant_bound(problem: &Problem) -> Option<Cost> {
+pub fn instant_bound(problem: &Problem) -> Option<Cost> {
     match problem.rules().model {
         Model::Ports | Model::Wavelengths | Model::Equipment => Some(grooming::instant_bound(problem)),
         Model::Layers => layers::instant_bound(problem),

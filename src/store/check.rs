@@ -146,6 +146,11 @@ impl Catalog {
             return Ok(());
         }
         let run = self.run(id)?;
+        if let Some((look_ahead, listed)) = run.look_ahead.as_ref().zip(run.result()) {
+            let held = self.chain(&run, &self.horizon(&run, look_ahead)?)?.map(|it| (it.cost, it.unserved()));
+            ensure!(held == Some((listed.cost, listed.unserved)), "its chain of plans is not the one that is listed");
+            return self.trace(id).map(drop);
+        }
         let Some(listed) = run.plan else {
             ensure!(run.status != RunStatus::Done, "it is done, but its plan is gone");
             return self.trace(id).map(drop);

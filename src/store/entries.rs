@@ -334,7 +334,9 @@ impl Catalog {
         let mut query = self.db.prepare_cached(
             "SELECT id FROM runs WHERE network IN (SELECT id FROM revisions WHERE entry = ?1)
                                     OR demands IN (SELECT id FROM revisions WHERE entry = ?1)
-                                    OR equipment IN (SELECT id FROM revisions WHERE entry = ?1) ORDER BY id",
+                                    OR equipment IN (SELECT id FROM revisions WHERE entry = ?1)
+                                    OR id IN (SELECT run FROM periods JOIN revisions r ON r.id = demands WHERE entry = ?1)
+             ORDER BY id",
         )?;
         Ok(query.query_map([entry.revision.entry.0], |row| row.get(0).map(RunId))?.collect::<Result<_, _>>()?)
     }

@@ -6,6 +6,7 @@ use std::path::Path;
 use anyhow::{Context, Result};
 
 use super::{Catalog, Entry, Kind, Run, RunId};
+use crate::analysis::series::Series;
 use crate::analysis::{Cuts, lightpaths_as_demands};
 use crate::audit::Audited;
 use crate::domain::Rules;
@@ -55,6 +56,12 @@ impl Catalog {
         run.base.filter(|_| format != Format::Json).map(|base| self.labelled(&self.run(base.plan)?, cuts)).transpose()
     }
 
+    /// The series that a plan is shown in. A plan file has none, and a damaged plan of it must not keep the others in.
+    pub fn series_to_export(&self, run: &Run, format: Format) -> Option<Series> {
+        let is_wanted = format != Format::Json && (run.base.is_some() || run.is_period());
+        is_wanted.then(|| self.series(&self.runs().ok()?, run.id).ok()?)?
+    }
+
     /// Writes a plan, or the last of several with their comparison.
     pub fn export_plans(
         &self,
@@ -81,7 +88,8 @@ impl Catalog {
             [] => self.labelled_base(&subject, target.format, cuts)?.into_iter().collect(),
             _ => others.iter().map(|&id| self.labelled(&self.run(id)?, cuts)).collect::<Result<_>>()?,
         };
-        let plans = Plans::new(others, self.labelled(&subject, cuts)?);
+        let plans = Plans::new(others, self.labelled(&subject, cuts)?)
+            .in_series(self.series_to_export(&subject, target.format));
         Ok(target.write(Content::Plans(&plans), &[self.path()], &mut io::sink())?)
     }
 

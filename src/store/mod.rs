@@ -11,12 +11,14 @@ pub mod export;
 mod installed;
 mod intake;
 mod labels;
+mod look_ahead;
 mod open;
 mod orphans;
 mod plans;
 mod run;
 mod runs;
 mod samples;
+mod series;
 mod sharing;
 pub mod studies;
 #[cfg(test)]
@@ -37,6 +39,7 @@ pub use entries::{Entry, Filing, Kind, Naming, Revision, RevisionId, entries_tab
 pub use error::StoreError;
 pub use installed::Inventory;
 pub use intake::{Home, Import, ImportPreview, Imported, Loaded, as_file};
+pub use look_ahead::{Chain, LookAhead};
 pub use run::{BaseRun, NewRun, PlanSummary, Run, RunId, RunStatus};
 pub use samples::sample_equipment;
 pub use sharing::user;

@@ -20,6 +20,7 @@ impl Catalog {
     pub fn with_base(&self, problem: Problem, base: Option<BaseRun>) -> Result<Problem> {
         let Some(BaseRun { plan, max_moves }) = base else { return Ok(problem) };
         let base = self.run(plan)?;
+        base.check_is_one_plan()?;
         problem.rules().check_base(&base.settings.rules)?;
         let sql = "SELECT body FROM plans WHERE id = ?";
         let body = self.query(|| self.db.query_row(sql, [plan.0], |row| from_json(row, "body")).optional())?;
@@ -47,29 +48,33 @@ impl Catalog {
         plan.check_claims(None, bound)?;
         let body = serde_json::to_string(record)?;
         let unserved = plan.plan().unserved_requests() as i64;
+        let moved = plan.problem().base().map(|base| audit::base::moves(base, plan.plan()) as i64);
         self.write(|| {
             self.db.execute(
-                "INSERT INTO plans (id, cost, bound, unserved, version, body) VALUES (?1, ?2, ?3, ?4, ?5, ?6)
-                 ON CONFLICT DO UPDATE SET cost = ?2, bound = ?3, unserved = ?4, version = ?5, body = ?6",
-                params![id.0, plan.cost(), plan.applicable(bound), unserved, env!("CARGO_PKG_VERSION"), body],
+                "INSERT INTO plans (id, cost, bound, unserved, version, body, moved) VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7)
+                 ON CONFLICT DO UPDATE SET cost = ?2, bound = ?3, unserved = ?4, version = ?5, body = ?6, moved = ?7",
+                params![id.0, plan.cost(), plan.applicable(bound), unserved, env!("CARGO_PKG_VERSION"), body, moved],
             )?;
             Ok(())
         })
     }
 
-    /// Gives a new run the plan of an earlier one on the same problem, as its first checkpoint.
+    /// Gives a new run the plan, or the chain, of an earlier one on the same input, as its first checkpoint.
     pub fn hand_on_checkpoint(&self, from: RunId, to: RunId) -> Result<()> {
         self.write(|| {
-            self.run(from)?;
+            // A bound may rest on the limit on moves.
+            let bound_holds = self.run(from)?.base == self.run(to)?.base;
             self.db.execute("UPDATE runs SET resumes = ? WHERE id = ?", [from.0, to.0])?;
-            let copy = "INSERT INTO plans (id, cost, bound, unserved, version, body)
-                        SELECT ?, cost, bound, unserved, version, body FROM plans WHERE id = ?";
-            Ok(self.db.execute(copy, [to.0, from.0]).map(drop)?)
+            let copy = "INSERT INTO plans (id, cost, bound, unserved, version, body, moved)
+                        SELECT ?, cost, iif(?, bound, NULL), unserved, version, body, moved FROM plans WHERE id = ?";
+            self.db.execute(copy, params![to.0, bound_holds, from.0])?;
+            self.hand_on_chain(from, to)
         })
     }
 
     /// A run's plan. One that fails the audit gives its [`Violations`](audit::Violations) as the error.
     pub fn solution(&self, run: &Run) -> Result<Solution> {
+        run.check_is_one_plan()?;
         let read = |row: &rusqlite::Row| {
             Ok((from_json::<PlanRecord>(row, "body")?, row.get("cost")?, row.get("bound")?, row.get("version")?))
         };

@@ -5,11 +5,11 @@ use std::{fmt, str::FromStr};
 
 use serde::Serialize;
 
-use super::{Entry, Revision, RevisionId};
+use super::{Entry, LookAhead, Revision, RevisionId};
 use crate::audit::Figure;
 use crate::domain::{Cost, InputError, MaxMoves, refuse};
 use crate::report::cost_and_unserved;
-use crate::solve::{Progress, Settings};
+use crate::solve::{LOOK_AHEAD, Progress, Settings};
 
 /// The number of a run, and of its plan.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize)]
@@ -122,6 +122,10 @@ pub struct Run {
     pub progress: Progress,
     /// The stored plan: a checkpoint while the run lasts.
     pub plan: Option<PlanSummary>,
+    /// The live requests of its base that the plan moves, if that was recorded.
+    pub moved: Option<u64>,
+    /// What it has in place of a plan, if it plans several periods together.
+    pub look_ahead: Option<LookAhead>,
 }
 
 impl Run {
@@ -129,6 +133,7 @@ impl Run {
     pub fn label(&self) -> String {
         match (&self.name, self.base) {
             (Some(name), _) => format!("{} {name}", self.id),
+            (None, _) if self.look_ahead.is_some() => format!("{} {LOOK_AHEAD}", self.id),
             (None, Some(base)) => format!("{} on {}", self.id, base.plan),
             (None, None) => format!("{} {}", self.id, self.settings.algorithm),
         }
@@ -147,12 +152,38 @@ impl Run {
     }
 
     pub fn solves_the_same_as(&self, other: &Self) -> bool {
-        (self.network.id, self.demands.id, &self.settings.rules)
-            == (other.network.id, other.demands.id, &other.settings.rules)
+        let horizon = |run: &Self| run.look_ahead.as_ref().map(|it| (it.terms, it.forecasts.clone(), run.base));
+        (self.network.id, self.demands.id, &self.settings.rules, horizon(self))
+            == (other.network.id, other.demands.id, &other.settings.rules, horizon(other))
+    }
+
+    /// Whether its plan was made together with those of other periods.
+    pub fn is_period(&self) -> bool {
+        self.settings.algorithm == LOOK_AHEAD
+    }
+
+    /// The demands of the periods after its first.
+    pub fn later_forecasts(&self) -> impl Iterator<Item = &Revision> {
+        self.look_ahead.iter().flat_map(|it| it.forecasts.iter().skip(1))
+    }
+
+    /// How many periods it plans. Its time and iterations are those of each.
+    pub fn periods(&self) -> u64 {
+        1 + self.later_forecasts().count() as u64
+    }
+
+    /// The figures of its stored plan, or of its chain.
+    pub fn result(&self) -> Option<PlanSummary> {
+        self.plan.or_else(|| self.look_ahead.as_ref()?.best)
+    }
+
+    /// One of its costs, rounded if it is a discounted sum.
+    pub fn shown(&self, cost: Cost) -> Cost {
+        if self.look_ahead.is_some() { cost.rounded() } else { cost }
     }
 
     pub fn inputs(&self) -> impl Iterator<Item = &Revision> {
-        [&self.network, &self.demands].into_iter().chain(&self.equipment)
+        [&self.network, &self.demands].into_iter().chain(&self.equipment).chain(self.later_forecasts())
     }
 
     pub fn uses(&self, entry: &Entry) -> bool {
@@ -168,22 +199,30 @@ impl Run {
         origin
     }
 
+    fn exact_cost(&self) -> Option<Cost> {
+        self.progress.best.filter(|_| self.status.is_active()).or(self.result().map(|plan| plan.cost))
+    }
+
     /// The best cost: as the solver reports it while it runs, and as audited afterwards.
     pub fn cost(&self) -> Option<Cost> {
-        self.progress.best.filter(|_| self.status.is_active()).or(self.plan.map(|plan| plan.cost))
+        self.exact_cost().map(|cost| self.shown(cost))
     }
 
     /// The best cost, as people are shown it.
     pub fn cost_figure(&self) -> Figure {
-        self.plan.filter(|_| self.is_incomplete()).map_or(self.cost().into(), PlanSummary::figure)
+        let figure = |plan: PlanSummary| PlanSummary { cost: self.shown(plan.cost), ..plan }.figure();
+        self.result().filter(|_| self.is_incomplete()).map_or(self.cost().into(), figure)
     }
 
     pub fn bound(&self) -> Option<Cost> {
-        self.plan.filter(|_| !self.status.is_active()).map_or(self.progress.bound, |plan| plan.bound)
+        let bound =
+            self.result().filter(|_| !self.status.is_active()).map_or(self.progress.bound, |plan| plan.bound)?;
+        Some(if self.look_ahead.is_some() { bound.rounded_below(self.exact_cost()) } else { bound })
     }
 
     pub fn is_incomplete(&self) -> bool {
-        self.plan.is_some_and(|plan| plan.unserved > 0) && (self.progress.best.is_none() || !self.status.is_active())
+        self.result().is_some_and(|plan| plan.unserved > 0)
+            && (self.progress.best.is_none() || !self.status.is_active())
     }
 
     /// The status, and what must be known beside it.
@@ -203,10 +242,11 @@ impl Run {
     }
 
     /// The share of its budget, or of its work, that a running solver has got through.
-    pub fn share_done(settings: &Settings, progress: &Progress) -> f64 {
-        let by_time = settings.budget.time.map(|time| progress.seconds / time);
+    pub fn share_done(&self, progress: &Progress) -> f64 {
+        let (budget, periods) = (self.settings.budget, self.periods() as f64);
+        let by_time = budget.time.map(|time| progress.seconds / time / periods);
         let by_iterations =
-            settings.budget.iterations.map(|most| progress.status.iteration as f64 / most.max(1) as f64);
+            budget.iterations.map(|most| progress.status.iteration as f64 / most.max(1) as f64 / periods);
         [by_time, by_iterations, progress.status.done].into_iter().flatten().fold(0.0, f64::max).min(1.0)
     }
 }

@@ -7,7 +7,9 @@ use rusqlite::types::{Assign, FromSql, FromSqlError, FromSqlResult, ValueRef};
 use rusqlite::{OptionalExtension, Row, ToSql, params};
 
 use super::entries::EntryId;
-use super::{BaseRun, Catalog, NewRun, PlanSummary, Revision, RevisionId, Run, RunId, RunStatus, from_json, now};
+use super::{
+    BaseRun, Catalog, LookAhead, NewRun, PlanSummary, Revision, RevisionId, Run, RunId, RunStatus, from_json, now,
+};
 use crate::domain::text::some_of;
 use crate::domain::{Cost, MaxMoves, refuse};
 use crate::solve::{Partial, Point, Progress};
@@ -41,11 +43,16 @@ impl FromSql for Cost {
 }
 
 const SELECT: &str = "
-    SELECT runs.*, p.cost, p.bound, p.unserved,
+    SELECT runs.*, p.cost, p.bound, p.unserved, p.moved,
+           l.terms, l.cost AS chain_cost, l.bound AS chain_bound, l.unserved AS chain_unserved,
+           CASE WHEN l.run IS NOT NULL THEN (
+               SELECT json_group_array(json_array(r.id, r.entry, e.name, r.number, t.plan) ORDER BY t.number)
+               FROM periods t JOIN revisions r ON r.id = t.demands JOIN entries e ON e.id = r.entry WHERE t.run = l.run
+           ) END AS periods,
            n.entry AS network_entry, ne.name AS network_name, n.number AS network_number,
            d.entry AS demands_entry, de.name AS demands_name, d.number AS demands_number,
            q.entry AS equipment_entry, qe.name AS equipment_name, q.number AS equipment_number
-    FROM runs LEFT JOIN plans p ON p.id = runs.id
+    FROM runs LEFT JOIN plans p ON p.id = runs.id LEFT JOIN look_aheads l ON l.run = runs.id
     JOIN revisions n ON n.id = runs.network JOIN entries ne ON ne.id = n.entry
     JOIN revisions d ON d.id = runs.demands JOIN entries de ON de.id = d.entry
     LEFT JOIN revisions q ON q.id = runs.equipment LEFT JOIN entries qe ON qe.id = q.entry";
@@ -80,6 +87,8 @@ fn run_from(row: &Row) -> rusqlite::Result<Run> {
         error: row.get("error")?,
         progress: from_json::<Option<Progress>>(row, "live")?.unwrap_or_default(),
         plan: row.get::<_, Option<Cost>>("cost")?.map(plan).transpose()?,
+        moved: row.get::<_, Option<i64>>("moved")?.map(i64::unsigned_abs),
+        look_ahead: LookAhead::from_row(row)?,
     })
 }
 

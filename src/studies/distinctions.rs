@@ -8,7 +8,7 @@ use super::{Results, equipment_figures};
 use crate::audit::Figure;
 use crate::config::Config;
 use crate::domain::text::counted;
-use crate::domain::{MaxMoves, Model, RULE_KEYS, Rules};
+use crate::domain::{MaxMoves, Model, Percent, RULE_KEYS, Rules};
 use crate::solve::{self, Params};
 use crate::store::studies::{Study, StudyId};
 use crate::store::{Catalog, Entry, Kind, RevisionId, Run, RunId};
@@ -28,7 +28,14 @@ impl Distinction {
             MaxMoves(None) => format!("on {}, all moves", base.plan),
         });
         let settings: Vec<String> = self.settings.iter().map(|(name, value)| format!("{name}={value}")).collect();
-        let parts = base.into_iter().chain(run.resumes.map(|earlier| format!("resumes {earlier}")));
+        let ahead = run.look_ahead.as_ref().map(|it| {
+            let moves = Some(it.terms.max_moves).filter(|&most| most != MaxMoves::NONE && run.base.is_none());
+            let fall = Some(it.terms.price_fall).filter(|&fall| fall != Percent::ZERO);
+            let mut text = format!("{} periods ahead at {}%", it.forecasts.len(), it.terms.discount);
+            text.extend(fall.map(|fall| format!(", prices -{fall}%")));
+            text + &moves.map(|most| format!(", {most} moves")).unwrap_or_default()
+        });
+        let parts = ahead.into_iter().chain(base).chain(run.resumes.map(|earlier| format!("resumes {earlier}")));
         Vec::from_iter(parts.chain((!settings.is_empty()).then(|| settings.join(" ")))).join(", ")
     }
 }
@@ -49,7 +56,9 @@ pub fn distinctions(catalog: &Catalog, config: &Config, runs: &[Run], studies: &
         prices: HashMap::new(),
     };
     for run in runs {
-        all.entry(run.id).or_insert_with(|| Distinction { study: None, settings: usual.departures(run) });
+        // A period's settings are those of the run that planned it, but for its fallen prices.
+        let mut settings = || if run.is_period() { Vec::new() } else { usual.departures(run) };
+        all.entry(run.id).or_insert_with(|| Distinction { study: None, settings: settings() });
     }
     Ok(all)
 }

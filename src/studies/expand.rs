@@ -216,8 +216,15 @@ impl<'a> Expansion<'a> {
                         Settings { rules: rules.clone(), algorithm: algorithm.name.into(), parameters, budget };
                     let base = self.sources.base.as_ref().map(|base| (base.source.clone(), max_moves));
                     let (network, demands) = (input.network.clone(), input.demands.clone());
-                    let spec =
-                        RunSpec { network, demands, equipment: None, settings: settings.clone(), base, out: None };
+                    let spec = RunSpec {
+                        network,
+                        demands,
+                        equipment: None,
+                        settings: settings.clone(),
+                        base,
+                        out: None,
+                        later: None,
+                    };
                     Ok((settings, spec.check(self.sources.catalog)?))
                 };
                 let (settings, spec) = self.locate(checked(), &[place, &point, &params])?;

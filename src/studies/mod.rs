@@ -9,7 +9,7 @@ mod figures;
 pub mod file;
 mod grid;
 mod launch;
-mod list;
+pub mod list;
 mod queue;
 mod results;
 mod rules;

@@ -1,17 +1,13 @@
-//! A series of forecasts, each planned on the plan before it and, for comparison, from scratch.
+//! A series of forecasts, each planned on the plan before it: one by one, or all together.
 
 use std::sync::Arc;
 
 use anyhow::Result;
 
-use crate::analysis::WorkOrder;
-use crate::audit::{Figure, Measure};
+use crate::analysis::{MOST_PERIODS, Terms};
 use crate::domain::{DemandSet, MaxMoves, refuse};
-use crate::report::{Table, table};
-use crate::runs::{BaseSource, RunSpec};
-use crate::store::{Catalog, Filing, Home, Loaded, Naming, Run, RunId, RunStatus};
-
-const MOST_PERIODS: u32 = 50;
+use crate::runs::{BaseSource, LaterPeriods, RunSpec};
+use crate::store::{Catalog, Filing, Home, Loaded, Naming, RunId};
 
 pub(super) fn name_of(home: &Home) -> &str {
     match home {
@@ -23,8 +19,8 @@ pub(super) fn name_of(home: &Home) -> &str {
 
 /// The forecasts that follow from `percent` growth per period.
 pub fn grown(demands: &Loaded<DemandSet>, percent: f64, periods: u32) -> Result<Vec<Loaded<DemandSet>>> {
-    if !(-99.0..=1000.0).contains(&percent) || !(1..=MOST_PERIODS).contains(&periods) {
-        refuse!("give a growth from -99 to 1000 percent, and 1 to {MOST_PERIODS} periods");
+    if !(-99.0..=1000.0).contains(&percent) || !(1..MOST_PERIODS).contains(&(periods as usize)) {
+        refuse!("give a growth from -99 to 1000 percent, and 1 to {} periods", MOST_PERIODS - 1);
     }
     let name = name_of(&demands.home);
     let period = |period: u32| {
@@ -62,49 +58,7 @@ pub fn enqueue(
     })
 }
 
-/// A run's ancestors and the run itself, oldest first.
-pub fn lineage(runs: &[Run], id: RunId) -> Vec<&Run> {
-    let find = |id: RunId| runs.iter().find(|run| run.id == id);
-    let mut line: Vec<&Run> = std::iter::successors(find(id), |run| find(run.base?.plan)).collect();
-    line.reverse();
-    line
-}
-
-/// Cost and work per period up to a plan, beside the cheapest plan from scratch that the catalogue has for the same input.
-pub fn periods_table(catalog: &Catalog, runs: &[Run], id: RunId) -> Result<Table> {
-    let (mut periods, mut previous) = (Vec::new(), None);
-    for run in lineage(runs, id) {
-        let is_rival =
-            |other: &&Run| other.base.is_none() && other.solves_the_same_as(run) && other.status != RunStatus::Running;
-        let complete = |other: &Run| other.plan.filter(|plan| plan.unserved == 0).map(|plan| plan.cost);
-        let mut rivals: Vec<_> =
-            runs.iter().filter(is_rival).filter_map(|other| Some((complete(other)?, other))).collect();
-        rivals.sort_by_key(|&(cost, _)| cost);
-        // A plan that came from a file may have a base that the catalogue lacks, and then has not paid for all.
-        let pays_for_all = |other: &Run| {
-            !other.settings.rules.model.assigns_slots()
-                || catalog.solution(other).is_ok_and(|solution| solution.plan.problem().base().is_none())
-        };
-        let afresh = Figure::from(rivals.into_iter().find(|(_, other)| pays_for_all(other)).map(|(cost, _)| cost));
-        let plan = run.plan.map(|_| catalog.solution(run)).transpose()?.map(|solution| solution.plan);
-        let work = previous.as_ref().zip(plan.as_ref()).map(|(old, new)| WorkOrder::between(old, new).totals());
-        // What is still to pay is not comparable with a plan afresh, which pays for everything.
-        let with_owned = plan.as_ref().and_then(|plan| Measure::CostWithOwned.find_in(&plan.totals(None)));
-        periods.push((run, Figure::from(run.plan.map(|plan| plan.cost)), with_owned, afresh, work.unwrap_or_default()));
-        previous = plan;
-    }
-    let is_priced = periods.iter().any(|(_, _, with_owned, ..)| with_owned.is_some());
-    let table = table! { for (run, cost, with_owned, afresh, work) in periods;
-        id "Plan" => run.id,
-        demands "Demands" => run.demands.to_string(),
-        cost "Cost" => cost.clone(),
-        cost_with_owned "With owned" => with_owned.clone().unwrap_or(cost.clone()),
-        afresh "Afresh" => afresh.clone(),
-        extra "Extra" => with_owned.unwrap_or(cost.clone()).less(&afresh),
-        buy "Buy" => Measure::PortsToBuy.find_in(&work),
-        freed "Freed" => Measure::PortsFreed.find_in(&work),
-        moved "Moved" => Measure::RequestsToMove.find_in(&work),
-        status "State" => run.state(),
-    };
-    Ok(if is_priced { table } else { table.without(&["cost_with_owned"]) })
+/// One run like `pattern` that plans all the forecasts together.
+pub fn looking_ahead(pattern: RunSpec, mut forecasts: Vec<Loaded<DemandSet>>, terms: Terms) -> RunSpec {
+    RunSpec { demands: forecasts.remove(0), later: Some(LaterPeriods { forecasts, terms }), ..pattern }
 }

@@ -30,13 +30,17 @@ impl Context<'_> {
 
     /// The shell command that makes a run again.
     pub fn command_of(&self, run: &Run) -> String {
-        let Some((network, demands)) = self.live_reference(&run.network).zip(self.live_reference(&run.demands)) else {
+        if let Some(series) = super::series::command_of(run, self) {
+            return series;
+        }
+        let named = self.live_reference(&run.network).zip(self.live_reference(&run.demands));
+        let Some((network, demands)) = named.filter(|_| run.look_ahead.is_none()) else {
             let db = self.db.iter().filter_map(|db| Some(format!(" --db {}", shlex::try_quote(db).ok()?)));
             return format!("waveloom rerun {}{}", run.id.0, db.collect::<String>());
         };
         let inputs = [("network".into(), network), ("demands".into(), demands)].into_iter();
         let inputs = inputs.chain(run.base.into_iter().flat_map(BaseRun::options)).collect();
-        self.command(inputs, self.equipment_of(run).as_deref(), &run.settings)
+        self.command("solve", inputs, self.equipment_of(run).as_deref(), &run.settings)
     }
 
     /// What names a run's equipment list today, unless that has been deleted.
@@ -45,7 +49,13 @@ impl Context<'_> {
     }
 
     /// The shell command for a run on these inputs.
-    pub fn command(&self, mut inputs: Vec<(String, String)>, equipment: Option<&str>, settings: &Settings) -> String {
+    pub fn command(
+        &self,
+        verb: &str,
+        mut inputs: Vec<(String, String)>,
+        equipment: Option<&str>,
+        settings: &Settings,
+    ) -> String {
         // What an earlier revision holds is not at hand, and so the command spells it out.
         let equipment = equipment.filter(|_| settings.rules.model.assigns_slots());
         let list =
@@ -54,7 +64,8 @@ impl Context<'_> {
         let plain = inputs
             .into_iter()
             .map(|(option, value)| if option == "base" { (option, value.replace('#', "")) } else { (option, value) });
-        command::solve(
+        command::planning(
+            verb,
             plain.chain(self.db.clone().map(|db| ("db".into(), db))).collect(),
             list.as_ref(),
             settings,

@@ -9,7 +9,7 @@ use super::catalogue::file;
 use super::context::Context;
 use crate::console::message::{Request, StudyRequest};
 use crate::report::export::{Format, Plans};
-use crate::report::tables_of;
+use crate::report::{SERIES_TABLES, tables_of};
 use crate::store::export::PlanPart;
 use crate::store::{Entry, Kind, RunId};
 
@@ -70,8 +70,14 @@ pub fn plans(form: &mut Builder, context: &Context, plans: &[RunId]) -> Option<R
         if let Some(run) = subject.filter(|_| matches!(format, Format::Csv | Format::Xlsx)) {
             let own = tables_of(run.settings.rules.model).map(|table| table.name);
             let of_several = Plans::comparison_tables().filter(|_| plans.len() > 1 || run.base.is_some());
-            let parts =
-                [WHOLE].into_iter().chain(own).chain(of_several).chain((plans.len() == 1).then_some(LIGHTPATHS));
+            let of_series =
+                SERIES_TABLES.iter().map(|(name, _)| *name).filter(|_| run.base.is_some() || run.is_period());
+            let parts = [WHOLE]
+                .into_iter()
+                .chain(own)
+                .chain(of_several)
+                .chain(of_series)
+                .chain((plans.len() == 1).then_some(LIGHTPATHS));
             let help = "All tables or one; or the plan's lightpaths as a demand set, for the layers model.";
             part = match &*form.choice("table", "", parts, help) {
                 WHOLE => PlanPart::Whole,

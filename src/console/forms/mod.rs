@@ -11,6 +11,7 @@ mod field;
 mod label;
 mod preview;
 mod run;
+mod series;
 mod settings;
 mod study;
 
@@ -34,7 +35,8 @@ pub enum Purpose {
     Run,
     Rerun(Box<Run>),
     Build(Box<Run>),
-    Series(Box<Run>),
+    /// On a plan, or like a run that looked ahead, if one is given.
+    Series(Option<Box<Run>>),
     Import,
     Adopt,
     Reserve,
@@ -150,8 +152,8 @@ impl Form {
             Purpose::NoteRuns(runs) => label::runs(builder, runs),
             Purpose::Backup => export::backup(builder),
             Purpose::Rerun(earlier) => run::rerun(builder, context, earlier),
-            Purpose::Build(base) => run::build(builder, context, base, false),
-            Purpose::Series(base) => run::build(builder, context, base, true),
+            Purpose::Build(base) => run::build(builder, context, base),
+            Purpose::Series(from) => series::form(builder, context, from.as_deref()),
             Purpose::Import => catalogue::import(builder, context),
             Purpose::Adopt => catalogue::adopt(builder, context),
             Purpose::Reserve => catalogue::reserve(builder, context),
@@ -197,7 +199,9 @@ impl Form {
             Purpose::Backup => "Back up the catalogue".into(),
             Purpose::Rerun(run) => format!("Rerun {}", run.label()),
             Purpose::Build(base) => format!("Build on {}, of {}", base.id, base.demands),
-            Purpose::Series(base) => format!("Series on {}, of {}", base.id, base.demands),
+            Purpose::Series(None) => "New series".into(),
+            Purpose::Series(Some(run)) if run.look_ahead.is_some() => format!("Rerun {}", run.label()),
+            Purpose::Series(Some(base)) => format!("Series on {}, of {}", base.id, base.demands),
             Purpose::Import => "Import".into(),
             Purpose::Adopt => "Import what is installed".into(),
             Purpose::Reserve => "Reserve wavelengths".into(),

@@ -4,9 +4,12 @@ use super::builder::{Builder, SEPARATOR, Values};
 use super::context::Context;
 use super::equipment::{self, Chosen, NO_LIST};
 use super::settings::SettingsFields;
-use crate::console::message::{Forecasts, Request, StudyRequest};
+use crate::audit::Figure;
+use crate::console::message::{Request, StudyRequest};
 use crate::domain::{MaxMoves, Rules};
-use crate::store::{BaseRun, Entry, Kind, Run};
+use crate::runs::KnownPlan;
+use crate::solve::Settings;
+use crate::store::{BaseRun, Entry, Kind, RevisionId, Run, RunId};
 use crate::studies::Key;
 
 pub const MAX_MOVES: &str = "max moves";
@@ -132,17 +135,7 @@ pub fn new_run(form: &mut Builder, context: &Context, is_race: bool) -> Option<R
         true => draft.record(form, Key::Network, networks),
         false => form.fields.retain(|field| field.key != "network"),
     }
-    let (config, made_for) = (context.config, sets[0].preset.as_ref());
-    let of_preset = config.equipment_of(form.values.get("preset").or(made_for).unwrap_or(&config.preset));
-    let chosen = equipment::field(form, context, of_preset, (NO_LIST, "Choose an equipment list to plan in money."));
-    let usual = match &chosen {
-        Some(_) => made_for.unwrap_or(&config.equipment_preset),
-        None => made_for.filter(|preset| config.equipment_of(preset).is_none()).unwrap_or(&config.preset),
-    };
-    let help = "A named set of rules, which can be changed below.";
-    let preset = form.choice("preset", usual, context.config.preset_names(), help);
-    let rules = form.check(context.config.rules(&preset))?;
-    let (rules, equipment) = with_chosen(form, &mut draft, rules, chosen);
+    let (preset, (rules, equipment)) = new_rules(form, &mut draft, context, sets[0].preset.as_ref())?;
     let (settings, demands) = (draft.settings(form, &preset, &rules, None, false), sets[0].name().into());
     form.fields.retain(|field| !is_race || field.key != "algorithm" && !field.key.starts_with("Parameters."));
     let alone = |settings| match is_race {
@@ -150,6 +143,26 @@ pub fn new_run(form: &mut Builder, context: &Context, is_race: bool) -> Option<R
         false => Request::Start { network, demands, equipment, settings },
     };
     draft.study(form, None).or(settings.map(alone))
+}
+
+/// The preset of a run that follows no other, and its rules with the name of any equipment list.
+pub fn new_rules(
+    form: &mut Builder,
+    draft: &mut SettingsFields,
+    context: &Context,
+    made_for: Option<&String>,
+) -> Option<(String, (Rules, Option<String>))> {
+    let config = context.config;
+    let of_preset = config.equipment_of(form.values.get("preset").or(made_for).unwrap_or(&config.preset));
+    let chosen = equipment::field(form, context, of_preset, (NO_LIST, "Choose an equipment list to plan in money."));
+    let usual = match &chosen {
+        Some(_) => made_for.unwrap_or(&config.equipment_preset),
+        None => made_for.filter(|preset| config.equipment_of(preset).is_none()).unwrap_or(&config.preset),
+    };
+    let help = "A named set of rules, which can be changed below.";
+    let preset = form.choice("preset", usual, config.preset_names(), help);
+    let rules = form.check(config.rules(&preset))?;
+    Some((preset, with_chosen(form, draft, rules, chosen)))
 }
 
 /// The rules with the first of the chosen lists, and its name.
@@ -166,7 +179,7 @@ fn with_chosen(
 }
 
 /// An earlier run's rules, and the name of the list that they get in place of their own.
-fn rules_after(
+pub fn rules_after(
     form: &mut Builder,
     draft: &mut SettingsFields,
     context: &Context,
@@ -196,19 +209,23 @@ pub fn command(request: &Request, context: &Context) -> Option<String> {
     };
     let or_that_of =
         |list: &Option<String>, run| list.clone().or_else(|| context.equipment_of(context.listing.run(run)?));
+    let start = |plan: &Option<RunId>| Vec::from_iter(plan.map(|plan| ("start-from".to_owned(), plan.0.to_string())));
     let (inputs, equipment, settings) = match request {
         Request::Start { network, demands, equipment, settings } => {
             (named(network, demands), equipment.clone(), settings)
         }
-        Request::Build { base, network, forecasts: Forecasts::One(demands), equipment, settings } => {
-            ([named(network, demands), base.options().into()].concat(), or_that_of(equipment, base.plan), settings)
-        }
-        Request::Rerun { run, network, demands, settings, max_moves, equipment } => {
+        Request::Series(series) => return super::series::command(series, context),
+        Request::Build { base, network, demands, equipment, settings, start_from } => (
+            [named(network, demands), base.options().into(), start(start_from)].concat(),
+            or_that_of(equipment, base.plan),
+            settings,
+        ),
+        Request::Rerun { run, network, demands, settings, max_moves, equipment, start_from } => {
             let run = context.listing.run(*run)?;
             let base = run.base.map(|base| BaseRun { max_moves: max_moves.unwrap_or(base.max_moves), ..base });
             let or_own = |other: &Option<String>, own| other.clone().or_else(|| context.live_reference(own));
             let mut inputs = named(&or_own(network, &run.network)?, &or_own(demands, &run.demands)?);
-            inputs.extend(base.into_iter().flat_map(BaseRun::options));
+            inputs.extend(base.into_iter().flat_map(BaseRun::options).chain(start(start_from)));
             (inputs, or_that_of(equipment, run.id), settings)
         }
         Request::Study(StudyRequest::Sweep { file, grid, base, backend }) => {
@@ -219,10 +236,10 @@ pub fn command(request: &Request, context: &Context) -> Option<String> {
         }
         _ => return None,
     };
-    Some(context.command(inputs, equipment.as_deref(), settings))
+    Some(context.command("solve", inputs, equipment.as_deref(), settings))
 }
 
-fn moves(form: &mut Builder, draft: &mut SettingsFields, usual: MaxMoves) -> Option<MaxMoves> {
+pub fn moves(form: &mut Builder, draft: &mut SettingsFields, usual: MaxMoves) -> Option<MaxMoves> {
     let help = "How many live requests may change their chain: a number, or all.";
     let values = form.list((MAX_MOVES, &Key::MaxMoves), usual, None::<&str>, help);
     draft.record(form, Key::MaxMoves, values.clone());
@@ -264,55 +281,63 @@ pub fn rerun(form: &mut Builder, context: &Context, earlier: &Run) -> Option<Req
     let edited = earlier.equipment.as_ref().and_then(|list| context.listing.successor(list));
     let (rules, equipment) = rules_after(form, &mut draft, context, earlier, edited.map(Entry::name));
     let settings = draft.settings(form, preset, &rules, Some(&earlier.settings), builds);
-    let alone =
-        settings.map(|settings| Request::Rerun { run: earlier.id, network, demands, settings, max_moves, equipment });
-    draft.study(form, earlier.base.map(|base| base.plan)).or(alone)
-}
-
-pub fn build(form: &mut Builder, context: &Context, base: &Run, is_series: bool) -> Option<Request> {
-    // The sets that follow the base's own on its network are most likely the next forecasts.
-    let later = context.listing.demands.iter().skip_while(|set| !base.uses(set)).skip(1);
-    let next = later.filter(|set| set.network.as_ref() == Some(&base.network.name)).map(Entry::name).next();
-    form.sweeps = !is_series;
-    let mut draft = SettingsFields::new(context);
-    let forecasts = match is_series {
-        false => {
-            entries(form, &Key::Demands, next.unwrap_or(&base.demands.name), &context.listing.demands).map(|sets| {
-                let network = form.values.get("network").unwrap_or(&base.network.name);
-                narrow(form, context, &Vec::from_iter(network.split(SEPARATOR).map(str::to_owned)));
-                draft.record(form, Key::Demands, names(&sets));
-                Forecasts::One(sets[0].name().into())
-            })
-        }
-        true => series(form, context),
-    };
-    let networks = names(&entries(form, &Key::Network, &base.network.name, &context.listing.networks)?);
-    let network = networks[0].clone();
-    draft.record(form, Key::Network, networks);
-    let max_moves = moves(form, &mut draft, base.base.map_or(MaxMoves::NONE, |base| base.max_moves));
-    // What was imported has no budget to go by.
-    let earlier =
-        Some(&base.settings).filter(|earlier| earlier.budget.time.is_some() || earlier.budget.iterations.is_some());
-    let (rules, equipment) = rules_after(form, &mut draft, context, base, None);
-    let settings = draft.settings(form, &context.config.preset, &rules, earlier, true);
-    draft.study(form, Some(base.id)).or_else(|| {
-        let base = BaseRun { plan: base.id, max_moves: max_moves? };
-        Some(Request::Build { base, network, forecasts: forecasts?, equipment, settings: settings? })
+    let revision = |kind, other: &Option<String>, own| other.as_ref().map_or(Some(own), |it| latest(context, kind, it));
+    let input = revision(Kind::Network, &network, earlier.network.id);
+    let input = input.zip(revision(Kind::Demands, &demands, earlier.demands.id));
+    let base = earlier.base.zip(max_moves).map(|(base, max_moves)| BaseRun { max_moves, ..base });
+    draft.study(form, earlier.base.map(|base| base.plan)).or_else(|| {
+        let settings = settings?;
+        let start_from = base.and_then(|base| start_from(form, context, input?.into(), &settings.rules, base));
+        Some(Request::Rerun { run: earlier.id, network, demands, settings, max_moves, equipment, start_from })
     })
 }
 
-fn series(form: &mut Builder, context: &Context) -> Option<Forecasts> {
-    let help = "The demand sets to plan in turn, with spaces between them. Empty makes them by growth.";
-    let names = form.text("forecasts", "", help);
-    form.completes_each(context.listing.demands.iter().filter_map(|set| shlex::try_quote(set.name()).ok()), ' ');
-    let names = form.check(shlex::split(&names).ok_or("a quote is not closed"))?;
-    if !names.is_empty() {
-        return Some(Forecasts::Series(names));
-    }
-    let percent =
-        form.optional("growth %", Some(25), "The growth of this plan's demands per period.", "a number").unwrap_or(0.0);
-    Some(Forecasts::Growth {
-        percent,
-        periods: form.optional("periods", Some(3), "How many periods follow this plan.", "a whole number").unwrap_or(1),
+fn latest(context: &Context, kind: Kind, name: &str) -> Option<RevisionId> {
+    context.listing.entries(kind).iter().find(|entry| entry.name() == name).map(|entry| entry.revision.id)
+}
+
+/// Offers the cheapest plan that the catalogue has for this run, in a field below the limit on moves.
+fn start_from(
+    form: &mut Builder,
+    context: &Context,
+    input: [RevisionId; 2],
+    rules: &Rules,
+    base: BaseRun,
+) -> Option<RunId> {
+    let known = KnownPlan::cheapest(&context.listing.runs, input, rules, base)?;
+    let help = format!("On this base and input, {known}. Starting from it, the run cannot end dearer.");
+    let offer = [format!("the base, though {} costs {}", known.id, Figure::Cost(known.cost)), known.id.to_string()];
+    let is_taken = form.choice("start from", "", &offer, &help) == offer[1];
+    let below = form.fields.iter().position(|field| field.key == MAX_MOVES)? + 1;
+    form.fields[below..].rotate_right(1);
+    is_taken.then_some(known.id)
+}
+
+/// A run's settings, unless its plan was imported and has no budget.
+pub fn settings_to_go_by(run: &Run) -> Option<&Settings> {
+    Some(&run.settings).filter(|it| it.budget.time.is_some() || it.budget.iterations.is_some())
+}
+
+pub fn build(form: &mut Builder, context: &Context, base: &Run) -> Option<Request> {
+    // The sets that follow the base's own on its network are most likely the next forecasts.
+    let later = context.listing.demands.iter().skip_while(|set| !base.uses(set)).skip(1);
+    let next = later.filter(|set| set.network.as_ref() == Some(&base.network.name)).map(Entry::name).next();
+    form.sweeps = true;
+    let mut draft = SettingsFields::new(context);
+    let sets = entries(form, &Key::Demands, next.unwrap_or(&base.demands.name), &context.listing.demands)?;
+    let network = form.values.get("network").unwrap_or(&base.network.name);
+    narrow(form, context, &Vec::from_iter(network.split(SEPARATOR).map(str::to_owned)));
+    draft.record(form, Key::Demands, names(&sets));
+    let networks = entries(form, &Key::Network, &base.network.name, &context.listing.networks)?;
+    draft.record(form, Key::Network, names(&networks));
+    let max_moves = moves(form, &mut draft, base.base.map_or(MaxMoves::NONE, |base| base.max_moves));
+    let (rules, equipment) = rules_after(form, &mut draft, context, base, None);
+    let settings = draft.settings(form, &context.config.preset, &rules, settings_to_go_by(base), true);
+    draft.study(form, Some(base.id)).or_else(|| {
+        let (base, settings, input) =
+            (BaseRun { plan: base.id, max_moves: max_moves? }, settings?, [networks[0], sets[0]]);
+        let start_from = start_from(form, context, input.map(|entry| entry.revision.id), &settings.rules, base);
+        let [network, demands] = input.map(|entry| entry.name().into());
+        Some(Request::Build { base, network, demands, equipment, settings, start_from })
     })
 }

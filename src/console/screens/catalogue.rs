@@ -13,7 +13,7 @@ use crate::console::message::Listing;
 use crate::console::widgets::grid::{Grid, GridStyle, Rows};
 use crate::console::widgets::pages::{Pages, View};
 use crate::console::widgets::{draw_hint, panel, title, wrap};
-use crate::store::{Entry, Kind, RevisionId, entries_table};
+use crate::store::{Entry, Kind, Revision, RevisionId, entries_table};
 
 /// From left to right, each with its title and what it says when it is empty.
 const PANES: [(Kind, &str, &str); 3] = [
@@ -30,12 +30,14 @@ pub struct CatalogueScreen {
     pages: Pages,
     side: Kind,
     pub in_pages: bool,
+    /// The marked demand sets, in the order of marking.
+    marks: Vec<Revision>,
 }
 
 impl Default for CatalogueScreen {
     fn default() -> Self {
         let (lists, pages) = Default::default();
-        Self { lists, loaded: None, pages, side: Kind::Demands, in_pages: false }
+        Self { lists, loaded: None, pages, side: Kind::Demands, in_pages: false, marks: Vec::new() }
     }
 }
 
@@ -44,6 +46,29 @@ impl CatalogueScreen {
         for kind in Kind::ALL {
             self.lists[kind as usize].set_rows(Rows::new(entries_table(kind, listing.entries(kind))));
         }
+        self.show_marks(listing);
+    }
+
+    /// The marked demand sets, in the order of marking.
+    pub fn marked<'a>(&self, listing: &'a Listing) -> Vec<&'a Entry> {
+        self.marks.iter().filter_map(|mark| listing.entry_of(mark)).collect()
+    }
+
+    pub fn toggle_mark(&mut self, set: &Entry, listing: &Listing) {
+        if self.marks.extract_if(.., |mark| mark.entry == set.revision.entry).count() == 0 {
+            self.marks.push(set.revision.clone());
+        }
+        self.show_marks(listing);
+    }
+
+    pub fn unmark(&mut self, listing: &Listing) {
+        self.marks.clear();
+        self.show_marks(listing);
+    }
+
+    fn show_marks(&mut self, listing: &Listing) {
+        let row_of = |mark: &Revision| listing.demands.iter().position(|set| set.revision.entry == mark.entry);
+        self.lists[Kind::Demands as usize].marked_rows = self.marks.iter().filter_map(row_of).collect();
     }
 
     /// A new revision of the same entry keeps the cursor and the filter; another entry keeps only the page.

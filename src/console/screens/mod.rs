@@ -6,6 +6,7 @@ pub mod contents;
 pub mod plans;
 pub mod run_list;
 pub mod runs;
+mod series;
 pub mod studies;
 mod what_if;
 mod work;

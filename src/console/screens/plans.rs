@@ -9,6 +9,7 @@ use ratatui::layout::{Constraint, Layout, Margin, Rect};
 use ratatui::text::{Line, Span, Text};
 
 use super::run_list::name_and_settings;
+use super::series::{SERIES_PAGE, series_page};
 use super::what_if::{failures_page, map_page};
 use super::work::work_page;
 use super::{Pane, Shared, WIDE, wrapped_step};
@@ -28,7 +29,6 @@ use crate::domain::text::harmless;
 use crate::formats::clip;
 use crate::report::{self, PICTURES_RANK, table, tables_of};
 use crate::store::{Catalog, Run, RunId};
-use crate::studies::series;
 
 /// A plan made ready to show.
 pub struct PlanView {
@@ -70,8 +70,8 @@ impl PlanView {
         let base = base.map(|base| catalog.solution(base)).transpose()?.map(|solution| solution.plan);
         if let Some(base) = &base {
             pictures.push(work_page("Work", &WorkOrder::between(base, plan), [(1, base), (0, plan)]));
-            pictures.push(Page::table("Series", series::periods_table(catalog, &listing.runs, run.id)?));
         }
+        pictures.extend(catalog.series(&listing.runs, run.id)?.as_ref().map(series_page));
         let mut pages: Vec<_> = pictures.into_iter().map(|page| (PICTURES_RANK, page)).collect();
         for table in tables_of(model).filter(|table| table.name != "unserved" || !plan.plan().is_complete()) {
             let Some((rank, title)) = table.page.filter(|_| table.suits(plan)) else { continue };
@@ -125,6 +125,8 @@ pub struct PlansScreen {
     pub(super) what_if: Option<(WhatIf, String)>,
     pub pages: Pages,
     pub in_pages: bool,
+    /// A plan that is to open on its series, once it is loaded.
+    opens_on_series: Option<RunId>,
 }
 
 impl PlansScreen {
@@ -158,11 +160,18 @@ impl PlansScreen {
                 self.pages.turn_to(0);
             }
         }
+        if self.opens_on_series.take() == Some(view.shown.id) {
+            self.pages.turn_to(self.pages.names().iter().position(|name| name == SERIES_PAGE).unwrap_or(0));
+        }
         self.shown = Some(view.shown);
         self.set_failed(failed);
         if self.what_if.is_some() {
             self.pages.turn_to(page.min(self.pages.count() - 1));
         }
+    }
+
+    pub fn open_on_series(&mut self, id: RunId) {
+        self.opens_on_series = Some(id);
     }
 
     /// The selected plan, once it is loaded.

@@ -171,5 +171,5 @@ fn live_state(run: &Run, listing: &Listing) -> String {
         return listing.state_of(run);
     }
     let phase = Some(run.progress.status.phase.as_str()).filter(|phase| !phase.is_empty()).unwrap_or("starting");
-    with_bar(phase, Run::share_done(&run.settings, &run.progress))
+    with_bar(phase, run.share_done(&run.progress))
 }

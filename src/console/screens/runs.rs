@@ -16,6 +16,7 @@ use crate::console::widgets::grid::{Grid, GridStyle};
 use crate::console::widgets::{name_value_lines, panel, title, wrap};
 use crate::domain::text::{counted, duration, grouped};
 use crate::report::Label;
+use crate::runs::KnownPlan;
 use crate::solve::Point;
 use crate::store::studies::Study;
 use crate::store::{Run, RunId, RunStatus};
@@ -115,7 +116,7 @@ fn figures(run: &Run) -> Vec<(String, String)> {
         pairs.push(("iteration", grouped(status.iteration)));
         pairs.push(("per second", grouped((status.iteration as f64 / progress.seconds.max(1e-3)).round())));
     }
-    pairs.extend(status.current.filter(|_| is_running).map(|current| ("current", grouped(current))));
+    pairs.extend(status.current.filter(|_| is_running).map(|current| ("current", grouped(run.shown(current)))));
     pairs.extend(run.cost().filter(|_| !run.is_incomplete()).map(|best| ("best", grouped(best))));
     pairs.extend((run.status != RunStatus::Queued).then(|| ("time", duration(progress.seconds))));
     pairs.extend(status.details.iter().map(|(name, value)| (name.as_str(), value.clone())));
@@ -159,7 +160,10 @@ fn draw_chart(screen: &RunsScreen, shared: Shared, frame: &mut Frame, area: Rect
     let (theme, focused) = (shared.theme, screen.focus == Focus::Chart);
     let with_trace = |id| Some((shared.listing.run(id)?, screen.traces.get(&id)?.as_slice()));
     let charted: Vec<_> = screen.charted(shared.marks, shared.listing).into_iter().filter_map(with_trace).collect();
-    let cost = charted.last().map(|(run, _)| Label::of(&Measure::cost_of(run.settings.rules.model)).heading);
+    let cost = charted.last().map(|(run, _)| match run.look_ahead {
+        Some(_) => "Discounted spend".into(),
+        None => Label::of(&Measure::cost_of(run.settings.rules.model)).heading,
+    });
     let mut heading =
         format!("{} over {}time", cost.as_deref().unwrap_or("Cost"), if shared.log_time { "log " } else { "" });
     let wanted = screen.wanted(shared.marks).len();
@@ -186,7 +190,7 @@ fn draw_details(screen: &RunsScreen, Shared { theme, listing, .. }: Shared, fram
         lines.extend([&about, &study.note].into_iter().flat_map(|text| paragraph(text, Style::new())));
     }
     if let Some(run) = run {
-        let incomplete = run.plan.filter(|_| run.is_incomplete());
+        let incomplete = run.result().filter(|_| run.is_incomplete());
         let unserved =
             incomplete.map(|plan| format!("{} unserved; Enter shows why.", counted(plan.unserved, "request")));
         lines.extend(run.error.iter().chain(&unserved).flat_map(|error| paragraph(error, theme.bad)));
@@ -196,6 +200,9 @@ fn draw_details(screen: &RunsScreen, Shared { theme, listing, .. }: Shared, fram
                 &format!("Changed since: {}. r reruns on the latest.", changed.join(", ")),
                 theme.warning,
             ));
+        }
+        if let Some(known) = KnownPlan::cheaper_than(run, &listing.runs) {
+            lines.extend(paragraph(&format!("On this base, {known}. u starts from it."), theme.warning));
         }
         let settings = listing.distinctions.get(&run.id).map(|distinction| distinction.spell(run)).unwrap_or_default();
         // With the focus they are whole, and otherwise leave room for the figures.

@@ -15,6 +15,7 @@ use crate::console::theme::Theme;
 use crate::domain::text::{grouped, harmless};
 use crate::formats::clip;
 use crate::report::charts::{EARLIEST, Steps, cost_steps, load_steps};
+use crate::report::spend_steps;
 use crate::solve::{Partial, Point};
 use crate::store::Run;
 
@@ -116,6 +117,23 @@ impl Chart {
             |name: &str, tag: &str, steps| Series { name: name.into(), tag: tag.into(), steps, ..Series::default() };
         let series = vec![series("L: lightpaths", "L", lightpaths), series("T: traffic, in wavelengths", "T", traffic)];
         Self { main: Band { series, bounds: Vec::new() }, ticks, ..Self::default() }
+    }
+
+    /// The total that a chain of plans has spent, period by period.
+    pub fn of_spend(chain: &crate::analysis::series::Series) -> Self {
+        let (lines, ticks) = spend_steps(chain);
+        let line = |(name, tag, steps): (&str, &str, _)| Series {
+            name: format!("{tag}: {name}"),
+            tag: tag.into(),
+            steps,
+            ..Series::default()
+        };
+        let ticks = ticks.into_iter().map(|(x, name)| (x, clip(&harmless(&name), LONGEST_NAME).into())).collect();
+        Self {
+            main: Band { series: lines.into_iter().map(line).collect(), bounds: Vec::new() },
+            ticks,
+            ..Self::default()
+        }
     }
 
     pub fn draw(&self, log_time: bool, theme: &Theme, frame: &mut Frame, area: Rect) {

@@ -6,16 +6,19 @@ use std::io::{self, Write};
 
 use super::Entries;
 use super::grid::{Grid, Listed};
+use crate::analysis::series::Series;
 use crate::analysis::{Comparison, WorkOrder};
 use crate::audit::{Audited, Figure};
 use crate::domain::Model;
 use crate::formats::plan_file;
-use crate::report::{LabelledPlan, PlanTable, Reader, Section, Table, json, tables_of, works_table};
+use crate::report::{LabelledPlan, PlanTable, Reader, SERIES_TABLES, Section, Table, json, tables_of, works_table};
 
 pub struct Plans {
     /// The plans that the subject is compared with. Changes count from the first.
     pub(super) others: Vec<LabelledPlan>,
     pub(super) subject: LabelledPlan,
+    /// The chain of plans that the subject belongs to.
+    pub(super) series: Option<Series>,
     comparison: OnceCell<Comparison>,
 }
 
@@ -26,7 +29,11 @@ const OF_SEVERAL: [TableOfSeveral; 2] =
 
 impl Plans {
     pub fn new(others: Vec<LabelledPlan>, subject: LabelledPlan) -> Self {
-        Self { others, subject, comparison: OnceCell::new() }
+        Self { others, subject, series: None, comparison: OnceCell::new() }
+    }
+
+    pub fn in_series(self, series: Option<Series>) -> Self {
+        Self { series, ..self }
     }
 
     pub(super) fn plan(&self) -> &Audited {
@@ -66,7 +73,7 @@ impl Plans {
 
     pub(super) fn table_names() -> impl Iterator<Item = &'static str> {
         let own: BTreeSet<_> = Model::ALL.iter().flat_map(|&model| tables_of(model)).map(|table| table.name).collect();
-        own.into_iter().chain(Self::comparison_tables())
+        own.into_iter().chain(Self::comparison_tables()).chain(SERIES_TABLES.map(|(name, _)| name))
     }
 
     /// The names of the tables that several plans add.
@@ -81,8 +88,11 @@ impl Plans {
         let joint =
             |(name, make): TableOfSeveral| -> Listed { (name, Box::new(move || Grid::of(make(self.comparison())))) };
         let several = OF_SEVERAL.into_iter().filter(|_| !self.others.is_empty());
+        let of_series = self.series.iter().flat_map(|series| {
+            SERIES_TABLES.map(|(name, make)| -> Listed { (name, Box::new(move || Grid::of(make(series)))) })
+        });
         let suited = tables_of(self.plan().problem().rules().model).filter(|table| table.suits(self.plan()));
-        suited.map(own).chain(several.map(joint)).collect()
+        suited.map(own).chain(several.map(joint)).chain(of_series).collect()
     }
 
     pub(super) fn input(&self) -> Entries<'_> {

@@ -6,9 +6,10 @@ use super::plain;
 use crate::audit::{Audited, Figure, Measure};
 use crate::domain::Cost;
 use crate::domain::text::grouped;
+use crate::formats::clip;
 use crate::report::charts::{EARLIEST, Steps, cost_steps, load_steps};
 use crate::report::export::Plans;
-use crate::report::{Label, LabelledPlan, cost_and_unserved};
+use crate::report::{self, Label, LabelledPlan, cost_and_unserved};
 use crate::solve::Point;
 
 const WIDTH: f64 = 960.0;
@@ -138,4 +139,18 @@ pub fn load(plan: &Audited) -> Markup {
         Series { name: "Traffic, in full wavelengths".into(), stroke: STROKES[1], steps: traffic },
     ];
     draw("Load by time", &all, &ticks)
+}
+
+/// The total that a chain of plans has spent, period by period.
+pub fn spend(series: &crate::analysis::series::Series) -> Markup {
+    /// More names would run into each other.
+    const MOST_TICKS: usize = 7;
+    let (lines, mut ticks) = report::spend_steps(series);
+    let apart = ticks.len().div_ceil(MOST_TICKS);
+    for (place, (_, name)) in ticks.iter_mut().enumerate() {
+        *name = if place % apart == 0 { clip(&plain(name), 20).into() } else { String::new() };
+    }
+    let line = |((name, _, steps), stroke): ((&str, _, _), _)| Series { name: name.into(), stroke, steps };
+    let all: Vec<_> = lines.into_iter().zip(STROKES).map(line).collect();
+    draw(&format!("Total by period, in {}", report::spend_unit(series)), &all, &ticks)
 }

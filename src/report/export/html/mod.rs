@@ -2,6 +2,7 @@
 
 mod chart;
 mod map;
+mod series;
 mod spectrum;
 mod table;
 
@@ -87,6 +88,9 @@ fn sections(plans: &Plans) -> Vec<Section> {
         add("Spectrum", spectrum::chart(plan));
     } else {
         add("Bill of materials", ports);
+    }
+    if let Some(series) = &plans.series {
+        add("Series", series::section(series));
     }
     add("Cost over time", chart::costs(plans));
     if rules.model.has_time() {

@@ -1,0 +1,130 @@
+//! The form that plans a series of forecasts: from nothing, on a plan, or as an earlier run looked ahead.
+
+use super::builder::Builder;
+use super::context::Context;
+use super::run::{self, moves, new_rules, rules_after};
+use super::settings::SettingsFields;
+use crate::analysis::Terms;
+use crate::console::message::{Request, SeriesRequest};
+use crate::domain::{MaxMoves, Percent};
+use crate::store::{Entry, Kind, Run};
+use crate::studies::list;
+
+/// The forecasts that the form opens with: those of a run that looked ahead, and else the marked ones.
+fn usual_forecasts(context: &Context, from: Option<&Run>) -> String {
+    let names: Vec<String> = match from.and_then(|run| run.look_ahead.as_ref()) {
+        Some(earlier) => earlier.forecasts.iter().map(|set| context.reference(set)).collect(),
+        None => {
+            let mut sets = context.catalogue.marked(context.listing);
+            let cursor = context.catalogue.selected_of(Kind::Demands, context.listing);
+            sets.extend(cursor.filter(|_| sets.is_empty() && from.is_none()));
+            sets.into_iter().map(|set| set.name().into()).collect()
+        }
+    };
+    shlex::try_join(names.iter().map(String::as_str)).unwrap_or_default()
+}
+
+fn growth(form: &mut Builder, of: &str) -> (f64, u32) {
+    let percent = form.optional("growth %", Some(25), &format!("The growth of {of} per period."), "a number");
+    let periods = form.optional("periods", Some(3), "How many periods of growth follow.", "a whole number");
+    (percent.unwrap_or(0.0), periods.unwrap_or(1))
+}
+
+/// The discount and the fall in prices, if it is to look ahead.
+fn look_ahead(form: &mut Builder, earlier: Option<Terms>) -> Option<[Percent; 2]> {
+    let help = "Yes plans all periods together, for the least discounted spend. No plans each blind to the next.";
+    if form.choice("look ahead", if earlier.is_some() { "yes" } else { "no" }, ["no", "yes"], help) == "no" {
+        return None;
+    }
+    let mut percent = |key, usual: Percent, help| {
+        let text = form.text(key, usual, help);
+        form.check(text.parse()).unwrap_or(usual)
+    };
+    let (discount, fall) = earlier.map_or((Percent::TEN, Percent::ZERO), |terms| (terms.discount, terms.price_fall));
+    Some([
+        percent("discount %", discount, "The rate by which each later period's spend is discounted."),
+        percent("price fall %", fall, "How far all prices fall in each period."),
+    ])
+}
+
+/// `from` is the plan to build on, or a run that looked ahead and is to be varied.
+pub fn form(form: &mut Builder, context: &Context, from: Option<&Run>) -> Option<Request> {
+    let earlier = from.and_then(|run| run.look_ahead.as_ref()).map(|it| it.terms);
+    let base = from.and_then(|run| if earlier.is_some() { run.base.map(|base| base.plan) } else { Some(run.id) });
+    let help = match base {
+        Some(_) => "The demand sets to plan in turn, with spaces between them. Empty makes them by growth.",
+        None => "The demand sets to plan in turn, with spaces between them. One alone is followed by its growth.",
+    };
+    let names = form.text("forecasts", usual_forecasts(context, from), help);
+    form.completes_each(context.listing.demands.iter().filter_map(|set| shlex::try_quote(set.name()).ok()), ' ');
+    let forecasts = form.check(shlex::split(&names).ok_or("a quote is not closed"))?;
+    let growth = match (forecasts.len(), base) {
+        (0, None) => return form.check(Err("name the demand sets, or mark them with Space in the Catalogue")),
+        (0, Some(_)) => Some(growth(form, "the plan's demands")),
+        (1, None) => Some(growth(form, "that forecast")),
+        _ => None,
+    };
+    let (ahead, mut draft) = (look_ahead(form, earlier), SettingsFields::new(context));
+    let first = context.listing.demands.iter().find(|set| forecasts.first().is_some_and(|name| name == set.name()));
+    let home = from.map(|run| &run.network.name).or(first.and_then(|set| set.network.as_ref()));
+    let network = run::network_field(form, home.map_or("", String::as_str), context).map(Entry::name)?.into();
+    let usual = earlier.map(|terms| terms.max_moves).or(from.and_then(|run| Some(run.base?.max_moves)));
+    let max_moves = moves(form, &mut draft, usual.unwrap_or(MaxMoves::NONE));
+    let (preset, (rules, equipment)) = match from {
+        Some(run) => (context.config.preset.clone(), rules_after(form, &mut draft, context, run, None)),
+        None => new_rules(form, &mut draft, context, first.and_then(|set| set.preset.as_ref()))?,
+    };
+    let settings = draft.settings(form, &preset, &rules, from.and_then(run::settings_to_go_by), true)?;
+    let max_moves = max_moves?;
+    let look_ahead = ahead.map(|[discount, price_fall]| Terms { max_moves, discount, price_fall });
+    let list_of = from.map(|run| run.id);
+    Some(Request::Series(SeriesRequest {
+        base,
+        network,
+        forecasts,
+        growth,
+        max_moves,
+        look_ahead,
+        equipment,
+        list_of,
+        settings,
+    }))
+}
+
+/// The shell command that does the same, if there is one.
+pub fn command(request: &SeriesRequest, context: &Context) -> Option<String> {
+    // The command line has no series of one forecast, and grows only the forecast that it plans first.
+    if request.forecasts.len() + usize::from(request.growth.is_some()) < 2 {
+        return None;
+    }
+    let mut options = vec![("network", request.network.clone()), ("demands", list::spell(&request.forecasts, ','))];
+    if let Some((percent, periods)) = request.growth {
+        options.extend([("growth", percent.to_string()), ("periods", periods.to_string())]);
+    }
+    options.extend(request.base.map(|plan| ("base", plan.to_string())));
+    options.push(("max-moves", request.max_moves.to_string()));
+    if let Some(Terms { discount, price_fall, .. }) = request.look_ahead {
+        options.extend([("discount", discount.to_string()), ("price-fall", price_fall.to_string())]);
+    }
+    let options = options.into_iter().map(|(name, value)| (name.to_owned(), value)).collect();
+    let list = request.equipment.clone().or_else(|| context.equipment_of(context.listing.run(request.list_of?)?));
+    let verb = if request.look_ahead.is_some() { "series --look-ahead" } else { "series" };
+    Some(context.command(verb, options, list.as_deref(), &request.settings))
+}
+
+/// The shell command that makes a run that looked ahead again, while its inputs have names.
+pub fn command_of(run: &Run, context: &Context) -> Option<String> {
+    let earlier = run.look_ahead.as_ref()?;
+    let request = SeriesRequest {
+        base: run.base.map(|base| base.plan),
+        network: context.live_reference(&run.network)?,
+        forecasts: earlier.forecasts.iter().map(|set| context.live_reference(set)).collect::<Option<_>>()?,
+        growth: None,
+        max_moves: earlier.terms.max_moves,
+        look_ahead: Some(earlier.terms),
+        equipment: None,
+        list_of: Some(run.id),
+        settings: run.settings.clone(),
+    };
+    command(&request, context)
+}

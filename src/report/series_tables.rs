@@ -1,0 +1,178 @@
+//! A series of plans as tables.
+
+use serde_json::{Value, json};
+
+use super::charts::Steps;
+use super::{Label, Reader, Table, cost_and_unserved, table};
+use crate::analysis::WorkOrder;
+use crate::analysis::series::{Discounted, Period, Series, Spend};
+use crate::audit::{Figure, Measure};
+use crate::domain::{Cost, Percent};
+
+pub type TableOfSeries = (&'static str, fn(&Series) -> Table);
+
+/// The tables of an export, by name.
+pub const SERIES_TABLES: [TableOfSeries; 5] = [
+    ("series", |series| periods_table(series, Reader::Program)),
+    ("spend", spend_table),
+    ("discounted", discounted_table),
+    ("purchases", purchase_table),
+    ("link-fill", link_fill_table),
+];
+
+const LINK_FILL_LEGEND: &str =
+    "A link runs out when it has no room for the narrowest lightpath, or a request is unserved for want of room on it.";
+
+/// Cost and work per period, beside the cost from scratch.
+pub fn periods_table(series: &Series, reader: Reader) -> Table {
+    let previous = [None].into_iter().chain(series.periods.iter().map(|period| period.plan.as_ref()));
+    let rows = series.periods.iter().zip(previous).map(|(period, previous)| {
+        let plan = period.plan.as_ref();
+        let work = previous.zip(plan).map(|(old, new)| WorkOrder::between(old, new).totals());
+        // What is still to pay is not comparable with a plan afresh, which pays for everything.
+        let with_owned = plan.and_then(|plan| Measure::CostWithOwned.find_in(&plan.totals(None)));
+        let (cost, unserved) = plan.map(|plan| (plan.cost(), plan.plan().unserved_requests())).unzip();
+        // People see an incomplete plan's cost only with its unserved requests, and never as a saving.
+        let beside = unserved.filter(|_| reader == Reader::Person).unwrap_or(0);
+        (period, Figure::from(cost), with_owned, (unserved, beside), work.unwrap_or_default())
+    });
+    let rows: Vec<_> = rows.collect();
+    let is_priced = rows.iter().any(|(_, _, with_owned, ..)| with_owned.is_some());
+    let table = table! { for (period, cost, with_owned, (unserved, beside), work) in rows;
+        id "Plan" => Figure::Id(period.id),
+        demands "Demands" => &period.demands,
+        cost "Cost" => cost_and_unserved(cost.clone(), beside),
+        cost_with_owned "With owned" => with_owned.clone().unwrap_or(cost.clone()),
+        afresh "Afresh" => period.afresh,
+        extra "Extra" => (beside == 0).then(|| with_owned.unwrap_or(cost.clone()).less(&period.afresh.into())),
+        buy "Buy" => Measure::PortsToBuy.find_in(&work),
+        freed "Freed" => Measure::PortsFreed.find_in(&work),
+        moved "Moved" => Measure::RequestsToMove.find_in(&work),
+        status "State" => &period.state,
+        unserved "Unserved" => unserved,
+    };
+    let table = if reader == Reader::Person { table.without(&["unserved"]) } else { table };
+    if is_priced { table } else { table.without(&["cost_with_owned"]) }
+}
+
+fn all_spend(series: &Series) -> Table {
+    table! { for (period, spend) in series.periods.iter().zip(series.spend());
+        id "Plan" => Figure::Id(period.id),
+        demands "Demands" => &period.demands,
+        spend "Spend" => spend.own,
+        spend_so_far "So far" => spend.so_far,
+        year_by_year "Year by year" => spend.year_by_year,
+        afresh "Afresh" => spend.afresh,
+    }
+}
+
+/// What each period pays, and the totals so far.
+pub fn spend_table(series: &Series) -> Table {
+    let legend = format!("Spend is in {}. {}", spend_unit(series), discounted_summary(series).unwrap_or_default());
+    all_spend(series).without_empty_columns().with_legend(Some(legend.trim_end()))
+}
+
+pub fn spend_unit(series: &Series) -> &'static str {
+    if series.model.assigns_slots() { "money" } else { "ports" }
+}
+
+/// The lines of the chart of the total spend, each with its name and a letter, and the ticks of the periods.
+pub fn spend_steps(series: &Series) -> (Vec<(&'static str, &'static str, Steps)>, Vec<(f64, String)>) {
+    let spend = series.spend();
+    let steps = |total: fn(&Spend) -> Option<Cost>| {
+        let mut steps: Steps =
+            (0..).zip(&spend).filter_map(|(place, it)| Some((f64::from(place), total(it)?.as_f64()))).collect();
+        // The last period lasts as long as the others.
+        steps.extend(steps.last().map(|&(start, total)| (start + 1.0, total)));
+        steps
+    };
+    let mut lines = vec![
+        ("spent so far", "S", steps(|it| it.so_far)),
+        ("year by year", "Y", steps(|it| it.year_by_year)),
+        ("afresh", "A", steps(|it| it.afresh)),
+    ];
+    lines.retain(|(.., steps)| !steps.is_empty());
+    let names = series.periods.iter().map(|period| period.demands.clone()).chain([String::new()]);
+    (lines, (0..).map(f64::from).zip(names).collect())
+}
+
+/// One row if periods were planned together, and otherwise none.
+fn discounted_table(series: &Series) -> Table {
+    table! { for (ahead, it) in series.looked_ahead.iter().zip(series.discounted());
+        run "Run" => Figure::Id(ahead.id),
+        discount "Discount" => Figure::Share(ahead.terms.discount.as_share()),
+        price_fall "Price fall" => Figure::Share(ahead.terms.price_fall.as_share()),
+        cost "Discounted spend" => it.own,
+        unserved "Unserved" => it.unserved,
+        lower_bound "Lower bound" => it.bound,
+        gap "Gap" => Figure::gap(Some(it.own), it.bound),
+        year_by_year "Year by year" => it.year_by_year,
+        afresh "Afresh" => it.afresh,
+    }
+}
+
+/// A sentence on the periods that were planned together.
+pub fn discounted_summary(series: &Series) -> Option<String> {
+    let (terms, Discounted { own, unserved, bound, year_by_year, afresh }) =
+        (series.looked_ahead.as_ref()?.terms, series.discounted()?);
+    let mut text = format!("Discounted by {}% a period", terms.discount);
+    if terms.price_fall != Percent::ZERO {
+        text += &format!(", with prices falling {}%", terms.price_fall);
+    }
+    text += &format!(": {}", cost_and_unserved(own.into(), unserved));
+    text.extend(bound.map(|it| format!(" (bound {}, gap {})", Figure::Cost(it), Figure::gap(Some(own), bound))));
+    text += &year_by_year.map_or("; no complete year-by-year chain was found".into(), |cost| {
+        format!("; year by year {}", Figure::Cost(cost))
+    });
+    text.extend(afresh.map(|cost| format!("; each period afresh {}", Figure::Cost(cost))));
+    Some(text + ".")
+}
+
+/// A column per period. Programs tell them apart by the plan's number.
+fn by_period<T>(series: &Series, rows: &[T], cell: impl Fn(&T, usize) -> Figure) -> Table {
+    let column = |(place, period): (usize, &Period)| {
+        let label = Label::from(format!("#{} {}", period.id, period.demands)).headed(&period.demands);
+        (label, rows.iter().map(|row| cell(row, place)).collect())
+    };
+    Table::of_columns(series.periods.iter().enumerate().map(column).collect())
+}
+
+/// What is bought where, and when.
+pub fn purchase_table(series: &Series) -> Table {
+    let lines = series.purchases();
+    let counts = by_period(series, &lines, |line, period| Some(line.counts[period]).filter(|&it| it > 0).into());
+    let totals = table! { for line in &lines; "Total" => line.total(), "Cost" => line.cost, };
+    table! { for line in &lines; "Node" => &line.node, "Item" => &line.item, }
+        .beside(counts)
+        .beside(totals.without_empty_columns())
+}
+
+/// When each link runs out of spectrum, and how full it is until then.
+pub fn link_fill_table(series: &Series) -> Table {
+    let links = series.link_fills();
+    let table = table! { for link in &links;
+        "Link" => &link.id,
+        "Between" => link.ends.join("–"),
+        "Runs out in" => link.runs_out.map_or("not in the horizon", |period| &series.periods[period].demands),
+        "Peak" => Figure::Share(link.peak()),
+    };
+    table
+        .beside(by_period(series, &links, |link, period| link.shares[period].map(Figure::Share).into()))
+        .with_legend(Some(LINK_FILL_LEGEND))
+}
+
+/// An object per period.
+pub fn series_json(series: &Series) -> Vec<Value> {
+    let mut rows = super::json::rows(&periods_table(series, Reader::Program).beside(all_spend(series)));
+    let (purchases, links, discounted) =
+        (series.purchases(), series.link_fills(), super::json::rows(&discounted_table(series)).pop());
+    for (period, row) in rows.iter_mut().enumerate() {
+        let bought = purchases.iter().filter(|line| line.counts[period] > 0);
+        row["purchases"] =
+            bought.map(|line| json!({ "node": line.node, "item": line.item, "count": line.counts[period] })).collect();
+        row["links_run_out"] = links.iter().filter(|it| it.runs_out == Some(period)).map(|it| &*it.id).collect();
+        let is_ahead = series.looked_ahead.as_ref().is_some_and(|ahead| ahead.periods.contains(&period));
+        row["look_ahead"] = discounted.clone().filter(|_| is_ahead).into();
+    }
+    rows
+}
