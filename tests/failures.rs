@@ -115,7 +115,7 @@ fn a_duct_is_cut_and_its_repair_planned_by_keyboard() {
 
     terminal.type_in("p").expect(&["[4 Compare]"]);
     home.wait_until(2, "done");
-    terminal.expect(&["Requests to move", "3"]);
+    terminal.expect(&["#1 ring", "#2 without river"]).expect(&["Requests to move", "3"]).expect(&["[Work order]"]);
     let links = home.json("show 2 --all")["links"].as_array().unwrap().len();
     assert_eq!((links, &home.json("verify 2")["valid"]), (3, &json!(true)));
     assert!(terminal.type_in("q").exit_status().success());

@@ -8,13 +8,13 @@ use super::protection::{differ_in_protection, price_of_protection, protected_sha
 use super::work_order::is_built_on;
 use super::{Cuts, RiskKind, WorkOrder, downtime_totals, failures};
 use crate::audit::{Audited, Figure, Material, Measure, Totals};
-use crate::domain::{Cost, Model};
+use crate::domain::{Cost, Model, Problem};
 
 /// One of the plans to compare.
 pub struct ComparedPlan<'a> {
     pub label: String,
-    /// Its number or its file, alone.
-    pub name: String,
+    /// Its number alone, unless a user has given it a name, or it is a file.
+    pub number: Option<String>,
     /// A warning about its run.
     pub caveat: Option<String>,
     pub plan: &'a Audited,
@@ -29,8 +29,16 @@ pub struct ComparedPlan<'a> {
 #[cfg(test)]
 impl<'a> ComparedPlan<'a> {
     pub fn bare(label: &str, plan: &'a Audited) -> Self {
-        let (label, name) = (label.into(), label.into());
-        Self { label, name, caveat: None, plan, bound: None, seconds: None, cuts: None, settings: Vec::new() }
+        Self {
+            label: label.into(),
+            number: None,
+            caveat: None,
+            plan,
+            bound: None,
+            seconds: None,
+            cuts: None,
+            settings: Vec::new(),
+        }
     }
 }
 
@@ -57,14 +65,31 @@ impl<Name> Line<Name> {
 }
 
 #[derive(Debug, Clone, PartialEq)]
+pub enum Note {
+    NetworksDiffer,
+    DemandsDiffer,
+    Other(String),
+}
+
+impl Note {
+    pub fn text(&self) -> &str {
+        match self {
+            Self::NetworksDiffer => "The networks differ; nodes and links are matched by name.",
+            Self::DemandsDiffer => "The plans carry different demands.",
+            Self::Other(text) => text,
+        }
+    }
+}
+
+#[derive(Debug, Clone, PartialEq)]
 pub struct Comparison {
-    /// Of each plan: its label, its name alone, its model and its unserved requests.
+    /// Of each plan: its label, its number, its model and its unserved requests.
     pub plans: Vec<String>,
-    pub names: Vec<String>,
+    pub numbers: Vec<Option<String>>,
     pub models: Vec<Model>,
     pub unserved: Vec<u64>,
     /// What to know before reading the differences.
-    pub notes: Vec<String>,
+    pub notes: Vec<Note>,
     pub totals: Vec<Line<Measure>>,
     /// Whether the plans are the same traffic at several levels of protection.
     pub weighs_protection: bool,
@@ -129,7 +154,7 @@ impl Comparison {
         }
         Self {
             plans: plans.iter().map(|it| it.label.clone()).collect(),
-            names: plans.iter().map(|it| it.name.clone()).collect(),
+            numbers: plans.iter().map(|it| it.number.clone()).collect(),
             models: plans.iter().map(|it| it.plan.problem().rules().model).collect(),
             unserved: plans.iter().map(|it| it.plan.plan().unserved_requests()).collect(),
             inputs: InputChanges::of(&plans.iter().map(|it| &**it.plan.problem()).collect::<Vec<_>>()),
@@ -207,19 +232,21 @@ fn line_up<Name: Clone + Eq + Hash>(plans: impl ExactSizeIterator<Item = Vec<(Na
     lines
 }
 
-fn notes(plans: &[ComparedPlan], work_orders: &[Option<WorkOrder>]) -> Vec<String> {
-    let differ = |same: fn(&Audited, &Audited) -> bool| plans.windows(2).any(|pair| !same(pair[0].plan, pair[1].plan));
+fn notes(plans: &[ComparedPlan], work_orders: &[Option<WorkOrder>]) -> Vec<Note> {
+    let differ = |same: fn(&Problem, &Problem) -> bool| {
+        plans.windows(2).any(|pair| !same(pair[0].plan.problem(), pair[1].plan.problem()))
+    };
+    let models = "The models differ, so the costs measure different things; only what they share is compared.";
+    let on_input = [
+        differ(|a, b| a.rules().model == b.rules().model).then(|| Note::Other(models.into())),
+        differ(|a, b| a.network() == b.network()).then_some(Note::NetworksDiffer),
+        differ(|a, b| a.demand_set() == b.demand_set()).then_some(Note::DemandsDiffer),
+    ];
+    on_input.into_iter().flatten().chain(caveats(plans, work_orders).into_iter().map(Note::Other)).collect()
+}
+
+fn caveats(plans: &[ComparedPlan], work_orders: &[Option<WorkOrder>]) -> Vec<String> {
     let mut notes = Vec::new();
-    if differ(|a, b| a.problem().rules().model == b.problem().rules().model) {
-        notes
-            .push("The models differ, so the costs measure different things; only what they share is compared.".into());
-    }
-    if differ(|a, b| a.problem().network() == b.problem().network()) {
-        notes.push("The networks differ; nodes and links are matched by name.".into());
-    }
-    if differ(|a, b| a.problem().demand_set() == b.problem().demand_set()) {
-        notes.push("The plans carry different demands.".into());
-    }
     if plans.iter().any(|it| has_modes(it.plan) && it.plan.problem().base().is_some()) {
         notes.push("On a base, Cost is what is still to pay, and Cost with owned is the whole.".into());
     }
@@ -268,7 +295,7 @@ mod tests {
             comparison.nodes.iter().map(|line| format!("{} {}", line.name, line.changes[1])).collect();
         assert_eq!(changes.len(), 4);
         assert_eq!(changes[2..], ["C =", "D –"]);
-        assert!(comparison.notes[0].starts_with("The networks differ"));
+        assert_eq!(comparison.notes, [Note::NetworksDiffer]);
     }
 
     #[test]
@@ -310,6 +337,6 @@ mod tests {
             comparison.totals.iter().find(|line| line.name == Measure::LowerBound).unwrap().changes[1],
             Figure::Missing
         );
-        assert!(comparison.notes.iter().any(|note| note.contains("no work order")));
+        assert!(comparison.notes.iter().any(|note| note.text().contains("no work order")));
     }
 }

@@ -15,7 +15,7 @@ mod stacking;
 pub mod work_order;
 
 pub use base::build_on;
-pub use compare::{ComparedPlan, Comparison, Line};
+pub use compare::{ComparedPlan, Comparison, Line, Note};
 pub use detour::unlimited_detour;
 pub use explore::{Footprint, Hop, Part, hops, pipes_of};
 pub use failures::{

@@ -12,14 +12,17 @@ pub fn protected_shares(problem: &Problem) -> [f64; 2] {
     [Protection::Dedicated, Protection::Shared].map(|level| traffic(&|it| it == level) / traffic(&|_| true).max(1.0))
 }
 
-/// Whether the plans carry the same traffic under the same model, and differ in how they protect it.
+/// Whether the plans carry as much traffic on one network under one model, and differ in how they protect it.
 pub fn differ_in_protection(plans: &[&Audited]) -> bool {
     let traffic = |plan: &Audited| (plan.problem().rules().model, plan.problem().demand_set().total_rate());
+    let is_alike = |plan: &&Audited| {
+        traffic(plan) == traffic(plans[0]) && plan.problem().network() == plans[0].problem().network()
+    };
     let level = |plan: &Audited| {
         let shares = protected_shares(plan.problem());
         (shares, (shares != [0.0; 2]).then_some(plan.problem().rules().disjoint))
     };
-    plans.iter().all(|plan| traffic(plan) == traffic(plans[0])) && plans.iter().any(|it| level(it) != level(plans[0]))
+    plans.iter().all(is_alike) && plans.iter().any(|it| level(it) != level(plans[0]))
 }
 
 /// What each plan costs over the first, as a share, and per minute of mean downtime that this saves.

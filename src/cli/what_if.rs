@@ -12,7 +12,7 @@ use super::args::Output;
 use super::plans::{load, status_of, write_section};
 use super::session::{NO_VALID_PLAN, Shell, tell, write_json, write_line};
 use super::{list, solve};
-use crate::analysis::{self, Comparison, Outage, RiskKind, WhatIf};
+use crate::analysis::{self, Comparison, Fate, Outage, RiskKind, WhatIf};
 use crate::domain::MaxMoves;
 use crate::report::{self, LabelledPlan, Reader, Section, write_table};
 use crate::runs::{self, Ended};
@@ -77,7 +77,12 @@ pub fn what_if(shell: &Shell, args: WhatIfArgs, out: &mut dyn Write) -> Result<E
     let mut json = report::what_if_json(plan, &what_if);
     if !args.output.json {
         write_line(&format!("{}.", report::what_if_summary(plan, &what_if)), out)?;
-        write_section(&report::what_if_table(plan, &what_if).without_empty_columns(), out)?;
+        for fate in Fate::ALL {
+            let mut such = what_if.clone();
+            such.outcomes.retain(|outcome| outcome.fate == fate);
+            let table = report::what_if_table(plan, &such).without_empty_columns();
+            write_section(&table.without(if fate == Fate::Lost { &[] } else { &["former_route"] }), out)?;
+        }
     }
     let mut status = ExitCode::SUCCESS;
     if let Some((run, repaired)) = repaired {

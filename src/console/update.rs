@@ -119,7 +119,7 @@ fn on_reply(state: &mut State, reply: Result<Done, String>) {
             note.into_iter().for_each(|note| state.show_status(note));
         }
         (Ok(Done::Repairing(plans, notes)), _) => {
-            state.compare.plans = plans.into();
+            state.compare.show_work(plans);
             state.jump(Tab::Compare);
             let notes: String = notes.iter().map(|note| format!(" Note: {note}.")).collect();
             state.show_status(format!("Planning the repair as {}.{notes}", plans[1]));

@@ -2,9 +2,12 @@
 
 use super::heads::heads;
 use super::{Label, Reader, Table, downtime_method, port_kinds, total_heading, work_table};
-use crate::analysis::{Comparison, Line};
+use crate::analysis::{Comparison, Line, Note};
 use crate::audit::{Figure, Measure};
 use crate::domain::text::{counted, grouped};
+
+/// The key of each column of changes.
+pub const CHANGE: &str = "change";
 
 /// The totals that follow the cost in [`Section::Protection`].
 const OF_PROTECTION: [Measure; 8] = {
@@ -89,7 +92,9 @@ impl Section {
             Self::Protection => comparison.cuts.map(downtime_method),
             _ => None,
         };
-        side_by_side(comparison, self.titles(comparison).1, &self.lines(comparison, reader)).with_legend(legend)
+        let table = side_by_side(comparison, self.titles(comparison).1, &self.lines(comparison, reader));
+        // The extra cost is the change that matters there, and the levels must fit side by side.
+        table.without(if self == Self::Protection { &[CHANGE] } else { &[] }).with_legend(legend)
     }
 }
 
@@ -98,20 +103,21 @@ pub fn cost_and_unserved(cost: Figure, unserved: u64) -> Figure {
     if unserved == 0 { cost } else { Figure::Text(format!("{cost} ({} unserved)", grouped(unserved))) }
 }
 
-/// People see an incomplete plan's cost only with its unserved requests, and never as a saving.
+/// People see an incomplete plan's cost only with its unserved requests, and none of its figures as a saving.
 fn total_lines(comparison: &Comparison, totals: &[Line<Measure>], reader: Reader) -> Vec<Line> {
     let line = |Line { name: measure, mut values, mut changes }: Line<Measure>| {
         if reader == Reader::Program {
             return Line { name: Label::of(&measure).name, values, changes };
         }
-        let is_cost =
-            |plan: usize| [Measure::cost_of(comparison.models[plan]), Measure::CostWithOwned].contains(&measure);
-        for plan in
-            (0..values.len()).filter(|&plan| is_cost(plan) && values[plan] != Figure::Missing).collect::<Vec<_>>()
-        {
-            values[plan] = cost_and_unserved(values[plan].clone(), comparison.unserved[plan]);
-            if comparison.unserved[plan] + comparison.unserved[0] > 0 {
-                changes[plan] = Figure::Missing;
+        for (plan, (value, change)) in values.iter_mut().zip(&mut changes).enumerate() {
+            let (cost, unserved) = (Measure::cost_of(comparison.models[plan]), comparison.unserved[plan]);
+            let is_cost = [cost, Measure::CostWithOwned].contains(&measure) && *value != Figure::Missing;
+            if is_cost {
+                *value = cost_and_unserved(value.clone(), unserved);
+            }
+            let is_false_saving = unserved > comparison.unserved[0] && change.number().is_some_and(|by| by < 0.0);
+            if is_false_saving || is_cost && unserved + comparison.unserved[0] > 0 {
+                *change = Figure::Missing;
             }
         }
         Line { name: total_heading(&measure, comparison.models[0]), values, changes }
@@ -127,7 +133,7 @@ fn side_by_side(comparison: &Comparison, heading: &str, lines: &[Line]) -> Table
         columns.push((Label::from(label).headed(&head), lines.iter().map(|line| line.values[plan].clone()).collect()));
         if plan > 0 && has_changes {
             let changes: Vec<Figure> = lines.iter().map(|line| line.changes[plan].clone()).collect();
-            columns.push((Label::from(format!("± {label}")).headed("±"), changes));
+            columns.push((Label::new(CHANGE, &format!("± {label}")).headed("±"), changes));
         }
     }
     Table::of_columns(columns)
@@ -138,13 +144,19 @@ pub fn totals_side_by_side(comparison: &Comparison, totals: &[Line<Measure>]) ->
     side_by_side(comparison, "", &total_lines(comparison, totals, Reader::Person))
 }
 
-/// The notes and, for people, where to find what differs in the inputs.
+/// The notes. For people, one on the inputs says how much of them differs, and where to see it.
 pub fn comparison_notes(comparison: &Comparison, reader: Reader) -> Vec<String> {
     let kinds = comparison.inputs.kinds().into_iter().filter(|(_, lines)| !lines.is_empty());
     let counts: Vec<String> = kinds.map(|(noun, lines)| counted(lines.len(), noun)).collect();
-    let lead =
-        (reader == Reader::Person && !counts.is_empty()).then(|| format!("See Inputs for {}.", counts.join(", ")));
-    comparison.notes.iter().cloned().chain(lead).collect()
+    let spell = |note: &Note| match note {
+        Note::NetworksDiffer | Note::DemandsDiffer if reader == Reader::Person && !counts.is_empty() => {
+            format!("The plans differ in {}: see Inputs.", counts.join(" and "))
+        }
+        _ => note.text().into(),
+    };
+    let mut notes: Vec<String> = comparison.notes.iter().map(spell).collect();
+    notes.dedup_by(|a, b| a == b && reader == Reader::Person);
+    notes
 }
 
 /// The notes, sections and work orders that have any rows, with their titles.

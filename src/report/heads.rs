@@ -2,27 +2,36 @@
 
 use crate::analysis::{Comparison, Line};
 use crate::audit::Figure;
+use crate::formats::clip;
 
 /// The settings that say most of a plan, in that order. Any other comes after them.
-const TELLING: [&str; 8] = ["protection", "model", "demands", "network", "equipment", "algorithm", "max-moves", "base"];
+const TELLING: [&str; 8] = ["model", "network", "protection", "demands", "equipment", "algorithm", "max-moves", "base"];
 const MOST_WORDS: usize = 2;
+const LONGEST_WORD: usize = 20;
 /// A rule's value that is longer, such as a list, would not fit a head.
 const LONGEST_VALUE: usize = 10;
 
-fn word(key: &str, value: &Figure) -> Option<String> {
+/// A name less that of another plan which it begins with, so that `nsf without L1` beside `nsf` is `without L1`.
+fn shortened(name: &str, all: &[Figure]) -> String {
+    let rest = all.iter().filter_map(|other| name.strip_prefix(&format!("{other} "))).min_by_key(|rest| rest.len());
+    clip(rest.unwrap_or(name), LONGEST_WORD).into_owned()
+}
+
+fn word(setting: &Line, plan: usize) -> Option<String> {
+    let (key, value) = (setting.name.as_str(), &setting.values[plan]);
     Some(match (key, value) {
         ("max-moves" | "base", Figure::Missing) => "afresh".into(),
         ("protection", Figure::Missing) => "unprotected".into(),
         (_, Figure::Missing) => return None,
         ("max-moves", _) => format!("{value} moves"),
         ("base", _) => format!("on {value}"),
-        _ if TELLING.contains(&key) => value.to_string(),
+        _ if TELLING.contains(&key) => shortened(&value.to_string(), &setting.values),
         _ if value.to_string().len() > LONGEST_VALUE => return None,
         _ => format!("{key}={value}"),
     })
 }
 
-/// Each plan's name with the fewest settings that tell it from the others, or else its label.
+/// Each plan's number with the fewest settings that tell it from the others, or else its label.
 pub fn heads(comparison: &Comparison) -> Vec<String> {
     let mut settings: Vec<&Line> = comparison.settings.iter().collect();
     settings.sort_by_key(|line| TELLING.iter().position(|key| *key == line.name).unwrap_or(TELLING.len()));
@@ -32,15 +41,15 @@ pub fn heads(comparison: &Comparison) -> Vec<String> {
         while words.len() < MOST_WORDS {
             let agreeing =
                 |line: &Line| Vec::from_iter(alike.iter().copied().filter(|&it| line.values[it] == line.values[plan]));
-            let choices = settings.iter().filter_map(|it| Some((word(&it.name, &it.values[plan])?, agreeing(it))));
+            let choices = settings.iter().filter_map(|it| Some((word(it, plan)?, agreeing(it))));
             let best = choices.min_by_key(|(_, left)| left.len()).filter(|(_, left)| left.len() < alike.len());
             let Some((word, left)) = best else { break };
             words.push(word);
             alike = left;
         }
-        match words.is_empty() {
-            true => comparison.plans[plan].clone(),
-            false => format!("{} {}", comparison.names[plan], words.join(" ")),
+        match comparison.numbers[plan].as_ref().filter(|_| !words.is_empty()) {
+            Some(number) => format!("{number} {}", words.join(" ")),
+            None => comparison.plans[plan].clone(),
         }
     };
     (0..comparison.plans.len()).map(head).collect()
@@ -55,7 +64,7 @@ mod tests {
     fn heads_of(all: &[&str]) -> Vec<String> {
         let plan = solved(&problem("A-B", "source,target,rate\nA,B,1", ""), "direct", "");
         let compared = |(number, words): (u32, &&str)| ComparedPlan {
-            name: format!("#{number}"),
+            number: Some(format!("#{number}")),
             settings: settings(words).collect(),
             ..ComparedPlan::bare(&format!("#{number} search"), &plan)
         };
@@ -72,5 +81,6 @@ mod tests {
         assert_eq!(heads_of(&["paths=2 algorithm=tabu", "paths=3 algorithm=greedy"]), ["#1 tabu", "#2 greedy"]);
         assert_eq!(heads_of(&["max_hops=1", "max_hops=2"]), ["#1 max_hops=1", "#2 max_hops=2"]);
         assert_eq!(heads_of(&["seed=1", "seed=1"]), ["#1 search", "#2 search"]);
+        assert_eq!(shortened("nsf without L1", &["nsf", "nsf without L1"].map(Figure::text)), "without L1");
     }
 }

@@ -3,7 +3,7 @@
 use serde_json::{Map, Value, json};
 
 use super::{Label, Table};
-use crate::analysis::{Comparison, Line};
+use crate::analysis::{Comparison, Line, Note};
 use crate::audit::{Figure, Measure};
 use crate::domain::text::steers;
 use crate::formats::plan_file::Solution;
@@ -28,7 +28,8 @@ pub fn totals(solution: &Solution) -> Value {
 
 /// A comparison, in which each total has the key that it has among a plan's own totals.
 pub fn comparison(comparison: &Comparison) -> Value {
-    let Comparison { plans, notes, totals, costs, nodes, kinds, links, settings, inputs, work_orders, .. } = comparison;
+    let notes: Vec<&str> = comparison.notes.iter().map(Note::text).collect();
+    let Comparison { plans, totals, costs, nodes, kinds, links, settings, inputs, work_orders, .. } = comparison;
     let total = |line: &Line<Measure>| {
         let Label { key, name, .. } = Label::of(&line.name);
         json!({ "name": name, "values": line.values, "changes": line.changes, "key": key })

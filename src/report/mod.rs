@@ -22,7 +22,7 @@ mod text;
 mod work_order;
 
 pub use comparison::{
-    Section, comparison_notes, comparison_tables, cost_and_unserved, totals_side_by_side, work_summary,
+    CHANGE, Section, comparison_notes, comparison_tables, cost_and_unserved, totals_side_by_side, work_summary,
 };
 use equipment_tables::slot_table;
 pub use equipment_tables::{bill_table, noise_table, segment_table, type_table};

@@ -13,8 +13,8 @@ use crate::solve::Settings;
 /// A plan under the name that readers know it by.
 pub struct LabelledPlan {
     pub label: String,
-    /// Its number or its file, alone.
-    pub name: String,
+    /// Its number alone, unless a user has given it a name, or it is a file.
+    pub number: Option<String>,
     /// Its inputs, by the names of their options.
     pub origin: Vec<(String, String)>,
     /// A warning about its run.
@@ -26,7 +26,7 @@ pub struct LabelledPlan {
 
 impl LabelledPlan {
     pub fn of_file(label: &str, solution: Solution) -> Self {
-        Self { label: label.into(), name: label.into(), origin: Vec::new(), caveat: None, cuts: None, solution }
+        Self { label: label.into(), number: None, origin: Vec::new(), caveat: None, cuts: None, solution }
     }
 
     pub fn plan(&self) -> &Audited {
@@ -47,10 +47,10 @@ impl LabelledPlan {
             settings.splice(place..=place, types.map(line));
         }
         settings.extend(protection(plan).map(|level| ("protection".into(), level)));
-        let (label, name, caveat) = (self.label.clone(), self.name.clone(), self.caveat.clone());
+        let (label, number, caveat) = (self.label.clone(), self.number.clone(), self.caveat.clone());
         ComparedPlan {
             label,
-            name,
+            number,
             caveat,
             cuts: self.cuts,
             plan,

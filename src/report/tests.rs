@@ -79,3 +79,17 @@ fn an_equipment_plan_has_a_priced_bill_and_the_frequency_of_each_segment() {
     }
     insta::assert_snapshot!(String::from_utf8(text).unwrap());
 }
+
+#[test]
+fn people_get_a_key_to_the_kinds_of_port_and_no_column_twice() {
+    let text = |table: Table| {
+        let mut text = Vec::new();
+        write_table(&table.for_people(), &mut text).unwrap();
+        String::from_utf8(text).unwrap()
+    };
+    let scheduled = plan("model=scheduled", 1);
+    assert!(text(port_table(scheduled.plan())).contains("o1 face the links"));
+    assert!(text(summary_table(&scheduled)).contains("e3 send lightpaths"));
+    assert!(text(port_table(plan("duplex=true", 1).plan())).starts_with("Node  Ports  Add"));
+    assert!(text(port_table(plan("", 1).plan())).starts_with("Node  Ports  In  Out"));
+}

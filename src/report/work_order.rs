@@ -22,8 +22,8 @@ pub enum Subject {
 pub struct Step {
     pub(super) action: Action,
     pub(super) count: u64,
-    what: String,
-    place: String,
+    pub(super) what: String,
+    pub(super) place: String,
     /// Where somebody has work to do: at the ends of pipes, and at regenerators.
     sites: Vec<String>,
     pub subject: Subject,

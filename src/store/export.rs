@@ -43,7 +43,7 @@ impl Catalog {
     pub fn labelled(&self, run: &Run, cuts: Cuts) -> Result<LabelledPlan> {
         Ok(LabelledPlan {
             label: run.label(),
-            name: if run.name.is_some() { run.label() } else { run.id.to_string() },
+            number: run.name.is_none().then(|| run.id.to_string()),
             origin: run.origin(),
             caveat: run.caveat(),
             cuts: Some(cuts),

@@ -168,3 +168,25 @@ fn each_site_is_told_what_to_buy_what_to_reuse_and_how_to_tune_it() {
     add 1 ad onto pipes 2>1
     ");
 }
+
+#[test]
+fn a_crew_is_told_of_a_backup_that_changes_its_level_or_its_chain() {
+    let demands = |level| format!("id,source,target,rate,protected\nbank,A,B,10,{level}");
+    let dedicated = solved(&problem("A-B:1 A-B:2", &demands("yes"), ""), "search", "");
+    let under = |level, plan| crate::audit::verify(problem("A-B:1 A-B:2", &demands(level), ""), plan).unwrap();
+    let last_step = |old: &Audited, new: &Audited| {
+        let table = work_table(&WorkOrder::between(old, new), Reader::Person, false);
+        table.rows.last().unwrap().iter().map(Figure::to_string).collect::<Vec<_>>().join(" ")
+    };
+    let shared = under("shared", dedicated.plan().clone());
+    assert_eq!(
+        last_step(&dedicated, &shared),
+        "convert 1 bank on A>B (wave 0), with shared backup A>B (wave 0) in place of backup A>B (wave 0)"
+    );
+    assert_eq!(total(&WorkOrder::between(&dedicated, &shared), Measure::RequestsToMove), 0.0);
+
+    let mut bare = dedicated.plan().clone();
+    let backup = std::mem::take(&mut bare.flows[0].backup);
+    bare.pipes.retain(|pipe| !backup.contains(&pipe.id));
+    assert!(last_step(&under("", bare), &shared).ends_with("with shared backup A>B (wave 0) in place of no backup"));
+}

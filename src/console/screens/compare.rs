@@ -26,6 +26,7 @@ const PRICED_HEADLINES: [Measure; 6] = {
     use Measure::*;
     [CostWithOwned, Gap, CostToBuy, TransponderCost, RegeneratorCost, CostPerGbps]
 };
+const WORK_ORDER: &str = "Work order";
 /// The most lines of notes above the totals, and the width to which their own page wraps them.
 const NOTE_LINES: usize = 3;
 const NOTE_WIDTH: u16 = 74;
@@ -36,7 +37,7 @@ pub struct CompareView {
     plans: Vec<Audited>,
     orders: Vec<Option<WorkOrder>>,
     notes: String,
-    totals: Rows,
+    totals: [Rows; 2],
     pages: Vec<Page>,
 }
 
@@ -47,18 +48,21 @@ impl CompareView {
         let first: &[Measure] = if comparison.counts_slots { &PRICED_HEADLINES } else { &HEADLINES };
         let mut headlines = comparison.totals.clone();
         headlines[1..].sort_by_key(|line| first.iter().position(|it| *it == line.name).unwrap_or(first.len()));
-        let totals = Rows::new(report::totals_side_by_side(&comparison, &headlines));
+        let totals = report::totals_side_by_side(&comparison, &headlines);
+        let totals = [totals.clone(), totals.without(&[report::CHANGE])].map(Rows::new);
         if only_differences {
             comparison.keep_differences();
         }
-        let page = |name, section: Section| Page::table(name, section.table(&comparison, Reader::Person));
+        let page = |name, section: Section| {
+            Page::table(name, section.table(&comparison, Reader::Person)).with_whole_first_column()
+        };
         let mut settings = Section::Settings.table(&comparison, Reader::Person);
         settings.columns[0].heading = "Setting that differs".into();
         let work = match &comparison.work_orders[..] {
-            [Some(order)] => work_page("Work order", order, [0, 1].map(|place| (place, plans[place].1.plan()))),
+            [Some(order)] => work_page(WORK_ORDER, order, [0, 1].map(|place| (place, plans[place].1.plan()))),
             orders => {
                 let leads = (1..).zip(orders).map(|(plan, order)| order.as_ref().map(|_| Lead::Work(plan)));
-                Page::leading("Work order", report::work_summary(&comparison), leads.collect())
+                Page::leading(WORK_ORDER, report::work_summary(&comparison), leads.collect())
             }
         };
         let mut notes = report::comparison_notes(&comparison, Reader::Person);
@@ -94,20 +98,32 @@ pub struct CompareScreen {
     /// The plans on screen, and the work from the first to each of the others.
     loaded: (Vec<RunId>, Vec<Audited>, Vec<Option<WorkOrder>>),
     notes: String,
-    totals: Grid,
+    /// With the changes and, for where those do not fit, without.
+    totals: [Grid; 2],
+    /// Whether the next comparison opens on its work order.
+    opens_on_work: bool,
     pub pages: Pages,
 }
 
 impl CompareScreen {
     pub fn show(&mut self, view: CompareView) {
         self.pages.replace(view.pages);
-        self.totals.set_rows(view.totals);
-        self.totals.plain = true;
-        self.totals.go(Motion::Top);
+        for (grid, rows) in self.totals.iter_mut().zip(view.totals) {
+            grid.set_rows(rows);
+            grid.go(Motion::Top);
+            (grid.plain, grid.whole_first) = (true, true);
+        }
+        if std::mem::take(&mut self.opens_on_work) {
+            self.pages.turn_to_named(WORK_ORDER);
+        }
         if view.ids != self.loaded.0 {
             self.pages.rewind();
         }
         (self.loaded, self.notes) = ((view.ids, view.plans, view.orders), view.notes);
+    }
+
+    pub fn show_work(&mut self, plans: [RunId; 2]) {
+        (self.plans, self.opens_on_work) = (plans.into(), true);
     }
 
     pub fn next_reference(&mut self) {
@@ -147,7 +163,7 @@ impl Pane for CompareScreen {
     fn go(&mut self, motion: Motion) {
         self.pages.go(motion);
         if matches!(motion, Motion::Left | Motion::Right) {
-            self.totals.go(motion);
+            self.totals[1].go(motion);
         }
     }
 
@@ -197,11 +213,12 @@ pub fn draw(screen: &CompareScreen, shared: Shared, frame: &mut Frame, area: Rec
         notes.truncate(NOTE_LINES - 1);
         notes.push("… The page Notes has the rest.".into());
     }
-    let rows = if area.height >= 40 { screen.totals.height().min(area.height / 3) } else { HEADLINES_SHOWN + 2 };
+    let grid = &screen.totals[usize::from(screen.totals[0].is_cut(area.width - 2))];
+    let rows = if area.height >= 40 { grid.height().min(area.height / 3) } else { HEADLINES_SHOWN + 2 };
     let heights = [notes.len().min(NOTE_LINES) as u16, rows].map(Constraint::Length);
     let [above, totals, below] = Layout::vertical([heights[0], heights[1], Constraint::Fill(1)]).areas(area);
     frame.render_widget(Text::from_iter(notes).style(theme.warning), above.inner(Margin::new(1, 0)));
     let style = GridStyle { focused: false, marks: &[], empty: "" };
-    screen.totals.draw(&style, theme, frame, totals.inner(Margin::new(1, 0)));
+    grid.draw(&style, theme, frame, totals.inner(Margin::new(1, 0)));
     screen.draw_focused(shared, frame, below);
 }

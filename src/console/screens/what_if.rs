@@ -84,7 +84,8 @@ impl PlansScreen {
             Page::leading(WHAT_IF, table, leads).with_hint("M map  p repair")
         });
         self.pages.put(WHAT_IF, page, FAILURES);
-        self.what_if = what_if.clone().zip(what_if.map(|it| report::what_if_summary(plan, &it)));
+        let summary = what_if.as_ref().map(|what_if| report::what_if_summary(plan, what_if));
+        self.what_if = what_if.zip(summary);
     }
 
     pub fn repair(&self) -> Result<Request, &'static str> {
@@ -104,8 +105,7 @@ impl PlansScreen {
             return true;
         }
         let has_failed = self.selected_risk().is_some_and(|risk| self.failed().contains(&risk));
-        let page = self.pages.names().iter().position(|name| name == WHAT_IF).filter(|_| has_failed);
-        page.map(|page| self.pages.turn_to(page)).is_some()
+        has_failed && self.pages.turn_to_named(WHAT_IF)
     }
 
     /// What the map shows: the selection, and what has failed.

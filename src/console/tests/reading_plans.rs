@@ -39,6 +39,14 @@ fn an_incomplete_plan_has_its_unserved_requests_beside_its_cost() {
 }
 
 #[test]
+fn a_note_on_unlike_networks_leads_to_the_links_that_differ() {
+    let mut console = Console::new();
+    console.add_run("greedy", &[], RunStatus::Done).catalog.reserve("nsf", "L3", "0-3".parse().unwrap()).unwrap();
+    console.add_run("greedy", &[], RunStatus::Done).press("3 G space g space c");
+    console.shows("differ in 1 link: see Inputs").press("backtab").shows("link L3").shows("reserved 0-3");
+}
+
+#[test]
 fn another_plans_tables_open_at_their_top() {
     let mut console = Console::with_two_plans();
     console.press("3 g enter G").shows("14 of 14").press("esc j enter").shows("> Seattle");

@@ -51,6 +51,8 @@ pub struct Grid {
     pub bars: bool,
     /// Whether it is only for reading, with no cursor and no notes.
     pub plain: bool,
+    /// Whether the first column is squeezed less, as the others mean nothing without it.
+    pub whole_first: bool,
     /// Rows to mark, by their places in the table as it was given.
     pub marked_rows: Vec<usize>,
     /// Found out while drawing: the first row in view, the rows in view, and whether columns lie further right.
@@ -260,12 +262,20 @@ impl Grid {
         let is_cut = is_cut || widths.len() < all || total(&widths, gap) > room;
         while let Some(excess) = total(&widths, gap).checked_sub(room).filter(|&excess| excess > 0) {
             let can_drop = widths.len() > 1;
-            let squeezable = widths.iter_mut().filter(|(index, width)| !columns[*index].numeric && *width > NARROWEST);
+            let least = |index: usize| if index == 0 && self.whole_first { room / 3 } else { NARROWEST };
+            let squeezable =
+                widths.iter_mut().filter(|(index, width)| !columns[*index].numeric && *width > least(*index));
             match squeezable.max_by_key(|(_, width)| *width) {
-                Some((_, width)) => *width -= excess.div_ceil(2).min(*width - NARROWEST),
+                Some((index, width)) => *width -= excess.div_ceil(2).min(*width - least(*index)),
                 None if can_drop => drop(widths.pop()),
                 None => break,
             }
+        }
+        // A column that was left out may have made room for squeezed text.
+        let mut left = room.saturating_sub(total(&widths, gap));
+        for (index, width) in widths.iter_mut().rev() {
+            let more = natural(*index).1.saturating_sub(*width).min(left);
+            (*width, left) = (*width + more, left - more);
         }
         (widths, gap, is_cut)
     }

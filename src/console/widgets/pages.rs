@@ -92,6 +92,13 @@ impl Page {
         self
     }
 
+    pub fn with_whole_first_column(mut self) -> Self {
+        if let Body::Table(grid, _) = &mut self.body {
+            grid.whole_first = true;
+        }
+        self
+    }
+
     pub fn with_hint(self, hint: &'static str) -> Self {
         Self { hint, ..self }
     }
@@ -240,6 +247,11 @@ impl Pages {
         (self.last_selected, self.current) = (self.highlighted(), page);
         self.trail.clear();
         self.over_table = None;
+    }
+
+    /// Says whether there is a page of that name.
+    pub fn turn_to_named(&mut self, name: &str) -> bool {
+        self.pages.iter().position(|page| page.name == name).map(|page| self.turn_to(page)).is_some()
     }
 
     pub fn page(&self) -> Option<&Page> {

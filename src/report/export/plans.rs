@@ -55,10 +55,7 @@ impl Plans {
         let mut caveats = Vec::from_iter(self.subject.caveat.clone());
         caveats.extend(plan.problem().rules().transponders.caveat().map(|caveat| format!("{label} {caveat}")));
         if let Some(first) = self.others.first().filter(|first| !WorkOrder::can_lead(&first.solution.plan, plan)) {
-            caveats.push(format!(
-                "{label} has another kind of lightpaths than {}, so there is no work order",
-                first.label
-            ));
+            caveats.push(format!("{label} is of another kind than {}, so there is no work order", first.label));
         }
         if !plan.plan().is_complete() {
             caveats.push(format!("{label} is incomplete, so its ports do not carry all the traffic"));
@@ -114,7 +111,7 @@ fn side_by_side(comparison: &Comparison) -> Table {
     table.columns.extend(comparison.plans[1..].iter().flat_map(|plan| [plan.into(), format!("± {plan}").into()]));
     for note in &comparison.notes {
         let blanks = vec![Figure::Missing; table.columns.len() - 2];
-        table.push([Figure::text("Notes"), Figure::text(note)].into_iter().chain(blanks));
+        table.push([Figure::text("Notes"), Figure::text(note.text())].into_iter().chain(blanks));
     }
     for section in Section::ALL {
         let (name, _) = section.titles(comparison);

@@ -9,13 +9,14 @@ mod table;
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
 use super::Plans;
+use crate::analysis::work_order::Action;
 use crate::analysis::{self, RiskKind};
 use crate::audit::{Audited, Figure, Measure};
 use crate::domain::text::{counted, harmless};
 use crate::domain::{Model, Rules};
 use crate::formats::clip;
 use crate::report::work_order::words;
-use crate::report::{self, Label, Reader, Table, step_table, steps};
+use crate::report::{self, Label, Reader, Step, Table, step_table, steps};
 use table::{bill, pairs, table};
 
 /// The page's security policy: should a name ever escape its quoting, the browser still runs and fetches nothing.
@@ -222,11 +223,21 @@ fn work_orders(plans: &Plans) -> Markup {
             @for alike in steps.chunk_by(|a, b| a.action == b.action) {
                 @let (verb, noun) = words(alike[0].action, order);
                 h4 { (verb) " " (counted(alike.iter().map(|step| step.count).sum::<u64>(), noun)) }
-                div.steps { (table(&step_table(order, alike, false).without(&["do"]))) }
+                @if alike[0].action == Action::Tune {
+                    @for at_site in alike.chunk_by(|a, b| a.place == b.place) { (tuning(at_site)) }
+                } @else {
+                    div.steps { (table(&step_table(order, alike, false).without(&["do"]))) }
+                }
             }
             details { summary { "The same, by site" } (table(&report::work_table(order, Reader::Person, true))) }
         }
     }
+}
+
+/// What to set at one site, which is named only once.
+fn tuning(steps: &[Step]) -> Markup {
+    let settings = steps.iter().map(|step| (&step.what).into()).collect();
+    table(&Table::of_columns(vec![((&steps[0].place).into(), settings)]))
 }
 
 fn failures(plan: &Audited) -> Markup {
