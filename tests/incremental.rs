@@ -160,16 +160,17 @@ fn the_whole_thing_by_keyboard() {
 
     // Iterations in place of a time, so that no plan depends on the clock.
     terminal.type_in("1gn").expect(&["New run"]).type_in("\t\t\t\t\t\x15\t2000\r").expect(&["2", "nsf/2027", "done"]);
-    terminal.type_in(" b").expect(&["Build on #2"]).expect(&["demands", "nsf/2028"]).type_in("\t\t50\r").expect(&[
-        "3",
-        "search on #2",
-        "done",
-    ]);
+    terminal
+        .type_in(" b")
+        .expect(&["Build on #2"])
+        .expect(&["demands", "nsf/2028"])
+        .type_in("\t\t50\r")
+        .expect(&["3", "on #2", "done"]);
     terminal
         .type_in(" B")
         .expect(&["Series on #3"])
         .type_in("nsf/2029\r")
-        .expect(&["5", "search on #3", "done"])
+        .expect(&["5", "on #3", "done"])
         .expect(&["4", "nsf/2029", "done"]);
 
     terminal
