@@ -37,11 +37,12 @@ pub fn draw(state: &State, frame: &mut Frame) {
         Tab::Compare => compare::draw(&state.compare, shared, frame, body),
         Tab::Studies => studies::draw(&state.studies, shared, frame, body),
     }
-    if !matches!(state.overlay, Some(Overlay::Filter(_))) {
-        draw_bar(state, frame, bar);
-    }
     if let Some(overlay) = &state.overlay {
         overlay::draw(overlay, &state.theme, frame, body, bar);
+    }
+    // A long status grows upwards, over a form too.
+    if !matches!(state.overlay, Some(Overlay::Filter(_))) {
+        draw_bar(state, frame, bar);
     }
     if state.theme.ascii {
         theme::to_ascii(frame.buffer_mut());
