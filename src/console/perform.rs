@@ -159,7 +159,7 @@ pub fn go_to(state: &mut State, destination: Destination) -> Option<Effect> {
             Tab::Catalogue
         }
         Destination::Run(id) => {
-            state.runs.select(id);
+            state.show_run(id);
             Tab::Runs
         }
         Destination::Study(name) => {

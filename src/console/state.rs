@@ -161,6 +161,13 @@ impl State {
         }
     }
 
+    /// Goes to a run's row on the Runs screen.
+    pub fn show_run(&mut self, id: RunId) {
+        self.jump(Tab::Runs);
+        self.runs.list.refresh(&self.listing, self.now);
+        self.runs.list.grid.select_run(id);
+    }
+
     pub fn show_status(&mut self, text: impl Into<String>) {
         self.status_line = Some(StatusLine { text: text.into(), is_error: false });
     }

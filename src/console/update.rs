@@ -43,9 +43,8 @@ pub fn update(state: &mut State, event: Event) -> Vec<Effect> {
         Event::LoadFailed(error) => state.show_error(error),
     }
     state.zoomed &= state.tab == tab;
-    // Ages move on with events and not with the clock, so that an idle console writes nothing.
-    if state.tab == Tab::Runs && state.now - state.runs.list.made_at >= 60 {
-        state.runs.list.update(&state.listing, state.now);
+    if state.tab == Tab::Runs {
+        state.runs.list.refresh(&state.listing, state.now);
     }
     let wanted = state.wanted();
     if wanted != state.watch {
@@ -70,7 +69,7 @@ fn update_listing(state: &mut State, listing: Listing) {
     state.marks.retain(|&id| listing.run(id).is_some());
     state.compare.plans.retain(|&id| listing.run(id).is_some());
     state.catalogue.update_listing(&listing);
-    state.runs.list.update(&listing, state.now);
+    state.runs.list.invalidate();
     state.plans.update_listing(&listing);
     state.studies.update_listing(&listing);
     state.listing = listing;
@@ -98,8 +97,7 @@ fn on_reply(state: &mut State, reply: Result<Done, String>) {
             state.overlay = state.overlay.take().or(Some(Overlay::confirm(question, *request)))
         }
         (Ok(Done::Several(runs, note)), _) => {
-            state.jump(Tab::Runs);
-            state.runs.select(runs[0]);
+            state.show_run(runs[0]);
             state.marks = runs;
             note.into_iter().for_each(|note| state.show_status(note));
         }
@@ -114,8 +112,7 @@ fn on_reply(state: &mut State, reply: Result<Done, String>) {
             ));
         }
         (Ok(Done::Started(id, note)), _) => {
-            state.jump(Tab::Runs);
-            state.runs.select(id);
+            state.show_run(id);
             note.into_iter().for_each(|note| state.show_status(note));
         }
         (Ok(Done::Repairing(plans, notes)), _) => {

@@ -146,6 +146,11 @@ impl Usual<'_> {
             }
             ((changes.len(), *preset != usual), changes)
         };
+        // Another preset would take a word of its own, and so cannot beat one change.
+        if let Some((_, changes)) = self.presets.iter().find(|it| it.0 == usual).map(from).filter(|it| it.1.len() <= 1)
+        {
+            return changes;
+        }
         self.presets.iter().map(from).min_by_key(|(rank, _)| *rank).map(|(_, changes)| changes).unwrap_or_default()
     }
 

@@ -46,8 +46,9 @@ fn name_of(format: Format) -> String {
 }
 
 /// The report comes first. A file that is typed with another format's extension chooses that format.
-fn format(form: &mut Builder) -> Option<Format> {
+fn format(form: &mut Builder, plans: usize) -> Option<Format> {
     let mut formats = Format::value_variants().to_vec();
+    formats.retain(|format| plans == 1 || *format != Format::Gnpy);
     formats.sort_by_key(|format| *format != Format::Html);
     let chosen = form.choice("format", "", formats.into_iter().map(name_of), "");
     let typed = form.values.get("file").and_then(|text| shlex::split(text)?.pop());
@@ -61,7 +62,7 @@ fn format(form: &mut Builder) -> Option<Format> {
 pub fn plans(form: &mut Builder, context: &Context, plans: &[RunId]) -> Option<Request> {
     const WHOLE: &str = "(all)";
     const LIGHTPATHS: &str = "lightpaths as demands";
-    let format = format(form)?;
+    let format = format(form, plans.len())?;
     let stem = if let [id] = plans { format!("plan-{}", id.0) } else { "comparison".into() };
     let subject = plans.last().and_then(|&id| context.listing.run(id));
     let usual = format!("{stem}{}{}", if format.is_folder() { '-' } else { '.' }, name_of(format));

@@ -8,6 +8,7 @@ mod edit;
 mod equipment;
 mod export;
 mod field;
+mod inputs;
 mod label;
 mod preview;
 mod run;
@@ -262,7 +263,7 @@ impl Form {
             self.fields.iter().find(|field| field.key == "demands").filter(|_| matches!(self.purpose, Purpose::Run))?;
         let mut values = self.values.clone();
         values.insert(demands.key.clone(), demands.value.clone());
-        run::confirm_demands(&mut values);
+        inputs::confirm_demands(&mut values);
         Some((demands.value.split(SEPARATOR).next()?, values))
     }
 
@@ -383,7 +384,7 @@ impl Form {
         }
         self.values.insert(key.clone(), value);
         if key == "demands" {
-            run::confirm_demands(&mut self.values);
+            inputs::confirm_demands(&mut self.values);
         }
         self.refusal = None;
         self.rebuild(context);

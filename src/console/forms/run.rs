@@ -3,6 +3,7 @@
 use super::builder::{Builder, SEPARATOR, Values};
 use super::context::Context;
 use super::equipment::{self, Chosen, NO_LIST};
+use super::inputs::{self, confirm_demands, entries, names, narrow};
 use super::settings::SettingsFields;
 use crate::audit::Figure;
 use crate::console::message::{Request, StudyRequest};
@@ -13,8 +14,6 @@ use crate::store::{BaseRun, Entry, Kind, RevisionId, Run, RunId};
 use crate::studies::Key;
 
 pub const MAX_MOVES: &str = "max moves";
-/// The network that was in force when the demands were chosen. No field shows it.
-const DEMANDS_CHOSEN_ON: &str = "network of the demands";
 
 /// Opens on the demands that the catalogue's cursor points to, with the last run's changes if it was on them too.
 pub fn starting_values(context: &Context) -> Values {
@@ -44,14 +43,6 @@ pub fn starting_values(context: &Context) -> Values {
     values
 }
 
-/// Demands that are chosen after the network stay, even if they were made for another.
-pub fn confirm_demands(values: &mut Values) {
-    match values.get("network").cloned() {
-        Some(network) => values.insert(DEMANDS_CHOSEN_ON.into(), network),
-        None => values.remove(DEMANDS_CHOSEN_ON),
-    };
-}
-
 /// A changed choice brings its own defaults for the fields below it.
 pub fn forget_dependants(key: &str, values: &mut Values) {
     let dependants: &[&str] = match key {
@@ -69,65 +60,10 @@ pub fn forget_dependants(key: &str, values: &mut Values) {
     values.retain(|field, value| !(key == "preset" && field == equipment::FIELD && value == NO_LIST));
 }
 
-/// The entries that are chosen.
-fn entries<'a>(
-    form: &mut Builder,
-    key: &Key,
-    default: &str,
-    entries: impl IntoIterator<Item = &'a Entry> + Clone,
-) -> Option<Vec<&'a Entry>> {
-    let names = form.list((&key.to_string(), key), default, entries.clone().into_iter().map(Entry::name), "");
-    let named = |name: &String| entries.clone().into_iter().find(|entry| entry.name() == name);
-    let chosen: Vec<_> = names.iter().filter_map(named).collect();
-    let last = form.check(chosen.last().ok_or("there is none; import one first"))?;
-    form.explain(format!("{}. {}", last.size, last.note));
-    Some(chosen)
-}
-
-fn names(entries: &[&Entry]) -> Vec<String> {
-    entries.iter().map(|entry| entry.name().to_owned()).collect()
-}
-
-/// Has the arrows of the last field step only through the demand sets of these networks, and those of none.
-fn narrow(form: &mut Builder, context: &Context, networks: &[String]) {
-    let sets = context.listing.demands.iter();
-    let Some(field) = form.fields.last_mut().filter(|_| sets.clone().any(|set| is_of(set, networks))) else { return };
-    field.narrowed =
-        sets.filter(|set| set.network.is_none() || is_of(set, networks)).map(|set| set.name().into()).collect();
-}
-
-fn is_of(set: &Entry, networks: &[String]) -> bool {
-    set.network.as_ref().is_some_and(|home| networks.contains(home))
-}
-
-/// The networks and the demand sets of a new run. The network is that of the demands, until one is chosen; then the
-/// demands are its own, until others are chosen.
-fn inputs<'a>(form: &mut Builder, context: &'a Context) -> Option<(Vec<String>, Vec<&'a Entry>)> {
-    let (all, first) = (&context.listing.demands, form.values.get("demands").and_then(|it| it.split(SEPARATOR).next()));
-    let home = all.iter().find(|set| Some(set.name()) == first).and_then(|set| set.network.as_deref());
-    let networks = names(&entries(form, &Key::Network, home.unwrap_or_default(), &context.listing.networks)?);
-    let follows = form.values.get("network") != form.values.get(DEMANDS_CHOSEN_ON)
-        && home.is_some()
-        && all.iter().any(|set| is_of(set, &networks));
-    let sets = entries(form, &Key::Demands, "", all.iter().filter(|set| !follows || is_of(set, &networks)))?;
-    form.fields.last_mut()?.choices = all.iter().map(|set| set.name().into()).collect();
-    narrow(form, context, &networks);
-    if let Some((set, home)) =
-        sets.last().and_then(|set| Some((set, set.network.as_ref().filter(|_| !is_of(set, &networks))?)))
-    {
-        form.explain(format!("Made for the network {home}. {}. {}", set.size, set.note));
-    }
-    Some((networks, sets))
-}
-
-pub fn network_field<'a>(form: &mut Builder, default: &str, context: &'a Context) -> Option<&'a Entry> {
-    entries(form, &Key::Network, default, &context.listing.networks)?.pop()
-}
-
 /// A race leaves the algorithm and its parameters out.
 pub fn new_run(form: &mut Builder, context: &Context, is_race: bool) -> Option<Request> {
     form.sweeps = !is_race;
-    let ((networks, sets), mut draft) = (inputs(form, context)?, SettingsFields::new(context));
+    let ((networks, sets), mut draft) = (inputs::of_new_run(form, context)?, SettingsFields::new(context));
     draft.record(form, Key::Demands, names(&sets));
     let network = networks[0].clone();
     // The demand sets of several networks are each planned on their own.
@@ -246,31 +182,12 @@ pub fn moves(form: &mut Builder, draft: &mut SettingsFields, usual: MaxMoves) ->
     form.first(&values, str::parse)
 }
 
-/// The field for a rerun's network or demands, which opens on the latest revision of the run's own, and offers the one
-/// that it had too. Returns what is chosen, and the first of that unless it is the revision that the run had.
-fn input_again(form: &mut Builder, context: &Context, earlier: &Run, kind: Kind) -> (Vec<String>, Option<String>) {
-    let (key, had) =
-        if kind == Kind::Network { (Key::Network, &earlier.network) } else { (Key::Demands, &earlier.demands) };
-    let (own, successor) = (context.reference(had), context.listing.successor(had));
-    let mut choices: Vec<&str> = context.listing.entries(kind).iter().map(Entry::name).collect();
-    if own != had.name {
-        choices.insert(choices.iter().position(|name| *name == had.name).unwrap_or(0), &own);
-    }
-    let help = match successor {
-        Some(entry) => format!("{} had {own}, which has changed since; {} is the latest.", earlier.id, entry.name()),
-        None => format!("{} had {own}.", earlier.id),
-    };
-    let chosen = form.list((&key.to_string(), &key), successor.map_or(&*own, Entry::name), choices, &help);
-    let other = chosen.first().filter(|first| **first != own).cloned();
-    (chosen, other)
-}
-
 pub fn rerun(form: &mut Builder, context: &Context, earlier: &Run) -> Option<Request> {
     form.sweeps = true;
     let mut draft = SettingsFields::new(context);
-    let (networks, network) = input_again(form, context, earlier, Kind::Network);
+    let (networks, network) = inputs::of_rerun(form, context, earlier, Kind::Network);
     draft.record(form, Key::Network, networks.clone());
-    let (sets, demands) = input_again(form, context, earlier, Kind::Demands);
+    let (sets, demands) = inputs::of_rerun(form, context, earlier, Kind::Demands);
     narrow(form, context, if network.is_some() { &networks } else { std::slice::from_ref(&earlier.network.name) });
     if let Some(field) = form.fields.last_mut().filter(|field| !field.narrowed.is_empty()) {
         field.narrowed.extend([context.reference(&earlier.demands), earlier.demands.name.clone()]);

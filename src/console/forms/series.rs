@@ -2,6 +2,7 @@
 
 use super::builder::Builder;
 use super::context::Context;
+use super::inputs::network_field;
 use super::run::{self, moves, new_rules, rules_after};
 use super::settings::SettingsFields;
 use crate::analysis::Terms;
@@ -67,7 +68,7 @@ pub fn form(form: &mut Builder, context: &Context, from: Option<&Run>) -> Option
     let (ahead, mut draft) = (look_ahead(form, earlier), SettingsFields::new(context));
     let first = context.listing.demands.iter().find(|set| forecasts.first().is_some_and(|name| name == set.name()));
     let home = from.map(|run| &run.network.name).or(first.and_then(|set| set.network.as_ref()));
-    let network = run::network_field(form, home.map_or("", String::as_str), context).map(Entry::name)?.into();
+    let network = network_field(form, home.map_or("", String::as_str), context).map(Entry::name)?.into();
     let usual = earlier.map(|terms| terms.max_moves).or(from.and_then(|run| Some(run.base?.max_moves)));
     let max_moves = moves(form, &mut draft, usual.unwrap_or(MaxMoves::NONE));
     let (preset, (rules, equipment)) = match from {

@@ -42,12 +42,22 @@ pub enum Listed {
 pub struct RunList {
     pub grid: Grid,
     rows: Vec<Listed>,
-    /// The Unix time that the ages count to.
-    pub made_at: i64,
+    /// The Unix time that the ages count to, unless the runs have changed since.
+    made_at: Option<i64>,
 }
 
 impl RunList {
-    pub fn update(&mut self, listing: &Listing, now: i64) {
+    /// The rows are made again only once they are needed, as live runs change the listing several times a second.
+    pub fn invalidate(&mut self) {
+        self.made_at = None;
+    }
+
+    /// Makes the rows again if the runs have changed, or their ages. Those move on with events and not with the clock,
+    /// so that an idle console writes nothing.
+    pub fn refresh(&mut self, listing: &Listing, now: i64) {
+        if self.made_at.is_some_and(|then| now - then < 60) {
+            return;
+        }
         let study_of = |run: &Run| listing.distinctions.get(&run.id)?.study;
         let mut members: HashMap<StudyId, Vec<&Run>> = HashMap::new();
         for (run, study) in listing.runs.iter().filter_map(|run| Some((run, study_of(run)?))) {
@@ -75,7 +85,7 @@ impl RunList {
         self.grid.spare_from = table.columns.iter().position(|label| COLUMNS[7..].contains(&&*label.heading));
         let sorted = Rows::new(table).ordered_by("#", |row| newest[row].id);
         self.grid.set_rows(sorted.ordered_by("Age", |row| Reverse(newest[row].id)).folding(under));
-        (self.rows, self.made_at) = (rows, now);
+        (self.rows, self.made_at) = (rows, Some(now));
     }
 
     pub fn selected(&self) -> Option<&Listed> {

@@ -63,10 +63,6 @@ impl RunsScreen {
         charted
     }
 
-    pub fn select(&mut self, id: RunId) {
-        self.list.grid.select_run(id);
-    }
-
     pub fn selected_study<'a>(&self, listing: &'a Listing) -> Option<&'a Study> {
         if let Listed::Study(id, _) = self.list.selected()? { listing.study(*id) } else { None }
     }
@@ -78,8 +74,7 @@ impl Pane for RunsScreen {
     }
 
     fn panes(&self) -> Vec<String> {
-        let count = if self.list.selected().is_some() { PANES.len() } else { 1 };
-        PANES[..count].iter().map(|pane| format!("{pane:?}")).collect()
+        PANES.iter().map(|pane| format!("{pane:?}")).collect()
     }
 
     fn focus(&mut self, pane: usize) {
@@ -95,7 +90,11 @@ impl Pane for RunsScreen {
     }
 
     fn cycle(&mut self, step: isize) {
-        self.focus(wrapped_step(self.focus as usize, step, self.panes().len()));
+        self.focus(wrapped_step(
+            self.focus as usize,
+            step,
+            if self.list.selected().is_some() { PANES.len() } else { 1 },
+        ));
     }
 
     fn open(&mut self) {

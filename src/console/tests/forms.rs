@@ -68,3 +68,12 @@ fn e_offers_the_report_first_and_then_every_other_export() {
     console.press("e down").paste("plan.pdf").press("enter").shows("are not written");
     console.press("esc 1 e down right enter").shows("beside it");
 }
+
+#[test]
+fn an_equipment_plan_is_exported_for_gnpy_to_a_folder() {
+    let rules = [("model", "equipment"), ("wavelengths", "0"), ("transponders", "T:10:16/m:100:4::12:31.6")];
+    let mut console = Console::new();
+    console.add_run("direct", &rules, RunStatus::Done).press("2 e g enter").shows("Wrote");
+    assert!(console.folder.path().join("plan-1-gnpy/topology.json").is_file());
+    console.press("e g enter").shows("is there");
+}
