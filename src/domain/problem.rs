@@ -174,6 +174,10 @@ impl Problem {
         self.base.as_ref().map_or(0, |base| base.installed.owned.count(&device()))
     }
 
+    pub fn without_base(&self) -> Self {
+        Self { base: None, ..self.clone() }
+    }
+
     /// Completes a solver's plan of lightpaths: those of the base get their ids, and what is left over is spare.
     pub fn fit_to_base(&self, plan: &mut Plan) {
         if let Some(base) = &self.base {

@@ -10,6 +10,7 @@ mod equipment;
 mod grooming;
 mod layers;
 mod lightpath;
+mod look_ahead;
 mod lp;
 mod monitor;
 mod no_effect;
@@ -24,6 +25,7 @@ mod settings;
 mod tests;
 
 pub use algorithm::{Algorithm, Extra, Failure, Solved};
+pub use look_ahead::look_ahead;
 pub use monitor::{Budget, Checkpoint, Monitor, Rng};
 pub use no_effect::{Allowance, Setting};
 pub use own_figure::{OwnFigure, OwnValue};

@@ -111,7 +111,7 @@ impl Along {
                 let own = state.instance.map.walk(lightpath.from, &lightpath.layout.route);
                 if lightpath.from == from { own.eq(nodes.iter().copied()) } else { own.eq(nodes.iter().rev().copied()) }
             };
-            finder.fit(trip, lightpath, 0).is_some() && (!trip.is_pinned || keeps_pin())
+            finder.fit(state, trip, lightpath, 0).is_some() && (!trip.is_pinned || keeps_pin())
         })
     }
 

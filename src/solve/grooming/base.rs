@@ -79,6 +79,10 @@ impl Base {
         self.chains(service).iter().find(|(known, _)| known == chains).map_or(0, |&(_, count)| count)
     }
 
+    pub fn requests_of(&self, service: DemandIx) -> u32 {
+        self.chains(service).iter().map(|&(_, count)| count).sum()
+    }
+
     pub fn requests(&self) -> u64 {
         self.chains.iter().flatten().map(|&(_, count)| u64::from(count)).sum()
     }

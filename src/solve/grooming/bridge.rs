@@ -166,7 +166,7 @@ impl Bridge<'_, '_> {
             };
             let price = line
                 .filter(|line| line.distance <= longest)
-                .map(|line| state.added_by(ends, mode, line, None) as Price);
+                .map(|line| state.added_by(ends, (mode, line, self.trip.life), None) as Price);
             if let Some(price) =
                 price.filter(|&price| price <= spare && state.touched.tabu != Some(instance.place(ends.0, ends.1)))
             {
@@ -181,7 +181,7 @@ impl Bridge<'_, '_> {
                     && let Some(line) = line_in_mode(state, index, mode).filter(|line| line.distance <= longest)
                 {
                     let (price, room) = (
-                        state.added_by(ends, mode, line, Some(&lightpath.layout)).max(0) as Price,
+                        state.added_by(ends, (mode, line, self.trip.life), Some(lightpath)).max(0) as Price,
                         capacity - lightpath.load,
                     );
                     if price <= spare {

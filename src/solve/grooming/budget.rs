@@ -41,9 +41,9 @@ impl Budget {
         };
         self.price = self.price.min(price.saturating_sub(gain));
         // What is unplaced will pay for its transit again.
-        let transit = state.traffic.totals.transit;
+        let transit = state.transit_price();
         for _ in 0..DRAWS.max(self.stride as usize) {
-            if state.bill.price(instance, transit) <= self.price {
+            if state.equipment_price() + transit <= self.price {
                 return;
             } else if instance.equipment.modes.len() > 1 && below(2, rng) == 0 {
                 ruin::overflow(state, NodeIx::new(below(instance.map.node_count(), rng)), rng);

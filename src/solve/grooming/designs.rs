@@ -143,8 +143,9 @@ impl Design {
         let mut rides = Vec::new();
         let capacity = instance.unit.1;
         for services in &instance.pairs {
-            let plain =
-                services.iter().map(|&index| (index, &instance.services[index], instance.problem.unplaced(index)));
+            let plain = services.iter().map(|&index| {
+                (index, &instance.services[index], instance.services[index].count - instance.base.requests_of(index))
+            });
             let plain = plain.filter(|(_, it, _)| !it.is_protected() && !it.trip.is_pinned && it.hopeless.is_none());
             let volume: u64 = plain.clone().map(|(_, service, count)| service.trip.rate * u64::from(count)).sum();
             let mut bypass = match self {

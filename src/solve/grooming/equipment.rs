@@ -72,6 +72,10 @@ impl Layout {
         self.segments[0].slot
     }
 
+    pub fn line(&self) -> Line {
+        Line { regenerators: self.segments.len() as u16 - 1, links: self.route.len() as u16, distance: self.distance }
+    }
+
     pub fn regenerators<'a>(&'a self, map: &'a Map, from: NodeIx) -> impl Iterator<Item = NodeIx> + 'a {
         let inner = &self.segments[..self.segments.len() - 1];
         inner.iter().filter_map(move |segment| map.walk(from, &self.route).nth(segment.end as usize))
@@ -141,18 +145,36 @@ impl Equipment {
             Objective::Ports | Objective::Wavelengths => {
                 for path in base.installed.pipes.iter().map(|pipe| Path::of(pipe, problem.network())) {
                     let ends = [path.source(), path.target()].into_iter().zip(self.modes[ModeIx::new(0)].ends);
-                    ends.for_each(|(node, item)| owned[node.index() * items + item] += 1);
+                    ends.for_each(|(node, item)| owned[self.place(node, item)] += 1);
                 }
             }
             Objective::Price => {
                 let kinds =
                     problem.rules().transponders.types().flat_map(|(kind, _)| Role::ALL.map(|role| (kind, role)));
                 for (node, (kind, role)) in map.nodes().flat_map(|node| kinds.clone().map(move |kind| (node, kind))) {
-                    owned[node.index() * items + item(kind, role)] = problem.owned(node, kind, role);
+                    owned[self.place(node, item(kind, role))] = problem.owned(node, kind, role);
                 }
             }
         }
         owned
+    }
+
+    /// That of a node's item in a list of all nodes' items.
+    pub fn place(&self, node: NodeIx, item: Item) -> usize {
+        node.index() * self.item_prices.len() + item
+    }
+
+    /// The hardware of a lightpath, and where it stands.
+    pub fn items<'a>(
+        &self,
+        map: &'a Map,
+        (from, to): (NodeIx, NodeIx),
+        layout: &'a Layout,
+    ) -> impl Iterator<Item = (NodeIx, Item)> {
+        let Mode { ends, regenerator, .. } = self.modes[layout.mode];
+        [(from, ends[0]), (to, ends[1])]
+            .into_iter()
+            .chain(layout.regenerators(map, from).filter_map(move |node| Some((node, regenerator?))))
     }
 
     /// The slots of the narrowest mode.
@@ -203,8 +225,7 @@ impl Equipment {
 
     /// At full prices, whatever is owned.
     pub fn price(&self, layout: &Layout) -> Price {
-        let (regenerators, links) = (layout.segments.len() as u16 - 1, layout.route.len() as u16);
-        self.ends_price(layout.mode) + self.line_price(layout.mode, Line { regenerators, links, distance: 0 })
+        self.ends_price(layout.mode) + self.line_price(layout.mode, layout.line())
     }
 
     /// That of the fewest regenerators between two nodes; `None` if the mode cannot join them.

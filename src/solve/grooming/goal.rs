@@ -13,6 +13,8 @@ const SHORT_LOAD: f64 = 0.05;
 const SHORT_SLOT: f64 = 0.01;
 /// With one kind of lightpath: the weight of load. More prefers fewer hops to serving what is unplaced.
 const COUNTED_LOAD: f64 = 0.4;
+/// The same over several periods: the weight of the price, which keeps a budget from being spent on lighting things early.
+const COUNTED_PRICE: f64 = 0.3;
 /// With several: the weight of the price under a limit, and the share of its cost at which spare room counts then.
 const LIMITED_PRICE: f64 = 0.7;
 const LIMITED_RESALE: f64 = 0.5;
@@ -27,6 +29,8 @@ const LAST_RESALE: f64 = 0.1;
 const PROHIBITIVE: f64 = 1e6;
 /// The weight of a move, where moves are limited: one is worth keeping for where it saves a lightpath.
 const MOVE: f64 = 0.03;
+/// The same between periods, where a move only puts a purchase off.
+const LATER_MOVE: f64 = 0.002;
 /// The share of purchases that are made along a drawn route, as a rule and where spectrum is short.
 const ALONG_ROUTES: f64 = 0.05;
 const SHORT_ALONG_ROUTES: f64 = 0.7;
@@ -75,7 +79,9 @@ impl Goal {
         let usual = Self::usual(instance);
         let policy = Policy { budget, ..usual.policy };
         match instance.is_counted() {
-            true => Self { policy, load: COUNTED_LOAD, ..usual },
+            true => {
+                Self { policy, load: COUNTED_LOAD, price: instance.cohorts.map_or(0.0, |_| COUNTED_PRICE), ..usual }
+            }
             false => {
                 let policy =
                     Policy { resale: LIMITED_RESALE, dearest: LIMITED_DEAREST * instance.price_per_bit(), ..policy };
@@ -93,5 +99,6 @@ impl Goal {
             + (self.penalty * state.traffic.weighted_need + self.load * totals.load as f64) / instance.unit.1 as f64
             + self.slots * state.bill.slots as f64
             + per_move * totals.moves as f64
+            + LATER_MOVE * totals.later_moves as f64
     }
 }

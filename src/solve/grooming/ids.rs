@@ -7,4 +7,5 @@ index_type!(ArcIx);
 index_type!(FlowIx);
 index_type!(LightpathIx);
 index_type!(PairIx);
+index_type!(SplitIx);
 index_type!(TrunkIx);

@@ -2,13 +2,16 @@
 
 use std::cmp::Reverse;
 use std::collections::BTreeSet;
+use std::ops::Range;
 
 use typed_index_collections::TiVec;
 
 use super::base::Base;
+use super::cohorts::Cohorts;
 use super::equipment::{Equipment, Price};
-use super::ids::PairIx;
+use super::ids::{PairIx, SplitIx};
 use super::map::{Distance, Map, Route, UNLIMITED, within};
+use super::periods::Periods;
 use super::sets::ones;
 use crate::domain::{Continuity, Cost, Demand, DemandIx, Model, NodeIx, Problem, Protection, Reason};
 use crate::routing::{Hops, Metric, Router};
@@ -56,6 +59,7 @@ pub struct Trip {
     pub is_pinned: bool,
     /// For a shared backup, the bits per second that are looking for one; otherwise 0.
     pub shared: u64,
+    pub life: Periods,
 }
 
 impl Trip {
@@ -68,8 +72,18 @@ impl Trip {
     }
 }
 
-/// A demand as the search sees it.
+/// A way for requests of a cohort to move: on the way into a period they pass from one service to another.
+pub struct Split {
+    pub whole: DemandIx,
+    pub period: usize,
+    /// The services of their life before that period, and from it on.
+    pub parts: [DemandIx; 2],
+}
+
+/// A demand as the search sees it, under the demand's own index, or a part of a [`Split`].
+#[derive(Clone)]
 pub struct Service {
+    pub demand: DemandIx,
     /// That of its working chain.
     pub trip: Trip,
     pub pair: PairIx,
@@ -84,6 +98,8 @@ pub struct Service {
     pub hopeless: Option<Reason>,
     /// About the capacity that a request needs, in bits per second summed over its hops.
     pub need: f64,
+    /// Its places among the splits.
+    pub splits: Range<usize>,
 }
 
 impl Service {
@@ -113,6 +129,11 @@ impl Service {
 
 pub struct Instance<'a> {
     pub problem: &'a Problem,
+    /// Where several periods are planned together, what the problem's demands stand for.
+    pub cohorts: Option<&'a Cohorts<'a>>,
+    pub splits: TiVec<SplitIx, Split>,
+    /// Whether any requests leave or move, and so free their room for later ones.
+    pub has_departures: bool,
     pub monitor: &'a Monitor,
     pub objective: Objective,
     pub map: Map,
@@ -137,11 +158,15 @@ pub struct Instance<'a> {
     pub sizes: Vec<u64>,
     /// The price and the capacity of a typical lightpath, in which the search weighs all else.
     pub unit: (Price, u64),
+    /// What a typical price counts, by the weight of its period.
+    weight: f64,
     pair_at: Vec<Option<PairIx>>,
 }
 
 /// Each size of request makes the search for room quicker, and each change of load slower.
 pub const MOST_SIZES: usize = 4;
+/// A typical price counts by the weight of the last period, in which most is owned, unless that is below this.
+const LEAST_WEIGHT: f64 = 0.3;
 
 /// The demands' rates or, of many, some that are evenly spread among them.
 fn sizes(problem: &Problem) -> Vec<u64> {
@@ -157,6 +182,19 @@ impl<'a> Instance<'a> {
 
     /// With a baseline, the known chains are of its kind.
     pub fn for_baseline(problem: &'a Problem, baseline: Option<Baseline>, monitor: &'a Monitor) -> Self {
+        Self::build(problem, None, baseline, monitor)
+    }
+
+    pub fn of_cohorts(cohorts: &'a Cohorts, monitor: &'a Monitor) -> Self {
+        Self::build(&cohorts.problem, Some(cohorts), None, monitor)
+    }
+
+    fn build(
+        problem: &'a Problem,
+        cohorts: Option<&'a Cohorts>,
+        baseline: Option<Baseline>,
+        monitor: &'a Monitor,
+    ) -> Self {
         let (rules, equipment) = (problem.rules(), Equipment::of(problem));
         let map = Map::new(problem, |link| equipment.crosses(link));
         let mut grooms = vec![0; map.node_count().div_ceil(64)];
@@ -168,8 +206,14 @@ impl<'a> Instance<'a> {
         let unit = units
             .min_by_key(|&(price, capacity)| (capacity == 0, price == 0, price, Reverse(capacity)))
             .unwrap_or_default();
+        let weight = cohorts.and_then(|cohorts| cohorts.weights.last()).map_or(1.0, |last| last.max(LEAST_WEIGHT));
+        let unit = ((unit.0 as f64 * weight) as Price, unit.1);
         let mut instance = Self {
             problem,
+            cohorts,
+            splits: TiVec::new(),
+            has_departures: false,
+            weight,
             monitor,
             objective: Objective::of(problem),
             duplex: rules.duplex,
@@ -192,6 +236,7 @@ impl<'a> Instance<'a> {
         for (index, demand) in problem.demand_indices().zip(problem.demands()) {
             instance.admit(index, demand, baseline, &router);
         }
+        cohorts.into_iter().for_each(|cohorts| instance.add_splits(cohorts));
         for services in &mut instance.pairs {
             services.sort_by_key(|&service| Reverse(instance.services[service].trip.rate));
         }
@@ -216,6 +261,7 @@ impl<'a> Instance<'a> {
             longest: if is_late { 0 } else { within(router.longest_chain(demand)) },
             is_pinned: demand.route.is_some() || baseline == Some(Baseline::Opaque),
             shared: 0,
+            life: Periods::of(self.cohorts.map_or(0..1, |cohorts| cohorts.all[index].life.clone())),
         };
         let goes_direct = || {
             let layout = |mode| self.equipment.line(&self.map, mode, trip.from, trip.to);
@@ -238,6 +284,8 @@ impl<'a> Instance<'a> {
         self.pairs[pair].push(index);
         self.hopeless += hopeless.as_ref().map_or(0, |_| self.problem.unplaced(index).into());
         self.services.push(Service {
+            demand: index,
+            splits: 0..0,
             trip,
             pair,
             count: demand.count - if hopeless.is_some() { self.problem.unplaced(index) } else { 0 },
@@ -247,6 +295,24 @@ impl<'a> Instance<'a> {
             known_chains: chains.map(|hops| hops.iter().map(|path| self.map.route_of(path)).collect()),
             hopeless,
         });
+    }
+
+    /// Lets each cohort move once, on the way into any period of its life that allows moves.
+    fn add_splits(&mut self, cohorts: &Cohorts) {
+        for (whole, life) in cohorts.all.iter_enumerated().map(|(index, cohort)| (index, &cohort.life)) {
+            let (first, is_free) = (self.splits.len(), self.services[whole].hopeless.is_none());
+            for period in life.clone().skip(1).filter(|&period| is_free && cohorts.spare_moves[period] > 0) {
+                let parts = [life.start..period, period..life.end].map(|life| {
+                    let mut part = Service { count: 0, ..self.services[whole].clone() };
+                    part.trip.life = Periods::of(life);
+                    self.pairs[part.pair].push(self.services.next_key());
+                    self.services.push_and_get_key(part)
+                });
+                self.splits.push(Split { whole, period, parts });
+            }
+            self.services[whole].splits = first..self.splits.len();
+        }
+        self.has_departures = self.services.iter().any(|service| !service.trip.life.has(cohorts.weights.len() - 1));
     }
 
     /// A node pair's place in a square matrix; under `duplex` its two directions are one.
@@ -269,7 +335,7 @@ impl<'a> Instance<'a> {
                     / it.capacity.max(1) as f64,
             )
         });
-        own.fold(self.price_per_bit(), f64::min)
+        own.map(|value| value * self.weight).fold(self.price_per_bit(), f64::min)
     }
 
     pub fn grooms_at(&self, node: NodeIx) -> bool {
@@ -287,7 +353,8 @@ impl<'a> Instance<'a> {
 
     /// What a trip pays for a change of lightpath, in millionths per bit per second.
     pub fn transit_per_bit(&self, trip: &Trip) -> f64 {
-        if trip.is_shared() { 0.0 } else { self.equipment.transit_per_bit() }
+        let weight = self.cohorts.map_or(1.0, |cohorts| trip.life.iter().map(|period| cohorts.weights[period]).sum());
+        if trip.is_shared() { 0.0 } else { weight * self.equipment.transit_per_bit() }
     }
 
     /// That of a typical lightpath, in millionths per bit per second.

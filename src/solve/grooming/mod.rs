@@ -14,6 +14,7 @@ mod bridge;
 mod brute_force;
 mod budget;
 mod chains;
+mod cohorts;
 mod designs;
 mod equipment;
 #[cfg(test)]
@@ -27,6 +28,7 @@ mod map;
 mod mixes;
 mod modes;
 mod pathfinder;
+mod periods;
 mod polish;
 #[cfg(test)]
 mod protection_tests;
@@ -45,14 +47,16 @@ mod state;
 mod step;
 #[cfg(test)]
 mod tests;
+mod timing;
 mod weights;
 
 pub use bound::instant as instant_bound;
+pub use cohorts::Cohorts;
 pub use instance::Baseline;
 
 use super::anneal::{self, Score};
 use super::{Extra, Monitor, choice};
-use crate::domain::{Plan, Problem};
+use crate::domain::{Cost, Plan, Problem};
 use instance::{Instance, Objective};
 use rwa::Rwa;
 use search::Groomer;
@@ -85,6 +89,16 @@ pub fn search(problem: &Problem, preference: Preference, monitor: &Monitor) -> P
         Some(given) => anneal::run(Rwa::construct(&instance, &given), monitor, prove),
         None => anneal::run(Groomer::construct(&instance, preference), monitor, prove),
     }
+}
+
+/// A plan of cohorts, whose cost is what its periods buy by their weights. It proves no bound.
+pub fn search_cohorts(cohorts: &Cohorts, preference: Preference, monitor: &Monitor) -> Plan {
+    anneal::run(Groomer::construct(&Instance::of_cohorts(cohorts, monitor), preference), monitor, |_| {})
+}
+
+/// Raises the monitor's bound for a problem whose best plans cost about so much.
+pub fn prove(problem: &Problem, about: Cost, monitor: &Monitor) {
+    bound::raise(&Instance::new(problem, monitor), about);
 }
 
 pub fn baseline(problem: &Problem, baseline: Baseline, monitor: &Monitor) -> Plan {

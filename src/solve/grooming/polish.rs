@@ -28,6 +28,7 @@ pub fn score(state: &State, preference: Preference) -> Score {
     };
     // On a base, the hardware to buy and the disturbance come before all else.
     let ties = match (instance.problem.base(), instance.objective) {
+        _ if instance.cohorts.is_some() => [totals.moves + totals.later_moves, first, second],
         (None, _) => [first, second, 0],
         (Some(_), Objective::Price) => [totals.moves, state.bill.hardware, first],
         (Some(_), Objective::Ports | Objective::Wavelengths) => [state.bill.to_buy, totals.moves, first],
@@ -68,6 +69,7 @@ impl Polisher {
             keep_if(state, score(state, preference) <= before);
         } else {
             let budget = if instance.is_counted() { state.price() } else { Price::MAX };
+            recreator.server.finder.budget = instance.cohorts.and(Some(0));
             recreator.server.finder.rivals = usize::MAX;
             recreator.ruin_and_recreate(state, Policy { resale: 0.0, ..Goal::limit(instance, budget).policy }, rng);
             let is_no_worse = |state: &State| score(state, preference) <= before;

@@ -24,6 +24,12 @@ const RIDES_FIRST: f64 = 0.3;
 const FIRST_PREMIUM: f64 = 0.5;
 /// The share of the later purchases that are made along a drawn route, unless spectrum is short.
 const LATER_ALONG_ROUTES: f64 = 0.1;
+/// Over several periods: the share of steps in which requests first keep to what is lit in their time anyway, and the share
+/// of those that then buy rather than light anything sooner.
+const THRIFTY: f64 = 0.95;
+const STILL_THRIFTY: f64 = 0.3;
+/// How much less a service's turn counts for each period by which it arrives later, as it then has more to choose from.
+const LATENESS: f64 = 0.5;
 
 /// What a step may buy, and how.
 #[derive(Debug, Clone, Copy)]
@@ -75,17 +81,30 @@ impl Recreator {
     /// Direct lightpaths are filled first; then the pairs with most unplaced get purchases; the rest ride what has room, and
     /// get purchases for what is left.
     pub fn recreate(&mut self, state: &mut State, policy: Policy, rng: &mut Rng) {
+        let (budget, is_thrifty) =
+            (self.keep_to(state, policy), state.instance.cohorts.is_some() && chance(THRIFTY, rng));
+        self.server.finder.budget = if is_thrifty { Some(0) } else { budget };
         self.enqueue(state, policy, rng);
         self.queue.iter().for_each(|&service| self.server.ride_direct(state, service));
         self.buy_for_largest(state, policy, rng);
         self.enqueue(state, policy, rng);
         let (services, weights) = (&state.instance.services, &state.traffic.weights);
-        let turn = |&index: &DemandIx| ((services[index].need * weights[index] * noise(TURN_NOISE, rng)) as f32, index);
+        let turn = |&index: &DemandIx| {
+            (
+                (services[index].need * weights[index] / (1.0 + LATENESS * services[index].trip.life.first() as f64)
+                    * noise(TURN_NOISE, rng)) as f32,
+                index,
+            )
+        };
         self.turns.clear();
         self.turns.extend(self.queue.iter().map(turn));
         self.turns.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
         if policy.may_buy(state) && chance(RIDES_FIRST, rng) {
             self.turns.iter().for_each(|&(_, service)| self.server.ride(state, service, rng));
+        }
+        if is_thrifty {
+            self.turns.iter().for_each(|&(_, service)| self.server.ride(state, service, rng));
+            self.server.finder.budget = if chance(STILL_THRIFTY, rng) { Some(0) } else { budget };
         }
         let queued = state.touched.services.len();
         self.serve_in_turn(state, policy, rng);
@@ -93,8 +112,16 @@ impl Recreator {
         for place in queued..state.touched.services.len() {
             self.server.ride(state, state.touched.services.members()[place], rng);
         }
+        self.server.finder.budget = budget;
         // Within a budget, a faster mode for its room alone would be bought at the expense of what is unplaced.
         modes::refit_touched(state, if policy.budget < Price::MAX { 0.0 } else { policy.resale });
+    }
+
+    /// Over several periods even riding may cost, so chains too must keep to a policy's budget, which is returned.
+    pub fn keep_to(&mut self, state: &State, policy: Policy) -> Option<Price> {
+        self.server.finder.budget =
+            state.instance.cohorts.and(Some(policy.budget)).filter(|&budget| budget < Price::MAX);
+        self.server.finder.budget
     }
 
     fn enqueue(&mut self, state: &State, policy: Policy, rng: &mut Rng) {
@@ -110,6 +137,9 @@ impl Recreator {
         let services = touched.services.members().iter().chain(older.filter(has_hope).take(RETRIED));
         self.queue.clear();
         self.queue.extend(services.filter(|&&service| state.traffic.unplaced[service] > 0));
+        if state.instance.cohorts.is_some() {
+            self.queue.sort_unstable_by_key(|&service| state.instance.services[service].trip.life.first());
+        }
     }
 
     fn buy_for_largest(&mut self, state: &mut State, mut policy: Policy, rng: &mut Rng) {

@@ -1,12 +1,14 @@
 //! The ruin half of a step: takes a corner of the plan apart.
 
+use std::cmp::Reverse;
+
 use super::ids::{ArcIx, FlowIx, LightpathIx, PairIx};
 use super::instance::Trip;
 use super::modes::line_in_mode;
+use super::periods::Periods;
 use super::random::{any_of, below, chance};
-use super::risks::RiskSet;
 use super::sets::{Direction, any_node_in};
-use super::state::State;
+use super::state::{Claim, State};
 use crate::domain::{DemandIx, NodeIx};
 use crate::solve::Rng;
 
@@ -78,31 +80,45 @@ fn thin(state: &mut State, lightpath: Option<LightpathIx>, rng: &mut Rng) {
     }
 }
 
-/// Takes requests of other services off a lightpath, through ones first, until it has so much room: for a shared backup,
-/// if the risks that would call on one are given.
+/// Takes requests of other services off a lightpath, through ones first, until it has so much room for a claim.
 pub fn room(
     state: &mut State,
     index: LightpathIx,
-    (room, called_by): (u64, Option<&RiskSet>),
+    (room, claim): (u64, Claim),
     spared: DemandIx,
     mut note: impl FnMut(DemandIx),
     rng: &mut Rng,
 ) {
     for _ in 0..2 * state[index].flows.len() {
         let lightpath = &state[index];
-        let Some(lack) = room.checked_sub(lightpath.room_for(called_by)).filter(|&lack| lack > 0) else { return };
-        // A shared backup frees room only if the worst failure calls on it.
-        let worst = lightpath.standby.worst(called_by);
+        let Some(lack) = room.checked_sub(lightpath.room_for(claim)).filter(|&lack| lack > 0) else { return };
+        // A rider frees room only if it is there at the worst time.
+        let (life, called_by) = match claim {
+            Claim::During(life) => (life, None),
+            Claim::CalledBy(risks) => (Periods::ALL, Some(risks)),
+        };
+        let (busiest, worst) = (lightpath.usage.busiest(life), lightpath.standby.worst(called_by));
         let frees_room = |&flow: &FlowIx| {
             let (service, [working, _]) = (&state.instance.services[state[flow].service], state[flow].chains.both());
-            let is_called = |risk| state.topology.risks(&service.trip, working).contains(risk);
             state[flow].service != spared
-                && (!service.shares() || working.contains(&index) || worst.is_some_and(is_called))
+                && match service.shares() && !working.contains(&index) {
+                    true => worst.is_some_and(|risk| state.topology.risks(&service.trip, working).contains(risk)),
+                    false => busiest.is_none_or(|period| service.trip.life.has(period)),
+                }
         };
-        let draws = if lightpath.standby.reserve > 0 { lightpath.flows.len().max(2) } else { 2 };
+        let draws = if lightpath.standby.reserve > 0 || state.instance.has_departures {
+            lightpath.flows.len().max(2)
+        } else {
+            2
+        };
         let drawn = (0..draws).filter_map(|_| any_of(&lightpath.flows, rng)).filter(frees_room).take(2);
         let rank = |&flow: &FlowIx| {
-            (state[flow].chains.ride_alone(index), state.traffic.weights[state[flow].service] as f32 as u32)
+            let (service, is_direct) = (state[flow].service, state[flow].chains.ride_alone(index));
+            (
+                is_direct,
+                state.traffic.weights[service] as f32 as u32,
+                Reverse(state.instance.services[service].trip.life.first()),
+            )
         };
         let Some(flow) = drawn.min_by_key(rank) else { return };
         let wanted = lack.div_ceil(state.instance.services[state[flow].service].trip.rate);
@@ -206,7 +222,7 @@ pub fn overflow(state: &mut State, node: NodeIx, rng: &mut Rng) {
     room(
         state,
         index,
-        (equipment.modes[lightpath.layout.mode].capacity.saturating_sub(capacity), None),
+        (equipment.modes[lightpath.layout.mode].capacity.saturating_sub(capacity), Claim::During(Periods::ALL)),
         DemandIx::new(usize::MAX),
         |_| {},
         rng,

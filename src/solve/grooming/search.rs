@@ -10,6 +10,7 @@ use super::rationing::Rationing;
 use super::recreate::{Policy, Recreator};
 use super::solution::Solution;
 use super::state::{Mark, State};
+use super::timing::Saving;
 use super::weights::{WEIGH_EVERY, Weights};
 use super::{Preference, hubs, starts};
 use crate::domain::Plan;
@@ -35,6 +36,10 @@ const COUNTED_HOT: f64 = 0.06;
 const COUNTED_COLD: f64 = 0.02;
 const SHORT_HOT: f64 = 0.03;
 const SHORT_COLD: f64 = 0.01;
+/// With backups a step changes more, and the annealing is so many times as hot.
+const PROTECTED_HEAT: f64 = 2.5;
+/// Over several periods a step changes less, as it only puts a purchase off, and under a limit it is so many times as hot.
+const COHORT_HEAT: f64 = 0.25;
 /// What the weight of an unplaced service gains at each update: while the price is annealed, under a limit on it, and
 /// with one kind of lightpath or where spectrum is short.
 const ANNEAL_GAIN: f64 = 0.05;
@@ -79,6 +84,7 @@ pub struct Groomer<'a> {
     stage: u32,
     goal: Goal,
     budget: Budget,
+    saving: Saving,
     rationing: Rationing,
     weights: Weights,
     polisher: Polisher,
@@ -116,6 +122,7 @@ impl<'a> Groomer<'a> {
             stage: 0,
             goal: Goal::fit(instance),
             budget: Budget::NONE,
+            saving: Saving::default(),
             rationing: Rationing::default(),
             weights: Weights::default(),
             polisher: Polisher::default(),
@@ -161,6 +168,11 @@ impl<'a> Groomer<'a> {
                     Phase::LimitPrice
                 });
             }
+            Phase::LimitPrice if instance.cohorts.is_some() => {
+                if !is_complete && self.age() > self.saving.patience {
+                    self.saving.give_up(&mut self.state);
+                }
+            }
             Phase::LimitPrice if is_stalled && progress < LAST_RESTART => {
                 // Annealing finds other lightpaths by itself. A limit alone does not, so it takes another first plan.
                 if let (true, (starts, next)) = (instance.is_counted(), &mut self.starts)
@@ -186,13 +198,15 @@ impl<'a> Groomer<'a> {
                     self.relocate_hub();
                 }
                 self.goal = Goal::anneal(instance, done);
-                return geometric(ANNEAL_HOT, ANNEAL_COLD, done.min(1.0));
+                let heat = if instance.has_backups { PROTECTED_HEAT } else { 1.0 };
+                return heat * geometric(ANNEAL_HOT, ANNEAL_COLD, done.min(1.0));
             }
             self.enter(if is_complete { Phase::LimitPrice } else { Phase::Fit { then_anneals: false } });
         }
+        let heat = if instance.cohorts.is_some() { COHORT_HEAT } else { 1.0 };
         match self.phase {
-            Phase::LimitPrice if instance.is_counted() => geometric(COUNTED_HOT, COUNTED_COLD, progress),
-            Phase::LimitPrice => geometric(LIMIT_HOT, LIMIT_COLD, progress),
+            Phase::LimitPrice if instance.is_counted() => heat * geometric(COUNTED_HOT, COUNTED_COLD, progress),
+            Phase::LimitPrice => heat * geometric(LIMIT_HOT, LIMIT_COLD, progress),
             _ => geometric(SHORT_HOT, SHORT_COLD, progress),
         }
     }
@@ -236,8 +250,11 @@ impl<'a> Groomer<'a> {
             }
             (Phase::LimitPrice, true) => {
                 let price = self.budget.price;
-                self.budget.lower(state, step, rng);
-                self.since = if self.budget.price < price { step } else { self.since };
+                match instance.cohorts {
+                    Some(_) => self.budget.price = self.saving.lower(state, rng),
+                    None => self.budget.lower(state, step, rng),
+                }
+                self.since = if self.budget.price < price || instance.cohorts.is_some() { step } else { self.since };
                 let policy = Goal::limit(instance, self.budget.price).policy;
                 recreator.recreate(
                     state,

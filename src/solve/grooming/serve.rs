@@ -132,19 +132,18 @@ impl Server {
                 }
             };
             let drawn: SmallVec<[_; 2]> = (0..PUSHED_CHAINS_DRAWN).filter_map(draw).collect();
-            let lack = |&hop: &LightpathIx| {
-                service.trip.rate.saturating_sub(state[hop].room_for(self.finder.called_by(&trip)))
-            };
+            let lack =
+                |&hop: &LightpathIx| service.trip.rate.saturating_sub(state[hop].room_for(self.finder.claim(&trip)));
             let best = drawn.into_iter().min_by_key(|chain| chain.iter().map(lack).sum::<u64>());
             let Some(chain) = best.filter(|_| !trip.is_pinned) else { return };
             chains[place] = chain;
         }
-        for (chain, called_by) in chains.iter().zip([None, self.finder.called_by(&state.backup_trip(index))]) {
+        for (chain, trip) in chains.iter().zip([service.trip, state.backup_trip(index)]) {
             for &hop in chain {
                 ruin::room(
                     state,
                     hop,
-                    (service.trip.rate, called_by),
+                    (trip.rate, self.finder.claim(&trip)),
                     index,
                     |evicted| self.evicted.push(evicted),
                     rng,

@@ -5,10 +5,10 @@ use std::collections::BTreeSet;
 use typed_index_collections::{TiVec, ti_vec};
 
 use super::equipment::Layout;
-use super::ids::LightpathIx;
+use super::ids::{LightpathIx, SplitIx};
 use super::instance::{Instance, Objective};
 use super::state::{Chain, Chains, State};
-use crate::domain::{DemandIx, Flow, NodeIx, PipeId, Plan, Reason, Unserved};
+use crate::domain::{DemandIx, Flow, Interval, NodeIx, PipeId, Plan, Reason, Unserved};
 use crate::routing::{Metric, Router, blocked};
 
 #[derive(Clone)]
@@ -24,6 +24,7 @@ struct Saved {
 pub struct Solution {
     lightpaths: Vec<Saved>,
     flows: Vec<(DemandIx, u32, Chains)>,
+    splits: Vec<(SplitIx, u32)>,
     places: usize,
     banned: Vec<u64>,
 }
@@ -41,6 +42,8 @@ impl Solution {
         let flows = state.traffic.flows_of.iter().flatten().map(|&flow| &state[flow]);
         self.flows.clear();
         self.flows.extend(flows.map(|flow| (flow.service, flow.count, flow.chains.clone())));
+        self.splits.clear();
+        self.splits.extend(state.traffic.split.members().iter().map(|&split| (split, state.traffic.moving[split])));
         self.banned.clone_from(&state.spectrum.banned);
         self.places = state.topology.lightpaths.len();
     }
@@ -48,6 +51,10 @@ impl Solution {
     /// The state keeps its weights.
     pub fn load(&self, state: &mut State) {
         state.close_all();
+        while let Some(&split) = state.traffic.split.members().last() {
+            state.split(split, -i64::from(state.traffic.moving[split]));
+        }
+        self.splits.iter().for_each(|&(split, count)| state.split(split, count.into()));
         state.commit();
         state.spectrum.banned.fill(0);
         let mut places: TiVec<LightpathIx, LightpathIx> = (0..self.places).map(LightpathIx::new).collect();
@@ -104,7 +111,9 @@ impl Solution {
                 both.reverse();
             }
             let [working, backup] = both.map(|chain| chain.iter().map(|&hop| pipes[hop].0).collect());
-            plan.flows.push(Flow { backup, ..Flow::new(*service, *count, working) });
+            let life = it.trip.life.span();
+            let during = (it.demand != *service).then_some(Interval { start: life.start as i64, end: life.end as i64 });
+            plan.flows.push(Flow { backup, during, ..Flow::new(it.demand, *count, working) });
         }
         problem.fit_to_base(&mut plan);
         plan.unserved = self.unserved(instance, is_cut_short);
@@ -114,6 +123,11 @@ impl Solution {
     fn unserved(&self, instance: &Instance, is_cut_short: bool) -> Vec<Unserved> {
         let (problem, arcs) = (instance.problem, &instance.map.arcs);
         let mut left: TiVec<DemandIx, u32> = problem.demands().iter().map(|demand| demand.count).collect();
+        left.resize(instance.services.len(), 0);
+        for &(split, count) in &self.splits {
+            left[instance.splits[split].whole] -= count;
+            instance.splits[split].parts.iter().for_each(|&part| left[part] += count);
+        }
         self.flows.iter().for_each(|&(service, count, _)| left[service] -= count);
         let mut lit = vec![0; arcs.count()];
         for layout in self.lightpaths.iter().map(|saved| &saved.layout) {
@@ -132,6 +146,7 @@ impl Solution {
             routes.map_or_else(|reason| reason, |routes| blocked(routes.iter(), arcs, is_full))
         };
         let left = left.iter_enumerated().filter(|&(_, &count)| count > 0);
+        let left = left.map(|(service, count)| (instance.services[service].demand, count));
         left.map(|(demand, &count)| Unserved { demand, count, reason: reason(demand) }).collect()
     }
 }

@@ -1,6 +1,7 @@
 //! The first plans: a greedy one, and those of the most promising designs.
 
 use std::cmp::Reverse;
+use std::collections::HashMap;
 
 use super::designs::{Design, Loads, Ride, Stops};
 use super::ids::PairIx;
@@ -10,8 +11,8 @@ use super::mixes::MixPrices;
 use super::modes::{self, best_layout};
 use super::recreate::{Policy, Recreator};
 use super::serve::{Order, Server};
-use super::state::{Mark, State};
-use crate::domain::{DemandIx, NodeIx};
+use super::state::{Chain, Chains, Mark, State};
+use crate::domain::{DemandIx, NodeIx, Plan};
 use crate::solve::{Rng, Status};
 
 /// The designs with one hub that are built, and as many others; and how much dearer than the best plan so far they may look.
@@ -24,6 +25,9 @@ const FIRST_PLAN: Policy = Policy { evictions: 4, ..Policy::UNLIMITED };
 /// Hands over each first plan as it is made.
 pub fn build<'a>(instance: &'a Instance<'a>, rng: &mut Rng, mut take: impl FnMut(&State<'a>)) {
     let mut recreator = Recreator::default();
+    if let Some(plan) = instance.cohorts.and_then(|cohorts| cohorts.start.as_ref()) {
+        return take(&of_plan(instance, plan, &mut recreator.server, rng));
+    }
     let mut state = on_base(instance);
     if instance.objective != Objective::Wavelengths && instance.equipment.modes.len() == 1 {
         largest_pairs_first(&mut state, &mut recreator.server, rng);
@@ -36,7 +40,11 @@ pub fn build<'a>(instance: &'a Instance<'a>, rng: &mut Rng, mut take: impl FnMut
     }
     // Estimates are at full prices, whatever is owned.
     let owned = if instance.objective == Objective::Price { state.bill.hardware - state.bill.to_buy } else { 0 };
-    let to_beat = if state.is_complete() { state.price() as f64 + owned as f64 } else { f64::INFINITY };
+    let to_beat = if state.is_complete() {
+        state.bill.price(instance) as f64 + state.transit_price() as f64 + owned as f64
+    } else {
+        f64::INFINITY
+    };
     let designs = Design::all(instance).into_iter().take_while(|_| !instance.monitor.expired());
     let mut prices = MixPrices::default();
     let mut ranked: Vec<_> = designs.map(|design| (design.estimate(instance, &mut prices), design)).collect();
@@ -120,6 +128,35 @@ fn on_base<'a>(instance: &'a Instance<'a>) -> State<'a> {
     state
 }
 
+/// As much of a plan as fits beside the base, and the rest as it can go.
+fn of_plan<'a>(instance: &'a Instance<'a>, plan: &Plan, server: &mut Server, rng: &mut Rng) -> State<'a> {
+    let (mut state, mut places) = (on_base(instance), HashMap::new());
+    for pipe in &plan.pipes {
+        let (layout, to) =
+            (instance.equipment.layout_of(instance.problem, &instance.map, pipe), pipe.to(instance.problem.network()));
+        layout.segments.iter().for_each(|segment| state.spectrum.provide(segment.slot));
+        let installed =
+            instance.base.between(instance.place(pipe.from, to)).iter().find(|&&index| state[index].layout == layout);
+        if let Some(&index) = installed {
+            places.extend(state.reopen(index).then_some((pipe.id, index)));
+        } else if layout.parts().all(|(arcs, slot)| state.spectrum.is_free(arcs, slot, state.width(&layout))) {
+            let index = state.open(pipe.from, to, layout);
+            state.assign(index);
+            places.insert(pipe.id, index);
+        }
+    }
+    for flow in &plan.flows {
+        let [working, backup] = [&flow.pipes, &flow.backup]
+            .map(|ids| ids.iter().map(|id| places.get(id).copied()).collect::<Option<Chain>>());
+        if let Some(chains) = working.zip(backup).map(|(working, backup)| Chains::new(&working, &backup)) {
+            state.place(flow.demand, state.room_for(flow.demand, &chains).min(flow.count), chains);
+        }
+    }
+    state.topology.open.members().to_vec().into_iter().for_each(|index| state.close_if_empty(index));
+    greedy(&mut state, server, rng);
+    state
+}
+
 /// A plan in which so many requests of each service take these stops, as far as they fit, and the rest go as they can.
 pub fn of_rides<'a>(
     instance: &'a Instance<'a>,
@@ -128,6 +165,7 @@ pub fn of_rides<'a>(
     rng: &mut Rng,
 ) -> State<'a> {
     let (mut state, mut loads) = (on_base(instance), Loads::default());
+    recreator.server.finder.budget = None;
     state
         .topology
         .open
@@ -246,6 +284,7 @@ fn serve(state: &mut State, server: &mut Server, index: DemandIx, least: u64, rn
 /// Serves whatever fits an incomplete plan as it is. The search leaves one in the middle of making room.
 pub fn fill(state: &mut State, server: &mut Server, rng: &mut Rng) {
     state.spectrum.banned.fill(0);
+    server.finder.budget = None;
     let mut waiting = state.traffic.waiting.members().to_vec();
     waiting.sort_by_key(|&service| (Reverse(state.instance.services[service].trip.rate), service));
     for service in waiting {

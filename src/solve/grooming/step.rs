@@ -5,7 +5,7 @@ use super::random::{any_of, below, chance};
 use super::recreate::{Policy, Recreator};
 use super::serve::Order;
 use super::state::{Mark, State};
-use super::{modes, ruin};
+use super::{modes, ruin, timing};
 use crate::domain::DemandIx;
 use crate::solve::Rng;
 
@@ -18,6 +18,8 @@ const PUSH: f64 = 0.4;
 const NODE: f64 = 0.08;
 const OVERFLOW: f64 = 0.25;
 const CLOSE: f64 = 0.5;
+/// With backups a node has so many riders that a ruin of it is slow, and seldom kept.
+const PROTECTED_NODE: f64 = 0.01;
 /// Where spectrum is short, the share of those closings that clear a wavelength along a route.
 const CHANNEL: f64 = 0.7;
 /// The share of steps that first take a protected service off both its chains.
@@ -27,6 +29,9 @@ const BOTH_CHAINS: f64 = 0.2;
 const FORCED: f64 = 0.1;
 const FORCED_UNGROOMED: f64 = 0.98;
 const FORCED_ALONG_ROUTES: f64 = 0.2;
+/// Over several periods: the share of ruins that change when things happen, and of pushes that light nothing sooner.
+const TIMING: f64 = 0.3;
+const THRIFTY_PUSH: f64 = 0.95;
 /// The longest ejection chain of a step.
 const EVICTIONS: u32 = 8;
 /// A change of lightpaths that is only so far from being accepted gets so many tries to push in what it left unplaced.
@@ -37,6 +42,7 @@ impl Recreator {
     /// Makes a move, and takes it back if it raises the energy by more than `allowance`. If the goal is `to_complete`, a complete plan is always kept.
     pub fn step(&mut self, state: &mut State, goal: &Goal, (allowance, to_complete): (f64, bool), rng: &mut Rng) {
         let (accepted, policy) = (goal.energy(state) + allowance, goal.policy);
+        let dearest = self.keep_to(state, policy).map(|budget| budget.max(state.price()));
         if policy.spectrum_is_short && !state.instance.can_groom && chance(FORCED_UNGROOMED, rng) {
             return self.force(state, policy, rng);
         } else if policy.spectrum_is_short && chance(FORCED, rng) {
@@ -46,7 +52,8 @@ impl Recreator {
             self.repair(state, goal, accepted, rng);
         }
         let is_accepted = to_complete && state.is_complete() || goal.energy(state) <= accepted;
-        if !is_accepted || !self.server.assigner.assign_touched(state, EVICTIONS, rng) {
+        let is_too_dear = dearest.is_some_and(|dearest| state.price() > dearest);
+        if !is_accepted || is_too_dear || !self.server.assigner.assign_touched(state, EVICTIONS, rng) {
             state.roll_back(Mark::LAST_COMMIT);
         }
     }
@@ -80,9 +87,11 @@ impl Recreator {
             ruin::service(state, index);
         }
         if is_waiting && chance(PUSH, rng) {
-            self.server.push_in(state, index, rng);
+            self.push_in(state, index, rng);
             return false;
-        } else if chance(NODE, rng) {
+        } else if state.instance.cohorts.is_some() && chance(TIMING, rng) {
+            timing::ruin(state, index, rng);
+        } else if chance(if state.instance.has_backups { PROTECTED_NODE } else { NODE }, rng) {
             ruin::node(state, end, rng);
         } else if state.instance.equipment.modes.len() > 1 && chance(OVERFLOW, rng) {
             ruin::overflow(state, end, rng);
@@ -99,6 +108,15 @@ impl Recreator {
             ruin::lightpaths(state, &service.trip, rng);
         }
         true
+    }
+
+    fn push_in(&mut self, state: &mut State, service: DemandIx, rng: &mut Rng) {
+        let budget = self.server.finder.budget;
+        if state.instance.cohorts.is_some() && chance(THRIFTY_PUSH, rng) {
+            self.server.finder.budget = Some(0);
+        }
+        self.server.push_in(state, service, rng);
+        self.server.finder.budget = budget;
     }
 
     /// Lights a lightpath for an unplaced service, whoever has to make way.
@@ -124,7 +142,7 @@ impl Recreator {
             let (mark, Some(&service)) = (state.mark(), waiting.nth(below(waiting.clone().count(), rng))) else {
                 return;
             };
-            self.server.push_in(state, service, rng);
+            self.push_in(state, service, rng);
             self.server.ride_evicted(state, rng);
             let after = goal.energy(state);
             failures += u32::from(after >= energy - TOLERANCE);

@@ -7,6 +7,8 @@ pub mod ring;
 mod search;
 pub mod tabu;
 
+pub use search::preference;
+
 use super::Algorithm;
 
 pub const ALGORITHMS: &[Algorithm] = &[

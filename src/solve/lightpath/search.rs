@@ -22,6 +22,11 @@ pub const PORTS: Algorithm = Algorithm {
 
 pub const WAVELENGTHS: Algorithm = Algorithm { models: &[Model::Wavelengths], params: &[], ..PORTS };
 
+/// That of an algorithm with this parameter, or else the default.
+pub fn preference(params: &Params) -> Preference {
+    params.choice(&PREFER)
+}
+
 fn solve(problem: &Problem, params: &Params, monitor: &Monitor) -> Solved {
-    Ok(grooming::search(problem, params.choice(&PREFER), monitor))
+    Ok(grooming::search(problem, preference(params), monitor))
 }

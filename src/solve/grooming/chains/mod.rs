@@ -7,13 +7,14 @@ use std::ops::Range;
 
 use crate::domain::NodeIx;
 use crate::solve::Rng;
+use crate::solve::grooming::equipment::Price;
 use crate::solve::grooming::ids::{ArcIx, LightpathIx};
 use crate::solve::grooming::instance::Trip;
 use crate::solve::grooming::map::Distance;
 use crate::solve::grooming::random::below;
 use crate::solve::grooming::risks::RiskSet;
 use crate::solve::grooming::sets::{Direction, SparseSet, nodes_in};
-use crate::solve::grooming::state::{Chain, Lightpath, State};
+use crate::solve::grooming::state::{Chain, Claim, Lightpath, State};
 
 /// Of very many parallel lightpaths, only the latest are looked at.
 const MOST_PARALLEL: usize = 64;
@@ -53,6 +54,8 @@ pub struct ChainFinder {
     pub stops: Vec<Stop>,
     /// Among chains of equally many hops, the shortest of so many more than one is taken.
     pub rivals: usize,
+    /// Over several periods: the price up to which a chain may have a lightpath lit for longer. `None` is no limit.
+    pub budget: Option<Price>,
     reached: SparseSet<NodeIx>,
     /// For one hop and each further one, the grooming nodes from which so many at most lead to the target, as bit sets.
     within: Vec<u64>,
@@ -80,18 +83,26 @@ impl ChainFinder {
         !self.avoided.is_unused()
     }
 
-    /// The risks whose failure would call on a trip, if it is a shared backup.
-    pub fn called_by(&self, trip: &Trip) -> Option<&RiskSet> {
-        trip.is_shared().then_some(&self.avoided)
+    pub fn claim(&self, trip: &Trip) -> Claim<'_> {
+        if trip.is_shared() { Claim::CalledBy(&self.avoided) } else { Claim::During(trip.life) }
     }
 
     /// If a trip can ride a lightpath and leave so much room: how much of its volume fits into the reserve.
-    pub fn fit(&self, trip: &Trip, lightpath: &Lightpath, left: u64) -> Option<u64> {
+    pub fn fit(&self, state: &State, trip: &Trip, lightpath: &Lightpath, left: u64) -> Option<u64> {
         if self.avoids(lightpath) {
             return None;
         }
-        let unclaimed = self.called_by(trip).map_or(0, |risks| lightpath.standby.unclaimed(risks));
-        (unclaimed + lightpath.room >= trip.rate + left || trip.is_shared() && unclaimed >= trip.rate)
+        let can_share = trip.is_shared() || state.instance.has_departures;
+        let unclaimed = if can_share { lightpath.unclaimed(self.claim(trip)) } else { 0 };
+        let is_affordable = |budget: Price| {
+            let (spare, layout) = (budget.saturating_sub(state.price()), &lightpath.layout);
+            let added = || {
+                state.added_by((lightpath.from, lightpath.to), (layout.mode, layout.line(), trip.life), Some(lightpath))
+            };
+            (spare > 0 || state.instance.has_departures) && added() <= spare as i64
+        };
+        let has_room = unclaimed + lightpath.room >= trip.rate + left || trip.is_shared() && unclaimed >= trip.rate;
+        (has_room && self.budget.is_none_or(|budget| lightpath.usage.lit.covers(trip.life) || is_affordable(budget)))
             .then_some(unclaimed.min(trip.shared))
     }
 
@@ -111,11 +122,14 @@ impl ChainFinder {
             let lightpath = &state[index];
             let is_sound = lightpath.layout.distance <= longest
                 && stop.wavelength.is_none_or(|it| it == lightpath.layout.wavelength() || !state.is_tied(index));
-            self.fit(trip, lightpath, kept).filter(|_| is_sound).map(|in_reserve| (index, in_reserve))
+            self.fit(state, trip, lightpath, kept).filter(|_| is_sound).map(|in_reserve| (index, in_reserve))
         });
         let previous = stop.wavelength.or(stop.by.filter(|_| strict).map(|(hop, _)| state[hop].layout.wavelength()));
         let (index, in_reserve) = usable.min_by_key(|&(index, in_reserve)| {
-            (previous.is_some_and(|it| it != state[index].layout.wavelength()), Reverse(in_reserve), state[index].room)
+            // A lightpath that is lit early is kept for the riders that need that.
+            let (lightpath, is_retuned) =
+                (&state[index], previous.is_some_and(|it| it != state[index].layout.wavelength()));
+            (is_retuned, Reverse(in_reserve), lightpath.usage.lit.first().abs_diff(trip.life.first()), lightpath.room)
         })?;
         let taken = if in_reserve > 0 { 1.0 - in_reserve as f64 / trip.shared as f64 } else { 1.0 };
         let layout = &state[index].layout;

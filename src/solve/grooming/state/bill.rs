@@ -1,6 +1,6 @@
-//! The one cost evaluator: the hardware, slots and transit of the working plan, and their price.
+//! The hardware and the slots of the working plan, and their price.
 
-use crate::domain::{Cost, NodeIx};
+use crate::domain::NodeIx;
 use crate::solve::grooming::equipment::{Item, Layout, Price};
 use crate::solve::grooming::ids::ModeIx;
 use crate::solve::grooming::instance::{Instance, Objective};
@@ -23,19 +23,18 @@ impl Bill {
     }
 
     /// Enters a lightpath, or with `change` -1 takes it out.
-    pub(super) fn enter(&mut self, instance: &Instance, (from, to): (NodeIx, NodeIx), layout: &Layout, change: i32) {
+    pub(super) fn enter(&mut self, instance: &Instance, ends: (NodeIx, NodeIx), layout: &Layout, change: i32) {
         let mode = &instance.equipment.modes[layout.mode];
-        self.count(instance, from, mode.ends[0], change);
-        self.count(instance, to, mode.ends[1], change);
-        if let Some(item) = mode.regenerator {
-            layout.regenerators(&instance.map, from).for_each(|node| self.count(instance, node, item, change));
-        }
+        instance
+            .equipment
+            .items(&instance.map, ends, layout)
+            .for_each(|(node, item)| self.count(instance, node, item, change));
         self.slots =
             self.slots.wrapping_add_signed(i64::from(change) * i64::from(mode.slots) * layout.route.len() as i64);
     }
 
     fn count(&mut self, instance: &Instance, node: NodeIx, item: Item, change: i32) {
-        let (place, price) = (Self::place(instance, node, item), instance.equipment.item_prices[item]);
+        let (place, price) = (instance.equipment.place(node, item), instance.equipment.item_prices[item]);
         let before = self.needed[place];
         self.needed[place] = before.wrapping_add_signed(change);
         let change = i64::from(change) * price as i64;
@@ -45,24 +44,11 @@ impl Bill {
         }
     }
 
-    fn place(instance: &Instance, node: NodeIx, item: Item) -> usize {
-        node.index() * instance.equipment.item_prices.len() + item
-    }
-
-    /// The price that a search lowers by lighting less. `transit` is in bits per second.
-    pub fn price(&self, instance: &Instance, transit: u128) -> Price {
+    /// The price of the hardware and the slots, as far as a search lowers it by lighting less.
+    pub fn price(&self, instance: &Instance) -> Price {
         match instance.objective {
             Objective::Ports | Objective::Wavelengths => self.hardware,
-            Objective::Price => {
-                let transit = if instance.equipment.transit_price > 0 {
-                    instance.problem.rules().transit_cost(transit)
-                } else {
-                    Cost::ZERO
-                };
-                self.to_buy
-                    .saturating_add(self.slots.saturating_mul(instance.equipment.slot_price))
-                    .saturating_add(transit.millionths())
-            }
+            Objective::Price => self.to_buy.saturating_add(self.slots.saturating_mul(instance.equipment.slot_price)),
         }
     }
 
@@ -80,7 +66,7 @@ impl Bill {
         );
         // The price of a node's item, if so many more than it needs now exceed what it owns.
         let price = |node: NodeIx, item: Item, more: u32| {
-            let place = Self::place(instance, node, item);
+            let place = instance.equipment.place(node, item);
             let is_owned = owned.get(place).is_some_and(|&owned| self.needed[place] + more <= owned);
             if is_owned { 0 } else { instance.equipment.item_prices[item] as i64 }
         };

@@ -5,25 +5,28 @@ mod congestion;
 #[cfg(debug_assertions)]
 mod recount;
 mod spectrum;
+mod timeline;
 mod topology;
 mod traffic;
 
 use std::ops::Index;
 
-pub use topology::Lightpath;
+pub use topology::{Claim, Lightpath};
 pub use traffic::{Chain, Chains, Flow};
 
 use super::designs::Stops;
 use super::equipment::{Layout, Price};
-use super::ids::{FlowIx, LightpathIx, ModeIx};
+use super::ids::{FlowIx, LightpathIx, ModeIx, SplitIx};
 use super::instance::{Instance, Objective, Trip};
 use super::lines::Line;
 use super::map::Distance;
+use super::periods::Periods;
 use super::sets::SparseSet;
 use crate::domain::{Cost, DemandIx, NodeIx};
 use bill::Bill;
 use congestion::Congestion;
 use spectrum::Spectrum;
+use timeline::Timeline;
 use topology::Topology;
 use traffic::Traffic;
 
@@ -34,6 +37,7 @@ enum Change {
         count: i64,
         chains: Chains,
     },
+    Split(SplitIx, i64),
     Opened(LightpathIx),
     Closed(LightpathIx),
     Assigned(LightpathIx),
@@ -69,6 +73,8 @@ pub struct State<'a> {
     pub traffic: Traffic<'a>,
     pub spectrum: Spectrum<'a>,
     pub bill: Bill,
+    /// It sets the price where several periods are planned together.
+    timeline: Option<Timeline>,
     pub congestion: Congestion,
     pub touched: Touched,
     journal: Vec<Change>,
@@ -100,6 +106,7 @@ impl<'a> State<'a> {
             traffic: Traffic::new(instance),
             spectrum: Spectrum::new(&instance.map.arcs),
             bill: Bill::new(instance),
+            timeline: instance.cohorts.map(|cohorts| Timeline::new(instance, cohorts)),
             congestion: Congestion::new(instance.map.arcs.count()),
             touched: Touched::default(),
             journal: Vec::new(),
@@ -118,7 +125,19 @@ impl<'a> State<'a> {
 
     /// The price that the search lowers by lighting less.
     pub fn price(&self) -> Price {
-        self.bill.price(self.instance, self.traffic.totals.transit)
+        self.equipment_price().saturating_add(self.transit_price())
+    }
+
+    pub fn equipment_price(&self) -> Price {
+        self.timeline.as_ref().map_or_else(|| self.bill.price(self.instance), |timeline| timeline.equipment)
+    }
+
+    pub fn transit_price(&self) -> Price {
+        match &self.timeline {
+            Some(timeline) => timeline.transit,
+            None if self.instance.equipment.transit_price == 0 => 0,
+            None => self.instance.problem.rules().transit_cost(self.traffic.totals.transit).millionths(),
+        }
     }
 
     /// The plan's cost, as the audit will count it.
@@ -129,9 +148,23 @@ impl<'a> State<'a> {
         }
     }
 
-    /// About what the usual lightpath of a mode between two nodes adds to the price, if it is new or `replaces` one.
-    pub fn added_by(&self, ends: (NodeIx, NodeIx), mode: ModeIx, line: Line, replaces: Option<&Layout>) -> i64 {
-        let equipment = &self.instance.equipment;
+    /// About what a lightpath between two nodes adds to the price, if it is new or `replaces` one, and must be lit for `life`.
+    pub fn added_by(
+        &self,
+        ends: (NodeIx, NodeIx),
+        (mode, line, life): (ModeIx, Line, Periods),
+        replaces: Option<&Lightpath>,
+    ) -> i64 {
+        if let Some(timeline) = &self.timeline {
+            let lit = replaces.map_or(life, |old| old.usage.billed | life);
+            return timeline.added_by(
+                self.instance,
+                ends,
+                (mode, line, lit),
+                replaces.map(|old| (&old.layout, old.usage.billed)),
+            );
+        }
+        let (equipment, replaces) = (&self.instance.equipment, replaces.map(|old| &old.layout));
         let old_line = replaces.map_or(0, |old| equipment.price(old) - equipment.ends_price(old.mode));
         self.bill.added_by_ends(self.instance, ends, mode, replaces.map(|old| old.mode))
             + equipment.line_price(mode, line) as i64
@@ -248,22 +281,34 @@ impl<'a> State<'a> {
     pub fn room_for(&self, service: DemandIx, chains: &Chains) -> u32 {
         let (it, [working, backup]) = (&self.instance.services[service], chains.both());
         let called_by = it.shares().then(|| self.topology.risks(&it.trip, working));
-        let rooms = working.iter().map(|&hop| self[hop].room);
-        let room = rooms.chain(backup.iter().map(|&hop| self[hop].room_for(called_by.as_ref()))).min().unwrap_or(0);
+        let during = Claim::During(it.trip.life);
+        let (rooms, claim) =
+            (working.iter().map(|&hop| self[hop].room_for(during)), called_by.as_ref().map_or(during, Claim::CalledBy));
+        let room = rooms.chain(backup.iter().map(|&hop| self[hop].room_for(claim))).min().unwrap_or(0);
         (room / it.trip.rate).min(self.traffic.unplaced[service].into()) as u32
     }
 
     pub fn place(&mut self, service: DemandIx, count: u32, chains: Chains) {
         if count > 0 {
-            self.traffic.carry(&mut self.topology, service, count.into(), &chains);
+            self.carry(service, count.into(), &chains);
             self.journal.push(Change::Carried { service, count: count.into(), chains });
+        }
+    }
+
+    /// Lets so many unplaced requests move by a split, or with a negative count keep one chain again.
+    pub fn split(&mut self, split: SplitIx, count: i64) {
+        if count != 0 {
+            self.traffic.split(split, count);
+            self.journal.push(Change::Split(split, count));
+            let it = &self.instance.splits[split];
+            it.parts.into_iter().chain([it.whole]).for_each(|service| self.touched.services.insert(service));
         }
     }
 
     /// Takes requests off a flow, and closes the lightpaths that they leave empty.
     pub fn unplace(&mut self, flow: FlowIx, count: u32) {
         let (service, chains, count) = (self[flow].service, self[flow].chains.clone(), -i64::from(count));
-        self.traffic.carry(&mut self.topology, service, count, &chains);
+        self.carry(service, count, &chains);
         self.touched.services.insert(service);
         self.journal.push(Change::Carried { service, count, chains: chains.clone() });
         for &lightpath in chains.all() {
@@ -275,7 +320,7 @@ impl<'a> State<'a> {
     /// Moves a flow to other chains, which may share lightpaths with its own.
     pub fn shift(&mut self, flow: FlowIx, chains: Chains) {
         let (service, count, old) = (self[flow].service, self[flow].count, self[flow].chains.clone());
-        self.traffic.carry(&mut self.topology, service, -i64::from(count), &old);
+        self.carry(service, -i64::from(count), &old);
         self.journal.push(Change::Carried { service, count: -i64::from(count), chains: old.clone() });
         self.place(service, count, chains);
         old.all().iter().for_each(|&lightpath| self.close_if_empty(lightpath));
@@ -320,9 +365,8 @@ impl<'a> State<'a> {
     pub fn roll_back(&mut self, Mark(mark): Mark) {
         while let Some(change) = (self.journal.len() > mark).then(|| self.journal.pop()).flatten() {
             match change {
-                Change::Carried { service, count, chains } => {
-                    self.traffic.carry(&mut self.topology, service, -count, &chains)
-                }
+                Change::Carried { service, count, chains } => self.carry(service, -count, &chains),
+                Change::Split(split, count) => self.traffic.split(split, -count),
                 Change::Opened(index) => {
                     self.set_open(index, false);
                     self.topology.vacate(index);
@@ -356,6 +400,20 @@ impl<'a> State<'a> {
         self.touched.nodes.insert(to);
     }
 
+    fn carry(&mut self, service: DemandIx, count: i64, chains: &Chains) {
+        self.traffic.carry(&mut self.topology, service, count, chains);
+        let Some(timeline) = &mut self.timeline else { return };
+        timeline.enter_transit(service, count * chains.paid_changes(&self.instance.services[service]) as i64);
+        for &hop in chains.all() {
+            let Lightpath { from, to, ref layout, ref mut usage, .. } = self.topology.lightpaths[hop];
+            if usage.lit != usage.billed {
+                timeline.enter(self.instance, (from, to), (layout, usage.billed), -1);
+                timeline.enter(self.instance, (from, to), (layout, usage.lit), 1);
+                usage.billed = usage.lit;
+            }
+        }
+    }
+
     fn set_open(&mut self, index: LightpathIx, open: bool) {
         if open {
             self.topology.insert(index)
@@ -367,7 +425,10 @@ impl<'a> State<'a> {
 
     /// Enters a lightpath's layout in the bill, or with `change` -1 takes it out.
     fn enter(&mut self, index: LightpathIx, change: i32) {
-        let Lightpath { from, to, ref layout, .. } = self.topology.lightpaths[index];
+        let Lightpath { from, to, ref layout, ref usage, .. } = self.topology.lightpaths[index];
+        if let Some(timeline) = &mut self.timeline {
+            timeline.enter(self.instance, (from, to), (layout, usage.billed), change);
+        }
         self.bill.enter(self.instance, (from, to), layout, change);
         self.congestion.enter(&layout.route, change * self.width(layout) as i32);
     }

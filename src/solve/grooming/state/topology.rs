@@ -6,6 +6,7 @@ use crate::domain::NodeIx;
 use crate::solve::grooming::equipment::Layout;
 use crate::solve::grooming::ids::{ArcIx, FlowIx, LightpathIx, TrunkIx};
 use crate::solve::grooming::instance::{Instance, MOST_SIZES, Trip};
+use crate::solve::grooming::periods::{Periods, Usage};
 use crate::solve::grooming::risks::{RiskSet, Standby};
 use crate::solve::grooming::sets::{Adjacency, SparseSet};
 
@@ -19,6 +20,7 @@ pub struct Lightpath {
     /// Those of its route, its ends included.
     pub risks: RiskSet,
     pub standby: Standby,
+    pub usage: Usage,
     /// Bits per second: what is free, what it carries or reserves, and what of that rides no other lightpath of its chain.
     pub room: u64,
     pub load: u64,
@@ -33,10 +35,25 @@ pub struct Lightpath {
     place_in_trunk: usize,
 }
 
+/// When a rider needs its room.
+#[derive(Clone, Copy)]
+pub enum Claim<'a> {
+    During(Periods),
+    /// As a shared backup, when one of these risks fails.
+    CalledBy(&'a RiskSet),
+}
+
 impl Lightpath {
-    /// The room for a request or, given the risks that would call on it, for a shared backup.
-    pub fn room_for(&self, called_by: Option<&RiskSet>) -> u64 {
-        self.room + called_by.map_or(0, |risks| self.standby.unclaimed(risks))
+    /// The part of its load that a rider could share.
+    pub fn unclaimed(&self, claim: Claim) -> u64 {
+        match claim {
+            Claim::During(life) => self.usage.unclaimed(life),
+            Claim::CalledBy(risks) => self.standby.unclaimed(risks),
+        }
+    }
+
+    pub fn room_for(&self, claim: Claim) -> u64 {
+        self.room + self.unclaimed(claim)
     }
 
     /// Whether it takes a route that starts at one of its ends.
@@ -109,7 +126,7 @@ impl<'a> Topology<'a> {
 
     /// The node pairs that may have room for a trip.
     pub fn open_to(&self, trip: &Trip) -> &Adjacency {
-        if trip.is_shared() { &self.joined } else { self.with_room(trip.rate) }
+        if trip.is_shared() || self.instance.has_departures { &self.joined } else { self.with_room(trip.rate) }
     }
 
     /// Those that a trip's chain runs. Its own ends are none of them.
@@ -136,6 +153,7 @@ impl<'a> Topology<'a> {
             room: self.instance.equipment.modes[layout.mode].capacity,
             risks: if self.instance.has_backups { self.instance.map.risks(&layout.route) } else { RiskSet::default() },
             standby: Standby::default(),
+            usage: Usage::default(),
             layout,
             is_assigned: false,
             load: 0,
@@ -149,8 +167,12 @@ impl<'a> Topology<'a> {
         };
         let Some(index) = self.vacant.pop() else { return self.lightpaths.push_and_get_key(lightpath) };
         let old = &mut self.lightpaths[index];
-        *old =
-            Lightpath { flows: std::mem::take(&mut old.flows), standby: std::mem::take(&mut old.standby), ..lightpath };
+        *old = Lightpath {
+            flows: std::mem::take(&mut old.flows),
+            standby: std::mem::take(&mut old.standby),
+            usage: std::mem::take(&mut old.usage),
+            ..lightpath
+        };
         index
     }
 

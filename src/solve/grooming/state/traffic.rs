@@ -5,8 +5,8 @@ use typed_index_collections::{TiVec, ti_vec};
 
 use super::topology::Topology;
 use crate::domain::DemandIx;
-use crate::solve::grooming::ids::{FlowIx, LightpathIx, PairIx};
-use crate::solve::grooming::instance::Instance;
+use crate::solve::grooming::ids::{FlowIx, LightpathIx, PairIx, SplitIx};
+use crate::solve::grooming::instance::{Instance, Service, Split};
 use crate::solve::grooming::sets::SparseSet;
 
 /// Lightpaths, from a service's source to its target.
@@ -45,6 +45,12 @@ impl Chains {
         self.both().contains(&&[lightpath][..])
     }
 
+    /// The changes of lightpath that a request pays for, as a shared backup does not.
+    pub fn paid_changes(&self, service: &Service) -> usize {
+        let [working, backup] = self.both().map(|chain| chain.len().saturating_sub(1));
+        working + if service.shares() { 0 } else { backup }
+    }
+
     /// Whether no chain has a second hop.
     pub fn are_direct(&self) -> bool {
         self.working == 1 && self.hops.len() <= 2
@@ -72,6 +78,8 @@ pub struct Totals {
     pub travelled: u128,
     /// Live requests that are off their chains of the base.
     pub moves: u64,
+    /// Requests that move from one period to the next.
+    pub later_moves: u64,
 }
 
 #[derive(Clone)]
@@ -91,6 +99,10 @@ pub struct Traffic<'a> {
     /// The capacity that the unplaced requests need, by their weights.
     pub weighted_need: f64,
     pub totals: Totals,
+    /// Per split, the requests that move by it; the splits that have any; and per period, how many more may.
+    pub moving: TiVec<SplitIx, u32>,
+    pub split: SparseSet<SplitIx>,
+    pub spare_moves: Vec<u64>,
     vacant: Vec<FlowIx>,
 }
 
@@ -111,6 +123,9 @@ impl<'a> Traffic<'a> {
             indirect: volumes,
             weights: ti_vec![1.0; services.len()],
             weighted_need: 0.0,
+            moving: ti_vec![0; instance.splits.len()],
+            split: SparseSet::default(),
+            spare_moves: instance.cohorts.map(|cohorts| cohorts.spare_moves.clone()).unwrap_or_default(),
             vacant: Vec::new(),
         };
         services.keys().filter(|&index| services[index].count > 0).for_each(|index| traffic.waiting.insert(index));
@@ -168,14 +183,14 @@ impl<'a> Traffic<'a> {
         let [working, backup] = chains.both();
         let called_by = service.shares().then(|| topology.risks(&service.trip, working));
         for (chain, called_by) in [(working, None), (backup, called_by.as_ref())] {
-            let changes = if called_by.is_some() { 0 } else { chain.len().saturating_sub(1) };
-            totals.transit = totals.transit.wrapping_add_signed(i128::from(volume) * changes as i128);
             for &hop in chain {
                 let lightpath = &mut topology.lightpaths[hop];
                 let is_direct = chain.len() == 1 && called_by.is_none();
-                let volume = called_by.map_or(volume, |risks| lightpath.standby.add(risks, volume));
-                totals.load = totals.load.wrapping_add_signed(volume.into());
-                lightpath.load = lightpath.load.wrapping_add_signed(volume);
+                let firm = if called_by.is_some() { 0 } else { volume };
+                let firm = self.instance.cohorts.map_or(firm, |_| lightpath.usage.add(service.trip.life, count, firm));
+                let added = firm + called_by.map_or(0, |risks| lightpath.standby.add(risks, volume));
+                totals.load = totals.load.wrapping_add_signed(added.into());
+                lightpath.load = lightpath.load.wrapping_add_signed(added);
                 lightpath.direct = lightpath.direct.wrapping_add_signed(if is_direct { volume } else { 0 });
                 lightpath.requests = lightpath.requests.wrapping_add_signed(count);
                 if before == 0 {
@@ -191,25 +206,46 @@ impl<'a> Traffic<'a> {
                     lightpath.routed_flows.wrapping_add_signed(more_flows * i32::from(service.minds_route()));
                 totals.travelled =
                     totals.travelled.wrapping_add_signed(i128::from(count) * i128::from(lightpath.layout.distance));
-                let room = lightpath.room.wrapping_add_signed(-volume);
+                let room = lightpath.room.wrapping_add_signed(-added);
                 topology.set_room(hop, room);
             }
         }
+        totals.transit = totals.transit.wrapping_add_signed(i128::from(volume) * chains.paid_changes(service) as i128);
         totals.moves = totals.moves + u64::from(before.min(in_base)) - u64::from(after.min(in_base));
-        totals.unplaced = totals.unplaced.wrapping_add_signed(-volume);
         if after == 0 {
             self.delete(flow);
         }
-        self.unplaced[index] = (i64::from(self.unplaced[index]) - count) as u32;
+        self.add_unplaced(index, -count);
+        if chains.are_direct() {
+            self.indirect[service.pair] = self.indirect[service.pair].wrapping_add_signed(-volume);
+        }
+    }
+
+    fn add_unplaced(&mut self, index: DemandIx, count: i64) {
+        let service = &self.instance.services[index];
+        let volume = count * service.trip.rate as i64;
+        self.totals.unplaced = self.totals.unplaced.wrapping_add_signed(volume);
+        self.unplaced[index] = (i64::from(self.unplaced[index]) + count) as u32;
         if self.unplaced[index] == 0 {
             self.waiting.remove(index)
         } else {
             self.waiting.insert(index)
         }
-        self.unplaced_of[service.pair] = self.unplaced_of[service.pair].wrapping_add_signed(-volume);
-        if chains.are_direct() {
-            self.indirect[service.pair] = self.indirect[service.pair].wrapping_add_signed(-volume);
+        self.unplaced_of[service.pair] = self.unplaced_of[service.pair].wrapping_add_signed(volume);
+        self.weighted_need += self.weights[index] * service.need * count as f64;
+    }
+
+    /// Turns unplaced requests of a cohort into those of a split's two parts, or with a negative count back.
+    pub(super) fn split(&mut self, split: SplitIx, count: i64) {
+        let Split { whole, period, parts } = self.instance.splits[split];
+        for (service, count) in [(whole, -count), (parts[0], count), (parts[1], count)] {
+            self.add_unplaced(service, count);
         }
-        self.weighted_need -= self.weights[index] * service.need * count as f64;
+        let service = &self.instance.services[whole];
+        self.indirect[service.pair] = self.indirect[service.pair].wrapping_add_signed(count * service.trip.rate as i64);
+        self.spare_moves[period] = self.spare_moves[period].wrapping_add_signed(-count);
+        self.totals.later_moves = self.totals.later_moves.wrapping_add_signed(count);
+        self.moving[split] = (i64::from(self.moving[split]) + count) as u32;
+        if self.moving[split] == 0 { self.split.remove(split) } else { self.split.insert(split) }
     }
 }
