@@ -42,5 +42,5 @@ pub fn repair(catalog: &Catalog, config: &Config, run: &Run, outage: &Outage) ->
         let parameters = config.params(rules.model, search, [])?;
         Settings { rules, algorithm: search.name.into(), parameters, budget: config.budget() }
     };
-    Ok((RunSpec { network, demands, settings, base, ..earlier }, notes))
+    Ok((RunSpec { network, demands, settings, base, later: None, ..earlier }, notes))
 }

@@ -44,24 +44,27 @@ struct Label {
 pub struct Restoration<'a> {
     plan: &'a Audited,
     rooms: Vec<Room>,
-    /// Per node, the surviving pipes that can be boarded there, each with its far end.
+    /// Per node, the surviving pipes that can be boarded there, and those that can be left there, each with its other end.
     boardable: Vec<Vec<(usize, NodeIx)>>,
+    leavable: Vec<Vec<(usize, NodeIx)>>,
 }
 
 impl<'a> Restoration<'a> {
     /// The spare capacity is what no working chain or backup holds, and no shared reserve.
     pub(super) fn new(plan: &'a Audited, services: &[Service], outage: &Outage, switchover: &Switchover) -> Self {
         let rooms = vec![Room(vec![(i64::MIN, 0)]); plan.plan().pipes.len()];
-        let mut restoration = Self { plan, rooms, boardable: vec![Vec::new(); plan.problem().network().nodes().len()] };
+        let none = vec![Vec::new(); plan.problem().network().nodes().len()];
+        let mut restoration = Self { plan, rooms, boardable: none.clone(), leavable: none };
         for (place, (pipe, traced)) in plan.pipes().enumerate() {
             if pipe.layer > 1 || outage.cuts(&pipe.links) {
                 continue;
             }
             let held = traced.shared_reserve().max(switchover.load_on(place));
             restoration.add(&[place], pipe.lit, i128::from(traced.room - held));
-            restoration.boardable[traced.first().index()].push((place, traced.last()));
-            if plan.problem().rules().duplex {
-                restoration.boardable[traced.last().index()].push((place, traced.first()));
+            let ways = [(traced.first(), traced.last()), (traced.last(), traced.first())];
+            for (from, to) in ways.into_iter().take(if plan.problem().rules().duplex { 2 } else { 1 }) {
+                restoration.boardable[from.index()].push((place, to));
+                restoration.leavable[to.index()].push((place, from));
             }
         }
         services.iter().for_each(|service| restoration.give_back(service, -i128::from(service.flow.count)));
@@ -115,24 +118,37 @@ impl<'a> Restoration<'a> {
     }
 
     /// The shortest of the chains with fewest hops that keep the demand's rules, by Bellman-Ford with a round per hop.
+    /// Each round first looks back from the target, which spares the last and widest.
     fn search(&self, service: &Service, is_allowed: impl Fn(usize) -> bool) -> Option<(Vec<usize>, Length)> {
-        let (problem, demand, size) = (self.plan.problem(), service.demand, self.size(service));
-        let (mut labels, longest) =
-            (vec![Label { node: demand.source, km: Length::ZERO, last: None }], demand.longest());
+        let (demand, size, longest) = (service.demand, self.size(service), service.demand.longest());
+        let can_ride = |pipe: usize, km: Length| {
+            longest.is_none_or(|longest| km <= longest) && is_allowed(pipe) && self.free(pipe, service) >= size
+        };
+        let last_pipes = self.leavable[demand.target.index()].iter().filter(|&&(pipe, _)| can_ride(pipe, Length::ZERO));
+        let last_pipes: Vec<_> = last_pipes.collect();
+        let mut labels = vec![Label { node: demand.source, km: Length::ZERO, last: None }];
         // Per node, its shortest label so far.
         let mut best: Vec<Option<usize>> = vec![None; self.boardable.len()];
         best[demand.source.index()] = Some(0);
         let (mut round, mut hops) = (vec![0], 1);
-        while !round.is_empty() && demand.allows_hops(hops) && best[demand.target.index()].is_none() {
+        while !round.is_empty() && !last_pipes.is_empty() && demand.allows_hops(hops) {
+            let end = |&&(pipe, node): &&(usize, NodeIx)| {
+                let from = best[node.index()]?;
+                Some((labels[from].km + self.plan.traced(pipe).km, pipe, from))
+            };
+            if let Some((km, pipe, from)) = last_pipes.iter().filter_map(end).filter(|it| can_ride(it.1, it.0)).min() {
+                let steps = std::iter::successors(Some((pipe, from)), |&(_, before)| labels[before].last);
+                let mut chain: Vec<usize> = steps.map(|(pipe, _)| pipe).collect();
+                chain.reverse();
+                return Some((chain, km));
+            }
             let first_new = labels.len();
             for from in round {
                 for &(pipe, node) in &self.boardable[labels[from].node.index()] {
                     let km = labels[from].km + self.plan.traced(pipe).km;
                     if best[node.index()].is_none_or(|known| km < labels[known].km)
-                        && longest.is_none_or(|longest| km <= longest)
-                        && (node == demand.target || problem.grooms_at(node))
-                        && is_allowed(pipe)
-                        && self.free(pipe, service) >= size
+                        && self.plan.problem().grooms_at(node)
+                        && can_ride(pipe, km)
                     {
                         best[node.index()] = Some(labels.len());
                         labels.push(Label { node, km, last: Some((pipe, from)) });
@@ -143,10 +159,6 @@ impl<'a> Restoration<'a> {
                 (first_new..labels.len()).filter(|&label| best[labels[label].node.index()] == Some(label)).collect();
             hops += 1;
         }
-        let end = &labels[best[demand.target.index()]?];
-        let steps = std::iter::successors(end.last, |&(_, before)| labels[before].last);
-        let mut chain: Vec<usize> = steps.map(|(pipe, _)| pipe).collect();
-        chain.reverse();
-        Some((chain, end.km))
+        None
     }
 }

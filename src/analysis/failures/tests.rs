@@ -62,6 +62,16 @@ fn restoration_keeps_the_rules() {
 }
 
 #[test]
+fn a_longer_way_of_fewer_hops_is_taken_only_if_it_is_quick_enough() {
+    let fate = |max_ms| {
+        let demands = format!("id,source,target,rate,max_ms\nac,A,C,1,{max_ms}\nfar,A,C,1,\nab,A,B,1,\nbc,B,C,1,");
+        let problem = problem("A-C:100 A-C:900 A-B:100 B-C:100", &demands, "");
+        fates(&laid(problem, "A:L1 A:L2 A:L3 B:L4", "1 2 3 4"), "L1")
+    };
+    assert_eq!(["", "1"].map(fate), [["1 ac restorable [2] []"], ["1 ac restorable [3, 4] []"]]);
+}
+
+#[test]
 fn a_request_that_is_down_frees_the_rest_of_its_chain() {
     let demands = "id,source,target,rate\nac,A,C,90\nbc,B,C,10";
     let plan = laid(problem("A-B B-C B-C", demands, ""), "A:L1 B:L2 B:L3", "1>2 3");

@@ -161,7 +161,7 @@ impl PlansScreen {
             }
         }
         if self.opens_on_series.take() == Some(view.shown.id) {
-            self.pages.turn_to(self.pages.names().iter().position(|name| name == SERIES_PAGE).unwrap_or(0));
+            self.pages.turn_to_named(SERIES_PAGE);
         }
         self.shown = Some(view.shown);
         self.set_failed(failed);

@@ -9,18 +9,21 @@ use crate::report::{Label, Table, port_table_and_total};
 
 /// The most rows of a table, which keeps the page quick to open whatever the size of the plan.
 const MOST_ROWS: usize = 500;
+/// Only text of more bytes may be broken anywhere, or narrow columns would break short names too.
+const LONG: usize = 24;
 
 fn cell(figure: &Figure, is_numeric: bool) -> Markup {
     let (text, is_blank) = (plain(&figure.to_string()), figure.number() == Some(0.0) || *figure == Figure::Missing);
     let is_change = matches!(figure, Figure::Change { .. });
-    // Only what is long may be broken anywhere, or narrow columns would break short names too.
-    let classes = [("n", is_numeric), ("nil", is_blank), ("change", is_change && !is_blank), ("long", text.len() > 24)];
+    let classes =
+        [("n", is_numeric), ("nil", is_blank), ("change", is_change && !is_blank), ("long", text.len() > LONG)];
     let classes: Vec<&str> = classes.into_iter().filter_map(|(class, holds)| holds.then_some(class)).collect();
     html! { td class=[(!classes.is_empty()).then(|| classes.join(" "))] { (text) } }
 }
 
 fn heading(label: &Label, is_numeric: bool) -> Markup {
-    html! { th class=[is_numeric.then_some("n")] { (plain(&label.heading)) } }
+    let class = if is_numeric { Some("n") } else { (label.heading.len() > LONG).then_some("long") };
+    html! { th class=[class] { (plain(&label.heading)) } }
 }
 
 fn legend(table: &Table) -> Markup {
