@@ -61,9 +61,9 @@ fn sites_of(pipe: &NamedPipe) -> Vec<String> {
     pipe.nodes.first().into_iter().chain(regenerators).chain(pipe.nodes.last()).cloned().collect()
 }
 
-fn site_step(action: Action, count: u64, what: String, site: &String) -> Step {
-    let (side, subject) = (if action == Action::Free { OLD } else { NEW }, Subject::Site(site.clone()));
-    Step { action, count, what, place: site.clone(), sites: vec![site.clone()], subject, side }
+fn site_step(action: Action, count: u64, what: String, site: &str) -> Step {
+    let (side, subject) = (if action == Action::Free { OLD } else { NEW }, Subject::Site(site.into()));
+    Step { action, count, what, place: site.into(), sites: vec![site.into()], subject, side }
 }
 
 /// The step that buys, reuses or frees one kind at one node, if there is any to.

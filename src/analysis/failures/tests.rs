@@ -155,12 +155,22 @@ fn a_repair_gives_up_only_the_pins_and_backups_that_cannot_be_kept() {
     assert_eq!((damaged.network.links().len(), damaged.notes.len()), (3, 2));
 }
 
-/// Has the audit judge what rides where after the failure, as a plan without backups and pins.
-fn check_what_is_carried(plan: &Audited, what_if: &WhatIf) -> Result<(), TestCaseError> {
-    let (problem, flows) = (plan.problem(), &plan.plan().flows);
+/// Says which rules flows break, as those of a plan without backups and pins. Not all requests need be carried.
+fn judge(plan: &Audited) -> impl Fn(Vec<Flow>) -> Vec<String> {
+    let problem = plan.problem();
     let bare = |row: &DemandRow| DemandRow { protection: Protection::None, route: Vec::new(), ..row.clone() };
-    let demands = DemandSet::from_rows(problem.demand_set().rows().iter().map(bare))?;
-    let after = Problem::new(problem.network().clone().into(), demands.into(), problem.rules().clone())?;
+    let demands = DemandSet::from_rows(problem.demand_set().rows().iter().map(bare)).unwrap();
+    let after = Problem::new(problem.network().clone().into(), demands.into(), problem.rules().clone()).unwrap();
+    move |flows| {
+        let (_, found) = inspect(&after, &Plan { flows, ..plan.plan().clone() });
+        let broken = found.iter().filter(|(rule, _)| !matches!(rule, Broken::Coverage | Broken::Empty));
+        broken.map(|(_, detail)| detail.to_string()).collect()
+    }
+}
+
+/// Has the audit judge what rides where after the failure, and returns that.
+fn check_what_is_carried(plan: &Audited, what_if: &WhatIf) -> Result<Vec<Flow>, TestCaseError> {
+    let (problem, flows) = (plan.problem(), &plan.plan().flows);
     let (mut carried, mut hit) = (Vec::new(), HashMap::<usize, u32>::new());
     for Outcome { flow, count, fate, chain, .. } in &what_if.outcomes {
         *hit.entry(*flow).or_default() += count;
@@ -183,10 +193,19 @@ fn check_what_is_carried(plan: &Audited, what_if: &WhatIf) -> Result<(), TestCas
             !what_if.outage.cuts(&chain.links) && !chain.nodes.iter().any(|it| what_if.outage.nodes.contains(it))
         );
     }
-    let (_, found) = inspect(&after, &Plan { flows: carried, ..plan.plan().clone() });
-    let broken: Vec<_> = found.iter().filter(|(rule, _)| !matches!(rule, Broken::Coverage | Broken::Empty)).collect();
-    prop_assert!(broken.is_empty(), "{broken:?}");
-    Ok(())
+    prop_assert_eq!(judge(plan)(carried.clone()), Vec::<String>::new());
+    Ok(carried)
+}
+
+/// Every chain of up to three surviving pipes that leads from a flow's source to its target.
+fn short_chains(plan: &Audited, flow: &Flow, outage: &Outage) -> Vec<Vec<PipeId>> {
+    let standing = plan.plan().pipes.iter().filter(|pipe| pipe.layer == 1 && !outage.cuts(&pipe.links));
+    let choices: Vec<Option<PipeId>> = standing.map(|pipe| Some(pipe.id)).chain([None]).collect();
+    let all = || choices.iter().copied();
+    let chains = all().flat_map(|a| all().flat_map(move |b| all().map(move |c| [a, b, c])));
+    let chains =
+        chains.filter(|ids| ids.is_sorted_by_key(Option::is_none)).map(|ids| ids.into_iter().flatten().collect());
+    chains.filter(|chain: &Vec<PipeId>| plan.follow(flow.demand, chain).is_some()).collect()
 }
 
 fn any_protected() -> impl Strategy<Value = Arc<Problem>> {
@@ -207,6 +226,20 @@ proptest! {
                 prop_assert!(!is_protected || outcome.fate == Fate::Saved || outcome.causes == [Loss::EndFailed]);
             }
             check_what_is_carried(&plan, &what_if)?;
+        }
+    }
+
+    #[test]
+    fn no_short_chain_could_carry_what_is_called_lost(problem in select(Model::ALL).prop_flat_map(any_problem), pick in any::<Index>()) {
+        let (plan, network) = (solved_somehow(&problem), problem.network());
+        let what_if = WhatIf::of(&plan, Outage::of(network, [RiskIx::new(pick.index(all_risks(network).count()))]));
+        let (carried, broken) = (check_what_is_carried(&plan, &what_if)?, judge(&plan));
+        for lost in what_if.outcomes.iter().filter(|outcome| outcome.causes == [Loss::NoRoom]) {
+            let flow = &plan.plan().flows[lost.flow];
+            for pipes in short_chains(&plan, flow, &what_if.outage) {
+                let one_more = Flow { count: 1, pipes, ..flow.clone() };
+                prop_assert!(!broken([&carried[..], &[one_more]].concat()).is_empty());
+            }
         }
     }
 
