@@ -154,7 +154,8 @@ fn status_of(catalog: &Catalog, runs: &[Run]) -> Result<ExitCode> {
             (None, Some(listed)) if listed.unserved == 0 => continue,
             (None, Some(_)) => super::plans::why_incomplete(&catalog.solution(run)?).unwrap_or_default(),
         };
-        let afresh = if run.base.is_none() && runs[0].id != run.id { " from scratch" } else { "" };
+        let is_base = runs.iter().any(|other| other.base.is_some_and(|base| base.plan == run.id));
+        let afresh = if run.base.is_none() && run.look_ahead.is_none() && !is_base { " from scratch" } else { "" };
         tell(&format!("error: run {}, of {}{afresh}: {fault}", run.id, run.demands));
         if run.plan.is_none_or(|plan| plan.unserved > 0) {
             status = NO_VALID_PLAN.into();

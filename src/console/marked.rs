@@ -73,12 +73,13 @@ pub fn repeat(state: &mut State) -> Option<Effect> {
 
 pub fn resume(state: &mut State) -> Option<Effect> {
     let cheaper = state.selected_run().and_then(|run| Some((run, KnownPlan::cheaper_than(run, &state.listing.runs)?)));
-    if let Some((run, known)) = cheaper {
+    let has_ended_early = |run: &Run| !run.status.is_active() && run.status != RunStatus::Done;
+    if let Some((run, known)) = cheaper.filter(|_| marked(state, has_ended_early).is_empty()) {
         let (network, demands, max_moves, equipment) = Default::default();
         let (run, settings, start_from) = (run.id, run.settings.clone(), Some(known.id));
         return Some(Effect::Ask(Request::Rerun { run, network, demands, settings, max_moves, equipment, start_from }));
     }
-    start(state, "Go on with", |run| !run.status.is_active() && run.status != RunStatus::Done, Request::Resume)
+    start(state, "Go on with", has_ended_early, Request::Resume)
 }
 
 pub fn stop(state: &State) -> Option<Effect> {
@@ -97,6 +98,7 @@ pub fn delete(state: &mut State) {
         return state.show_error(format!("Run {child} is built on {base}; delete that first."));
     }
     let what = match state.listing.run(runs[0]).filter(|_| runs.len() == 1) {
+        Some(run) if run.look_ahead.is_some() => format!("run {}, but not the plans of its periods", run.label()),
         Some(run) => format!("run {} on {}, and its plan", run.label(), run.demands),
         None => format!("{}, and their plans", spell_runs(&runs)),
     };

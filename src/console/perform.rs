@@ -1,5 +1,7 @@
 //! What each action does.
 
+use std::collections::BTreeSet;
+
 use super::action::{Action, Operation, Tab};
 use super::forms::{Form, Purpose};
 use super::marked;
@@ -277,14 +279,20 @@ fn compare(state: &mut State) {
     if let [only] = chosen[..] {
         chosen.extend(state.selected_run().map(|run| run.id).filter(|&id| id != only));
     }
+    if chosen.is_empty() {
+        chosen.extend(state.selected_run().filter(|run| run.look_ahead.is_some()).map(|run| run.id));
+    }
+    // A run that has looked ahead stands for the plans of its periods.
+    let periods =
+        |id: RunId| Some(state.listing.run(id)?.look_ahead.as_ref()?.plans.clone()).filter(|it| !it.is_empty());
+    let chosen: BTreeSet<RunId> = chosen.into_iter().flat_map(|id| periods(id).unwrap_or(vec![id])).collect();
     let planless = chosen.iter().filter_map(|&id| state.listing.run(id)).find(|run| run.plan.is_none());
     match (chosen.len(), planless) {
         (0 | 1, _) => state.show_error("Mark two or more runs or plans with Space first."),
         (_, Some(run)) => state.show_error(no_plan(run)),
         (_, None) => {
             // The oldest is the natural reference.
-            chosen.sort();
-            state.compare.plans = chosen;
+            state.compare.plans = chosen.into_iter().collect();
             state.jump(Tab::Compare);
         }
     }

@@ -107,11 +107,13 @@ impl LookAheadRun<'_> {
             chain.bound.into_iter().for_each(|bound| monitor.raise_bound(bound));
             monitor.improved(chain.cost);
         }
-        Supervisor::new(goal, sink, monitor.clone(), earlier).over(move || {
+        let own = monitor.clone();
+        let watched = Supervisor::new(goal, sink, monitor.clone(), earlier).over(move || {
             let keep = &mut |outlook: &Outlook| drop(sender.send(Claim::of(outlook)));
             not_yet_connected(&horizon, &params, start.map(|chain| chain.outlook), &monitor, keep)
                 .map(|it| Claim::of(&it))
-        })
+        })?;
+        Ok(Watched { progress: watched.progress.ended_with(own.figures()), ..watched })
     }
 }
 

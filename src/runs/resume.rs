@@ -84,9 +84,9 @@ impl Resumption {
 
 fn budget_left(run: &Run) -> Budget {
     let whole = run.settings.budget;
-    let spent = (run.progress.seconds / run.periods() as f64, run.progress.status.iteration / run.periods());
-    let seconds = |time: f64| ((time - spent.0).max(time / f64::from(LEAST_PART)) * 1e3).ceil() / 1e3;
-    let iterations = |most: u64| most.saturating_sub(spent.1).max(most.div_ceil(LEAST_PART.into()));
+    let (elapsed, made) = (run.progress.seconds / run.periods() as f64, run.progress.status.iteration / run.periods());
+    let seconds = |time: f64| ((time - elapsed).max(time / f64::from(LEAST_PART)) * 1e3).ceil() / 1e3;
+    let iterations = |most: u64| most.saturating_sub(made).max(most.div_ceil(LEAST_PART.into()));
     Budget { time: whole.time.map(seconds), iterations: whole.iterations.map(iterations), ..whole }
 }
 

@@ -11,7 +11,8 @@ use super::fallback;
 use super::lease::{drop_empty_log, keep_alive};
 use super::look_ahead::LookAheadRun;
 use super::queue::Pool;
-use super::watch::{Outcome, ProgressSink, SolverRun, Watched};
+use super::solver_run::{Outcome, SolverRun};
+use super::watch::{ProgressSink, Watched};
 use crate::audit::{self, Audited};
 use crate::domain::Problem;
 use crate::domain::text::some_of;
@@ -151,7 +152,6 @@ impl<F> CatalogSink<'_, F> {
 
     fn conclude_chain(&self, look_ahead: &LookAhead, watched: Watched<Chain>) -> Result<()> {
         let (catalog, run, Watched { best, progress, trace, was_stopped }) = (self.job.catalog, self.run, watched);
-        let progress = progress.ended_with(Vec::new());
         let store = || {
             catalog.store_periods(run, look_ahead, &best)?;
             self.record_end(&progress, &trace, was_stopped, None)

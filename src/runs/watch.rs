@@ -6,11 +6,9 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Result, anyhow, bail};
 
-use super::resume;
-use crate::audit;
 use crate::domain::{Cost, Problem};
 use crate::formats::plan_file::Solution;
-use crate::solve::{Budget, Checkpoint, Failure, Monitor, OwnFigure, Point, Progress, Settings};
+use crate::solve::{Budget, Failure, Monitor, Point, Progress};
 
 const TICK: Duration = Duration::from_millis(50);
 const RECORD_EVERY: Duration = Duration::from_millis(200);
@@ -37,22 +35,6 @@ pub trait ProgressSink<T = Solution> {
 /// The sink that stores nothing.
 impl ProgressSink for () {}
 
-pub struct SolverRun<'a> {
-    pub problem: Arc<Problem>,
-    pub settings: &'a Settings,
-    /// When its time began.
-    pub started: Instant,
-    pub checkpoint_seconds: f64,
-    /// A plan to go on from. No worse one is taken.
-    pub earlier: Option<Solution>,
-}
-
-pub struct Outcome {
-    pub solution: Solution,
-    pub progress: Progress,
-    pub was_stopped: bool,
-}
-
 /// What a solver is to make: a plan, or a chain of them.
 pub(super) trait Goal {
     /// As the solver hands it over.
@@ -65,58 +47,6 @@ pub(super) trait Goal {
     fn rank(audited: &Self::Audited) -> (u64, Cost, usize);
     /// Gives it the bound, if that applies. One above its cost is an error.
     fn set_bound(audited: &mut Self::Audited, bound: Option<Cost>) -> Result<()>;
-}
-
-struct CheapestPlan<'a> {
-    problem: Arc<Problem>,
-    settings: &'a Settings,
-}
-
-impl Goal for CheapestPlan<'_> {
-    type Claim = Checkpoint;
-    type Audited = Solution;
-
-    fn take_checkpoint(&self, monitor: &Monitor) -> Option<Checkpoint> {
-        monitor.take_checkpoint()
-    }
-
-    fn audit(&self, Checkpoint { plan, figures }: Checkpoint) -> Result<Solution> {
-        let plan = audit::verify(self.problem.clone(), plan)?;
-        Ok(Solution { figures, ..Solution::made_here(plan, None, self.settings, Vec::new()) })
-    }
-
-    fn rank(Solution { plan, .. }: &Solution) -> (u64, Cost, usize) {
-        (plan.plan().unserved_requests(), plan.cost(), plan.plan().pipes.len())
-    }
-
-    fn set_bound(solution: &mut Solution, bound: Option<Cost>) -> Result<()> {
-        solution.bound = solution.plan.applicable(bound);
-        Ok(solution.plan.check_claims(None, bound)?)
-    }
-}
-
-impl SolverRun<'_> {
-    /// Runs the solver to its end. On failure the sink has the last checkpoint; an outcome is the caller's to store.
-    pub fn watch(self, sink: &mut impl ProgressSink) -> Result<Outcome> {
-        let Self { problem, settings, started, checkpoint_seconds, earlier } = self;
-        let (algorithm, params) = settings.prepare(&problem)?;
-        let budget = solving_budget(settings.budget, std::slice::from_ref(&problem));
-        let monitor = Arc::new(Monitor::new(budget, started, Duration::try_from_secs_f64(checkpoint_seconds)?));
-        let to_solve = match &earlier {
-            Some(earlier) => resume::warm_start(&monitor, algorithm, &earlier.plan, earlier.bound)?,
-            None => problem.clone(),
-        };
-        let earlier = earlier.map(|earlier| Solution {
-            figures: vec![OwnFigure::origin("the resumed run")],
-            ..Solution::made_here(earlier.plan, None, settings, Vec::new())
-        });
-        let Watched { best, progress, trace, was_stopped } =
-            Supervisor::new(CheapestPlan { problem, settings }, sink, monitor.clone(), earlier).over(move || {
-                Ok(Checkpoint { plan: algorithm.run(&to_solve, &params, &monitor)?, figures: monitor.figures() })
-            })?;
-        let progress = progress.ended_with(best.figures.clone());
-        Ok(Outcome { solution: Solution { trace, ..best }, progress, was_stopped })
-    }
 }
 
 /// A solver's budget, less the time that auditing and writing huge plans for these problems would overrun it by.
@@ -231,41 +161,5 @@ impl<'a, G: Goal, K: ProgressSink<G::Audited>> Supervisor<'a, G, K> {
             self.unstored = !self.sink.checkpoint(best);
         }
         Ok(())
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::testing::{problem, solved};
-
-    #[test]
-    fn a_solver_that_never_returns_leaves_its_checkpoint() {
-        let problem = problem("A-B", "source,target,rate\nA,B,1", "");
-        let budget = Budget { time: Some(0.001), iterations: None, seed: 1, threads: 1 };
-        let settings = Settings {
-            rules: problem.rules().clone(),
-            algorithm: "direct".into(),
-            parameters: Default::default(),
-            budget,
-        };
-        let monitor = Arc::new(Monitor::new(budget, Instant::now(), Duration::ZERO));
-        let stuck = || {
-            let (_held, never) = mpsc::channel();
-            Supervisor::new(
-                CheapestPlan { problem: problem.clone(), settings: &settings },
-                &mut (),
-                monitor.clone(),
-                None,
-            )
-            .over(move || never.recv().unwrap_or(Err(Failure(String::new()))))
-            .map(|Watched { best, .. }| (best.plan.plan().clone(), best.figures))
-        };
-        assert!(stuck().unwrap_err().to_string().contains("allow more"));
-        let checkpoint = solved(&problem, "direct", "").plan().clone();
-        monitor.describe([OwnFigure::origin("the start")]);
-        monitor.keep(checkpoint.clone());
-        monitor.describe([OwnFigure::origin("a plan that never came")]);
-        assert_eq!(stuck().unwrap(), (checkpoint, vec![OwnFigure::origin("the start")]));
     }
 }

@@ -55,6 +55,8 @@ fn marked_forecasts_are_planned_together_and_shown_as_a_series() {
         snapshot(view, &console);
         console.press("v");
     }
+    console.press("2 G c");
+    assert_eq!(console.state.compare.plans, [2, 3, 4].map(RunId));
     console.press("2 G R").shows("Rerun #1 look-ahead").press("down down 5 enter").shows("3 periods ahead at 5%");
 }
 

@@ -10,6 +10,7 @@ use unicode_width::UnicodeWidthStr;
 
 use super::chart_labels::{legend, phase_strip, time_ticks};
 use super::draw_hint;
+use crate::analysis::series;
 use crate::audit::{Audited, Figure};
 use crate::console::theme::Theme;
 use crate::domain::text::{grouped, harmless};
@@ -120,7 +121,7 @@ impl Chart {
     }
 
     /// The total that a chain of plans has spent, period by period.
-    pub fn of_spend(chain: &crate::analysis::series::Series) -> Self {
+    pub fn of_spend(chain: &series::Series) -> Self {
         let (lines, ticks) = spend_steps(chain);
         let line = |(name, tag, steps): (&str, &str, _)| Series {
             name: format!("{tag}: {name}"),

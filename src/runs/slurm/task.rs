@@ -11,7 +11,8 @@ use super::job_file;
 use crate::domain::InputResult;
 use crate::formats::plan_file::{self, Solution};
 use crate::formats::write_atomically;
-use crate::runs::watch::{Outcome, ProgressSink, SolverRun};
+use crate::runs::solver_run::{Outcome, SolverRun};
+use crate::runs::watch::ProgressSink;
 use crate::solve::{Point, Progress};
 
 /// A shared file system is slow to write, and many tasks do.

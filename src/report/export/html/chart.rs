@@ -3,6 +3,7 @@
 use maud::{Markup, html};
 
 use super::plain;
+use crate::analysis::series;
 use crate::audit::{Audited, Figure, Measure};
 use crate::domain::Cost;
 use crate::domain::text::grouped;
@@ -142,7 +143,7 @@ pub fn load(plan: &Audited) -> Markup {
 }
 
 /// The total that a chain of plans has spent, period by period.
-pub fn spend(series: &crate::analysis::series::Series) -> Markup {
+pub fn spend(series: &series::Series) -> Markup {
     /// More names would run into each other.
     const MOST_TICKS: usize = 7;
     let (lines, mut ticks) = report::spend_steps(series);
