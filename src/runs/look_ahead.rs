@@ -110,19 +110,9 @@ impl LookAheadRun<'_> {
         let own = monitor.clone();
         let watched = Supervisor::new(goal, sink, monitor.clone(), earlier).over(move || {
             let keep = &mut |outlook: &Outlook| drop(sender.send(Claim::of(outlook)));
-            not_yet_connected(&horizon, &params, start.map(|chain| chain.outlook), &monitor, keep)
+            solve::look_ahead(&horizon, &params, start.map(|chain| chain.outlook), &monitor, keep)
                 .map(|it| Claim::of(&it))
         })?;
         Ok(Watched { progress: watched.progress.ended_with(own.figures()), ..watched })
     }
-}
-
-fn not_yet_connected(
-    _: &Horizon,
-    _: &solve::Params,
-    _: Option<Outlook>,
-    _: &Monitor,
-    _: &mut dyn FnMut(&Outlook),
-) -> Result<Outlook, solve::Failure> {
-    Err(solve::Failure("this build has no search over several periods".into()))
 }
