@@ -56,7 +56,7 @@ fn a_list_from_gnpy_is_refused_until_its_prices_and_reaches_are_added() {
     let warnings = home.write("gnpy.json", include_str!("files/gnpy-equipment.json")).run(0, "import gnpy.json").1;
     let refusal = home.run(2, &format!("{SOLVE} --equipment gnpy")).1;
     assert!([warnings, refusal].iter().all(|said| said.contains("lacks the price of \"metro\"")));
-    let filled = home.run(0, "export --equipment gnpy").0.replace(",,,,", ",500,7,,");
+    let filled = home.run(0, "export --equipment gnpy").0.replace(",,,\n", ",7,,\n").replace(",,,,7", ",500,,,7");
     home.write("filled.csv", &filled).run(0, "import filled.csv --name gnpy");
     assert_eq!(list_and_cost(&home.json(&format!("{SOLVE} --equipment gnpy"))), json!(["gnpy", 2, 14]));
 }

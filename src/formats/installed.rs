@@ -165,6 +165,8 @@ fn services(
         let mut row = cells.demand()?;
         if !backup.is_empty() {
             row.protection = row.protection.max(Protection::Dedicated);
+        } else if !row.protection.is_none() {
+            refuse!("the service is protected; list its second chain of lightpaths in a column backup");
         }
         spellings.correct_demand(&mut row, network);
         network.node(&row.source).and(network.node(&row.target))?;
