@@ -18,6 +18,7 @@ fn risks_are_read_under_the_headings_that_planners_use() {
         ("Duct", "Duct 12", "Duct B", ["Duct_12", "Duct_B"], "put _ for the spaces"),
         ("srlgs", "\"North bridge, d1 d2\"", "South bridge", ["North_bridge d1 d2", "South_bridge"], "North_bridge"),
         ("srlg", "North bridge", "-", ["North bridge", ""], "took each word of North bridge"),
+        ("srlg", "east d1", "d1;west", ["d1 east", "d1 west"], "took each word of east d1"),
         ("srlg,duct", "1,2", "2,east", ["1 duct2", "2 east"], ""),
         ("risks", "duct1", "Duct_1", ["duct1", "Duct_1"], "as different risks"),
         ("risk", "high", "low", ["high", "low"], "took high, low as names of risks"),
@@ -27,6 +28,12 @@ fn risks_are_read_under_the_headings_that_planners_use() {
         assert_eq!(reading.warnings.is_empty(), warning.is_empty(), "{}", reading.warnings);
         reading.warns(&[warning]);
     }
+}
+
+#[test]
+fn a_failed_look_up_is_no_risk() {
+    let Err(error) = import(&[("in.csv", "a,b,km,duct\nA,B,1,#N/A")], "") else { panic!("a duct named #N/A") };
+    assert!(error.0.contains("line 2: duct holds the spreadsheet error"), "{error}");
 }
 
 #[test]

@@ -1,6 +1,8 @@
 //! The risk groups in a table of links. Under the clean heading, spaces part their names. Under any other, a space may
 //! as well be within a name, as in `Duct 12`.
 
+use std::collections::HashSet;
+
 use super::{Cell, Cells, Column, List};
 use crate::domain::{InputResult, Located, RiskGroups};
 use crate::formats::Warnings;
@@ -18,6 +20,8 @@ fn has_digit(word: &str) -> bool {
 pub(super) struct RiskReader {
     /// Per column, whether any cell parts its names by more than a space.
     has_separators: [bool; 2],
+    /// The words that are a whole name somewhere, and so are no part of a longer one.
+    whole_names: HashSet<String>,
     /// Whether a duct's bare number could be taken for that of another risk.
     has_both: bool,
     joined: Unused,
@@ -27,17 +31,21 @@ pub(super) struct RiskReader {
 
 impl RiskReader {
     pub fn of(list: &List) -> InputResult<Self> {
-        let mut has_separators = [false; 2];
+        let (mut has_separators, mut whole_names) = ([false; 2], HashSet::new());
         if COLUMNS.into_iter().any(|column| list.has(column)) {
             list.each_row(|cells| {
                 for (found, column) in has_separators.iter_mut().zip(COLUMNS) {
-                    *found |= cells.text(column).is_some_and(|text| text.contains(SEPARATORS));
+                    // It refuses a spreadsheet's error, which would pass for a name.
+                    let Some(text) = cells.text(column).map(|_| cells.required(column)).transpose()? else { continue };
+                    *found |= text.contains(SEPARATORS);
+                    let words = text.split(SEPARATORS).map(str::trim).filter(|it| !it.contains(char::is_whitespace));
+                    whole_names.extend(words.map(str::to_owned));
                 }
                 Ok(())
             })?;
         }
         let (has_both, (joined, parted, ratings)) = (COLUMNS.into_iter().all(|it| list.has(it)), Default::default());
-        Ok(Self { has_separators, has_both, joined, parted, ratings })
+        Ok(Self { has_separators, whole_names, has_both, joined, parted, ratings })
     }
 
     pub fn read(&mut self, cells: Cells) -> InputResult<RiskGroups> {
@@ -61,7 +69,8 @@ impl RiskReader {
             let is_numbered = matches!(words[..], [noun, mark] if noun.len() > 1 && !has_digit(noun)
                 && (mark.len() == 1 || mark.starts_with(|letter: char| letter.is_ascii_digit())));
             let is_in_doubt = words.len() > 1 && !words.iter().all(|word| has_digit(word));
-            if is_in_doubt && (has_separators || is_numbered) {
+            let holds_a_name = words.iter().any(|word| self.whole_names.contains(*word));
+            if is_in_doubt && (has_separators || is_numbered) && !holds_a_name {
                 names.push(words.join("_"));
                 self.joined.note(&words.join("_"));
                 continue;

@@ -112,7 +112,12 @@ fn sections(plans: &Plans) -> Vec<Section> {
         ("flow", "with the chains that they ride", report::flow_table(plan)),
     ];
     if rules.model.assigns_slots() {
-        lists.insert(2, ("segment", "with their frequencies", report::segment_table(plan)));
+        let has_osnr = rules.transponders.has_osnr();
+        if has_osnr {
+            lists.insert(2, ("share", "of the noise, by segment and link", report::noise_table(plan)));
+        }
+        let order = if has_osnr { "with their frequencies, the least margin first" } else { "with their frequencies" };
+        lists.insert(2, ("segment", order, report::segment_table(plan)));
         lists.insert(0, ("line", "of the bill, by node and type", report::bill_table(plan)));
     }
     let details = html! {
