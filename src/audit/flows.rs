@@ -94,7 +94,7 @@ impl FlowCheck<'_> {
     fn load_backup(&mut self, flow: &Flow, risks: Vec<RiskIx>, during: Interval) {
         let (problem, demand) = (self.problem, &self.problem[flow.demand]);
         let Some(backup) = self.follow(flow, &flow.backup, during) else { return };
-        if let Some(shared) = backup.risks(problem).into_iter().find(|risk| risks.contains(risk)) {
+        if let Some(shared) = backup.risks(problem).into_iter().find(|risk| risks.binary_search(risk).is_ok()) {
             let shared = problem.risks()[shared].spell(problem.network());
             self.fault(Broken::Backup, demand, format!("shares {shared} with its backup"));
         }

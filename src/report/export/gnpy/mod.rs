@@ -19,6 +19,9 @@ use topology::Topology;
 const ANCHOR_MHZ: i64 = 193_100_000;
 const STEP_MHZ: i64 = 6_250;
 
+/// Bounds the memory of an export, which has up to eight elements for each.
+const MAX_SPANS: u64 = 50_000;
+
 /// Each file's name and contents.
 pub fn files(plan: &Audited) -> InputResult<[(&'static str, Value); 3]> {
     check(plan)?;
@@ -51,6 +54,10 @@ fn check(plan: &Audited) -> InputResult<()> {
              again",
             some_of(&lacking, 6)
         );
+    }
+    let links = plan.problem().network().links().iter();
+    if links.map(|link| rules.line.on(link).spans(link.length())).sum::<u64>() > MAX_SPANS {
+        refuse!("the network has over 50,000 spans, which is more than an export holds; check span_km and the lengths");
     }
     if used.is_empty() {
         refuse!("the plan has no lightpath, so GNPy would have nothing to judge; see why its requests are unserved");

@@ -71,6 +71,15 @@ fn no_two_lines_join_the_same_roadms() {
 }
 
 #[test]
+fn a_network_of_too_many_spans_is_refused() {
+    let rules = &format!("transponders={NOISY_LIST}");
+    let mut links = String::from("A-B:400 B-C:400 C-D:100");
+    links.push_str(&" D-E:100000".repeat(40));
+    let refusal = files(&verified(&Example { links: &links, rules, ..Example::default() })).unwrap_err();
+    assert!(refusal.0.contains("over 50,000 spans"), "{refusal}");
+}
+
+#[test]
 fn a_plan_without_osnr_is_refused_with_that_cause() {
     let refusal = files(&verified(&Example::default())).unwrap_err();
     assert!(refusal.0.contains("no OSNR for GNPy to judge them by: 100G, 400G;"), "{refusal}");
