@@ -48,3 +48,11 @@ fn what_cannot_act_is_warned_of_unless_it_is_the_configs() {
     assert!(!home.run(0, &format!("{greedy} --base 1")).1.contains("no effect"));
     assert!(!home.run(0, "rerun 1 --algorithm search --iterations 5").1.contains("no effect"));
 }
+
+#[test]
+fn a_studys_table_says_whose_plan_each_row_has() {
+    let sweep = "sweep --demands nsf/oc-light --algorithm greedy,tabu,colgen --iterations 0";
+    let table = Home::new().json(sweep);
+    let origins: Vec<_> = table["cells"].as_array().unwrap().iter().map(|cell| cell["origin"].as_str()).collect();
+    assert_eq!(origins, [None, Some("greedy"), Some("first columns, not the LP")]);
+}

@@ -140,6 +140,8 @@ pub struct Trial {
     pub status: TrialStatus,
     pub plan: Option<PlanSummary>,
     pub seconds: Option<f64>,
+    /// The method that made its plan, where its algorithm says so.
+    pub origin: Option<String>,
     pub error: Option<String>,
 }
 
@@ -176,6 +178,7 @@ fn trial_from(row: &Row) -> rusqlite::Result<Trial> {
         status: status_from(row)?,
         plan: plan.map(|(cost, unserved)| PlanSummary { cost, bound, unserved: unserved.unsigned_abs() }),
         seconds: row.get("seconds")?,
+        origin: row.get("plan_origin")?,
         error: row.get("error")?,
     })
 }
@@ -223,7 +226,9 @@ impl Catalog {
             "SELECT n.id, n.entry, n.number, ne.name, ne.deleted, d.id, d.entry, d.number, de.name, de.deleted,
                     q.id, q.entry, q.number, qe.name, qe.deleted,
                     t.id AS trial, t.run, t.parent, t.moves, t.recipe, t.settings,
-                    r.error, r.live ->> 'seconds' AS seconds, p.cost, p.bound, p.unserved, {STATUS}
+                    r.error, r.live ->> 'seconds' AS seconds, p.cost, p.bound, p.unserved, {STATUS},
+                    (SELECT CAST(f.value ->> 'value' AS TEXT) FROM json_each(r.live, '$.figures') f
+                     WHERE f.value ->> 'key' = 'origin') AS plan_origin
              FROM {JOINED}
              JOIN revisions n ON n.id = t.network JOIN entries ne ON ne.id = n.entry
              JOIN revisions d ON d.id = t.demands JOIN entries de ON de.id = d.entry

@@ -82,10 +82,14 @@ impl Cell {
 
     /// The run that stands for it: the cheapest that is done, or else one that shows why there is none.
     pub fn run(&self) -> Option<RunId> {
+        self.representative()?.run
+    }
+
+    pub fn representative(&self) -> Option<&Trial> {
         let rank = |trial: &&Trial| {
             (trial.status != TrialStatus::Done, trial.plan.is_none(), trial.plan.map(|it| (it.unserved, it.cost)))
         };
-        self.trials.iter().filter(|trial| trial.run.is_some()).min_by_key(rank)?.run
+        self.trials.iter().filter(|trial| trial.run.is_some()).min_by_key(rank)
     }
 
     /// The best and the median cost, their spread, the gap and the median time, which need no plan to be read.

@@ -31,6 +31,8 @@ pub struct Sheet {
     pub states: Vec<String>,
     /// Of a row that has no complete plan, the incomplete one that stands for it.
     incomplete: Vec<Option<PlanSummary>>,
+    /// The method that made the plan of each row's run, where its algorithm says so.
+    origins: Vec<Option<String>>,
     /// The figures that need no plan to be read.
     pub summary: Vec<Column>,
     /// The plans' totals; of a cell, their medians.
@@ -51,8 +53,7 @@ impl Sheet {
         if !by_run {
             for cell in &results.cells {
                 let figures = cell.summary().into_iter().chain(measures.iter().map(|it| cell.median(it, totals)));
-                sheet.incomplete.push(cell.trials.iter().find(|trial| trial.run == cell.run()).and_then(incomplete));
-                sheet.push(cell.place.clone(), cell.run(), cell.tally().to_string(), figures);
+                sheet.push(cell.place.clone(), cell.representative(), cell.tally().to_string(), figures);
             }
             return sheet;
         }
@@ -65,8 +66,7 @@ impl Sheet {
             let summary = [cost.into(), Figure::gap(cost, bound), time.into()];
             let figures = summary.into_iter().chain(measures.iter().map(|it| totals.of(trial, it).into()));
             let place = [&cell.place[..], &[seeds.binary_search(&trial.settings.budget.seed).ok()]].concat();
-            sheet.incomplete.push(incomplete(trial));
-            sheet.push(place, trial.run, trial.status.name(), figures);
+            sheet.push(place, Some(trial), trial.status.name(), figures);
         }
         sheet.axes.push(Axis {
             name: "seed".into(),
@@ -76,9 +76,11 @@ impl Sheet {
         sheet
     }
 
-    fn push(&mut self, place: Place, run: Option<RunId>, state: String, figures: impl Iterator<Item = Figure>) {
+    fn push(&mut self, place: Place, trial: Option<&Trial>, state: String, figures: impl Iterator<Item = Figure>) {
         self.places.push(place);
-        self.runs.push(run);
+        self.runs.push(trial.and_then(|trial| trial.run));
+        self.incomplete.push(trial.and_then(incomplete));
+        self.origins.push(trial.and_then(|trial| trial.origin.clone()));
         self.states.push(state);
         self.summary.iter_mut().chain(&mut self.totals).zip(figures).for_each(|(column, figure)| column.1.push(figure));
     }
@@ -106,7 +108,9 @@ impl Sheet {
         }
         let state = if self.by_run { Label::new("status", "State") } else { Label::new("runs", "Runs") };
         let states = (state, self.states.iter().map(Figure::from).collect());
-        Table::of_columns([columns, self.summary.clone(), vec![states], self.totals.clone()].concat())
+        let origins = (Label::new("origin", "Plan from"), self.origins.iter().cloned().map(Figure::from).collect());
+        let origins = Vec::from_iter(self.origins.iter().any(Option::is_some).then_some(origins));
+        Table::of_columns([columns, self.summary.clone(), vec![states], self.totals.clone(), origins].concat())
     }
 }
 
