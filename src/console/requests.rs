@@ -13,7 +13,7 @@ use crate::domain::text::counted;
 use crate::formats::{Warnings, check_spares, write_atomically};
 use crate::generate;
 use crate::report::export::{Existing, Exported, Grid};
-use crate::runs::{BasePlan, BaseSource, RunSpec, Sources, changed_inputs, resume};
+use crate::runs::{BasePlan, BaseSource, CheckedSpec, RunSpec, Sources, changed_inputs, resume};
 use crate::solve::{Settings, algorithms_of};
 use crate::store::{Catalog, Entry, Kind, RunId};
 use crate::studies::{self, Missing, Results, RunTotals, Sheet, launch, series};
@@ -84,8 +84,7 @@ fn carry_out_with(existing: Existing, catalog: &Catalog, config: &Config, reques
         }
         Request::Start { network, demands, equipment, settings } => {
             let spec = fresh(&network, &demands, equipment, settings)?;
-            let note = spec.caveats().first().map(|caveat| format!("Note: {caveat}."));
-            Done::Started(spec.enqueue(catalog)?, note)
+            start(catalog, config, spec.caveats(), spec.check(catalog)?)?
         }
         Request::Repeat(runs) => repeat(catalog, &runs)?,
         Request::Rerun { run, network, demands, settings, max_moves, equipment, start_from } => {
@@ -95,7 +94,7 @@ fn carry_out_with(existing: Existing, catalog: &Catalog, config: &Config, reques
             let equipment = list(equipment)?.or(earlier.equipment.clone());
             let base = earlier.base.clone().map(|(source, moves)| (source, max_moves.unwrap_or(moves)));
             let spec = RunSpec { equipment, settings, base, ..earlier }.check(catalog)?;
-            Done::Started(spec.starting_from(catalog, start_from)?.enqueue(catalog)?, None)
+            start(catalog, config, Vec::new(), spec.starting_from(catalog, start_from)?)?
         }
         Request::Build { base, network: name, demands: set, equipment, settings, start_from } => {
             let (source, earlier) = (BaseSource::Stored(base.plan), RunSpec::like(catalog, &catalog.run(base.plan)?)?);
@@ -103,7 +102,7 @@ fn carry_out_with(existing: Existing, catalog: &Catalog, config: &Config, reques
             let (network, demands, base) = (network(&name)?, demands(&set)?, Some((source, base.max_moves)));
             let spec =
                 RunSpec { network, demands, equipment, settings, base, out: None, later: None }.check(catalog)?;
-            Done::Started(spec.starting_from(catalog, start_from)?.enqueue(catalog)?, None)
+            start(catalog, config, Vec::new(), spec.starting_from(catalog, start_from)?)?
         }
         Request::Repair(base, outage) => {
             let (spec, notes) = crate::runs::repair(catalog, config, &catalog.run(base)?, &outage)?;
@@ -243,6 +242,12 @@ fn repeat(catalog: &Catalog, runs: &[RunId]) -> Result<Done> {
         queued,
         (!latest.is_empty()).then(|| format!("Rerunning on the latest input: {latest}. R offers the earlier one too.")),
     ))
+}
+
+/// Queues a run, with a note of its caveats and of the settings that cannot act.
+fn start(catalog: &Catalog, config: &Config, caveats: Vec<String>, spec: CheckedSpec) -> Result<Done> {
+    let notes = [caveats, spec.without_effect(config)].concat();
+    Ok(Done::Started(spec.enqueue(catalog)?, (!notes.is_empty()).then(|| format!("Note: {}.", notes.join("; ")))))
 }
 
 fn verify(catalog: &Catalog, id: RunId) -> Result<String> {

@@ -187,3 +187,10 @@ fn a_construction_is_charted_as_it_goes_but_does_not_flatten_a_search() {
         "{screen}"
     );
 }
+
+#[test]
+fn a_setting_that_cannot_act_is_noted_when_its_run_starts() {
+    let mut console = Console::new();
+    console.add_run("greedy", &[], RunStatus::Done).press("2 R").go_to_field("seed").press("7 enter");
+    console.shows("--seed has no effect on greedy");
+}

@@ -48,23 +48,21 @@ pub fn construct<'a>(routes: &'a Routes<'a>, params: &Params, monitor: &Monitor)
     };
     let (requests, layers) = (routes.problem.requests(), routes.problem.rules().layers.len() as f64);
     let (mut stack, mut figures) = (Stack::new(routes), Vec::new());
-    let (mut built, mut steps) = (Partial { cost: Cost::ZERO, placed: 0, requests }, 0);
+    let mut built = Partial { cost: Cost::ZERO, placed: 0, requests };
     while let Some(stage) = stack.next_stage() {
         let reduced = Reduced::new(&stage, params);
         let direct: u64 = reduced.direct.iter().map(|ride| u64::from(ride.count)).sum();
         let (cost, phase) = (built.cost + stage.cost(&reduced.direct), format!("grading {}", stage.layer.name));
-        let status = |partial, done: f64, iteration| {
-            Status { iteration, ..Status::building(&phase, partial) }.past_paths((stage.level as f64 + done) / layers)
-        };
+        let status =
+            |partial, done: f64| Status::building(&phase, partial).past_paths((stage.level as f64 + done) / layers);
         let (rides, so_far) = groom_and_watch(&reduced.rest, least_fill, monitor, |so_far| {
             let placed = if stage.level == 0 { direct + so_far.placed } else { built.placed };
             let partial = Partial { cost: cost + so_far.cost, placed, requests };
-            monitor.advance(so_far.covered, so_far.to_cover, || status(partial, so_far.done(), steps + so_far.steps));
+            monitor.advance(so_far.covered, so_far.to_cover, || status(partial, so_far.done()));
         });
         stack.push(&stage, [reduced.direct.clone(), reduced.spread(rides)].concat());
         built = Partial { cost: stack.cost(), placed: requests - stack.unserved_requests(), requests };
-        steps += so_far.steps;
-        monitor.mark(status(built, 1.0, steps));
+        monitor.mark(status(built, 1.0));
         let full =
             params.flag(&FULL_FIRST).then(|| stage.figure("full_pipes", "full pipes first", direct / stage.size()));
         figures.extend(full);
@@ -97,8 +95,8 @@ impl Coverage {
 /// Grooms one layer by the default grade, as a start for another algorithm.
 pub fn groom(stage: &Stage, monitor: &Monitor) -> Vec<Ride> {
     let status = |so_far: Coverage| Status::new("grading", so_far.steps).past_paths(so_far.done());
-    groom_and_watch(stage, 0.0, monitor, |so_far| monitor.report(|| status(so_far).detail("layer", &stage.layer.name)))
-        .0
+    let watch = |so_far| monitor.report(|| status(so_far).detail("layer", &stage.layer.name));
+    groom_and_watch(stage, 0.0, monitor, watch).0
 }
 
 /// Grooms one layer. Long pipes that would be filled below `least_fill` are taken only where a hop limit forces it.

@@ -55,7 +55,7 @@ impl Incumbent {
             OwnFigure::origin(self.origin),
             OwnFigure::new("result", "result", result),
             busiest_link(ring, &self.plan),
-            OwnFigure::new("ring_wavelengths", "ring's wavelengths", self.heuristic_wavelengths),
+            OwnFigure::new("start_wavelengths", "wavelengths at first", self.heuristic_wavelengths),
         ]);
     }
 
