@@ -21,7 +21,9 @@ import shapes
 TABLES = ["race", "growth", "field", "rates"]
 BASELINES = {"direct", "opaque"}
 # They prove optima, and are no heuristics to race against.
-EXACT = {"ring-mip", "ilp"}
+EXACT = {"ring-mip", "ilp", "ilp start=greedy"}
+# Rows that stand beside an algorithm's defaults, each with one parameter changed.
+VARIANTS = {"iterative-greedy": ["sample=1"], "ilp": ["start=greedy"]}
 # The share of the time in which two threads should do as well as one.
 SHARE = 0.6
 # The recipe, its preset, the network, and the nodes or demands at the usual size and at ten times that.
@@ -84,7 +86,8 @@ class Bench:
     def solve(self, case, algorithm, seed, threads=1, share=1):
         """None if the algorithm refuses the case, or finds no complete plan."""
         out = self.scratch / "plan.json"
-        options = ["--algorithm", algorithm, "--seed", seed, "--threads", threads, "--time", share * self.args.time, "--out", out]
+        algorithm, *params = algorithm.split()
+        options = ["--algorithm", algorithm, *(f"--param={param}" for param in params), "--seed", seed, "--threads", threads, "--time", share * self.args.time, "--out", out]
         words = [sys.executable, "-S", "-c", LAUNCHER, *self.command, "solve", *map(str, case + options)]
         status, kilobytes = map(int, subprocess.run(words, check=True, capture_output=True).stdout.split()[-2:])
         return Result(json.loads(out.read_text()), kilobytes / 1024) if status == 0 else None
@@ -99,7 +102,8 @@ class Bench:
 
     def algorithms(self, model):
         names = [line.split()[:2] for line in self.call("algorithms").splitlines() if line[:1].isalpha()]
-        return [name for owner, name in names if owner == f"{model}:"]
+        names = [name for owner, name in names if owner == f"{model}:"]
+        return [label for name in names for label in [name, *(f"{name} {param}" for param in VARIANTS.get(name, []))]]
 
     def network(self, shape, nodes):
         """A ring or, with a chord for every second node, a mesh."""
