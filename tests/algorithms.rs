@@ -31,7 +31,7 @@ fn a_resumed_run_that_keeps_its_checkpoint_says_so() {
     home.run(0, "solve --demands nsf/oc-light --algorithm greedy");
     assert_eq!(home.query("UPDATE runs SET status = 'stopped' RETURNING id"), Some(1));
     let resumed = home.json("resume 1 --algorithm direct --time 600");
-    assert_eq!(resumed["algorithm_figures"], serde_json::json!({ "origin": "the resumed run" }));
+    assert_eq!(resumed["algorithm_figures"], serde_json::json!({ "origin": "the earlier run" }));
 }
 
 #[test]

@@ -80,11 +80,7 @@ impl Cell {
         self.trials.iter().map(|trial| trial.status).collect()
     }
 
-    /// The run that stands for it: the cheapest that is done, or else one that shows why there is none.
-    pub fn run(&self) -> Option<RunId> {
-        self.representative()?.run
-    }
-
+    /// The trial that stands for it: the cheapest that is done, or else one that shows why there is none.
     pub fn representative(&self) -> Option<&Trial> {
         let rank = |trial: &&Trial| {
             (trial.status != TrialStatus::Done, trial.plan.is_none(), trial.plan.map(|it| (it.unserved, it.cost)))

@@ -168,7 +168,7 @@ fn only_runs_that_are_done_count_towards_a_cell() {
     }
     let figures = cell.summary().map(|figure| figure.to_string());
     assert_eq!(figures, ["10", "12.5", "10", "25.0%", "12.5s"]);
-    assert_eq!(cell.run(), Some(RunId(3)));
+    assert_eq!(cell.representative().unwrap().run, Some(RunId(3)));
     assert_eq!(cell.tally().to_string(), "4 done, 1 incomplete, 1 stopped, 1 failed, 1 running");
 }
 
