@@ -108,7 +108,7 @@ fn carry_out_with(existing: Existing, catalog: &Catalog, config: &Config, reques
             let (spec, notes) = crate::runs::repair(catalog, config, &catalog.run(base)?, &outage)?;
             Done::Repairing([base, spec.enqueue(catalog)?], notes)
         }
-        Request::Series(request) => Done::Started(start_series(catalog, request)?, None),
+        Request::Series(request) => start_series(catalog, config, request)?,
         Request::Adopt { network: name, inventory, equipment } => {
             let mut warnings = Warnings::default();
             Done::Adopted(
@@ -175,7 +175,7 @@ fn carry_out_with(existing: Existing, catalog: &Catalog, config: &Config, reques
 }
 
 /// Returns the run that looks ahead, or else that of the last period.
-fn start_series(catalog: &Catalog, request: SeriesRequest) -> Result<RunId> {
+fn start_series(catalog: &Catalog, config: &Config, request: SeriesRequest) -> Result<Done> {
     let SeriesRequest { base, network, forecasts, growth, max_moves, look_ahead, equipment, list_of, settings } =
         request;
     let named = forecasts.iter().map(|name| catalog.stored_demands(catalog.entry(Kind::Demands, name)?));
@@ -195,10 +195,13 @@ fn start_series(catalog: &Catalog, request: SeriesRequest) -> Result<RunId> {
     let network = catalog.stored_network(catalog.entry(Kind::Network, &network)?)?;
     let base = base.map(|plan| (BaseSource::Stored(plan), max_moves));
     let pattern = RunSpec { network, demands, equipment, settings, base, out: None, later: None };
-    match look_ahead {
-        Some(terms) => series::looking_ahead(pattern, forecasts, terms).enqueue(catalog),
-        None => series::enqueue(catalog, pattern, forecasts, max_moves)?.pop().context("name the forecasts"),
-    }
+    // A fault of the input is left to the series to report.
+    let warnings = pattern.clone().check(catalog).map(|first| first.without_effect(config)).unwrap_or_default();
+    let last = match look_ahead {
+        Some(terms) => series::looking_ahead(pattern, forecasts, terms).enqueue(catalog)?,
+        None => series::enqueue(catalog, pattern, forecasts, max_moves)?.pop().context("name the forecasts")?,
+    };
+    Ok(Done::Started(last, note(&warnings)))
 }
 
 fn race(catalog: &Catalog, config: &Config, pattern: &RunSpec) -> Result<Done> {
@@ -246,8 +249,11 @@ fn repeat(catalog: &Catalog, runs: &[RunId]) -> Result<Done> {
 
 /// Queues a run, with a note of its caveats and of the settings that cannot act.
 fn start(catalog: &Catalog, config: &Config, caveats: Vec<String>, spec: CheckedSpec) -> Result<Done> {
-    let notes = [caveats, spec.without_effect(config)].concat();
-    Ok(Done::Started(spec.enqueue(catalog)?, (!notes.is_empty()).then(|| format!("Note: {}.", notes.join("; ")))))
+    Ok(Done::Started(spec.enqueue(catalog)?, note(&[caveats, spec.without_effect(config)].concat())))
+}
+
+fn note(warnings: &[String]) -> Option<String> {
+    (!warnings.is_empty()).then(|| format!("Note: {}.", warnings.join("; ")))
 }
 
 fn verify(catalog: &Catalog, id: RunId) -> Result<String> {
