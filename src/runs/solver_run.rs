@@ -68,7 +68,7 @@ impl SolverRun<'_> {
             None => problem.clone(),
         };
         let earlier = earlier.map(|earlier| Solution {
-            figures: vec![OwnFigure::origin("the resumed run")],
+            figures: vec![OwnFigure::origin("the earlier run")],
             ..Solution::made_here(earlier.plan, None, settings, Vec::new())
         });
         let Watched { best, progress, trace, was_stopped } =
