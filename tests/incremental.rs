@@ -141,6 +141,7 @@ fn a_comparison_comes_in_every_format_and_names_stay_text() {
     assert!(print("--format csv").contains(",Node,'=A|1\n") && !print("--format csv").contains(",=A"));
     assert_eq!(total(&home.json("compare 1 2"), "ports_freed"), 2);
     assert!(print("").contains("off =A|1>C (wave ") && print("--format csv").contains("off pipes "));
+    assert!(print("").contains("onto =A|1>B>C (waves "));
     assert!(print("--by-site").contains("Site  Do"));
     for (file, format) in [("out.md", "markdown"), ("out.csv", "csv"), ("out.json", "json"), ("out.txt", "table")] {
         assert_eq!(home.run(0, &format!("compare 1 2 --out {file}")).0, "");

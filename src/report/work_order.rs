@@ -96,25 +96,28 @@ impl<'a> Speller<'a> {
         during.map(|(start, end)| format!(" from {} to {}", times.spell(start), times.spell(end))).unwrap_or_default()
     }
 
-    /// A chain from `source` on: `3>7` or, for people, `A>B (wave 2) + B>C (wave 0)`.
-    fn chain(&self, pipes: &[PipeId], source: &'a String, side: usize) -> String {
-        if self.reader == Reader::Program {
-            return ids(pipes);
+    /// A chain from `source` on: `3>7` or, for people, its stops and the channel of each hop, as in `A>B>C (waves 2, 0)`.
+    fn chain(&self, chain: &[PipeId], source: &'a String, side: usize) -> String {
+        if self.reader == Reader::Program || chain.is_empty() {
+            return ids(chain);
         }
-        let mut at = source;
-        let hop = |id: &PipeId| {
-            let pipe = &self.order.pipes[side][id];
-            let (first, last) = (&pipe.nodes[0], &pipe.nodes[pipe.nodes.len() - 1]);
-            let (from, is_forward) = (at, first == at);
-            at = if is_forward { last } else { first };
-            let channel = match (pipe.wavelength, &pipe.tuning) {
-                (_, Some(Tuning { thz, .. })) => format!("{} THz", thz[if is_forward { 0 } else { thz.len() - 1 }]),
-                (Some(wavelength), _) => format!("wave {wavelength}"),
-                _ => format!("{} {id}", self.noun),
+        let (mut stops, mut channels, mut unit) = (vec![source], Vec::new(), None);
+        for pipe in chain.iter().map(|id| &self.order.pipes[side][id]) {
+            let is_forward = stops.last() == Some(&&pipe.nodes[0]);
+            stops.push(&pipe.nodes[if is_forward { pipe.nodes.len() - 1 } else { 0 }]);
+            let channel;
+            (unit, channel) = match (pipe.wavelength, &pipe.tuning) {
+                (_, Some(Tuning { thz, .. })) => (None, thz[if is_forward { 0 } else { thz.len() - 1 }].to_string()),
+                (Some(wavelength), _) => (Some("wave"), wavelength.to_string()),
+                _ => (Some(self.noun), pipe.id.to_string()),
             };
-            format!("{} ({channel})", chain::spell([from, at]))
-        };
-        pipes.iter().map(hop).collect::<Vec<_>>().join(" + ")
+            channels.push(channel);
+        }
+        let (stops, channels) = (chain::spell(stops), channels.join(", "));
+        match unit {
+            Some(unit) => format!("{stops} ({unit}{} {channels})", if chain.len() > 1 { "s" } else { "" }),
+            None => format!("{stops} ({channels} THz)"),
+        }
     }
 
     /// A ride's working chain, and its backup and times if it has any.

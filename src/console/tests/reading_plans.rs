@@ -21,7 +21,7 @@ fn any_number_of_plans_is_compared_under_heads_that_say_what_differs() {
 #[test]
 fn a_work_order_is_read_by_site_and_its_steps_lead_on() {
     let mut console = Console::with_two_plans();
-    console.press("3 G space g space c tab tab tab / m o v e enter").shows("Where: off ").shows(" (wave ");
+    console.press("3 G space g space c tab tab tab / m o v e enter").shows("Where: off ").shows(" (wave");
     console.press("enter").shows("[Hops of ").shows(" in #2]").press("esc esc v").shows("[Work order by site]");
     console.shows("> Ann Arbor").press("enter").shows("[Lightpaths at Ann Arbor in #");
 }

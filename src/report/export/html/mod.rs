@@ -9,7 +9,7 @@ mod table;
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
 use super::Plans;
-use crate::analysis::work_order::Action;
+use crate::analysis::work_order::{Action, WorkOrder};
 use crate::analysis::{self, RiskKind};
 use crate::audit::{Audited, Figure, Measure};
 use crate::domain::text::{counted, harmless};
@@ -17,7 +17,7 @@ use crate::domain::{Model, Rules};
 use crate::formats::clip;
 use crate::report::work_order::words;
 use crate::report::{self, Label, Reader, Step, Table, step_table, steps};
-use table::{bill, pairs, table};
+use table::{bill, pairs, table, table_in_runs};
 
 /// The page's security policy: should a name ever escape its quoting, the browser still runs and fetches nothing.
 const POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'";
@@ -228,21 +228,27 @@ fn work_orders(plans: &Plans) -> Markup {
             @for alike in steps.chunk_by(|a, b| a.action == b.action) {
                 @let (verb, noun) = words(alike[0].action, order);
                 h4 { (verb) " " (counted(alike.iter().map(|step| step.count).sum::<u64>(), noun)) }
-                @if alike[0].action == Action::Tune {
-                    @for at_site in alike.chunk_by(|a, b| a.place == b.place) { (tuning(at_site)) }
-                } @else {
-                    div.steps { (table(&step_table(order, alike, false).without(&["do"]))) }
-                }
+                (alike_steps(order, alike))
             }
             details { summary { "The same, by site" } (table(&report::work_table(order, Reader::Person, true))) }
         }
     }
 }
 
-/// What to set at one site, which is named only once.
-fn tuning(steps: &[Step]) -> Markup {
-    let settings = steps.iter().map(|step| (&step.what).into()).collect();
-    table(&Table::of_columns(vec![((&steps[0].place).into(), settings)]))
+/// Steps of one kind. Where each is at one site, that is named only once.
+fn alike_steps(order: &WorkOrder, steps: &[Step]) -> Markup {
+    let columns = |by_site, unwanted| step_table(order, steps, by_site).without(unwanted);
+    match steps[0].action {
+        Action::Buy | Action::Reuse | Action::Free => table_in_runs(columns(true, &["do", "where"])),
+        // A setting is long, so its site stands above it.
+        Action::Tune => html! {
+            @for at_site in steps.chunk_by(|a, b| a.place == b.place) {
+                @let settings = at_site.iter().map(|step| (&step.what).into()).collect();
+                (table(&Table::of_columns(vec![((&at_site[0].place).into(), settings)])))
+            }
+        },
+        _ => html! { div.steps { (table(&columns(false, &["do"]))) } },
+    }
 }
 
 fn failures(plan: &Audited) -> Markup {

@@ -48,6 +48,14 @@ pub fn table(table: &Table) -> Markup {
     }
 }
 
+/// A table whose rows come in runs with one first cell, which is given only at the head of its run.
+pub fn table_in_runs(mut whole: Table) -> Markup {
+    for run in whole.rows.chunk_by_mut(|a, b| a[0] == b[0]) {
+        run[1..].iter_mut().for_each(|row| row[0] = Figure::text(""));
+    }
+    table(&whole)
+}
+
 /// Every node, with a bar for its ports, and the network's totals below.
 pub fn bill(plan: &Audited) -> Markup {
     let ((mut ports, totals), counts) = (port_table_and_total(plan), plan.ports());
