@@ -124,6 +124,12 @@ impl Form {
             preview: None,
         };
         form.rebuild(context);
+        if matches!(form.purpose, Purpose::Race) {
+            // A race cannot take the lists that a study has left in the run form.
+            form.values.values_mut().for_each(|value| value.truncate(value.find(SEPARATOR).unwrap_or(value.len())));
+            form.values.retain(|key, _| form.fields.iter().all(|field| field.key != *key || field.fault.is_none()));
+            form.rebuild(context);
+        }
         let opens_on: &[&str] = match form.purpose {
             // What is most often changed in a rerun.
             Purpose::Rerun(_) => &[run::MAX_MOVES, "algorithm"],

@@ -50,9 +50,11 @@ impl RunsScreen {
         wanted
     }
 
-    /// The marked runs and the selected ones. Of too many: that under the cursor, the running, and the cheapest.
+    /// The marked runs and the selected ones. Of too many: that under the cursor, the running, and the cheapest. Others that
+    /// are queued have nothing to draw.
     pub fn charted(&self, marks: &[RunId], listing: &Listing) -> Vec<RunId> {
         let (mut charted, cursor) = (self.wanted(marks), self.list.grid.selected_run());
+        charted.retain(|&id| Some(id) == cursor || listing.run(id).is_some_and(|run| run.status != RunStatus::Queued));
         charted.sort_by_cached_key(|&id| {
             let rank =
                 |run: &Run| (run.status != RunStatus::Running, run.cost().is_none() || run.is_incomplete(), run.cost());
@@ -166,7 +168,7 @@ fn draw_chart(screen: &RunsScreen, shared: Shared, frame: &mut Frame, area: Rect
     let mut heading =
         format!("{} over {}time", cost.as_deref().unwrap_or("Cost"), if shared.log_time { "log " } else { "" });
     let wanted = screen.wanted(shared.marks).len();
-    if wanted > MOST_CHARTED {
+    if wanted > MOST_CHARTED && charted.len() == MOST_CHARTED {
         heading += &format!(", for {MOST_CHARTED} of {} runs", grouped(wanted));
     }
     let inside = panel(title(&heading, focused, theme), focused, theme, frame, area);

@@ -77,3 +77,9 @@ fn an_equipment_plan_is_exported_for_gnpy_to_a_folder() {
     assert!(console.folder.path().join("plan-1-gnpy/topology.json").is_file());
     console.press("e g enter").shows("is there");
 }
+
+#[test]
+fn a_race_leaves_out_the_lists_of_the_last_study() {
+    let mut console = Console::new();
+    console.add_study().press("A enter").shows("5 queued · 5 marked");
+}
