@@ -24,7 +24,7 @@ pub enum Overlay {
         paragraphs: Vec<String>,
         request: Option<Box<Request>>,
     },
-    Help(Grid),
+    Help(Box<Grid>),
     Palette(Box<Palette>),
     Filter(tui_input::Input),
 }
@@ -44,7 +44,7 @@ impl Overlay {
             let keys = if keys.is_empty() { format!(":{}", binding.name) } else { keys.join(" ") };
             table.push([binding.name, &keys, binding.help].map(Figure::text));
         }
-        Self::Help(Grid::new(Rows::new(table)))
+        Self::Help(Grid::new(Rows::new(table)).into())
     }
 
     /// The keys that the bottom bar offers.
