@@ -168,3 +168,16 @@ fn a_cheaper_plan_whose_moves_fit_is_offered_as_a_start() {
     assert!(home.run(2, "rerun 3 --start-from 2").1.contains("raise --max-moves"));
     assert!(home.run(2, "rerun 4 --start-from 1").1.contains("another network, demands, rules or base"));
 }
+
+#[test]
+fn a_rerun_can_take_the_latest_revision_of_a_later_forecast() {
+    let home = line();
+    home.run(0, "import line.csv --name line");
+    let import = |file: &str, name: &str| home.run(0, &format!("import {file} --network line --name {name}"));
+    import("thin.csv", "now");
+    import("full.csv", "next");
+    home.run(0, "series --rules rules.toml --demands now,next --look-ahead --iterations 500");
+    import("thin.csv", "next");
+    assert!(home.run(0, "rerun 1").1.contains("add --latest to take next@2"));
+    assert_eq!(column(&home.json("rerun 1 --latest"), "demands"), json!(["now", "next@2"]));
+}

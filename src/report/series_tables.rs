@@ -68,12 +68,9 @@ fn all_spend(series: &Series) -> Table {
 
 /// What each period pays, and the totals so far.
 pub fn spend_table(series: &Series) -> Table {
-    let legend = format!("Spend is in {}. {}", spend_unit(series), discounted_summary(series).unwrap_or_default());
+    let counts = if series.model.assigns_slots() { "includes each period's slots and transit" } else { "counts ports" };
+    let legend = format!("Spend {counts}. {}", discounted_summary(series).unwrap_or_default());
     all_spend(series).without_empty_columns().with_legend(Some(legend.trim_end()))
-}
-
-pub fn spend_unit(series: &Series) -> &'static str {
-    if series.model.assigns_slots() { "money" } else { "ports" }
 }
 
 /// The lines of the chart of the total spend, each with its name and a letter, and the ticks of the periods.

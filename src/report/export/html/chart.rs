@@ -153,5 +153,5 @@ pub fn spend(series: &series::Series) -> Markup {
     }
     let line = |((name, _, steps), stroke): ((&str, _, _), _)| Series { name: name.into(), stroke, steps };
     let all: Vec<_> = lines.into_iter().zip(STROKES).map(line).collect();
-    draw(&format!("Total by period, in {}", report::spend_unit(series)), &all, &ticks)
+    draw(if series.model.assigns_slots() { "Money spent, in all" } else { "Ports bought, in all" }, &all, &ticks)
 }
