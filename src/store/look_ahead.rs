@@ -72,7 +72,12 @@ impl Run {
         let Some(LookAhead { plans, .. }) = &self.look_ahead else { return Ok(()) };
         let advice = match &plans[..] {
             [] if self.status.is_active() => "each gets its plan when it ends".into(),
-            [] => format!("it has no plans, as it is {}", self.status.name()),
+            [] if self.status == RunStatus::Done => "its plans have been deleted".into(),
+            [] => format!(
+                "it is {} and has no plans; `waveloom resume {}` goes on with it",
+                self.status.name(),
+                self.id.0
+            ),
             _ => format!("name one of its plans, {}", some_of(&Vec::from_iter(plans.iter().map(RunId::to_string)), 8)),
         };
         Err(InputError(format!("run {} plans several periods; {advice}", self.id)))
