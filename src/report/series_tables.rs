@@ -73,8 +73,11 @@ pub fn spend_table(series: &Series) -> Table {
     all_spend(series).without_empty_columns().with_legend(Some(legend.trim_end()))
 }
 
-/// The lines of the chart of the total spend, each with its name and a letter, and the ticks of the periods.
-pub fn spend_steps(series: &Series) -> (Vec<(&'static str, &'static str, Steps)>, Vec<(f64, String)>) {
+/// A line of a chart, with its name and a letter to tag it by.
+type NamedSteps = (&'static str, &'static str, Steps);
+
+/// The lines of the chart of the total spend, and the ticks of the periods.
+pub fn spend_steps(series: &Series) -> (Vec<NamedSteps>, Vec<(f64, String)>) {
     let spend = series.spend();
     let steps = |total: fn(&Spend) -> Option<Cost>| {
         let mut steps: Steps =
