@@ -1,8 +1,9 @@
-"""Makes the README's pictures: drives the real console in tmux, and turns its screens into SVG.
+"""Makes the manual's pictures: drives the real console in tmux, and turns its screens into SVG.
 
 usage: make.py BINARY
 """
 import html
+import json
 import re
 import shlex
 import subprocess
@@ -68,39 +69,60 @@ def svg(capture, columns, rows):
             f'shape-rendering="geometricPrecision">\n<rect {size} rx="8" fill="{BACKGROUND}"/>\n' + "\n".join(shapes) + "\n</svg>\n")
 
 
+def wait_for(what, is_there):
+    deadline = time.monotonic() + 60
+    while not is_there():
+        if time.monotonic() > deadline:
+            sys.exit(f"waited in vain for {what}")
+        time.sleep(0.1)
+
+
 def main():
     with tempfile.TemporaryDirectory() as scratch:
-        program = [str(Path(sys.argv[1]).resolve()), "--db", f"{scratch}/catalogue.db"]
+        Path(scratch, "config.toml").write_text("[runs]\nworkers = 2\n")
+        program = [str(Path(sys.argv[1]).resolve()), "--db", f"{scratch}/catalogue.db", "--config", f"{scratch}/config.toml"]
+
+        def waveloom(command):
+            return subprocess.run([*program, *command.split()], check=True, capture_output=True).stdout
 
         def tmux(*words):
             return subprocess.run(["tmux", "-u", "-S", f"{scratch}/tmux", *map(str, words)], check=True, capture_output=True, text=True).stdout
 
-        def picture(name, columns, rows, keys):
-            tmux("resize-window", "-x", columns, "-y", rows)
-            for key in keys.split():
-                time.sleep(0.3)
-                tmux("send-keys", key)
-            time.sleep(1)
-            Path(__file__).with_name(f"{name}.svg").write_text(svg(tmux("capture-pane", "-p", "-e", "-N"), columns, rows))
-
-        def solve(*options):
-            subprocess.run([*program, "solve", *options], check=True, capture_output=True, env={"USER": "planner"})
-
-        solve("--demands", "nsf/2027", "--time", "2")
-        solve("--demands", "nsf/2028", "--time", "2", "--base", "1")
-        solve("--demands", "nsf/2028", "--time", "2", "--base", "1", "--max-moves", "50")
-        for algorithm in "tabu", "search":
-            solve("--demands", "eon/gravity", "--algorithm", algorithm, "--time", "8", "--detach")
-        tmux("new-session", "-d", "-x", 100, "-y", 26, "env -u NO_COLOR LC_ALL=C.UTF-8 " + shlex.join(program))
-        try:
+        def picture(name, columns, rows, *steps):
+            """Opens a console. Each step is some keys, and a text that the screen then comes to show."""
+            tmux("new-session", "-d", "-s", name, "-x", columns, "-y", rows, "env -u NO_COLOR LC_ALL=C.UTF-8 " + shlex.join(program))
             tmux("set-option", "-g", "status", "off")
-            time.sleep(2)
-            picture("runs", 100, 26, "2 j Space k Space L")
-            picture("plan", 140, 38, "U G Enter Tab j j j j j j j j")
-            picture("compare", 100, 26, "Escape 2 G Space k Space k Space c")
+            tmux("resize-window", "-t", name, "-x", columns, "-y", rows)
+            for keys, text in [("", "nsf/2027"), *steps]:
+                tmux("send-keys", "-t", name, *keys.split())
+                wait_for(f"{text!r} in the picture {name}", lambda: text in tmux("capture-pane", "-t", name, "-p"))
+            time.sleep(0.5)  # A frame may be half drawn.
+            Path(__file__).with_name(f"{name}.svg").write_text(svg(tmux("capture-pane", "-t", name, "-p", "-e", "-N"), columns, rows))
+
+        def have_curves(numbers):
+            runs = [run for run in json.loads(waveloom("list runs --json")) if run["id"] in numbers]
+            return all(run["cost"] and (run["seconds"] >= 3 or run["status"] != "running") for run in runs)
+
+        racing = []
+        try:
+            waveloom("solve --demands cost239/2027 --time 2")
+            picture("plan", 140, 36, ("2", "Cost over time"), ("Enter", "Transponder cost"))
+
+            for level in "plain", "shared", "dedicated":
+                waveloom(f"solve --demands valley/{level} --time 2")
+            picture("compare", 100, 24, ("2", "Cost over time"), ("g j j Space k Space k Space c", "Extra cost"))
+
+            waveloom("series --demands cost239/2027..2029 --look-ahead --time 2")
+            picture("series", 100, 26, ("2", "Cost over time"), ("g j j j Enter", "[Series]"), ("v v v", "spent so far"))
+
+            for algorithm in "tabu", "search":
+                racing.append(int(waveloom(f"solve --demands eon/gravity --algorithm {algorithm} --time 10 --detach")))
+            wait_for("the runs' first plans", lambda: have_curves(racing))
+            picture("runs", 100, 26, ("2", "Cost over time"), ("g j Space k Space L", "2 marked"))
         finally:
-            tmux("kill-server")
-            subprocess.run([*program, "stop", "4", "5"], capture_output=True)
+            subprocess.run(["tmux", "-S", f"{scratch}/tmux", "kill-server"], capture_output=True)
+            for run in racing:
+                subprocess.run([*program, "stop", str(run)], capture_output=True)
 
 
 if __name__ == "__main__":
