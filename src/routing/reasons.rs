@@ -114,16 +114,16 @@ mod tests {
     fn a_noisy_demand_is_served_once_the_margin_is_lowered_by_what_it_misses() {
         for (regenerator, weakest) in [("", 2), (":16", 1)] {
             let rules = |margin: f64| {
-                let list = format!("T:10{regenerator}/fast:200:7::24:63.1/sturdy:100:7::21:63.1/slow:10:4::5:31.6");
+                let list = format!("T:10{regenerator}/fast:200:7::24:63.1/sturdy:100:7::15:63.1/slow:10:4::5:31.6");
                 format!("model=equipment max_hops=1 transponders={list} margin_db={margin:.2}")
             };
             let links = "S-A:1500 A-T:900 S-T:4000";
-            let Some(Reason::TooNoisy { links: blamed, mode, short_db }) = reason(links, "", &rules(8.0)) else {
+            let Some(Reason::TooNoisy { links: blamed, mode, short_db }) = reason(links, "", &rules(20.0)) else {
                 panic!()
             };
             assert_eq!((blamed.len(), &mode[..]), (weakest, "sturdy"));
-            assert_eq!(reason(links, "", &rules(8.0 - short_db.as_f64())), None);
-            assert!(reason(links, "", &rules(8.02 - short_db.as_f64())).is_some());
+            assert_eq!(reason(links, "", &rules(20.0 - short_db.as_f64())), None);
+            assert!(reason(links, "", &rules(20.02 - short_db.as_f64())).is_some());
         }
     }
 }

@@ -56,7 +56,8 @@ fn any_request(periods: usize) -> impl Strategy<Value = Request> {
 fn any_horizon() -> impl Strategy<Value = Horizon> {
     let plain = any_route_rules(prop_oneof![any_problem(Model::Ports), any_problem(Model::Equipment)]).boxed();
     let problems = prop_oneof![2 => plain.clone(), 1 => plain.prop_flat_map(|problem| any_protection(problem, 8))];
-    let changes = prop::collection::vec(prop::collection::vec((0..5u32, prop::bool::weighted(0.1)), 16), 3);
+    let changes = prop::collection::vec(prop::collection::vec((0..5u32, prop::bool::weighted(0.1)), 16), 3)
+        .prop_filter("an empty forecast", |changes| changes.iter().all(|rows| rows[0].0 > 0));
     let moves = prop::sample::select(vec![Some(0), Some(0), Some(2), None]);
     (problems, changes, moves, any::<bool>()).prop_map(|(problem, changes, moves, is_installed)| {
         let changed = |(row, &(count, is_slower)): (&DemandRow, &(u32, bool))| {

@@ -26,7 +26,7 @@ impl State<'_> {
                 let (service, [working, backup]) = (&instance.services[flow.service], flow.chains.both());
                 let volume = u64::from(flow.count) * service.trip.rate;
                 let firm = if service.shares() && backup.contains(&index) { 0 } else { volume as i64 };
-                load += usage.add(service.trip.life, flow.count.into(), firm) as u64;
+                load += instance.cohorts.map_or(firm, |_| usage.add(service.trip.life, flow.count.into(), firm)) as u64;
                 load += standby.add(&self.topology.risks(&service.trip, working), volume as i64 - firm) as u64;
             }
             timeline
