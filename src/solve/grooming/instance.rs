@@ -134,6 +134,7 @@ pub struct Instance<'a> {
     pub splits: TiVec<SplitIx, Split>,
     /// Whether any requests leave or move, and so free their room for later ones.
     pub has_departures: bool,
+    pub last_period: Periods,
     pub monitor: &'a Monitor,
     pub objective: Objective,
     pub map: Map,
@@ -206,6 +207,7 @@ impl<'a> Instance<'a> {
         let unit = units
             .min_by_key(|&(price, capacity)| (capacity == 0, price == 0, price, Reverse(capacity)))
             .unwrap_or_default();
+        let periods = cohorts.map_or(1, |cohorts| cohorts.weights.len());
         let weight = cohorts.and_then(|cohorts| cohorts.weights.last()).map_or(1.0, |last| last.max(LEAST_WEIGHT));
         let unit = ((unit.0 as f64 * weight) as Price, unit.1);
         let mut instance = Self {
@@ -213,6 +215,7 @@ impl<'a> Instance<'a> {
             cohorts,
             splits: TiVec::new(),
             has_departures: false,
+            last_period: Periods::of(periods - 1..periods),
             weight,
             monitor,
             objective: Objective::of(problem),
@@ -312,7 +315,7 @@ impl<'a> Instance<'a> {
             }
             self.services[whole].splits = first..self.splits.len();
         }
-        self.has_departures = self.services.iter().any(|service| !service.trip.life.has(cohorts.weights.len() - 1));
+        self.has_departures = self.services.iter().any(|service| !service.trip.life.covers(self.last_period));
     }
 
     /// A node pair's place in a square matrix; under `duplex` its two directions are one.

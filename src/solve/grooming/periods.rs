@@ -71,16 +71,8 @@ impl Usage {
         self.peak as i64 - before as i64
     }
 
-    fn loads(&self, life: Periods) -> impl Iterator<Item = (u64, usize)> {
-        self.riders
-            .iter()
-            .enumerate()
-            .filter(move |&(period, _)| life.has(period))
-            .map(|(period, &(_, load))| (load, period))
-    }
-
     fn most(&self, life: Periods) -> u64 {
-        self.loads(life).map(|(load, _)| load).max().unwrap_or(0)
+        Periods(life.0 & self.lit.0).iter().map(|period| self.riders[period].1).max().unwrap_or(0)
     }
 
     pub fn load_in(&self, period: usize) -> u64 {
@@ -89,11 +81,11 @@ impl Usage {
 
     /// What of the peak load is free throughout a life.
     pub fn unclaimed(&self, life: Periods) -> u64 {
-        self.peak - self.most(life)
+        if life.covers(self.lit) { 0 } else { self.peak - self.most(life) }
     }
 
     /// The period of a life with the highest load.
     pub fn busiest(&self, life: Periods) -> Option<usize> {
-        self.loads(life).max().map(|(_, period)| period)
+        Periods(life.0 & self.lit.0).iter().max_by_key(|&period| self.riders[period].1)
     }
 }

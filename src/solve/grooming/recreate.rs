@@ -26,8 +26,10 @@ const FIRST_PREMIUM: f64 = 0.5;
 const LATER_ALONG_ROUTES: f64 = 0.1;
 /// Over several periods: the share of steps in which requests first keep to what is lit in their time anyway, and the share
 /// of those that then buy rather than light anything sooner.
-const THRIFTY: f64 = 0.95;
+const THRIFTY: f64 = 0.85;
 const STILL_THRIFTY: f64 = 0.3;
+/// The share of them in which a direct lightpath is lit sooner all the same, as a second hop takes room for good.
+const DIRECT_ANYWAY: f64 = 0.7;
 /// How much less a service's turn counts for each period by which it arrives later, as it then has more to choose from.
 const LATENESS: f64 = 0.5;
 
@@ -86,6 +88,10 @@ impl Recreator {
         self.server.finder.budget = if is_thrifty { Some(0) } else { budget };
         self.enqueue(state, policy, rng);
         self.queue.iter().for_each(|&service| self.server.ride_direct(state, service));
+        if is_thrifty && chance(DIRECT_ANYWAY, rng) {
+            self.server.finder.budget = budget;
+            self.queue.iter().for_each(|&service| self.server.ride_direct(state, service));
+        }
         self.buy_for_largest(state, policy, rng);
         self.enqueue(state, policy, rng);
         let (services, weights) = (&state.instance.services, &state.traffic.weights);
@@ -103,6 +109,7 @@ impl Recreator {
             self.turns.iter().for_each(|&(_, service)| self.server.ride(state, service, rng));
         }
         if is_thrifty {
+            self.server.finder.budget = Some(0);
             self.turns.iter().for_each(|&(_, service)| self.server.ride(state, service, rng));
             self.server.finder.budget = if chance(STILL_THRIFTY, rng) { Some(0) } else { budget };
         }

@@ -33,6 +33,8 @@ pub struct Lightpath {
     pub routed_flows: u32,
     pub trunk: TrunkIx,
     place_in_trunk: usize,
+    /// The room by which it is listed: that in the last period.
+    listed_room: u64,
 }
 
 /// When a rider needs its room.
@@ -119,14 +121,14 @@ impl<'a> Topology<'a> {
             .map_or_else(|| self.instance.room_value(from, to), |trunk| trunk.value)
     }
 
-    /// The node pairs that have room for a request of `rate`, and perhaps some that have a little less.
+    /// The node pairs that have room for a request of `rate` in the last period, and perhaps some that have a little less.
     pub fn with_room(&self, rate: u64) -> &Adjacency {
         self.instance.sizes.iter().rposition(|&size| size <= rate).map_or(&self.joined, |size| &self.with_room[size])
     }
 
     /// The node pairs that may have room for a trip.
     pub fn open_to(&self, trip: &Trip) -> &Adjacency {
-        if trip.is_shared() || self.instance.has_departures { &self.joined } else { self.with_room(trip.rate) }
+        if trip.is_shared() || !trip.life.covers(self.instance.last_period) { &self.joined } else { self.with_room(trip.rate) }
     }
 
     /// Those that a trip's chain runs. Its own ends are none of them.
@@ -164,6 +166,7 @@ impl<'a> Topology<'a> {
             routed_flows: 0,
             trunk: *trunk,
             place_in_trunk: 0,
+            listed_room: 0,
         };
         let Some(index) = self.vacant.pop() else { return self.lightpaths.push_and_get_key(lightpath) };
         let old = &mut self.lightpaths[index];
@@ -188,7 +191,7 @@ impl<'a> Topology<'a> {
         members.push(index);
         self.joined.set(lightpath.from, lightpath.to, true);
         self.open.insert(index);
-        self.note_room(index, 0, self.lightpaths[index].room);
+        self.note_room(index, 0, Some(self.lightpaths[index].room));
     }
 
     pub(super) fn remove(&mut self, index: LightpathIx) {
@@ -200,16 +203,20 @@ impl<'a> Topology<'a> {
         }
         self.joined.set(from, to, !members.is_empty());
         self.open.remove(index);
-        self.note_room(index, room, 0);
+        self.note_room(index, room, None);
     }
 
     pub(super) fn set_room(&mut self, index: LightpathIx, room: u64) {
         let before = std::mem::replace(&mut self.lightpaths[index].room, room);
-        self.note_room(index, before, room);
+        self.note_room(index, before, Some(room));
     }
 
-    fn note_room(&mut self, index: LightpathIx, before: u64, after: u64) {
-        self.room_value += self.trunks[self.lightpaths[index].trunk].value * (after as f64 - before as f64);
+    /// A lightpath that is closed has no room `after`.
+    fn note_room(&mut self, index: LightpathIx, before: u64, after: Option<u64>) {
+        let lightpath = &mut self.lightpaths[index];
+        self.room_value += self.trunks[lightpath.trunk].value * (after.unwrap_or(0) as f64 - before as f64);
+        let after = after.map_or(0, |room| room + lightpath.usage.unclaimed(self.instance.last_period));
+        let before = std::mem::replace(&mut lightpath.listed_room, after);
         let (less, more) = (before.min(after), before.max(after));
         for (place, _) in self.instance.sizes.iter().enumerate().filter(|&(_, &size)| less < size && size <= more) {
             let lightpath = &self.lightpaths[index];
