@@ -14,7 +14,7 @@ const SHORT_SLOT: f64 = 0.01;
 /// With one kind of lightpath: the weight of load. More prefers fewer hops to serving what is unplaced.
 const COUNTED_LOAD: f64 = 0.4;
 /// The same over several periods: the weight of the price, which keeps a budget from being spent on lighting things early.
-const COUNTED_PRICE: f64 = 0.3;
+const COUNTED_PRICE: f64 = 0.15;
 /// With several: the weight of the price under a limit, and the share of its cost at which spare room counts then.
 const LIMITED_PRICE: f64 = 0.7;
 const LIMITED_RESALE: f64 = 0.5;

@@ -26,8 +26,8 @@ const FIRST_PREMIUM: f64 = 0.5;
 const LATER_ALONG_ROUTES: f64 = 0.1;
 /// Over several periods: the share of steps in which requests first keep to what is lit in their time anyway, and the share
 /// of those that then buy rather than light anything sooner.
-const THRIFTY: f64 = 0.85;
-const STILL_THRIFTY: f64 = 0.3;
+const THRIFTY: f64 = 0.95;
+const STILL_THRIFTY: f64 = 0.4;
 /// The share of them in which a direct lightpath is lit sooner all the same, as a second hop takes room for good.
 const DIRECT_ANYWAY: f64 = 0.7;
 /// How much less a service's turn counts for each period by which it arrives later, as it then has more to choose from.

@@ -38,13 +38,17 @@ const SHORT_HOT: f64 = 0.03;
 const SHORT_COLD: f64 = 0.01;
 /// With backups a step changes more, and the annealing is so many times as hot.
 const PROTECTED_HEAT: f64 = 2.5;
-/// Over several periods a step changes less, as it only puts a purchase off, and under a limit it is so many times as hot.
-const COHORT_HEAT: f64 = 0.25;
+/// Over several periods a step may only put a purchase off, so under a limit it is cooler by these factors: with several
+/// kinds of lightpath, and with one.
+const COHORT_HEAT: f64 = 0.6;
+const COHORT_COUNTED_HEAT: f64 = 0.15;
 /// What the weight of an unplaced service gains at each update: while the price is annealed, under a limit on it, and
 /// with one kind of lightpath or where spectrum is short.
 const ANNEAL_GAIN: f64 = 0.05;
 const LIMIT_GAIN: f64 = 0.2;
 const COUNTED_GAIN: f64 = 0.35;
+/// The same with one kind of lightpath over several periods.
+const COHORT_GAIN: f64 = 0.15;
 /// After so many steps per lightpath without a complete plan the search begins anew, unless the round is this far on.
 const STALL_STEPS: u64 = 1000;
 const LAST_RESTART: f64 = 0.8;
@@ -158,7 +162,7 @@ impl<'a> Groomer<'a> {
     /// Moves on to the next phase of a search on price if this one is over, and returns the temperature.
     fn advance(&mut self, progress: f64) -> f64 {
         let (instance, is_complete) = (self.state.instance, self.state.is_complete());
-        let is_stalled = self.age() > STALL_STEPS as f64;
+        let (is_stalled, has_periods) = (self.age() > STALL_STEPS as f64, instance.cohorts.is_some());
         match self.phase {
             Phase::Fit { then_anneals } if is_complete => {
                 self.relocate_hub();
@@ -168,12 +172,10 @@ impl<'a> Groomer<'a> {
                     Phase::LimitPrice
                 });
             }
-            Phase::LimitPrice if instance.cohorts.is_some() => {
-                if !is_complete && self.age() > self.saving.patience {
-                    self.saving.give_up(&mut self.state);
-                }
+            Phase::LimitPrice if has_periods && !is_complete && self.age() > self.saving.patience() => {
+                self.saving.give_up(&mut self.state)
             }
-            Phase::LimitPrice if is_stalled && progress < LAST_RESTART => {
+            Phase::LimitPrice if !has_periods && is_stalled && progress < LAST_RESTART => {
                 // Annealing finds other lightpaths by itself. A limit alone does not, so it takes another first plan.
                 if let (true, (starts, next)) = (instance.is_counted(), &mut self.starts)
                     && !starts.is_empty()
@@ -203,9 +205,9 @@ impl<'a> Groomer<'a> {
             }
             self.enter(if is_complete { Phase::LimitPrice } else { Phase::Fit { then_anneals: false } });
         }
-        let heat = if instance.cohorts.is_some() { COHORT_HEAT } else { 1.0 };
+        let [counted_heat, heat] = if has_periods { [COHORT_COUNTED_HEAT, COHORT_HEAT] } else { [1.0; 2] };
         match self.phase {
-            Phase::LimitPrice if instance.is_counted() => heat * geometric(COUNTED_HOT, COUNTED_COLD, progress),
+            Phase::LimitPrice if instance.is_counted() => counted_heat * geometric(COUNTED_HOT, COUNTED_COLD, progress),
             Phase::LimitPrice => heat * geometric(LIMIT_HOT, LIMIT_COLD, progress),
             _ => geometric(SHORT_HOT, SHORT_COLD, progress),
         }
@@ -316,6 +318,7 @@ impl Search for Groomer<'_> {
             let gain = match self.phase {
                 Phase::Anneal { .. } => ANNEAL_GAIN,
                 Phase::LimitPrice if !self.state.instance.is_counted() => LIMIT_GAIN,
+                Phase::LimitPrice if self.state.instance.cohorts.is_some() => COHORT_GAIN,
                 _ => COUNTED_GAIN,
             };
             self.weights.update(&mut self.state, gain);

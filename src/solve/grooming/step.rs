@@ -31,7 +31,7 @@ const FORCED_UNGROOMED: f64 = 0.98;
 const FORCED_ALONG_ROUTES: f64 = 0.2;
 /// Over several periods: the share of ruins that change when things happen, and of pushes that light nothing sooner.
 const TIMING: f64 = 0.3;
-const THRIFTY_PUSH: f64 = 0.95;
+const THRIFTY_PUSH: f64 = 0.5;
 /// The longest ejection chain of a step.
 const EVICTIONS: u32 = 8;
 /// A change of lightpaths that is only so far from being accepted gets so many tries to push in what it left unplaced.

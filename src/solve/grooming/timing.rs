@@ -91,14 +91,13 @@ fn keep_in_place(state: &mut State, split: SplitIx) {
 pub struct Saving {
     postpones: bool,
     last_complete: Solution,
-    /// The steps per lightpath after which the other way is tried.
-    pub patience: f64,
+    failures: i32,
 }
 
 /// The least saving that is sought, in typical lightpaths.
 const LEAST_SAVING: f64 = 0.001;
 /// The first patience, and its growth each time that it runs out.
-const FIRST_PATIENCE: f64 = 300.0;
+const FIRST_PATIENCE: f64 = 800.0;
 const PATIENCE_GROWTH: f64 = 1.3;
 /// Postponements that save nothing before a lightpath is closed instead.
 const POSTPONEMENTS_TRIED: usize = 20;
@@ -106,7 +105,6 @@ const POSTPONEMENTS_TRIED: usize = 20;
 impl Saving {
     /// Takes something away from a complete plan, and returns the price to keep below.
     pub fn lower(&mut self, state: &mut State, rng: &mut Rng) -> Price {
-        self.patience = self.patience.max(FIRST_PATIENCE);
         self.last_complete.save(state);
         let (transit, limit) = (
             state.transit_price(),
@@ -124,9 +122,14 @@ impl Saving {
         limit.max(state.price())
     }
 
+    /// The steps per lightpath after which the other way is tried.
+    pub fn patience(&self) -> f64 {
+        FIRST_PATIENCE * PATIENCE_GROWTH.powi(self.failures)
+    }
+
     /// Goes back to the last complete plan, to try the other way for longer.
     pub fn give_up(&mut self, state: &mut State) {
         self.last_complete.load(state);
-        (self.postpones, self.patience) = (!self.postpones, self.patience * PATIENCE_GROWTH);
+        (self.postpones, self.failures) = (!self.postpones, self.failures + 1);
     }
 }

@@ -16,12 +16,12 @@ use super::grooming::{self, Cohorts};
 use super::{Failure, Monitor, OwnFigure, Params, find};
 use crate::analysis::{Horizon, Outlook};
 use crate::audit::{self, Audited, Broken};
-use crate::domain::{Cost, InputError, Plan, Problem};
+use crate::domain::{Cost, InputError, Plan, Problem, Stock};
 use stage::Stages;
 
 /// The shares of the budget for the year-by-year chain, and for the plans from scratch.
-const YEAR_BY_YEAR_SHARE: f64 = 0.15;
-const AFRESH_SHARE: f64 = 0.08;
+const YEAR_BY_YEAR_SHARE: f64 = 0.12;
+const AFRESH_SHARE: f64 = 0.06;
 
 /// Why some plans make no chain.
 enum NoChain {
@@ -61,6 +61,7 @@ pub fn look_ahead(
     if !monitor.finished(0) {
         run.search(is_resumed)?;
     }
+    run.lower_afresh();
     match run.refusal {
         Some(refusal) if run.best.plans.is_empty() => Err(Failure(refusal)),
         _ => Ok(run.best),
@@ -181,6 +182,19 @@ impl Run<'_> {
             }
         }
         Ok(())
+    }
+
+    /// A period's plan in the chain is a plan from scratch too, and has had longer.
+    fn lower_afresh(&mut self) {
+        for (afresh, plan) in
+            self.best.afresh.iter_mut().zip(&self.best.plans).filter(|(_, plan)| plan.plan().is_complete())
+        {
+            let alone = audit::verify(
+                plan.problem().without_base().into(),
+                Plan { spare: Stock::default(), ..plan.plan().clone() },
+            );
+            *afresh = afresh.iter().copied().chain(alone.ok().map(|plan| plan.cost())).min();
+        }
     }
 
     fn search(&mut self, is_resumed: bool) -> Result<(), Failure> {

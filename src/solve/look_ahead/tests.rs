@@ -34,7 +34,8 @@ fn plan(horizon: &Horizon, earlier: Option<Outlook>, monitor: &Monitor) -> Optio
     let params = Params::resolve(search.name, search.params, []).unwrap();
     match look_ahead(horizon, &params, earlier, monitor, &mut |_| {}) {
         Ok(outlook) => Some((outlook, monitor.collect(true).0)),
-        Err(failure) => failure.0.contains("move").then_some(None).unwrap_or_else(|| panic!("{failure}")),
+        Err(failure) if failure.0.contains("move") => None,
+        Err(failure) => panic!("{failure}"),
     }
 }
 
@@ -109,6 +110,9 @@ proptest! {
         let found = is_complete(&outlook.plans).then(|| objective(&horizon, &outlook.plans));
         prop_assert_eq!(progress.best, found);
         prop_assert!(found.is_none() || progress.bound <= found, "bound {:?} against {found:?}", progress.bound);
+        if horizon.periods()[0].base().is_none() && found.is_some() {
+            prop_assert!(outlook.afresh[0].is_some_and(|afresh| afresh <= outlook.plans[0].cost()));
+        }
         prop_assert!(outlook.year_by_year.is_none_or(|spend| found.is_some_and(|found| found <= horizon.discounted(&spend))));
     }
 

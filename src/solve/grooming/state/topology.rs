@@ -128,7 +128,11 @@ impl<'a> Topology<'a> {
 
     /// The node pairs that may have room for a trip.
     pub fn open_to(&self, trip: &Trip) -> &Adjacency {
-        if trip.is_shared() || !trip.life.covers(self.instance.last_period) { &self.joined } else { self.with_room(trip.rate) }
+        if trip.is_shared() || !trip.life.covers(self.instance.last_period) {
+            &self.joined
+        } else {
+            self.with_room(trip.rate)
+        }
     }
 
     /// Those that a trip's chain runs. Its own ends are none of them.
