@@ -34,6 +34,15 @@ fn what_is_adopted_keeps_its_protection_and_must_survive_each_duct() {
 }
 
 #[test]
+fn a_delay_limit_leaves_a_live_service_its_made_id() {
+    let home = installed(["", "", ""]);
+    home.write("live.csv", "source,target,rate,latency,lightpaths\nA,B,100,1,1\nA,B,100,2,2\nA,B,100,2,3\n");
+    home.run(0, "adopt lit.csv live.csv --network links.csv");
+    let (demands, _) = home.run(0, "export 1 --table demands");
+    assert!(demands.contains("A>B@100G~1ms,A,B,100,1,") && demands.contains("A>B@100G,A,B,100,2,"), "{demands}");
+}
+
+#[test]
 fn the_samples_show_what_each_level_of_protection_costs() {
     let home = Home::new();
     let cost = |level| home.json(&format!("solve --demands valley/{level} --iterations 300"))["cost"].as_f64().unwrap();

@@ -67,13 +67,13 @@ impl DemandRow {
         Some(Interval { start: self.start?, end: self.end? })
     }
 
-    /// An id made of all but the count, so that a later forecast of the same service gets the same one.
+    /// An id made of all but the count, so that a later forecast of the same service gets the same one. The delay limit
+    /// is no part of it either: stored plans know these ids from programs that did not read the limit.
     pub fn id_from_contents(&self) -> String {
         let mut id =
             if self.route.is_empty() { chain::spell([&self.source, &self.target]) } else { chain::spell(&self.route) };
         write!(id, "@{}", self.rate).ok();
         id.extend(self.max_hops.map(|hops| format!("~{hops}hops")));
-        id.extend(self.max_ms.map(|delay| format!("~{delay}ms")));
         id.extend((!self.route.is_empty()).then_some("+pinned"));
         id.push_str(match self.protection {
             Protection::None => "",
@@ -85,6 +85,13 @@ impl DemandRow {
             Some(life) => [&id, "[", &self.times.spell(life.start), "..", &self.times.spell(life.end), ")"].concat(),
             None => id,
         }
+    }
+
+    /// An id that also sets it apart from rows that differ only in their delay limit.
+    pub fn id_with_delay_limit(&self) -> String {
+        let mut id = self.id_from_contents();
+        id.extend(self.max_ms.map(|delay| format!("~{delay}ms")));
+        id
     }
 
     fn check(&self) -> InputResult<()> {
@@ -143,6 +150,8 @@ pub struct DemandSet {
     /// The hash of each id, and the place of its row. A million ids are too many to keep twice.
     places: HashTable<(u64, usize)>,
     hasher: RandomState,
+    /// The places of the rows that have a delay limit and a made id without it, which a laxer row would take over.
+    provisional_ids: HashSet<usize>,
     total: Rate,
     /// The one kind of all its times, once it has any.
     times: Option<TimeKind>,
@@ -168,7 +177,7 @@ impl DemandSet {
         };
         let is_named = !row.id.is_empty();
         if !is_named {
-            row.id = row.id_from_contents();
+            row.id = self.make_id(&row);
         }
         let hash = self.hasher.hash_one(&row.id);
         match self.place(hash, &row.id).map(|place| &mut self.rows[place]) {
@@ -189,6 +198,31 @@ impl DemandSet {
         self.total = total;
         self.times = self.times.or(times);
         Ok(())
+    }
+
+    /// The id of a row that is about to be added. Of rows that differ only in their delay limit, the laxest has the
+    /// plain id and the others name their limit, in whatever order they come.
+    fn make_id(&mut self, row: &DemandRow) -> String {
+        let id = row.id_from_contents();
+        let hash = self.hasher.hash_one(&id);
+        if let Some(place) = self.place(hash, &id) {
+            let (holder, laxness) = (&self.rows[place], |row: &DemandRow| (row.max_ms.is_none(), row.max_ms));
+            if holder.max_ms == row.max_ms {
+                return id;
+            }
+            let renamed = holder.id_with_delay_limit();
+            if laxness(row) < laxness(holder) || self.has(&renamed) || !self.provisional_ids.remove(&place) {
+                return row.id_with_delay_limit();
+            }
+            if let Ok(entry) = self.places.find_entry(hash, |&(_, known)| known == place) {
+                entry.remove();
+            }
+            let hash = self.hasher.hash_one(&renamed);
+            self.places.insert_unique(hash, (hash, place), |&(hash, _)| hash);
+            self.rows[place].id = renamed;
+        }
+        self.provisional_ids.extend(row.max_ms.map(|_| self.rows.len()));
+        id
     }
 
     /// The set as it is planned, if it has two-way demands: each is one duplex service, or else one each way.
@@ -280,6 +314,19 @@ mod tests {
     fn made_ids_depend_on_neither_row_nor_count() {
         assert_eq!(ids(&[("B", 1), ("C", 2), ("B", 5)]), ["A>B@10G 6", "A>C@10G 2"]);
         assert_eq!(ids(&[("C", 9)]), ["A>C@10G 9"]);
+    }
+
+    #[test]
+    fn a_delay_limit_is_in_a_made_id_only_to_tell_like_rows_apart() {
+        let ids = |limits: &[&str]| {
+            let row = |ms: &&str| DemandRow { max_ms: ms.parse().ok(), ..DemandRow::new("A", "B", Rate::gbps(10), 1) };
+            let set = DemandSet::from_rows(limits.iter().map(row)).unwrap();
+            assert!(set.rows().iter().all(|row| set.has(&row.id)));
+            Vec::from_iter(set.rows().iter().map(|row| format!("{} {}", row.id, row.count)))
+        };
+        assert_eq!(ids(&["5", "5"]), ["A>B@10G 2"]);
+        assert_eq!(ids(&["2", "5", "2", "", "5"]), ["A>B@10G~2ms 2", "A>B@10G~5ms 2", "A>B@10G 1"]);
+        assert_eq!(ids(&["", "5", "2"]), ["A>B@10G 1", "A>B@10G~5ms 1", "A>B@10G~2ms 1"]);
     }
 
     #[test]

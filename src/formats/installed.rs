@@ -152,6 +152,8 @@ fn services(
     plan: &mut Plan,
 ) -> InputResult<DemandSet> {
     let (mut rows, mut places): (Vec<DemandRow>, HashMap<String, usize>) = Default::default();
+    // The ids that stand in until the set makes its own, which name a delay limit only where they must.
+    let mut stand_ins = BTreeSet::new();
     sheet.each_row(|cells| {
         let id = |name: &str| match ids.get(name) {
             Some(&id) => Ok(id),
@@ -176,7 +178,8 @@ fn services(
         }
         DemandSet::default().add(row.clone())?;
         if row.id.is_empty() {
-            row.id = row.id_from_contents();
+            row.id = row.id_with_delay_limit();
+            stand_ins.extend(row.max_ms.map(|_| row.id.clone()));
         }
         let count = std::mem::take(&mut row.count);
         let place = *places.entry(row.id.clone()).or_insert(rows.len());
@@ -194,7 +197,14 @@ fn services(
         Ok(())
     })?;
     let mut demands = DemandSet::default();
-    rows.into_iter().try_for_each(|row| demands.add(row)).map(|()| demands)
+    for (place, mut row) in rows.into_iter().enumerate() {
+        let stand_in = stand_ins.contains(&row.id).then(|| std::mem::take(&mut row.id));
+        demands.add(row)?;
+        if let Some(id) = stand_in.filter(|_| demands.rows().len() == place) {
+            refuse!("service \"{id}\" has an id in one row and none in another; give it in both");
+        }
+    }
+    Ok(demands)
 }
 
 pub fn read(

@@ -201,6 +201,11 @@ pub fn column_option(meaning: Column, heading: &str) -> String {
     option("--column", &format!("{}=", meaning.name()), &heading.split_whitespace().collect::<Vec<_>>().join(" "))
 }
 
+/// The option that leaves a column unread.
+pub fn ignore_option(heading: &str) -> String {
+    option("--column", "ignore=", &heading.split_whitespace().collect::<Vec<_>>().join(" "))
+}
+
 fn option(flag: &str, before: &str, value: &str) -> String {
     let is_plain = |letter: char| letter.is_alphanumeric() || "=._-/:".contains(letter);
     match [before, value].concat() {

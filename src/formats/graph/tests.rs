@@ -265,7 +265,8 @@ fn demands_beside_a_topology_are_read_or_named() {
     let with = |rest: &str| read(&format!(r#"{{"links": [{{"source": "A", "target": "B"}}], {rest}}}"#)).unwrap();
     let reading =
         with(r#""demands": [{"src": "B", "dst": "A", "rate_mbps": 400, "count": 3, "max_ms": 5, "owner": 1}]"#);
-    assert_eq!(reading.rows(), ["B>A@400M~5ms B A 3x400M"]);
+    assert_eq!(reading.rows(), ["B>A@400M B A 3x400M"]);
+    assert_eq!(reading.demands.as_ref().unwrap().rows()[0].max_ms, "5".parse().ok());
     reading.warns(&["attributes of demands: owner"]);
     with(r#""demands": [[0, 1], [1, 0]]"#).warns(&["parts of the file: demands"]);
     with(r#""orders": [{"size": 1}]"#).warns(&["parts of the file: orders"]);
@@ -289,7 +290,8 @@ fn net2plan_names_what_it_drops_and_has_no_anycast_sites() {
         <demand ingressNodeId="2" egressNodeId="3" offeredTraffic="10" maximumAcceptableE2EWorstCaseLatencyInMs="1.0"/>
         <demand ingressNodeId="1" egressNodeId="4" offeredTraffic="5" maximumAcceptableE2EWorstCaseLatencyInMs="-1"/></layer></network>"#;
     let reading = read(design).unwrap();
-    assert_eq!([reading.links(), reading.rows()], [["A-B A B 9"], ["A>B@10G~1ms A B 1x10G"]]);
+    assert_eq!([reading.links(), reading.rows()], [["A-B A B 9"], ["A>B@10G A B 1x10G"]]);
+    assert_eq!(reading.demands.as_ref().unwrap().rows()[0].max_ms, "1".parse().ok());
     assert_eq!(reading.network.as_ref().unwrap().nodes().len(), 2);
     reading.warns(&["nodes B, which are marked as down", "1 one-way link marked as down", "1 service chain request"]);
 }

@@ -8,6 +8,7 @@ use super::{Cell, Row};
 use crate::domain::{
     Delay, DemandRow, InputError, InputResult, Interval, Length, Located, Protection, Rate, TimeKind, chain, refuse,
 };
+use crate::formats::statements::ignore_option;
 
 /// Stands for a formula that no spreadsheet has worked out yet, which would otherwise pass for an empty cell.
 pub const UNCALCULATED: &str = "(a formula without a saved value)";
@@ -168,6 +169,13 @@ impl<'a> Cells<'a> {
         }
     }
 
+    fn delay_limit(self) -> InputResult<Option<Delay>> {
+        let unit = self.list.header.delay_unit.unwrap_or(Delay::MILLISECOND);
+        self.optional(Column::MaxMs, |text| Delay::parse_in(text, unit)).or_else(|InputError(fault)| {
+            refuse!("{fault}; if the column holds no limits, add {}", ignore_option(self.heading(Column::MaxMs)))
+        })
+    }
+
     /// A figure that may be left open, also by a word such as `none`.
     pub(super) fn optional<T>(
         self,
@@ -200,7 +208,6 @@ impl<'a> Cells<'a> {
         let (times, life) = self.life()?.unzip();
         let stated = self.unit(self.list.rate_unit, |unit| format!("1 {unit}").parse().ok())?;
         let unit = self.list.sheet.options.unit.unwrap_or(stated);
-        let delay_unit = self.list.header.delay_unit.unwrap_or(Delay::MILLISECOND);
         Ok(DemandRow {
             id: self.text(Column::Id).unwrap_or_default().to_owned(),
             source: self.required(Column::Source)?.to_owned(),
@@ -210,7 +217,7 @@ impl<'a> Cells<'a> {
             max_hops: self.whole(Column::MaxHops)?,
             route: self.chain(Column::Route),
             protection: self.protection()?,
-            max_ms: self.optional(Column::MaxMs, |text| Delay::parse_in(text, delay_unit))?,
+            max_ms: self.delay_limit()?,
             two_way: self.flag(Column::TwoWay)?,
             start: life.map(|life| life.start),
             end: life.map(|life| life.end),

@@ -3,7 +3,7 @@
 use super::heading::{Column, HEADINGS, Heading};
 use super::{Cell, Row, TableKind};
 use crate::domain::{Delay, InputResult, Length, Rate, refuse};
-use crate::formats::statements::column_option;
+use crate::formats::statements::{column_option, ignore_option};
 use crate::formats::{InputOptions, listed, quoted};
 
 #[derive(Default)]
@@ -164,7 +164,8 @@ impl Header {
             },
             Column::MaxMs => match Delay::unit(unit) {
                 None => refuse!(
-                    "the unit of column \"{heading}\" is unknown; give the one-way delay in ms or µs, or add --column ignore={short}"
+                    "the unit of column \"{heading}\" is unknown; give the one-way delay in ms or µs, or add {}",
+                    ignore_option(&heading)
                 ),
                 delay => self.delay_unit = delay,
             },

@@ -71,11 +71,14 @@ fn a_latency_is_a_limit_in_the_unit_that_is_stated() {
         ("protection", "dedicated", "A>B@10G+backup"),
     ] {
         let reading = read("in.csv", &format!("source,target,rate,{heading}\nA,B,10,{cell}"));
-        assert_eq!(reading.demands.unwrap().rows()[0].id, expected, "{heading}");
+        let row = reading.demands.unwrap().rows()[0].clone();
+        assert_eq!(row.id_with_delay_limit(), expected, "{heading}");
+        assert!(!row.id.contains('~'), "{} is not the id that a stored plan knows", row.id);
     }
     for (heading, cell, cause) in [
         ("latency (RTT)", "5", "the one-way delay in ms"),
         ("latency", "low", "latency: \"low\""),
+        ("latency", "low", "--column ignore=latency"),
         ("max_ms", "0", "max_ms is 0"),
         ("protected", "perhaps", "write yes or shared"),
     ] {
