@@ -91,7 +91,7 @@ fn goes_from_a_price_list_and_a_forecast_in_spreadsheets_to_a_priced_comparison(
 
     // The 100G transponder gets cheaper, which makes a second revision.
     terminal.type_in(" 1\t\t").expect(&["Core", "400G", "450"]);
-    terminal.type_in("\r\r").expect(&["Mode of prices"]).type_in(&format!("{}5000\r", DOWN.repeat(5)));
+    terminal.type_in("\r\r").expect(&["Mode of prices"]).type_in(&format!("{}5000\r", DOWN.repeat(7)));
     terminal.expect(&["Stored equipment list prices@2"]).type_in("n").expect(&["New run"]).type_in("\r");
     terminal.expect(&[">", "2", "forecast"]);
     home.wait_until(2, "done");
