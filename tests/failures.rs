@@ -39,7 +39,7 @@ fn a_what_if_lists_each_service_with_its_new_route_and_delay() {
 
     let ducts = json!([{ "failure": "river", "kind": "duct", "lost_gbps": 120, "saved_gbps": 10 }]);
     assert_eq!(home.json("what-if 1 --kind duct")["failures"], ducts);
-    assert!(home.run(0, "what-if 1").0.contains("No single point of failure"));
+    assert!(home.run(0, "what-if 1").0.contains("No failure splits the network"));
 }
 
 #[test]

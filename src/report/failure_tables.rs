@@ -77,7 +77,7 @@ pub fn service_table(plan: &Audited, cuts: Option<Cuts>) -> Table {
 pub fn single_points(failures: &[Failure]) -> String {
     let names: Vec<&String> = failures.iter().filter(|it| it.single_point.is_some()).map(|it| &it.name).collect();
     match names.len() {
-        0 => "No single point of failure: none splits the network or cuts both chains.".into(),
+        0 => "No failure splits the network, or cuts both chains of a service.".into(),
         count => format!("{} of failure: {}.", counted(count, "single point"), some_of(&names, MOST_NAMED)),
     }
 }
