@@ -55,7 +55,7 @@ fn a_plan_files_work_counts_from_its_own_base_and_not_from_that_of_its_twin() {
 #[test]
 fn what_is_installed_is_audited_and_built_on() {
     let home = with_installed();
-    home.write("guarded.csv", "source,target,rate,lightpaths,Protection\nCentre,Harbour,10,4,1+1\n");
+    home.write("guarded.csv", "source,target,rate,lightpaths,Protection\nCentre,Harbour,10,7,1+1\n");
     assert!(home.run(2, "adopt lit.csv guarded.csv --network metro").1.contains("in a column backup"));
     assert_eq!(home.json("adopt lit.csv live.csv --network metro")["cost"], 4);
     home.write("next.csv", "id,source,target,rate,count\nfar,Centre,Docks,10,9\nnear,Harbour,Centre,10,1\n");
