@@ -13,6 +13,8 @@ pub struct Header {
     pub length_unit: Option<Length>,
     pub span_unit: Option<Length>,
     pub delay_unit: Option<Delay>,
+    /// Whether the heading of its limits on delay could mean something else, such as a class of service.
+    pub guesses_delay: bool,
     /// Warnings about the headings that could have meant something else.
     pub guesses: Vec<String>,
     /// Headings that mean nothing here.
@@ -67,7 +69,13 @@ impl Header {
         let mut unknown = Vec::new();
         for (heading, column) in headings.iter().zip(assign(headings, kind)) {
             match (column, heading.meanings.first()) {
+                (Some((Column::MaxMs, true)), _)
+                    if !heading.unit.is_empty() && Delay::unit(&heading.unit).is_none() =>
+                {
+                    unknown.push(heading)
+                }
                 (Some((column, is_guess)), _) => {
+                    header.guesses_delay |= column == Column::MaxMs && is_guess;
                     header.add(column, heading, options)?;
                     header.guesses.extend(heading.as_guess(column).filter(|_| is_guess));
                 }
@@ -176,6 +184,14 @@ impl Header {
             _ => {}
         }
         Ok(())
+    }
+
+    /// Takes a column that was guessed at for one that means nothing here.
+    pub fn leave_unused(&mut self, column: Column) {
+        for (.., heading) in self.places.extract_if(.., |(known, ..)| *known == column) {
+            self.guesses.retain(|guess| !guess.contains(&quoted(&heading)));
+            self.unused.push(heading);
+        }
     }
 
     pub fn width(&self) -> usize {

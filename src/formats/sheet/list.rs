@@ -41,7 +41,7 @@ impl<'a> List<'a> {
                 .check_is_clear()
                 .and_then(|()| refuse!("{}: a list is needed, and it is a matrix", sheet.name));
         };
-        let list = sheet.with_top(|_, rows| {
+        let mut list = sheet.with_top(|_, rows| {
             let (mut header, has_header) =
                 (Header::parse(&sheet.start.headings, kind, sheet.options)?, sheet.start.shape.has_header());
             let has_units =
@@ -49,7 +49,7 @@ impl<'a> List<'a> {
             let top = rows[usize::from(has_units)].line - usize::from(!has_header);
             Ok(Self { sheet, header, marks, dates, rate_unit: Rate::gbps(1), length_unit: Length::km(1), top })
         })?;
-        let (header, mut counts) = (&list.header, RowCounts::default());
+        let (header, mut counts, mut has_delays) = (&list.header, RowCounts::default(), false);
         let units = sheet.first_pass(list.top, warnings, |row| {
             counts.totals += usize::from(list.is_total(row));
             if !list.is_entry(row) {
@@ -57,6 +57,8 @@ impl<'a> List<'a> {
             }
             counts.note(header, row);
             let cell = |column| header.cell(row, column);
+            has_delays |=
+                cell(Column::MaxMs).is_some_and(|cell| cell.text.contains(|digit| matches!(digit, '1'..='9')));
             let numeric = [Column::Km, Column::Rate, Column::Count, Column::Wavelengths, Column::X, Column::Y];
             let numeric = numeric.into_iter().chain([Column::MaxMs, Column::Loss, Column::Span]);
             numeric.filter_map(cell).for_each(|cell| marks.observe(cell));
@@ -71,6 +73,10 @@ impl<'a> List<'a> {
         if counts.entries == 0 {
             return sheet.with_top(|_, _| refuse!("there is nothing below the header; add some rows"));
         }
+        if header.guesses_delay && !has_delays {
+            list.header.leave_unused(Column::MaxMs);
+        }
+        let header = &list.header;
         sheet.warn_of_unused(&header.unused, warnings);
         list.warn_of_presumed_columns(kind, warnings)?;
         counts.report(sheet, warnings);

@@ -76,15 +76,24 @@ fn a_latency_is_a_limit_in_the_unit_that_is_stated() {
         assert!(!row.id.contains('~'), "{} is not the id that a stored plan knows", row.id);
     }
     for (heading, cell, cause) in [
-        ("latency (RTT)", "5", "the one-way delay in ms"),
-        ("latency", "low", "latency: \"low\""),
-        ("latency", "low", "--column ignore=latency"),
+        ("max latency (RTT)", "5", "the one-way delay in ms"),
+        ("latency", "low\nA,C,10,5", "latency: \"low\""),
+        ("latency", "low\nA,C,10,5", "--column ignore=latency"),
         ("max_ms", "0", "max_ms is 0"),
         ("protected", "perhaps", "write yes or shared"),
     ] {
         let text = format!("source,target,rate,{heading}\nA,B,10,{cell}");
         let Err(error) = import(&[("in.csv", text)], "") else { panic!("{heading} = {cell}") };
         assert!(error.0.contains(cause), "{error}");
+    }
+}
+
+#[test]
+fn a_latency_that_states_no_limit_is_left_unused() {
+    for (heading, cell) in [("latency", "low"), ("latency", "0"), ("latency (RTT)", "5")] {
+        let reading = read("in.csv", &format!("source,target,rate,{heading}\nA,B,10,{cell}"));
+        reading.warns(&[heading]);
+        assert_eq!(reading.demands.unwrap().rows()[0].max_ms, None);
     }
 }
 
