@@ -1,11 +1,9 @@
 //! The input of a repair: the network without what has failed, and the demands as it can still have them.
 
-use std::collections::BTreeSet;
-
 use super::Outage;
-use super::splits::parted_by;
 use crate::domain::text::{counted, some_of};
-use crate::domain::{DemandSet, InputResult, Network, Problem, Protection, Risks};
+use crate::domain::{Demand, DemandSet, InputResult, Network, Problem, Protection};
+use crate::routing::{Metric, Router};
 
 pub struct Damaged {
     /// A failed node stays, without its links, so that its own demands show as unserved.
@@ -17,7 +15,7 @@ pub struct Damaged {
 }
 
 impl Damaged {
-    /// A demand that cannot keep its pin, or has no two disjoint routes left, is better carried without than cut off.
+    /// A demand that cannot keep its pin, or has no two disjoint chains left within its limits, is better carried without than cut off.
     pub fn of(problem: &Problem, outage: &Outage) -> InputResult<Self> {
         let whole = problem.network();
         let standing = whole.link_indices().filter(|link| !outage.links.contains(link));
@@ -25,17 +23,21 @@ impl Damaged {
             Network::from_parts(whole.nodes().to_vec(), standing.map(|it| whole.named(&whole[it])).collect())?;
 
         let mut rows = problem.demand_set().rows().to_vec();
-        let ends = rows.iter().map(|row| Ok([network.node(&row.source)?, network.node(&row.target)?]));
-        let ends = ends.collect::<InputResult<Vec<_>>>()?;
-        let parted = parted_by(&network, &Risks::new(&network, problem.rules().disjoint), &ends);
-        let exposed: BTreeSet<usize> = parted.into_iter().flat_map(|(_, places)| places).collect();
         let (mut unpinned, mut unprotected) = (Vec::new(), Vec::new());
-        for (place, row) in rows.iter_mut().enumerate() {
-            if network.route(&row.route).is_err() {
-                row.route.clear();
-                unpinned.push(row.id.clone());
-            }
-            if exposed.contains(&place) && !row.protection.is_none() {
+        for row in rows.iter_mut().filter(|row| network.route(&row.route).is_err()) {
+            row.route.clear();
+            unpinned.push(row.id.clone());
+        }
+        let damaged =
+            Problem::new(network.clone().into(), DemandSet::from_rows(rows.clone())?.into(), problem.rules().clone())?;
+        let router = Router::new(&damaged, Metric::Kilometres);
+        let is_exposed = |demand: &Demand| {
+            demand.is_protected() && router.disjoint_chains(demand).is_err() && router.chain(demand).is_ok()
+        };
+        for row in &mut rows {
+            let mut parts =
+                ["", "/full", "/rest"].iter().filter_map(|part| damaged.find_demand(&format!("{}{part}", row.id)));
+            if parts.any(|part| is_exposed(&damaged[part])) {
                 row.protection = Protection::None;
                 unprotected.push(row.id.clone());
             }

@@ -50,7 +50,7 @@ pub fn failures(plan: &Audited) -> Vec<Failure> {
         }
     }
     let pairs: Vec<_> = problem.demands().iter().map(|demand| [demand.source, demand.target]).collect();
-    let splitting: BTreeSet<RiskIx> = parted_by(network, &risks, &pairs).into_iter().map(|it| it.0).collect();
+    let splitting = parted_by(network, &risks, &pairs);
     let failure = |(risk, hits): (RiskIx, Vec<(&Service, Option<&TracedChain>)>)| {
         let mut switchover = Switchover::default();
         let switch = |&(service, backup): &(&Service, Option<&TracedChain>)| {

@@ -1,5 +1,7 @@
 //! Failures that leave no fibre between two nodes.
 
+use std::collections::BTreeSet;
+
 use petgraph::unionfind::UnionFind;
 
 use crate::domain::{LinkIx, Network, NodeIx, Risk, RiskIx, Risks};
@@ -24,8 +26,8 @@ impl Components {
     }
 }
 
-/// Each risk that alone parts some of these pairs of nodes, with their places. A node parts no pair that it is in.
-pub fn parted_by(network: &Network, risks: &Risks, pairs: &[[NodeIx; 2]]) -> Vec<(RiskIx, Vec<usize>)> {
+/// Each risk that alone parts some of these pairs of nodes. A node parts no pair that it is in.
+pub fn parted_by(network: &Network, risks: &Risks, pairs: &[[NodeIx; 2]]) -> BTreeSet<RiskIx> {
     let whole = Components::without(network, |_| false);
     let parted = |risk: RiskIx| {
         let down = risks.links_of(risk);
@@ -36,8 +38,7 @@ pub fn parted_by(network: &Network, risks: &Risks, pairs: &[[NodeIx; 2]]) -> Vec
         (left.forest.len() + usize::from(node.is_some()) < whole.forest.len()).then_some(())?;
         let is_parted =
             |pair: [NodeIx; 2]| !left.joins(pair) && whole.joins(pair) && node.is_none_or(|node| !pair.contains(&node));
-        let places: Vec<usize> = (0..pairs.len()).filter(|&place| is_parted(pairs[place])).collect();
-        (!places.is_empty()).then_some((risk, places))
+        pairs.iter().copied().any(is_parted).then_some(risk)
     };
     risks.indices().filter_map(parted).collect()
 }

@@ -155,6 +155,17 @@ fn a_repair_gives_up_only_the_pins_and_backups_that_cannot_be_kept() {
     assert_eq!((damaged.network.links().len(), damaged.notes.len()), (3, 2));
 }
 
+#[test]
+fn a_repair_gives_up_a_backup_that_would_be_too_slow() {
+    let demands = "id,source,target,rate,protected,max_ms\nquick,A,B,1,yes,1\npatient,A,B,1,yes,9";
+    let problem = problem("A-B:10 A-B:20 A-B:900", demands, "");
+    let damaged = Damaged::of(&problem, &Outage::of(problem.network(), [RiskIx::new(0)])).unwrap();
+    assert_eq!(
+        damaged.demands.unwrap().rows().iter().map(|row| row.protection.is_none()).collect::<Vec<_>>(),
+        [true, false]
+    );
+}
+
 /// Says which rules flows break, as those of a plan without backups and pins. Not all requests need be carried.
 fn judge(plan: &Audited) -> impl Fn(Vec<Flow>) -> Vec<String> {
     let problem = plan.problem();
