@@ -49,7 +49,7 @@ pub struct Approach {
     /// [`FAR`] if it cannot.
     pub distance: Distance,
     /// The first arc of the shortest route, and how many it has.
-    next: ArcIx,
+    pub next: ArcIx,
     pub links: u16,
     /// On any route.
     pub fewest_links: u16,

@@ -255,7 +255,8 @@ fn greedy(state: &mut State, server: &mut Server, rng: &mut Rng) {
         }
     }
     // What is still unplaced takes whatever room there is.
-    state.traffic.waiting.members().to_vec().into_iter().for_each(|service| server.ride(state, service, rng));
+    let waiting = state.traffic.waiting.members().to_vec().into_iter().take_while(|_| !instance.monitor.expired());
+    waiting.for_each(|service| server.ride(state, service, rng));
     state.commit();
 }
 

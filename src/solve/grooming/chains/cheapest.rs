@@ -19,6 +19,8 @@ use crate::solve::grooming::state::{Chain, State};
 const HOP_NOISE: f64 = 0.3;
 /// In the price of typical room: what a hop costs even where its room is worth nothing, which keeps chains short.
 const LEAST_HOP_COST: f64 = 0.05;
+/// After so many hops have been tried, the cheapest chain so far is taken, or else any. That bounds the time on a large network.
+const MOST_TRIES: u32 = 400;
 
 #[derive(Clone, Default)]
 pub struct Buffers {
@@ -38,11 +40,12 @@ impl ChainFinder {
         self.buffers.settled.resize(instance.map.node_count(), (0, 0));
         self.buffers.frontier.clear();
         self.buffers.frontier.push(Reverse((0, 0)));
+        let mut tries = MOST_TRIES;
         while let Some(Reverse((cost, place))) = self.buffers.frontier.pop() {
             let stop = self.stops[place];
             if stop.node == trip.to {
                 return Some(self.chain_to(stop));
-            } else if self.is_beaten(trip, stop.node, (stop.hops, stop.distance)) {
+            } else if tries == 0 || self.is_beaten(trip, stop.node, (stop.hops, stop.distance)) {
                 continue;
             }
             self.reached.insert(stop.node);
@@ -62,15 +65,16 @@ impl ChainFinder {
             {
                 if !self.is_beaten(trip, node, (stop.hops + 1, stop.distance))
                     && self.nodes_back_from(stop).all(|passed| passed != node)
-                    && let Some(next) = self.hop(state, trip, place, node, Direction::Out)
                 {
+                    tries = tries.saturating_sub(1);
+                    let Some(next) = self.hop(state, trip, place, node, Direction::Out) else { continue };
                     let cost = f64::from_bits(cost) + (next.value - stop.value + per_hop) * noise(HOP_NOISE, rng);
                     self.buffers.frontier.push(Reverse((cost.to_bits(), self.stops.len())));
                     self.stops.push(next);
                 }
             }
         }
-        None
+        if tries == 0 { self.find(state, trip, rng) } else { None }
     }
 
     fn is_beaten(&self, trip: &Trip, node: NodeIx, (hops, distance): (usize, Distance)) -> bool {
