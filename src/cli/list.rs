@@ -181,7 +181,7 @@ fn runs_table(rows: &[RunRow], for_programs: bool) -> Table {
         "Cost" => if for_programs { run.cost().into() } else { run.cost_figure() },
         "Unserved" => run.plan.map(|plan| plan.unserved).filter(|_| for_programs),
         "Bound" => run.gap_bound(),
-        "Gap" => Figure::gap(run.cost(), run.gap_bound()),
+        "Gap" => run.gap(),
         "Time" => Figure::Seconds(run.progress.seconds),
         "Owner" => &run.owner,
         "Study" => study.as_ref(),

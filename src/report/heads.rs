@@ -35,6 +35,10 @@ fn word(setting: &Line, plan: usize) -> Option<String> {
 pub fn heads(comparison: &Comparison) -> Vec<String> {
     let mut settings: Vec<&Line> = comparison.settings.iter().collect();
     settings.sort_by_key(|line| TELLING.iter().position(|key| *key == line.name).unwrap_or(TELLING.len()));
+    if settings.iter().any(|line| line.name == "base") {
+        // Along a chain of forecasts the protected share only drifts.
+        settings.sort_by_key(|line| line.name == "protection");
+    }
     let head = |plan: usize| {
         let mut alike: Vec<usize> = (0..comparison.plans.len()).filter(|&other| other != plan).collect();
         let mut words = Vec::new();
@@ -77,6 +81,7 @@ mod tests {
             heads_of(&["demands=2027", "demands=2028 base=#1 max-moves=0", "demands=2028 base=#1 max-moves=50"]),
             ["#1 2027", "#2 0 moves", "#3 50 moves"]
         );
+        assert_eq!(heads_of(&["demands=a protection=8%", "demands=b protection=9% base=#1"]), ["#1 a", "#2 b"]);
         assert_eq!(heads_of(&["demands=a", "demands=b base=#1 max-moves=0", "demands=b"])[2], "#3 b afresh");
         assert_eq!(heads_of(&["paths=2 algorithm=tabu", "paths=3 algorithm=greedy"]), ["#1 tabu", "#2 greedy"]);
         assert_eq!(heads_of(&["max_hops=1", "max_hops=2"]), ["#1 max_hops=1", "#2 max_hops=2"]);

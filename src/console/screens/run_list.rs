@@ -124,7 +124,7 @@ fn run_row(run: &Run, listing: &Listing, now: i64) -> [Figure; COLUMNS.len()] {
         name_and_settings(run, listing),
         live_state(run, listing).into(),
         run.cost_figure(),
-        Figure::gap(run.cost(), run.gap_bound()),
+        run.gap(),
         run.gap_bound().into(),
         (run.status != RunStatus::Queued).then_some(Figure::Seconds(run.progress.seconds)).into(),
         age(now - run.created).into(),
