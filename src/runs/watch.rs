@@ -52,9 +52,12 @@ pub(super) trait Goal {
 /// A solver's budget, less the time that auditing and writing huge plans for these problems would overrun it by.
 pub(super) fn solving_budget(budget: Budget, problems: &[Arc<Problem>]) -> Budget {
     const SECONDS_PER_RECORD: f64 = 7e-6;
+    /// The audit of a backup goes through all the risks of its working chain.
+    const RECORDS_PER_BACKUP: usize = 10;
     let records = |problem: &Arc<Problem>| {
         let pipes = problem.demand_set().total_rate().bps() / problem.rules().line_rate().bps();
-        2 * pipes + problem.demands().len() as u64
+        let backups = problem.demands().iter().filter(|demand| demand.is_protected()).count();
+        2 * pipes + (problem.demands().len() + RECORDS_PER_BACKUP * backups) as u64
     };
     let afterwards = problems.iter().map(records).sum::<u64>() as f64 * SECONDS_PER_RECORD - GRACE.as_secs_f64();
     Budget { time: budget.time.map(|time| time - afterwards.clamp(0.0, time / 2.0)), ..budget }

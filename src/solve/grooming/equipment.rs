@@ -229,6 +229,7 @@ impl Equipment {
     }
 
     /// That of the fewest regenerators between two nodes; `None` if the mode cannot join them.
+    #[inline]
     pub fn line(&self, map: &Map, mode: ModeIx, from: NodeIx, to: NodeIx) -> Option<Line> {
         let (shortest, it) = (map.towards(to)[from], &self.modes[mode]);
         match (it.reach.most_noise, it.regenerator) {

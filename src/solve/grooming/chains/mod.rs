@@ -88,6 +88,7 @@ impl ChainFinder {
     }
 
     /// If a trip can ride a lightpath and leave so much room: how much of its volume fits into the reserve.
+    #[inline]
     pub fn fit(&self, state: &State, trip: &Trip, lightpath: &Lightpath, left: u64) -> Option<u64> {
         if self.avoids(lightpath) {
             return None;

@@ -149,6 +149,7 @@ impl<'a> State<'a> {
     }
 
     /// About what a lightpath between two nodes adds to the price, if it is new or `replaces` one, and must be lit for `life`.
+    #[inline]
     pub fn added_by(
         &self,
         ends: (NodeIx, NodeIx),

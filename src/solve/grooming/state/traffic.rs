@@ -221,6 +221,7 @@ impl<'a> Traffic<'a> {
         }
     }
 
+    #[inline]
     fn add_unplaced(&mut self, index: DemandIx, count: i64) {
         let service = &self.instance.services[index];
         let volume = count * service.trip.rate as i64;
