@@ -118,7 +118,7 @@ def main():
             for algorithm in "tabu", "search":
                 racing.append(int(waveloom(f"solve --demands eon/gravity --algorithm {algorithm} --time 10 --detach")))
             wait_for("the runs' first plans", lambda: have_curves(racing))
-            picture("runs", 100, 26, ("2", "Cost over time"), ("g j Space k Space L", "2 marked"))
+            picture("runs", 100, 26, ("2", "Ports over time"), ("g j Space k Space L", "2 marked"))
         finally:
             subprocess.run(["tmux", "-S", f"{scratch}/tmux", "kill-server"], capture_output=True)
             for run in racing:
