@@ -83,7 +83,7 @@ def main():
         program = [str(Path(sys.argv[1]).resolve()), "--db", f"{scratch}/catalogue.db", "--config", f"{scratch}/config.toml"]
 
         def waveloom(command):
-            return subprocess.run([*program, *command.split()], check=True, capture_output=True).stdout
+            return subprocess.run([*program, *command.split()], check=True, capture_output=True, env={"USER": "planner"}).stdout
 
         def tmux(*words):
             return subprocess.run(["tmux", "-u", "-S", f"{scratch}/tmux", *map(str, words)], check=True, capture_output=True, text=True).stdout
