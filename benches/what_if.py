@@ -1,4 +1,4 @@
-"""Times `what-if` on each case, and prints a Markdown table. docs/failures.md explains the method.
+"""Times `what-if` on each case, and prints a Markdown table. docs/benchmarks.md explains the method.
 
 usage: what_if.py BINARY CASE...
 
