@@ -8,7 +8,7 @@ use super::protection::{differ_in_protection, price_of_protection, protected_sha
 use super::work_order::is_built_on;
 use super::{Cuts, RiskKind, WorkOrder, downtime_totals, failures};
 use crate::audit::{Audited, Figure, Material, Measure, Totals};
-use crate::domain::{Cost, Model, Problem};
+use crate::domain::{Cost, Model, Problem, Stock};
 
 /// One of the plans to compare.
 pub struct ComparedPlan<'a> {
@@ -93,6 +93,10 @@ pub struct Comparison {
     pub totals: Vec<Line<Measure>>,
     /// Whether the plans are the same traffic at several levels of protection.
     pub weighs_protection: bool,
+    /// Whether all the other plans are built on the first, as a repair or a next period is.
+    pub builds_on_first: bool,
+    /// Of each plan, whether it starts with other equipment than the first, and so has other things left to pay for.
+    pub owns_otherwise: Vec<bool>,
     pub cuts: Option<Cuts>,
     /// Ports per node.
     pub nodes: Vec<Line>,
@@ -162,6 +166,8 @@ impl Comparison {
             notes: notes(plans, &work_orders),
             totals,
             weighs_protection,
+            builds_on_first: plans.len() > 1 && plans[1..].iter().all(|it| is_built_on(it.plan, reference)),
+            owns_otherwise: plans.iter().map(|it| owned(it.plan) != owned(reference)).collect(),
             cuts: plans[0].cuts,
             nodes: lines(&|it| {
                 let names = it.plan.problem().network().nodes().iter().map(|node| node.name.clone());
@@ -191,6 +197,10 @@ impl Comparison {
 
 fn has_modes(plan: &Audited) -> bool {
     plan.problem().rules().model.assigns_slots()
+}
+
+fn owned(plan: &Audited) -> Option<&Stock> {
+    plan.problem().base().filter(|_| has_modes(plan)).map(|base| &base.installed.owned)
 }
 
 fn cost_per_node(plan: &Audited) -> Vec<(String, Figure)> {

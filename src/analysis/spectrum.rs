@@ -39,14 +39,13 @@ impl FibreSpectrum {
 /// Every fibre, in the network's order.
 pub fn spectrum(plan: &Audited) -> Vec<FibreSpectrum> {
     let (problem, network) = (plan.problem(), plan.problem().network());
-    let (per_link, joint) = if problem.rules().duplex { (1, '–') } else { (2, '>') };
+    let per_link = if problem.rules().duplex { 1 } else { 2 };
     let mut fibres = Vec::new();
     for (index, link) in network.link_indices().zip(network.links()) {
         let band = problem.slots(index);
         let reserved = link.reserved.slots().iter().map(|run| run.start..run.end.min(band.unwrap_or(u32::MAX)));
         let blocks: Vec<_> = reserved.filter(|run| !run.is_empty()).map(|slots| Block { slots, pipe: None }).collect();
-        for (from, to) in [(link.a, link.b), (link.b, link.a)].into_iter().take(per_link) {
-            let name = format!("{} {}{joint}{}", link.id, network[from].name, network[to].name);
+        for name in network.spell_fibres(index, problem.rules().duplex) {
             fibres.push(FibreSpectrum { link: index, name, band, blocks: blocks.clone() });
         }
     }

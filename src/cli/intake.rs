@@ -15,7 +15,7 @@ use crate::domain::Reserved;
 use crate::formats::{Warnings, check_writable};
 use crate::generate;
 use crate::report::export::Existing;
-use crate::store::{self, Imported, Inventory};
+use crate::store::{self, Entry, Imported, Inventory};
 
 #[derive(Args)]
 pub struct Import {
@@ -28,6 +28,9 @@ pub struct Import {
     /// The stored network of demands that come without one
     #[arg(long, value_name = "N")]
     pub network: Option<String>,
+    /// Store each file's demands as a set of its own, named NAME/FILE, as for forecasts
+    #[arg(long)]
+    pub each: bool,
     #[command(flatten)]
     pub reading: ReadingArgs,
     #[command(flatten)]
@@ -35,8 +38,13 @@ pub struct Import {
 }
 
 pub fn import(shell: &Shell, args: Import, out: &mut dyn Write) -> Result<()> {
-    let import =
-        store::Import { files: args.files, name: args.name, network: args.network, reading: args.reading.options() };
+    let import = store::Import {
+        files: args.files,
+        name: args.name,
+        network: args.network,
+        each: args.each,
+        reading: args.reading.options(),
+    };
     report(&shell.catalog()?.import(&import)?, args.output, out)
 }
 
@@ -53,7 +61,7 @@ pub fn generate(shell: &Shell, args: Generate, out: &mut dyn Write) -> Result<()
             .iter()
             .for_each(|it| warnings.add(it.into()));
     }
-    report(&Imported { demands: Some(entry), warnings, ..Imported::default() }, args.output, out)
+    report(&Imported { demands: vec![entry], warnings, ..Imported::default() }, args.output, out)
 }
 
 pub fn adopt(shell: &Shell, args: Adopt, out: &mut dyn Write) -> Result<()> {
@@ -99,15 +107,17 @@ fn report(imported: &Imported, output: Output, out: &mut dyn Write) -> Result<()
         let plan = imported.plan.map(|plan| format!("Stored plan {plan}"));
         return read.chain(stored).chain(plan).try_for_each(|line| write_line(&line, out));
     }
-    let name = |entry: &Option<store::Entry>| entry.as_ref().map(|entry| entry.name().to_owned());
     let mut json = json!({
-        "network": name(&imported.network), "demand_set": name(&imported.demands),
+        "network": imported.network.as_ref().map(Entry::name), "demand_set": imported.demands.last().map(Entry::name),
         "nodes": 0, "links": 0, "demands": 0, "requests": 0, "total_rate": 0, "warnings": imported.warnings,
     });
     for entry in entries {
         if let Value::Object(size) = json!(entry.size) {
             size.into_iter().for_each(|(key, value)| json[key] = value);
         }
+    }
+    if imported.demands.len() > 1 {
+        json["demand_sets"] = imported.demands.iter().map(Entry::name).collect();
     }
     if let Some(list) = &imported.equipment {
         json["equipment"] = list.name().into();

@@ -16,7 +16,7 @@ use crate::store::{Edit, Entry, Kind, Run, RunId};
 
 pub fn act(state: &mut State, action: Action) -> Option<Effect> {
     match action {
-        Action::Show(Tab::Compare) if state.marks.len() > 1 => compare(state),
+        Action::Show(Tab::Compare) if has_new_marks(state) => compare(state),
         Action::Show(tab) => {
             if let Some(id) = state.selected_run().map(|run| run.id).filter(|_| tab == Tab::Plans) {
                 state.plans.list.select_run(id);
@@ -54,10 +54,10 @@ pub fn act(state: &mut State, action: Action) -> Option<Effect> {
         Action::NextView if state.tab == Tab::Compare => state.compare.pages.next_view(),
         Action::NextView => state.plans.pages.next_view(),
         Action::OnMap => state.plans.toggle_map(),
-        Action::Fail => match state.plans.toggle_failure() {
-            Ok(next) => state.show_status(next),
-            Err(lack) => state.show_error(lack),
-        },
+        Action::Fail => {
+            let next = state.plans.toggle_failure()?;
+            state.show_status(next);
+        }
         Action::Repair => return state.plans.repair().map_err(|lack| state.show_error(lack)).ok().map(Effect::Ask),
         Action::Build => open_form(state, Purpose::Build(to_build_on(state)?)),
         Action::Series if state.tab == Tab::Catalogue => open_form(state, Purpose::Series(None)),
@@ -268,6 +268,11 @@ fn back(state: &mut State) {
     }
 }
 
+/// Whether several runs are marked, and they are not the ones that are being compared.
+fn has_new_marks(state: &State) -> bool {
+    state.marks.len() > 1 && BTreeSet::from_iter(&state.marks) != BTreeSet::from_iter(&state.compare.plans)
+}
+
 fn compare(state: &mut State) {
     let mut chosen = state.marks.clone();
     if chosen.is_empty() && state.tab == Tab::Runs && state.selected_study().is_some() {
@@ -292,7 +297,7 @@ fn compare(state: &mut State) {
         (_, Some(run)) => state.show_error(no_plan(run)),
         (_, None) => {
             // The oldest is the natural reference.
-            state.compare.plans = chosen.into_iter().collect();
+            state.compare.start(chosen.into_iter().collect());
             state.jump(Tab::Compare);
         }
     }

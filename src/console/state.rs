@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::action::Tab;
-use super::forms::{self, Values};
+use super::forms::{self, LastChoices};
 use super::keymap::Keymap;
 use super::message::{Listing, Watch};
 use super::overlay::Overlay;
@@ -49,8 +49,7 @@ pub struct State {
     pub zoomed: bool,
     pub overlay: Option<Overlay>,
     pub status_line: Option<StatusLine>,
-    /// What was changed in the last run form.
-    pub last_run: Values,
+    pub last_choices: LastChoices,
     /// What the backend was last told to watch.
     pub watch: Watch,
 }
@@ -77,14 +76,14 @@ impl State {
             zoomed: false,
             overlay: None,
             status_line: None,
-            last_run: Values::default(),
+            last_choices: LastChoices::default(),
             watch: Watch::Nothing,
         })
     }
 
     pub fn for_forms(&self) -> forms::Context<'_> {
-        let Self { config, listing, catalogue, db, last_run, .. } = self;
-        forms::Context { config, listing, catalogue, db: db.clone(), last_run }
+        let Self { config, listing, catalogue, db, last_choices, .. } = self;
+        forms::Context { config, listing, catalogue, db: db.clone(), last: last_choices }
     }
 
     pub fn screen(&mut self) -> &mut dyn Pane {

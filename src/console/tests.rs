@@ -170,7 +170,7 @@ fn a_network_is_made_edited_taken_back_and_exported() {
     let files = ["entry.csv", "entry.nodes.csv"].map(|name| console.folder.path().join(name)).into();
     let again = console
         .catalog
-        .import(&Import { files, name: Some("lab".into()), network: None, reading: Default::default() })
+        .import(&Import { files, name: Some("lab".into()), network: None, each: false, reading: Default::default() })
         .unwrap();
     assert_eq!(again.network.unwrap().revision.number, 9, "the export reads back as it was, so no revision is added");
 }

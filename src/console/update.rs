@@ -11,6 +11,7 @@ use super::overlay::Overlay;
 use super::perform::{act, go_to};
 use super::state::State;
 use crate::domain::text::{counted, grouped};
+use crate::store::Kind;
 
 /// The most characters of a paste that are typed.
 const LONGEST_PASTE: usize = 4096;
@@ -128,7 +129,9 @@ fn on_reply(state: &mut State, reply: Result<Done, String>) {
         }
         (Ok(Done::Stored { entries, warnings }), _) => {
             state.jump(Tab::Catalogue);
-            entries.iter().for_each(|entry| state.catalogue.select(entry));
+            // Each list's cursor goes to its first new entry, and the demands get the focus, as a run starts from them.
+            let (demands, others): (Vec<_>, Vec<_>) = entries.iter().partition(|entry| entry.kind == Kind::Demands);
+            others.into_iter().chain(demands.first().copied()).for_each(|entry| state.catalogue.select(entry));
             let stored =
                 entries.iter().map(|entry| format!("Stored {} {}: {}.", entry.kind, entry.revision, entry.size));
             match warnings.is_empty() || state.overlay.is_some() {
@@ -195,10 +198,13 @@ fn paste(state: &mut State, text: &str) {
     }
 }
 
-/// The next run form starts where this one ended.
+/// The next form starts where this one ended.
 fn remember(state: &mut State, form: &Form) {
+    if let Some(list) = form.chosen_equipment(&state.listing) {
+        state.last_choices.equipment = Some(list.into());
+    }
     let Some((demands, values)) = form.run_choices() else { return };
-    state.last_run = values;
+    state.last_choices.run = values;
     let chosen = state.listing.demands.iter().filter(|entry| entry.name() == demands);
     chosen.for_each(|entry| state.catalogue.select(entry));
 }

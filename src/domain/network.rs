@@ -277,9 +277,28 @@ impl Network {
         self.links.iter().all(|link| link.km.is_some())
     }
 
-    /// A link as `L1 A–B`.
+    /// Whether a link's id is `A-B` or `A-B#2`, as it is where a file gives none.
+    pub fn id_names_ends(&self, link: &Link) -> bool {
+        let rest = link.id.strip_prefix(&format!("{}-{}", self[link.a].name, self[link.b].name));
+        rest.is_some_and(|rest| rest.is_empty() || rest.starts_with('#'))
+    }
+
+    /// A link as `L1 A–B`, or as its id alone if that names its ends.
     pub fn spell_link(&self, link: LinkIx) -> String {
-        format!("{} {}–{}", self[link].id, self[self[link].a].name, self[self[link].b].name)
+        match &self[link] {
+            link if self.id_names_ends(link) => link.id.clone(),
+            link => format!("{} {}–{}", link.id, self[link.a].name, self[link.b].name),
+        }
+    }
+
+    /// A name for each fibre of a link: the link's own if `duplex`, and otherwise `L1 A>B` and `L1 B>A`.
+    pub fn spell_fibres(&self, link: LinkIx, duplex: bool) -> Vec<String> {
+        if duplex {
+            return vec![self.spell_link(link)];
+        }
+        let (link, a, b) = (&self[link], &self[self[link].a].name, &self[self[link].b].name);
+        let id = if link.id == format!("{a}-{b}") { String::new() } else { format!("{} ", link.id) };
+        vec![format!("{id}{a}>{b}"), format!("{id}{b}>{a}")]
     }
 
     /// Nodes as `A>B>C`.

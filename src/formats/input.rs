@@ -368,10 +368,21 @@ pub fn read_demands(
     options: InputOptions,
     warnings: &mut Warnings,
 ) -> InputResult<Option<DemandSet>> {
+    read_demands_in(documents, documents, network, options, warnings)
+}
+
+/// The demands of the `chosen` documents. Any of `documents` may give other names for their nodes.
+pub fn read_demands_in(
+    chosen: &[Document],
+    documents: &[Document],
+    network: Option<&Network>,
+    options: InputOptions,
+    warnings: &mut Warnings,
+) -> InputResult<Option<DemandSet>> {
     // A fault in a table of nodes is for the network's reader to report.
     let mut builder = DemandBuilder::new(network, aliases(documents).unwrap_or_default(), options)?;
     let graphs: Vec<&Graph> = documents.iter().filter_map(Document::graph).collect();
-    for document in documents {
+    for document in chosen {
         if document.add_demands(&graphs, &mut builder, warnings).map_err(abridged)? {
             builder.report(&document.name, warnings)?;
         }

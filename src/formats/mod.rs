@@ -34,7 +34,7 @@ mod workbook;
 pub use clip::clip;
 pub use fibre_pairs::are_all_mirrored;
 pub use file::read_text;
-pub use input::{Document, read_demands, read_equipment, read_network};
+pub use input::{Document, read_demands, read_demands_in, read_equipment, read_network};
 pub use names::clean;
 pub use options::{Choice, DateOrder, DecimalMark, Encoding, InputOptions, LengthUnit, Mirrored, Wanted};
 pub use output::{check_spares, check_writable, write_atomically};

@@ -24,6 +24,15 @@ const OF_PROTECTION: [Measure; 8] = {
     ]
 };
 
+/// The totals that lead where the plans are built on the first: what it takes to get there.
+const OF_WORK: [Measure; 6] = {
+    use Measure::*;
+    [CostToBuy, PortsToBuy, RequestsToMove, RequestsCutOff, PipesToLight, RegeneratorsToBuy]
+};
+/// The totals that count only what is still to pay.
+const STILL_TO_PAY: [Measure; 4] =
+    [Measure::Cost, Measure::LowerBound, Measure::TransponderCost, Measure::RegeneratorCost];
+
 /// A group of a comparison's lines.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Section {
@@ -66,11 +75,15 @@ impl Section {
 
     pub(super) fn lines(self, comparison: &Comparison, reader: Reader) -> Vec<Line> {
         match self {
+            Self::Totals if reader == Reader::Person => total_lines(comparison, &ranked(comparison, &[]), reader),
             Self::Totals => total_lines(comparison, &comparison.totals, reader),
             Self::Nodes => comparison.nodes.clone(),
             Self::Kinds => comparison.kinds.clone(),
             Self::Links => comparison.links.clone(),
             Self::Settings => comparison.settings.clone(),
+            Self::Costs if reader == Reader::Person => {
+                comparison.costs.iter().map(|line| without_unlike_changes(comparison, line.clone())).collect()
+            }
             Self::Costs => comparison.costs.clone(),
             Self::Protection => {
                 let cost = [Measure::cost_of(comparison.models[0])];
@@ -103,9 +116,30 @@ pub fn cost_and_unserved(cost: Figure, unserved: u64) -> Figure {
     if unserved == 0 { cost } else { Figure::Text(format!("{cost} ({} unserved)", grouped(unserved))) }
 }
 
+/// The totals in the order for people: the work if the plans are built on the first, the cost, `next`, and the rest.
+fn ranked(comparison: &Comparison, next: &[Measure]) -> Vec<Line<Measure>> {
+    let work = if comparison.builds_on_first { &OF_WORK[..] } else { &[] };
+    let cost = comparison.totals.first().map(|line| &line.name);
+    let first: Vec<&Measure> = work.iter().chain(cost).chain(next).collect();
+    let mut totals = comparison.totals.clone();
+    totals.sort_by_key(|line| first.iter().position(|it| **it == line.name).unwrap_or(first.len()));
+    totals
+}
+
+/// A line of what is still to pay, without the changes of plans that own other equipment: less to pay is no saving then.
+fn without_unlike_changes<Name>(comparison: &Comparison, mut line: Line<Name>) -> Line<Name> {
+    for (change, _) in line.changes.iter_mut().zip(&comparison.owns_otherwise).filter(|(_, is_unlike)| **is_unlike) {
+        *change = Figure::Missing;
+    }
+    line
+}
+
 /// People see an incomplete plan's cost only with its unserved requests, and none of its figures as a saving.
 fn total_lines(comparison: &Comparison, totals: &[Line<Measure>], reader: Reader) -> Vec<Line> {
-    let line = |Line { name: measure, mut values, mut changes }: Line<Measure>| {
+    let line = |line: Line<Measure>| {
+        let is_to_pay = reader == Reader::Person && STILL_TO_PAY.contains(&line.name);
+        let Line { name: measure, mut values, mut changes } =
+            if is_to_pay { without_unlike_changes(comparison, line) } else { line };
         if reader == Reader::Program {
             return Line { name: Label::of(&measure).name, values, changes };
         }
@@ -139,9 +173,9 @@ fn side_by_side(comparison: &Comparison, heading: &str, lines: &[Line]) -> Table
     Table::of_columns(columns)
 }
 
-/// Some of the totals, for people.
-pub fn totals_side_by_side(comparison: &Comparison, totals: &[Line<Measure>]) -> Table {
-    side_by_side(comparison, "", &total_lines(comparison, totals, Reader::Person))
+/// The totals for people, with these headlines right after the cost.
+pub fn totals_side_by_side(comparison: &Comparison, headlines: &[Measure]) -> Table {
+    side_by_side(comparison, "", &total_lines(comparison, &ranked(comparison, headlines), Reader::Person))
 }
 
 /// The notes. For people, one on the inputs says how much of them differs, and where to see it.
@@ -188,4 +222,30 @@ pub fn work_summary(comparison: &Comparison) -> Table {
         "Cut" => RequestsCutOff.find_in(&totals),
     }
     .without_empty_columns()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::analysis::ComparedPlan;
+    use crate::domain::MaxMoves;
+    use crate::testing::built_on;
+    use crate::testing::equipment::{Example, as_it_stands, verified};
+
+    #[test]
+    fn what_a_base_has_paid_for_is_no_saving() {
+        let afresh = verified(&Example::default());
+        let kept = as_it_stands(&built_on(afresh.problem(), &afresh, MaxMoves::NONE).unwrap());
+        let compare = |plans: [_; 2]| Comparison::of(&plans.map(|plan| ComparedPlan::bare("plan", plan)));
+        let changes = |comparison: &Comparison, reader| {
+            let lines = [Section::Totals, Section::Costs].map(|section| section.lines(comparison, reader)).concat();
+            lines.iter().filter(|line| line.changes[1].number().is_some_and(|by| by != 0.0)).count()
+        };
+        let onward = compare([&afresh, &kept]);
+        let first = Vec::from_iter(Section::Totals.lines(&onward, Reader::Person).into_iter().map(|line| line.name));
+        assert_eq!(first[..3], ["Cost to buy", "Ports to buy", "Requests to move"]);
+        for comparison in [onward, compare([&kept, &afresh])] {
+            assert!(changes(&comparison, Reader::Person) == 0 && changes(&comparison, Reader::Program) > 0);
+        }
+    }
 }

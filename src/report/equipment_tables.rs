@@ -111,24 +111,3 @@ pub fn segment_table(plan: &Audited) -> Table {
         .without_empty_columns()
         .with_parts(segments.iter().map(|&(place, ..)| Part::Pipe(place)))
 }
-
-/// The links. `Waves` and `Slots` are the lightpaths and their slots in the busier direction.
-pub(super) fn slot_table(plan: &Audited) -> Table {
-    let (problem, network) = (plan.problem(), plan.problem().network());
-    let (is_one_way, loads) = (!problem.rules().duplex, plan.link_loads().into_iter().zip(plan.link_slots()));
-    table! { for ((index, link), (waves, [forth, back])) in network.link_indices().zip(network.links()).zip(loads);
-        link "Link" => &link.id,
-        a "A" => &network[link.a].name,
-        b "B" => &network[link.b].name,
-        km "km" => link.km,
-        waves "Waves" => waves,
-        slots "Slots" => forth.max(back),
-        slots_a_to_b "Slots A>B" as "A>B" => is_one_way.then_some(forth),
-        slots_b_to_a "Slots B>A" as "B>A" => is_one_way.then_some(back),
-        band "Band" => problem.slots(index),
-        reserved "Reserved" => (!link.reserved.is_empty()).then(|| link.reserved.to_string()),
-        used "Used" => Figure::share(forth.max(back) as f64, problem.slots(index).unwrap_or(0).into()),
-    }
-    .without_empty_columns()
-    .with_parts(network.link_indices().map(Part::Link))
-}

@@ -24,7 +24,6 @@ mod work_order;
 pub use comparison::{
     CHANGE, Section, comparison_notes, comparison_tables, cost_and_unserved, totals_side_by_side, work_summary,
 };
-use equipment_tables::slot_table;
 pub use equipment_tables::{bill_table, noise_table, segment_table, type_table};
 pub use failure_tables::{
     downtime_method, failure_table, service_table, single_points, what_if_json, what_if_summary, what_if_table,

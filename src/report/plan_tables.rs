@@ -1,12 +1,14 @@
 //! The tables of one plan.
 
 use super::{
-    Label, Table, bill_table, failure_table, noise_table, pipes_title, port_kinds, segment_table, service_table,
-    slot_table, table, total_heading, type_table,
+    Label, Table, bill_table, failure_table, noise_table, pipes_title, port_kinds, segment_table, service_table, table,
+    total_heading, type_table,
 };
 use crate::analysis::{self, ComparedPlan, Cuts, Hop, Outage, Outcome, Part};
 use crate::audit::{Audited, Figure, Measure, Totals};
-use crate::domain::{DemandIx, EquipmentList, Frequency, Interval, Model, Rate, TransponderType, chain, gigahertz};
+use crate::domain::{
+    DemandIx, EquipmentList, Frequency, Interval, Link, Model, Rate, TransponderType, chain, gigahertz,
+};
 use crate::formats::plan_file::Solution;
 use crate::solve::Settings;
 
@@ -276,27 +278,50 @@ pub fn flow_table(plan: &Audited) -> Table {
     .without_empty_columns()
 }
 
-/// `Waves` is the wavelengths taken in the busier direction.
+/// The links, each with its load in the busier direction.
 pub fn link_table(plan: &Audited) -> Table {
-    if plan.problem().rules().model.assigns_slots() {
-        return slot_table(plan);
-    }
-    let (problem, network) = (plan.problem(), plan.problem().network());
-    let is_one_way = !problem.rules().duplex;
-    table! { for ((index, link), [forth, back]) in network.link_indices().zip(network.links()).zip(plan.link_directions());
+    let network = plan.problem().network();
+    let links = table! { for link in network.links();
         link "Link" => &link.id,
         a "A" => &network[link.a].name,
         b "B" => &network[link.b].name,
         km "km" => link.km,
+    };
+    let loads = if plan.problem().rules().model.assigns_slots() { slot_loads(plan) } else { wavelength_loads(plan) };
+    let ids_name_ends = network.links().iter().all(|link| network.id_names_ends(link));
+    let table =
+        links.repeating(if ids_name_ends && plan.problem().rules().duplex { &["a", "b"] } else { &[] }).beside(loads);
+    table.without_empty_columns().with_parts(network.link_indices().map(Part::Link))
+}
+
+fn reserved(link: &Link) -> Option<String> {
+    (!link.reserved.is_empty()).then(|| link.reserved.to_string())
+}
+
+fn wavelength_loads(plan: &Audited) -> Table {
+    let (problem, is_one_way) = (plan.problem(), !plan.problem().rules().duplex);
+    table! { for (link, [forth, back]) in problem.network().link_indices().zip(plan.link_directions());
         waves "Waves" => forth.max(back),
         a_to_b "A>B" => is_one_way.then_some(forth),
         b_to_a "B>A" => is_one_way.then_some(back),
-        limit "Limit" => problem.wavelengths(index),
-        reserved "Reserved" => (!link.reserved.is_empty()).then(|| link.reserved.to_string()),
-        used "Used" => Figure::share(forth.max(back) as f64, problem.wavelengths(index).unwrap_or(0).into()),
+        limit "Limit" => problem.wavelengths(link),
+        reserved "Reserved" => reserved(&problem.network()[link]),
+        used "Used" => Figure::share(forth.max(back) as f64, problem.wavelengths(link).unwrap_or(0).into()),
     }
-    .without_empty_columns()
-    .with_parts(network.link_indices().map(Part::Link))
+}
+
+fn slot_loads(plan: &Audited) -> Table {
+    let (problem, is_one_way) = (plan.problem(), !plan.problem().rules().duplex);
+    let loads = plan.link_loads().into_iter().zip(plan.link_slots());
+    table! { for (link, (waves, [forth, back])) in problem.network().link_indices().zip(loads);
+        waves "Waves" => waves,
+        slots "Slots" => forth.max(back),
+        slots_a_to_b "Slots A>B" as "A>B" => is_one_way.then_some(forth),
+        slots_b_to_a "Slots B>A" as "B>A" => is_one_way.then_some(back),
+        band "Band" => problem.slots(link),
+        reserved "Reserved" => reserved(&problem.network()[link]),
+        used "Used" => Figure::share(forth.max(back) as f64, problem.slots(link).unwrap_or(0).into()),
+    }
 }
 
 pub fn unserved_table(plan: &Audited) -> Table {

@@ -152,11 +152,14 @@ pub fn link_fill_table(series: &Series) -> Table {
     let links = series.link_fills();
     let table = table! { for link in &links;
         "Link" => &link.id,
-        "Between" => link.ends.join("–"),
+        between "Between" => link.ends.join("–"),
         "Runs out in" => link.runs_out.map_or("not in the horizon", |period| &series.periods[period].demands),
         "Peak" => Figure::Share(link.peak()),
     };
+    let network = series.periods.iter().rev().find_map(|period| Some(period.plan.as_ref()?.problem().network()));
+    let ids_name_ends = network.is_some_and(|it| it.links().iter().all(|link| it.id_names_ends(link)));
     table
+        .repeating(if ids_name_ends { &["between"] } else { &[] })
         .beside(by_period(series, &links, |link, period| link.shares[period].map(Figure::Share).into()))
         .with_legend(Some(LINK_FILL_LEGEND))
 }

@@ -1,5 +1,6 @@
 //! How files and generated traffic get into the catalogue.
 
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -11,7 +12,8 @@ use crate::domain::text::some_of;
 use crate::domain::{DemandSet, Network, PriceList, Reserved, Rules, refuse};
 use crate::formats::plan_file::Solution;
 use crate::formats::{
-    Document, InputOptions, TableKind, TablePreview, Wanted, Warnings, read_demands, read_equipment, read_network,
+    Document, InputOptions, TableKind, TablePreview, Wanted, Warnings, read_demands, read_demands_in, read_equipment,
+    read_network,
 };
 use crate::generate::Recipe;
 
@@ -21,10 +23,54 @@ pub struct Import {
     pub name: Option<String>,
     /// The stored network of demands that come without one.
     pub network: Option<String>,
+    /// Whether several files of demands are forecasts, and become a set each instead of one.
+    pub each: bool,
     pub reading: InputOptions,
 }
 
 impl Import {
+    /// The files' demands: one set or, with `each`, one for each file that has any.
+    fn demand_sets(
+        &self,
+        documents: &[Document],
+        network: Option<&Network>,
+        warnings: &mut Warnings,
+    ) -> Result<Vec<ReadDemands>> {
+        let file_by_file = |warnings: &mut Warnings| -> Result<Vec<ReadDemands>> {
+            let mut sets = Vec::new();
+            for (file, document) in self.files.iter().zip(documents.chunks(1)) {
+                let set = read_demands_in(document, documents, network, self.reading, warnings)?;
+                sets.extend(set.map(|set| ReadDemands { set, file: Some(file.clone()) }));
+            }
+            if let [only] = &mut sets[..] {
+                only.file = None;
+            }
+            Ok(sets)
+        };
+        if self.each {
+            return file_by_file(warnings);
+        }
+        match read_demands(documents, network, self.reading, warnings) {
+            Err(fault) if documents.len() > 1 && file_by_file(&mut Warnings::default()).is_ok() => {
+                refuse!(
+                    "if the files are forecasts, --each stores a demand set for each. As one set they fail: {fault}"
+                )
+            }
+            set => Ok(Vec::from_iter(set?.map(|set| ReadDemands { set, file: None }))),
+        }
+    }
+
+    /// Files one of several forecasts as `NAME/FILE`, under the import's name or else its network's.
+    fn forecast_filing(&self, file: &Path, network: Option<&Revision>) -> Filing {
+        let mut filing = filing_for(&[file.to_owned()], None);
+        match (&self.name, network, &mut filing.naming) {
+            (Some(prefix), ..) => filing.naming = Naming::Chosen(format!("{prefix}/{}", name_of(file))),
+            (None, Some(network), Naming::Derived { name, .. }) => *name = format!("{}/{name}", network.name),
+            _ => {}
+        }
+        filing
+    }
+
     /// For a stored network, only demands are wanted.
     fn options(&self) -> InputOptions {
         if self.network.is_some() { self.reading.wanting(Wanted::Demands) } else { self.reading }
@@ -34,7 +80,7 @@ impl Import {
 #[derive(Debug, Default)]
 pub struct Imported {
     pub network: Option<Entry>,
-    pub demands: Option<Entry>,
+    pub demands: Vec<Entry>,
     pub equipment: Option<Entry>,
     /// The plan of a plan file.
     pub plan: Option<RunId>,
@@ -60,12 +106,18 @@ pub struct Expected {
     pub warnings: Vec<String>,
 }
 
+struct ReadDemands {
+    set: DemandSet,
+    /// Its own file, if it is one of several forecasts.
+    file: Option<PathBuf>,
+}
+
 /// The contents of an import's files.
 struct Read {
     network: Option<Network>,
     /// The network of demands that come without one.
     stored: Option<Entry>,
-    demands: Option<DemandSet>,
+    demands: Vec<ReadDemands>,
     equipment: Option<PriceList>,
     plan: Option<Solution>,
     files: Vec<String>,
@@ -99,14 +151,22 @@ impl<T> Loaded<T> {
     }
 }
 
-/// Files with names like `links.csv` are known by their folder.
-pub(super) fn filing_for(files: &[PathBuf], name: Option<&str>) -> Filing {
-    let path = files[0].canonicalize().unwrap_or_else(|_| files[0].clone());
+fn canonical(file: &Path) -> PathBuf {
+    file.canonicalize().unwrap_or_else(|_| file.to_owned())
+}
+
+/// A file's stem. Files with names like `links.csv` are known by their folder.
+fn name_of(file: &Path) -> String {
+    let path = canonical(file);
     let stem = path.file_stem().unwrap_or_default().to_string_lossy();
     let is_generic = ["links", "nodes", "demands", "network"].contains(&stem.to_lowercase().as_str());
-    let folder = path.parent().and_then(Path::file_name).filter(|_| is_generic).map(|folder| folder.to_string_lossy());
+    let folder = path.parent().and_then(Path::file_name).filter(|_| is_generic);
+    folder.map_or(stem, |folder| folder.to_string_lossy()).into_owned()
+}
+
+pub(super) fn filing_for(files: &[PathBuf], name: Option<&str>) -> Filing {
     let derived =
-        || Naming::Derived { name: folder.unwrap_or(stem).into_owned(), origin: Some(path.display().to_string()) };
+        || Naming::Derived { name: name_of(&files[0]), origin: Some(canonical(&files[0]).display().to_string()) };
     let names: Vec<_> = files.iter().map(|file| file.file_name().unwrap_or_default().to_string_lossy()).collect();
     let naming = name.map_or_else(derived, |name| Naming::Chosen(name.to_owned()));
     Filing { naming, note: format!("Read from {}.", some_of(&names, 3)), preset: None }
@@ -140,13 +200,18 @@ impl Catalog {
             _ => None,
         };
         let stored_network = stored.as_ref().map(|entry| self.network(entry.revision.id)).transpose()?;
-        let demands =
-            read_demands(&documents, network.as_ref().or(stored_network.as_ref()), import.reading, &mut warnings)?;
+        let demands = import.demand_sets(&documents, network.as_ref().or(stored_network.as_ref()), &mut warnings)?;
+        let mut names = HashSet::new();
+        if let Some(name) =
+            demands.iter().flat_map(|it| &it.file).map(|it| name_of(it)).find(|it| !names.insert(it.clone()))
+        {
+            refuse!("two forecasts would be named after \"{name}\"; rename a file, or import them one at a time");
+        }
         let equipment = read_equipment(&documents, &mut warnings)?;
         if let Some(Err(lack)) = equipment.as_ref().map(PriceList::complete) {
             warnings.add(format!("no run can use the equipment list yet, as {lack}"));
         }
-        match (&network, &stored, &demands) {
+        match (&network, &stored, demands.first().map(|it| &it.set)) {
             (None, _, None) if equipment.is_some() => {}
             (None, Some(stored), None) if import.network.is_some() => {
                 let (name, hint) =
@@ -170,7 +235,7 @@ impl Catalog {
             _ => {}
         }
         // Only the rules of a run say what a wavelength carries.
-        if let Some(Err(excess)) = demands.as_ref().map(|set| set.check_worth(Rules::default().capacity, 0)) {
+        for excess in demands.iter().filter_map(|it| it.set.check_worth(Rules::default().capacity, 0).err()) {
             warnings.add(excess.0);
         }
         let files = documents.iter().map(Document::summary).collect();
@@ -205,10 +270,13 @@ impl Catalog {
             },
         );
         let outcome = read.map(|Read { network, demands, equipment, files, warnings, .. }| {
-            let sizes =
-                network.as_ref().map(Size::of_network).into_iter().chain(demands.as_ref().map(Size::of_demands));
-            let sizes = sizes.chain(equipment.as_ref().map(Size::of_equipment));
-            let size = sizes.map(|size| size.to_string()).collect::<Vec<_>>().join("; ");
+            let mut sizes = Vec::from_iter(network.map(|network| Size::of_network(&network).to_string()));
+            for ReadDemands { set, file } in &demands {
+                let forecast = file.as_ref().map(|file| format!("the forecast {} with ", name_of(file)));
+                sizes.push(format!("{}{}", forecast.unwrap_or_default(), Size::of_demands(set)));
+            }
+            sizes.extend(equipment.map(|list| Size::of_equipment(&list).to_string()));
+            let size = sizes.join("; ");
             Expected { size, files, warnings: warnings.iter().map(str::to_owned).collect() }
         });
         ImportPreview { tables, outcome: outcome.map_err(|error| format!("{error:#}")) }
@@ -221,9 +289,10 @@ impl Catalog {
         // A list is named after its own file, and the rest after the first of the others.
         let (lists, others): (Vec<_>, Vec<_>) =
             import.files.iter().zip(&documents).partition(|(_, it)| it.is_equipment());
-        let parts = [lists, others].map(|part| Vec::from_iter(part.into_iter().map(|(file, _)| file.clone())));
+        let mut parts = [lists, others].map(|part| Vec::from_iter(part.into_iter().map(|(file, _)| file.clone())));
         let Read { network, stored, demands, equipment, plan, files, mut warnings } =
             self.read(import, documents, warnings)?;
+        parts[1].retain(|file| demands.iter().all(|forecast| forecast.file.as_ref() != Some(file)));
         let [list_filing, filing] =
             parts.map(|own| filing_for(if own.is_empty() { &import.files } else { &own }, import.name.as_deref()));
         self.write(|| {
@@ -240,8 +309,12 @@ impl Catalog {
                 ));
             }
             let home = network.as_ref().or(stored.as_ref()).map(|entry| &entry.revision);
-            let demands = demands.map(|demands| self.store_demands(&filing, home, demands)).transpose()?;
-            let plan = match (plan, &network, &demands) {
+            let store = |ReadDemands { set, file }| {
+                let own = file.map(|file| import.forecast_filing(&file, home));
+                self.store_demands(own.as_ref().unwrap_or(&filing), home, set)
+            };
+            let demands = demands.into_iter().map(store).collect::<Result<Vec<_>>>()?;
+            let plan = match (plan, &network, demands.first()) {
                 (Some(solution), Some(network), Some(demands)) => Some(match self.find_plan(&solution.plan)? {
                     Some(known) => known,
                     None => self.keep_plan(

@@ -12,7 +12,7 @@ use crate::analysis::{Horizon, Outlook, Terms};
 use crate::domain::text::some_of;
 use crate::domain::{Cost, InputError};
 use crate::formats::records::PlanRecord;
-use crate::solve::{LOOK_AHEAD, OwnFigure, Progress, Settings, instant_bound};
+use crate::solve::{LOOK_AHEAD, OwnFigure, Progress, Settings};
 
 /// What a run that plans several periods has in place of a plan.
 #[derive(Debug, Clone, PartialEq)]
@@ -141,7 +141,8 @@ impl Catalog {
                 })?;
                 let origin = OwnFigure::origin(&format!("run {}", run.id));
                 self.record_progress(id, &Progress::default().ended_with(vec![origin]), &[])?;
-                self.store_plan(id, plan, instant_bound(plan.problem()))?;
+                // A period need not be the cheapest by itself, so only the chain has a bound and a gap.
+                self.store_plan(id, plan, None)?;
                 self.advance(id, RunStatus::Queued, RunStatus::Done, None)?;
                 self.db
                     .execute("UPDATE periods SET plan = ? WHERE run = ? AND number = ?", [id.0, run.id.0, number])?;

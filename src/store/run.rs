@@ -241,9 +241,8 @@ impl Run {
         self.bound().filter(|_| !self.is_incomplete())
     }
 
-    /// The gap that lists show. A period that was planned with others need not be the cheapest by itself, so it has none.
     pub fn gap(&self) -> Figure {
-        Figure::gap(self.cost(), self.gap_bound().filter(|_| !self.is_period()))
+        Figure::gap(self.cost(), self.gap_bound())
     }
 
     /// The share of its budget, or of its work, that a running solver has got through.

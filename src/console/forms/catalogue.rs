@@ -16,6 +16,7 @@ use crate::solve::Params;
 use crate::store::{Entry, Import, Inventory, Kind};
 
 const AS_IN_FILE: &str = "(as the file shows)";
+const SET_EACH: &str = "a set each";
 const NO_NETWORK: &str = "(in the files)";
 
 pub fn file(form: &mut Builder, key: &str, default: &str, help: &str) -> Option<PathBuf> {
@@ -136,6 +137,9 @@ pub fn import(form: &mut Builder, context: &Context) -> Option<Request> {
     let networks = [NO_NETWORK].into_iter().chain(context.listing.networks.iter().map(Entry::name));
     let network = form.choice("network", NO_NETWORK, networks, "The stored network of demands that come without one.");
     let network = (network != NO_NETWORK).then_some(network);
+    let help = "Where several files hold demands. Forecasts become a set each, named after the import and their file.";
+    let each = files.as_ref().is_some_and(|files| files.len() > 1)
+        && form.choice("demand files", "", [SET_EACH, "one set"], help) == SET_EACH;
     let options = reading_options(form);
     let layer = form.optional("If in doubt.layer", None::<&str>, "The Net2Plan layer whose demands are read.", "");
     let help =
@@ -148,7 +152,7 @@ pub fn import(form: &mut Builder, context: &Context) -> Option<Request> {
     let help = "Whether a link that is listed in both directions is one fibre pair or two.";
     let mirrored = choose("mirrored", &["merge", "keep"], help).parse().ok();
     let reading = InputOptions { unit, client_rate, layer, kinds, length_unit, mirrored, ..options };
-    Some(Request::Import(Import { files: files?, name, network, reading }))
+    Some(Request::Import(Import { files: files?, name, network, each, reading }))
 }
 
 pub fn generate(form: &mut Builder, context: &Context) -> Option<Request> {

@@ -13,7 +13,16 @@ pub struct Context<'a> {
     pub catalogue: &'a CatalogueScreen,
     /// The catalogue's file, if a command would have to name it.
     pub db: Option<String>,
-    pub last_run: &'a Values,
+    pub last: &'a LastChoices,
+}
+
+/// What forms open with, until the console is closed.
+#[derive(Default)]
+pub struct LastChoices {
+    /// What was changed in the last run form.
+    pub run: Values,
+    /// The equipment list that was last chosen in any form, or the choice of none.
+    pub equipment: Option<String>,
 }
 
 impl Context<'_> {

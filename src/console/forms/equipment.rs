@@ -1,6 +1,6 @@
 //! The field that chooses a run's equipment list, and the form that edits one of its modes.
 
-use super::builder::{Builder, SEPARATOR};
+use super::builder::{Builder, SEPARATOR, Values};
 use super::context::Context;
 use crate::domain::{EquipmentList, Length, PriceList, PriceRow, Rate};
 use crate::formats::NO_LENGTH;
@@ -14,6 +14,13 @@ pub const NO_LIST: &str = "(none)";
 pub struct Chosen {
     pub names: Vec<String>,
     pub list: EquipmentList,
+}
+
+/// The values of a new form on these demands: the list that was last chosen, unless they are for a preset without one.
+pub fn last_chosen(context: &Context, demands: Option<&Entry>) -> Values {
+    let preset = demands.and_then(|set| set.preset.as_ref());
+    let can_be_priced = preset.is_none_or(|preset| context.config.equipment_of(preset).is_some());
+    context.last.equipment.iter().filter(|_| can_be_priced).map(|name| (FIELD.into(), name.clone())).collect()
 }
 
 /// `without` is the choice of no list, and its help.

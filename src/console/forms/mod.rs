@@ -22,13 +22,12 @@ use tui_input::backend::crossterm::EventHandler;
 
 use super::action::Operation;
 use super::files::{FileHints, FileQuery};
-use super::message::Request;
+use super::message::{Listing, Request};
 use super::screens::contents::Row;
 use crate::domain::text::{counted, some_of};
 use crate::store::{Entry, Run, RunId};
-pub use builder::Values;
-use builder::{Builder, SEPARATOR};
-pub use context::Context;
+use builder::{Builder, SEPARATOR, Values};
+pub use context::{Context, LastChoices};
 use field::Field;
 use preview::Preview;
 
@@ -106,6 +105,7 @@ impl Form {
                 return Err("There are no demands yet. Press i to import some, or a to generate them.");
             }
             Purpose::Run | Purpose::Race => run::starting_values(context),
+            Purpose::Series(None) => equipment::last_chosen(context, series::usual_sets(context).first().copied()),
             _ => Values::new(),
         };
         let mut form = Self {
@@ -261,6 +261,12 @@ impl Form {
 
     pub fn refuse(&mut self, refusal: String) {
         (self.refusal, self.waiting) = (Some(refusal), false);
+    }
+
+    /// The equipment list that has been chosen here, or the choice of none. Of several, the first.
+    pub fn chosen_equipment(&self, listing: &Listing) -> Option<&str> {
+        let name = self.values.get(equipment::FIELD)?.split(SEPARATOR).next()?;
+        (name == equipment::NO_LIST || listing.price_list(name).is_some()).then_some(name)
     }
 
     /// If this is the form for a new run: its first demand set, and all that was changed.

@@ -24,17 +24,23 @@ pub fn starting_values(context: &Context) -> Values {
         }
         _ => context.catalogue.selected_of(Kind::Demands, context.listing),
     };
-    let (mut values, name) = (context.last_run.clone(), chosen.unwrap_or(&demands[0]).name().to_owned());
-    if values.get("demands").and_then(|last| last.split(SEPARATOR).next()) != Some(&name) {
+    let (mut values, set) = (context.last.run.clone(), chosen.unwrap_or(&demands[0]));
+    let first_of = |values: &Values, key| Some(values.get(key)?.split(SEPARATOR).next()?.to_owned());
+    if first_of(&values, "demands").as_deref() != Some(set.name()) {
         forget_dependants("demands", &mut values);
         values.remove(equipment::FIELD);
         values.remove("network");
-        values.insert("demands".into(), name);
+        values.insert("demands".into(), set.name().into());
     }
-    if let Some(list) = selected.filter(|entry| entry.kind == Kind::Equipment)
-        && values.insert(equipment::FIELD.into(), list.name().into()).as_deref() != Some(list.name())
-    {
-        forget_dependants(equipment::FIELD, &mut values);
+    let list = match selected.filter(|entry| entry.kind == Kind::Equipment) {
+        Some(list) => Some(list.name().into()),
+        None => equipment::last_chosen(context, Some(set)).remove(equipment::FIELD),
+    };
+    if let Some(list) = list.filter(|list| first_of(&values, equipment::FIELD).as_ref() != Some(list)) {
+        if first_of(&context.last.run, equipment::FIELD).as_ref() != Some(&list) {
+            forget_dependants(equipment::FIELD, &mut values);
+        }
+        values.insert(equipment::FIELD.into(), list);
     }
     values.extend(
         selected.filter(|entry| entry.kind == Kind::Network).map(|network| ("network".into(), network.name().into())),

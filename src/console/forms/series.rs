@@ -2,25 +2,30 @@
 
 use super::builder::Builder;
 use super::context::Context;
-use super::inputs::network_field;
+use super::inputs::{names, network_field};
 use super::run::{self, moves, new_rules, rules_after};
 use super::settings::SettingsFields;
 use crate::analysis::Terms;
 use crate::console::message::{Request, SeriesRequest};
 use crate::domain::{MaxMoves, Percent};
 use crate::store::{Entry, Kind, Run};
-use crate::studies::list;
+use crate::studies::{Key, list};
 
-/// The forecasts that the form opens with: those of a run that looked ahead, and else the marked ones.
+/// The marked demand sets, or else the one under the catalogue's cursor.
+pub fn usual_sets<'a>(context: &Context<'a>) -> Vec<&'a Entry> {
+    let mut sets = context.catalogue.marked(context.listing);
+    if sets.is_empty() {
+        sets.extend(context.catalogue.selected_of(Kind::Demands, context.listing));
+    }
+    sets
+}
+
+/// The forecasts that the form opens with. On a plan, only marks choose them.
 fn usual_forecasts(context: &Context, from: Option<&Run>) -> String {
-    let names: Vec<String> = match from.and_then(|run| run.look_ahead.as_ref()) {
-        Some(earlier) => earlier.forecasts.iter().map(|set| context.reference(set)).collect(),
-        None => {
-            let mut sets = context.catalogue.marked(context.listing);
-            let cursor = context.catalogue.selected_of(Kind::Demands, context.listing);
-            sets.extend(cursor.filter(|_| sets.is_empty() && from.is_none()));
-            sets.into_iter().map(|set| set.name().into()).collect()
-        }
+    let names: Vec<String> = match from.map(|run| &run.look_ahead) {
+        Some(Some(earlier)) => earlier.forecasts.iter().map(|set| context.reference(set)).collect(),
+        Some(None) => names(&context.catalogue.marked(context.listing)),
+        None => names(&usual_sets(context)),
     };
     shlex::try_join(names.iter().map(String::as_str)).unwrap_or_default()
 }
@@ -76,6 +81,9 @@ pub fn form(form: &mut Builder, context: &Context, from: Option<&Run>) -> Option
         None => new_rules(form, &mut draft, context, first.and_then(|set| set.preset.as_ref()))?,
     };
     let settings = draft.settings(form, &preset, &rules, from.and_then(run::settings_to_go_by), true)?;
+    for field in form.fields.iter_mut().filter(|field| field.key == Key::Time.to_string()) {
+        field.help = "The seconds that each period may take; empty is no limit.".into();
+    }
     let max_moves = max_moves?;
     let look_ahead = ahead.map(|[discount, price_fall]| Terms { max_moves, discount, price_fall });
     let list_of = from.map(|run| run.id);

@@ -16,8 +16,8 @@ use crate::console::widgets::{draw_hint, panel, title, wrap};
 use crate::report::{self, LabelledPlan, Reader, Section, table};
 use crate::store::{Run, RunId};
 
-/// How many totals a small terminal shows after the cost.
-const HEADLINES_SHOWN: u16 = 4;
+/// How many totals a small terminal shows above the pages.
+const HEADLINES_SHOWN: u16 = 5;
 /// The totals that come next after the cost, where the plans have them.
 const HEADLINES: [Measure; 5] =
     [Measure::CostWithOwned, Measure::Gap, Measure::PortsToBuy, Measure::RequestsToMove, Measure::WorstLinkFailure];
@@ -45,10 +45,8 @@ impl CompareView {
     pub fn of(plans: Vec<(&Run, LabelledPlan)>, only_differences: bool) -> Self {
         let mut comparison = Comparison::of(&plans.iter().map(|(_, plan)| plan.compared()).collect::<Vec<_>>());
         let traces: Vec<_> = plans.iter().map(|(run, plan)| (*run, plan.solution.trace.as_slice())).collect();
-        let first: &[Measure] = if comparison.counts_slots { &PRICED_HEADLINES } else { &HEADLINES };
-        let mut headlines = comparison.totals.clone();
-        headlines[1..].sort_by_key(|line| first.iter().position(|it| *it == line.name).unwrap_or(first.len()));
-        let totals = report::totals_side_by_side(&comparison, &headlines);
+        let headlines: &[Measure] = if comparison.counts_slots { &PRICED_HEADLINES } else { &HEADLINES };
+        let totals = report::totals_side_by_side(&comparison, headlines);
         let totals = [totals.clone(), totals.without(&[report::CHANGE])].map(Rows::new);
         if only_differences {
             comparison.keep_differences();
@@ -120,6 +118,12 @@ impl CompareScreen {
             self.pages.rewind();
         }
         (self.loaded, self.notes) = ((view.ids, view.plans, view.orders), view.notes);
+    }
+
+    /// Compares these plans, from the first page on.
+    pub fn start(&mut self, plans: Vec<RunId>) {
+        (self.plans, self.opens_on_work) = (plans, false);
+        self.pages.turn_to(0);
     }
 
     pub fn show_work(&mut self, plans: [RunId; 2]) {
@@ -214,7 +218,7 @@ pub fn draw(screen: &CompareScreen, shared: Shared, frame: &mut Frame, area: Rec
         notes.push("… The page Notes has the rest.".into());
     }
     let grid = &screen.totals[usize::from(screen.totals[0].is_cut(area.width - 2))];
-    let rows = if area.height >= 40 { grid.height().min(area.height / 3) } else { HEADLINES_SHOWN + 2 };
+    let rows = if area.height >= 40 { grid.height().min(area.height / 3) } else { HEADLINES_SHOWN + 1 };
     let heights = [notes.len().min(NOTE_LINES) as u16, rows].map(Constraint::Length);
     let [above, totals, below] = Layout::vertical([heights[0], heights[1], Constraint::Fill(1)]).areas(area);
     frame.render_widget(Text::from_iter(notes).style(theme.warning), above.inner(Margin::new(1, 0)));

@@ -138,7 +138,7 @@ impl PlansScreen {
             "Algorithm" => &run.settings.algorithm,
             "Name and settings" => name_and_settings(run, listing),
             "Cost" => plan.figure(),
-            "Gap" => Figure::gap(Some(plan.cost), plan.bound.filter(|_| !run.is_period())),
+            "Gap" => Figure::gap(Some(plan.cost), plan.bound),
             "State" => if run.status.is_active() { "best so far".into() } else { listing.state_of(run) },
             "Bound" => plan.bound,
             "Model" => run.settings.rules.model.name(),

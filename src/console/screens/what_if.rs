@@ -54,17 +54,21 @@ impl PlansScreen {
         self.what_if.iter().flat_map(|(what_if, _)| what_if.outage.risks()).collect()
     }
 
-    /// Fails what is selected, or mends it, and says what can be done next.
-    pub fn toggle_failure(&mut self) -> Result<&'static str, &'static str> {
-        let risk = self.selected_risk().ok_or("Select a link, duct or node first: on the Map, or in Failures.")?;
+    /// Fails what is selected, or restores it, and says what can be done next. With nothing selected, it shows what can fail.
+    pub fn toggle_failure(&mut self) -> Option<&'static str> {
+        self.current()?;
+        let Some(risk) = self.selected_risk() else {
+            self.in_pages = self.pages.turn_to_named(FAILURES);
+            return Some("Select a link, duct or node, here or on the Map, and press f.");
+        };
         let mut failed = self.failed();
         match failed.iter().position(|&it| it == risk) {
             Some(place) => _ = failed.remove(place),
             None => failed.push(risk),
         }
         self.set_failed(failed);
-        Ok(match self.what_if {
-            Some(_) => "Enter on what has failed lists the services. p plans the repair; U mends all.",
+        Some(match self.what_if {
+            Some(_) => "Enter on what has failed lists the services. p plans the repair; U restores all.",
             None => "Nothing has failed now.",
         })
     }

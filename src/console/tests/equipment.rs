@@ -6,8 +6,13 @@ use crate::domain::Cost;
 impl Console {
     fn import_list(&mut self, name: &str) -> &mut Self {
         let files = vec![Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/files").join(name)];
-        let import =
-            crate::store::Import { files, name: Some("mine".into()), network: None, reading: Default::default() };
+        let import = crate::store::Import {
+            files,
+            name: Some("mine".into()),
+            network: None,
+            each: false,
+            reading: Default::default(),
+        };
         self.catalog.import(&import).unwrap();
         self.settle(Vec::new());
         self.press("tab tab G")
@@ -65,4 +70,20 @@ fn a_preset_brings_its_list_and_without_one_the_rules_count_ports() {
     let mut console = Console::new();
     assert!(console.press("G n").copied().contains("--equipment illustrative --db c.db --rules priced"));
     assert!(console.press("down down left").copied().contains("cost239/2029 --db c.db --rules modern"));
+}
+
+#[test]
+fn the_list_that_was_last_chosen_opens_the_next_form() {
+    let mut console = Console::new();
+    console.import_list("prices.csv").press("tab g n").go_to_field("equipment").paste("mine").press("enter");
+    let opens_with = |console: &mut Console, keys: &str| {
+        let command = console.press(keys).copied();
+        console.press("esc");
+        command.split_once("--equipment ").map(|(_, rest)| rest.split(' ').next().unwrap().to_owned())
+    };
+    for keys in ["1 j n", "1 B", "1 G n"] {
+        assert_eq!(opens_with(&mut console, keys).as_deref(), Some("mine"), "{keys}");
+    }
+    console.press("1 g B").go_to_field("equipment").paste("(none").press("enter");
+    assert_eq!(opens_with(&mut console, "1 g n"), None);
 }

@@ -1,5 +1,8 @@
 use super::Console;
+use crate::domain::{DemandRow, DemandSet, Problem, Rate, Rules};
+use crate::formats::plan_file::Solution;
 use crate::store::Kind;
+use crate::testing::solved;
 
 /// The import form, with the paths of these files typed in.
 fn form(files: &[(&str, &str)]) -> Console {
@@ -54,5 +57,53 @@ fn the_preview_fits_any_size_and_keeps_the_focused_column_in_sight() {
     console.press("enter left").shows("note 29").press("pagedown pagedown pageup");
     for (width, height) in [(0, 0), (40, 10), (60, 16), (80, 24), (200, 60)] {
         assert!(!console.screen_at(width, height).contains('\u{1b}'));
+    }
+}
+
+#[test]
+fn several_forecasts_become_a_set_each_unless_they_are_to_be_one() {
+    let files = [
+        ("map.csv", "a,b,km\nA,B,80"),
+        ("2027.csv", "id,source,target,rate,count\nbank,A,B,10G,1"),
+        ("2028.csv", "id,source,target,rate,count\nbank,A,B,10G,2"),
+    ];
+    let stored = |console: &Console, names: [&str; 2]| {
+        let set = |name| console.catalog.entry(Kind::Demands, name).unwrap();
+        names.map(set).map(|set| format!("{}: {}", set.network.unwrap(), set.size))
+    };
+    let mut console = form(&files);
+    console.press("enter").shows("forecast 2028 with").press("enter");
+    assert_eq!(stored(&console, ["map/2027", "map/2028"]), ["map: 1 request, 10 Gb/s", "map: 2 requests, 20 Gb/s"]);
+    assert_eq!(console.state.catalogue.selected(&console.state.listing).unwrap().name(), "map/2027");
+
+    let mut console = form(&files);
+    console.press("down").paste("coast").go_to_field("demand files").press("right").shows("if the files are forecasts");
+    console.press("left enter").shows("Holds").press("enter");
+    assert_eq!(stored(&console, ["coast/2027", "coast/2028"])[1], "coast: 2 requests, 20 Gb/s");
+
+    form(&[files[0], files[1], ("2027.txt", files[2].1)]).shows("two forecasts would be named after");
+}
+
+#[test]
+fn a_link_that_is_named_after_its_ends_has_them_said_once() {
+    let mut console = form(&[("map.csv", "a,b,km\nPort,Mill,80\nMill,Hill,70")]);
+    console.press("enter").shows("Holds").press("enter");
+    let network = console.catalog.stored_network(console.catalog.entry(Kind::Network, "map").unwrap()).unwrap().value;
+    let link = network.link("Port-Mill").unwrap();
+    assert_eq!(
+        [true, false].map(|duplex| network.spell_fibres(link, duplex).join(", ")),
+        ["Port-Mill", "Port>Mill, Mill>Port"]
+    );
+
+    let rules = Rules { duplex: true, ..Default::default() };
+    let demands = DemandSet::from_rows([DemandRow::new("Port", "Hill", Rate::gbps(10), 1)]);
+    let problem = Problem::new(network, demands.unwrap().into(), rules).unwrap();
+    let plan = Solution::bare(solved(&problem.into(), "direct", ""));
+    console.catalog.keep_plan_file(std::path::Path::new("plan.json"), &plan).unwrap();
+    console.settle(Vec::new());
+    for pane in ["links", "waves", "failures"] {
+        let screen = console.press("3 :").paste(pane).press("enter").screen_at(80, 24);
+        let rows: Vec<&str> = screen.lines().filter(|line| line.contains("Port-Mill")).collect();
+        assert!(!rows.is_empty() && rows.iter().all(|row| row.matches("Port").count() == 1), "{screen}");
     }
 }

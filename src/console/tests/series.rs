@@ -55,6 +55,11 @@ fn marked_forecasts_are_planned_together_and_shown_as_a_series() {
         snapshot(view, &console);
         console.press("v");
     }
+    for (width, height) in [(80, 24), (160, 45)] {
+        let screen = console.screen_at(width, height);
+        let mut after_gap = screen.split("Gap").skip(1).map(str::trim_start);
+        assert!(after_gap.all(|rest| rest.starts_with('–')), "a period has a gap of its own in\n{screen}");
+    }
     console.press("2 G c");
     assert_eq!(console.state.compare.plans, [2, 3, 4].map(RunId));
     console.press("2 G R").shows("Rerun #1 look-ahead").press("down down 5 enter").shows("3 periods ahead at 5%");

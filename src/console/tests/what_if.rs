@@ -1,7 +1,8 @@
 //! Failing parts of a plan.
 
 use super::Console;
-use crate::store::RunId;
+use crate::store::{RunId, RunStatus};
+use crate::testing::solved;
 
 const TO_MAP: &str = "3 g enter tab tab tab";
 
@@ -43,10 +44,43 @@ fn a_failed_node_leads_to_the_lightpaths_that_pass_through_it_too() {
 #[test]
 fn a_failure_belongs_to_its_plan_and_its_repair_is_compared_with_that() {
     let mut console = Console::with_two_plans();
-    console.press("3 g f").shows("Select a link").press("enter tab tab f").shows("without L1");
+    console
+        .press("3 g f")
+        .shows("Select a link")
+        .shows("[Failures]")
+        .press(":")
+        .paste("links")
+        .press("enter f")
+        .shows("without L1");
     console.press("p").shows("Waiting for the first plan of #3 on #2");
     let repair = console.catalog.run(RunId(3)).unwrap();
     assert_eq!((repair.network.name.as_str(), repair.settings.algorithm.as_str()), ("nsf without L1", "search"));
     console.press("esc").shows("without L1").press("esc j");
     assert!(!console.screen_at(80, 24).contains("without L1"));
+}
+
+#[test]
+fn the_palette_takes_fail_for_the_pane_and_fails_nothing() {
+    let mut console = Console::with_two_plans();
+    for way_in in ["2", "3", "3 enter"] {
+        console.press(way_in).press(":").paste("fail").press("enter").shows("[Failures]");
+        assert!(!console.screen_at(80, 24).contains("without"));
+        console.press("esc");
+    }
+    console.press(":").paste("what-if").press("enter").shows("Select a link");
+}
+
+#[test]
+fn a_repair_leads_with_its_work_and_the_next_comparison_with_its_first_page() {
+    let mut console = Console::with_two_plans();
+    console.press("3 g enter tab tab f p");
+    let problem = console.catalog.problem(&console.catalog.run(RunId(3)).unwrap()).unwrap();
+    console.catalog.store_plan(RunId(3), &solved(&problem, "greedy", ""), None).unwrap();
+    console.catalog.advance(RunId(3), RunStatus::Queued, RunStatus::Done, None).unwrap();
+    console.settle(Vec::new());
+    let screen = console.shows("[Work order]").screen_at(80, 24);
+    let mut totals = screen.lines().skip_while(|line| !line.contains('±')).skip(1).map(str::trim_start);
+    assert!(["Ports to buy", "Requests to move"].iter().all(|it| totals.next().unwrap().starts_with(it)), "{screen}");
+
+    console.press("2 G space k space c").shows("[Ports]").press("tab 2 4").shows("[Port kinds]");
 }

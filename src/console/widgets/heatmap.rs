@@ -62,12 +62,11 @@ impl Heatmap {
     pub fn of_wavelengths(plan: &Audited) -> Self {
         let (network, per_link) = (plan.problem().network(), if plan.problem().rules().duplex { 1 } else { 2 });
         let (mut rows, mut cells) = (Vec::new(), HashMap::new());
-        for link in network.links() {
-            for (from, to) in [(link.a, link.b), (link.b, link.a)].into_iter().take(per_link) {
-                cells
-                    .extend(link.reserved.iter().map(|wavelength| ((rows.len(), wavelength as usize), Cell::Reserved)));
-                let joint = if per_link == 1 { '–' } else { '>' };
-                rows.push(format!("{} {}{joint}{}", link.id, network[from].name, network[to].name));
+        for link in network.link_indices() {
+            for name in network.spell_fibres(link, plan.problem().rules().duplex) {
+                let reserved = network[link].reserved.iter();
+                cells.extend(reserved.map(|wavelength| ((rows.len(), wavelength as usize), Cell::Reserved)));
+                rows.push(name);
             }
         }
         for (place, (pipe, traced)) in plan.pipes().enumerate() {

@@ -263,7 +263,7 @@ fn failures(plan: &Audited) -> Markup {
 }
 
 fn busiest_first(plan: &Audited) -> Table {
-    let links = report::link_table(plan);
+    let links = report::link_table(plan).for_people();
     let mut rows: Vec<_> = plan.link_loads().into_iter().zip(links.rows).collect();
     rows.sort_by_key(|&(load, _)| std::cmp::Reverse(load));
     Table { rows: rows.into_iter().map(|(_, row)| row).collect(), ..Table::new(links.columns) }

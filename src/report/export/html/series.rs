@@ -8,7 +8,7 @@ use crate::analysis::series::Series;
 use crate::report::{self, Reader};
 
 pub fn section(series: &Series) -> Markup {
-    let links = report::link_fill_table(series);
+    let links = report::link_fill_table(series).for_people();
     html! {
         (table(&report::periods_table(series, Reader::Person)))
         h3 { "Spend" }
