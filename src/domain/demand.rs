@@ -94,6 +94,16 @@ impl DemandRow {
         id
     }
 
+    /// The id of the requests of one size that a rate too high for any pipe is cut into.
+    pub fn full_part_id(&self) -> String {
+        format!("{}/full", self.id)
+    }
+
+    /// The id of what is left over beside those.
+    pub(super) fn rest_part_id(&self) -> String {
+        format!("{}/rest", self.id)
+    }
+
     fn check(&self) -> InputResult<()> {
         if self.source.is_empty() || self.target.is_empty() {
             refuse!("the demand lacks a source or a target; give both");

@@ -145,10 +145,10 @@ impl Problem {
         let (full, rest) = (row.rate.bps() / rate.bps(), row.rate.bps() % rate.bps());
         // The limit on traffic keeps this product small.
         let count = row.count * full as u32;
-        self.push(Demand { id: format!("{}/full", row.id), rate, count, ..demand.clone() })?;
+        self.push(Demand { id: row.full_part_id(), rate, count, ..demand.clone() })?;
         match rest {
             0 => Ok(()),
-            _ => self.push(Demand { id: format!("{}/rest", row.id), rate: Rate::from_bps(rest), ..demand }),
+            _ => self.push(Demand { id: row.rest_part_id(), rate: Rate::from_bps(rest), ..demand }),
         }
     }
 
@@ -253,6 +253,16 @@ impl Problem {
         self.demand_named.get(id).copied()
     }
 
+    /// The demands that a row of the set is solved as: itself or, if its rate fits no pipe, its parts.
+    pub fn parts_of(&self, row: &DemandRow) -> impl Iterator<Item = DemandIx> {
+        let ids = match self.rules.part_rate(row.rate) {
+            None => vec![row.id.clone()],
+            Some(part) if row.rate.bps().is_multiple_of(part.bps()) => vec![row.full_part_id()],
+            Some(_) => vec![row.full_part_id(), row.rest_part_id()],
+        };
+        ids.into_iter().filter_map(|id| self.find_demand(&id))
+    }
+
     pub fn requests(&self) -> u64 {
         self.demands.iter().map(|demand| u64::from(demand.count)).sum()
     }
@@ -323,6 +333,15 @@ mod tests {
         let problem = problem("A-B", "id,source,target,rate,count\nd,A,B,250,2\ne,A,B,200,1", "");
         let parts: Vec<_> = problem.demands().iter().map(|d| format!("{} {}x{}", d.id, d.count, d.rate)).collect();
         assert_eq!(parts, ["d/full 4x100G", "d/rest 2x50G", "e/full 2x100G"]);
+    }
+
+    #[test]
+    fn a_row_that_is_only_named_like_a_part_is_none() {
+        let demands = "id,source,target,rate\nd,A,B,250\ne,A,B,200\ne/rest,A,B,1\nf,A,B,1\nf/full,A,B,1";
+        let problem = crate::testing::problem("A-B", demands, "");
+        let ids = |row| Vec::from_iter(problem.parts_of(row).map(|part| &*problem[part].id)).join(" ");
+        let parts = Vec::from_iter(problem.demand_set().rows().iter().map(ids));
+        assert_eq!(parts, ["d/full d/rest", "e/full", "e/rest", "f", "f/full"]);
     }
 
     #[test]

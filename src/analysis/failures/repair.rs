@@ -35,9 +35,7 @@ impl Damaged {
             demand.is_protected() && router.disjoint_chains(demand).is_err() && router.chain(demand).is_ok()
         };
         for row in &mut rows {
-            let mut parts =
-                ["", "/full", "/rest"].iter().filter_map(|part| damaged.find_demand(&format!("{}{part}", row.id)));
-            if parts.any(|part| is_exposed(&damaged[part])) {
+            if damaged.parts_of(row).any(|part| is_exposed(&damaged[part])) {
                 row.protection = Protection::None;
                 unprotected.push(row.id.clone());
             }

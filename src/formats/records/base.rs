@@ -130,15 +130,11 @@ impl PlanRecord {
         let mut live = BTreeMap::new();
         for row in rows {
             let requests = match old.part_rate(row.rate) {
-                Some(part) => {
-                    carried.get(&format!("{}/full", row.id)[..]).map(|n| n.div_ceil(row.rate.bps() / part.bps()))
-                }
+                Some(part) => carried.get(&row.full_part_id()[..]).map(|n| n.div_ceil(row.rate.bps() / part.bps())),
                 None => carried.get(&row.id[..]).copied(),
             };
             let Some(requests) = requests.map(|requests| requests.min(row.count.into()) as u32) else { continue };
-            for demand in
-                ["", "/full", "/rest"].iter().filter_map(|part| problem.find_demand(&format!("{}{part}", row.id)))
-            {
+            for demand in problem.parts_of(row) {
                 live.insert(demand, problem[demand].count / row.count * requests);
             }
         }
