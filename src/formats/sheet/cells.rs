@@ -2,13 +2,13 @@
 
 use std::str::FromStr;
 
+use super::header::Header;
 use super::heading::Column;
 use super::list::List;
-use super::{Cell, Row};
+use super::{Cell, DecimalMarks, Row};
 use crate::domain::{
-    Delay, DemandRow, InputError, InputResult, Interval, Length, Located, Protection, Rate, TimeKind, chain, refuse,
+    DemandRow, InputError, InputResult, Interval, Length, Located, Protection, Rate, TimeKind, chain, refuse,
 };
-use crate::formats::statements::ignore_option;
 
 /// Stands for a formula that no spreadsheet has worked out yet, which would otherwise pass for an empty cell.
 pub const UNCALCULATED: &str = "(a formula without a saved value)";
@@ -46,6 +46,14 @@ impl<'a> Cells<'a> {
 
     pub fn line(self) -> usize {
         self.row.line
+    }
+
+    pub(super) fn header(self) -> &'a Header {
+        &self.list.header
+    }
+
+    pub(super) fn marks(self) -> DecimalMarks {
+        self.list.marks
     }
 
     pub(super) fn heading(self, column: Column) -> &'a str {
@@ -167,22 +175,6 @@ impl<'a> Cells<'a> {
                 refuse!("{}: \"{word}\" is unclear; write yes or shared, or leave it empty", self.heading(column))
             }),
         }
-    }
-
-    fn delay_limit(self) -> InputResult<Option<Delay>> {
-        let unit = self.list.header.delay_unit.unwrap_or(Delay::MILLISECOND);
-        self.optional(Column::MaxMs, |text| Delay::parse_in(text, unit)).or_else(|InputError(fault)| {
-            refuse!("{fault}; if the column holds no limits, add {}", ignore_option(self.heading(Column::MaxMs)))
-        })
-    }
-
-    /// A figure that may be left open, also by a word such as `none`.
-    pub(super) fn optional<T>(
-        self,
-        column: Column,
-        parse: impl FnOnce(&str) -> InputResult<T>,
-    ) -> InputResult<Option<T>> {
-        if self.value(column).is_some_and(Cell::is_no_value) { Ok(None) } else { self.number(column, parse) }
     }
 
     /// What a bare 1 means in this row.

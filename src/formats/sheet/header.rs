@@ -1,6 +1,7 @@
 //! Which column holds what.
 
 use super::heading::{Column, HEADINGS, Heading};
+use super::optional::Certainty;
 use super::{Cell, Row, TableKind};
 use crate::domain::{Delay, InputResult, Length, Rate, refuse};
 use crate::formats::statements::{column_option, ignore_option};
@@ -13,8 +14,6 @@ pub struct Header {
     pub length_unit: Option<Length>,
     pub span_unit: Option<Length>,
     pub delay_unit: Option<Delay>,
-    /// Whether the heading of its limits on delay could mean something else, such as a class of service.
-    pub guesses_delay: bool,
     /// Warnings about the headings that could have meant something else.
     pub guesses: Vec<String>,
     /// Headings that mean nothing here.
@@ -24,6 +23,7 @@ pub struct Header {
     /// The places of all its headings, in order.
     headed: Vec<usize>,
     places: Vec<(Column, usize, String)>,
+    certainties: Vec<(Column, Certainty)>,
 }
 
 /// NetBox's heading for the rate of a circuit, which it exports in kb/s whether it says so or not.
@@ -75,7 +75,7 @@ impl Header {
                     unknown.push(heading)
                 }
                 (Some((column, is_guess)), _) => {
-                    header.guesses_delay |= column == Column::MaxMs && is_guess;
+                    header.certainties.push((column, Certainty::of(heading, column, is_guess)));
                     header.add(column, heading, options)?;
                     header.guesses.extend(heading.as_guess(column).filter(|_| is_guess));
                 }
@@ -106,6 +106,10 @@ impl Header {
 
     /// A misspelt column may hold a rule, which must not be lost.
     fn check_spelling(&self, Heading { text, name, .. }: &Heading, kind: TableKind) -> InputResult<()> {
+        // A card's slot is no misspelling of `slots`.
+        if name == "slot" {
+            return Ok(());
+        }
         let is_absent = |column| {
             ![Column::Status, Column::Ducts].contains(&column)
                 && kind.columns().contains(&column)
@@ -186,12 +190,8 @@ impl Header {
         Ok(())
     }
 
-    /// Takes a column that was guessed at for one that means nothing here.
-    pub fn leave_unused(&mut self, column: Column) {
-        for (.., heading) in self.places.extract_if(.., |(known, ..)| *known == column) {
-            self.guesses.retain(|guess| !guess.contains(&quoted(&heading)));
-            self.unused.push(heading);
-        }
+    pub fn certainty(&self, column: Column) -> Certainty {
+        self.certainties.iter().find(|(known, _)| *known == column).map_or(Certainty::Stated, |&(_, it)| it)
     }
 
     pub fn width(&self) -> usize {

@@ -8,7 +8,7 @@ use super::kind::LOOKED_AT;
 use super::numbers::DecimalMarks;
 use super::risks::RiskReader;
 use super::row_counts::RowCounts;
-use super::{Cell, Cells, Column, Row, Sheet, TableKind};
+use super::{Cell, Cells, Column, Row, Sheet, TableKind, optional};
 use crate::domain::{DemandSet, InputResult, Length, Link, Network, Node, Position, Rate, refuse};
 use crate::formats::demand_builder::DemandBuilder;
 use crate::formats::distances::Distances;
@@ -41,7 +41,7 @@ impl<'a> List<'a> {
                 .check_is_clear()
                 .and_then(|()| refuse!("{}: a list is needed, and it is a matrix", sheet.name));
         };
-        let mut list = sheet.with_top(|_, rows| {
+        let list = sheet.with_top(|_, rows| {
             let (mut header, has_header) =
                 (Header::parse(&sheet.start.headings, kind, sheet.options)?, sheet.start.shape.has_header());
             let has_units =
@@ -49,7 +49,7 @@ impl<'a> List<'a> {
             let top = rows[usize::from(has_units)].line - usize::from(!has_header);
             Ok(Self { sheet, header, marks, dates, rate_unit: Rate::gbps(1), length_unit: Length::km(1), top })
         })?;
-        let (header, mut counts, mut has_delays) = (&list.header, RowCounts::default(), false);
+        let (header, mut counts) = (&list.header, RowCounts::default());
         let units = sheet.first_pass(list.top, warnings, |row| {
             counts.totals += usize::from(list.is_total(row));
             if !list.is_entry(row) {
@@ -57,10 +57,8 @@ impl<'a> List<'a> {
             }
             counts.note(header, row);
             let cell = |column| header.cell(row, column);
-            has_delays |=
-                cell(Column::MaxMs).is_some_and(|cell| cell.text.contains(|digit| matches!(digit, '1'..='9')));
             let numeric = [Column::Km, Column::Rate, Column::Count, Column::Wavelengths, Column::X, Column::Y];
-            let numeric = numeric.into_iter().chain([Column::MaxMs, Column::Loss, Column::Span]);
+            let numeric = numeric.into_iter().chain(optional::COLUMNS);
             numeric.filter_map(cell).for_each(|cell| marks.observe(cell));
             [Column::Start, Column::End].into_iter().filter_map(cell).for_each(|cell| dates.observe(cell.text));
             match kind {
@@ -73,10 +71,6 @@ impl<'a> List<'a> {
         if counts.entries == 0 {
             return sheet.with_top(|_, _| refuse!("there is nothing below the header; add some rows"));
         }
-        if header.guesses_delay && !has_delays {
-            list.header.leave_unused(Column::MaxMs);
-        }
-        let header = &list.header;
         sheet.warn_of_unused(&header.unused, warnings);
         list.warn_of_presumed_columns(kind, warnings)?;
         counts.report(sheet, warnings);
@@ -86,7 +80,8 @@ impl<'a> List<'a> {
         let rate_unit = sheet.rate_unit(stated, &units, warnings);
         let stated = header.length_unit.or(header.find(Column::Km).is_none().then_some(list.length_unit));
         let length_unit = sheet.length_unit(stated, &units, warnings);
-        Ok(Self { marks, dates, rate_unit, length_unit, ..list })
+        let list = Self { marks, dates, rate_unit, length_unit, ..list };
+        optional::warn_of_open_cells(&list, warnings).map(|()| list)
     }
 
     /// Says how columns without a header were read, and how a column of figures can become the lengths.
@@ -186,7 +181,6 @@ impl<'a> List<'a> {
         warnings: &mut Warnings,
     ) -> InputResult<()> {
         let (mut entries, mut risks) = (Vec::new(), RiskReader::of(self)?);
-        let span_unit = self.header.span_unit.unwrap_or(Length::km(1));
         self.each_row(|cells| {
             let mut end = |column| {
                 let written = cells.required(column)?;
@@ -207,8 +201,8 @@ impl<'a> List<'a> {
                 slots: cells.whole(Column::Slots)?,
                 reserved: cells.parsed(Column::Reserved)?,
                 risks: risks.read(cells)?,
-                loss_db_km: cells.optional(Column::Loss, str::parse)?,
-                span_km: cells.optional(Column::Span, |text| Length::parse_in(text, span_unit))?,
+                loss_db_km: cells.loss()?,
+                span_km: cells.span()?,
                 ..Link::new(String::new(), a, b, None)
             };
             let direction = if cells.flag(Column::TwoWay)? { Direction::Both } else { Direction::Unstated };

@@ -14,6 +14,7 @@ mod kind;
 mod list;
 mod matrix;
 mod numbers;
+mod optional;
 mod prices;
 #[cfg(test)]
 mod protection_tests;

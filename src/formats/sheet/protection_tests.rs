@@ -66,6 +66,7 @@ fn a_latency_is_a_limit_in_the_unit_that_is_stated() {
         ("latency (µs)", "800", "A>B@10G~0.8ms"),
         ("max_latency_us", "800", "A>B@10G~0.8ms"),
         ("latency\n,,Gb/s,us", "800", "A>B@10G~0.8ms"),
+        ("latency", "<= 5 ms", "A>B@10G~5ms"),
         ("latency", "n/a", "A>B@10G"),
         ("protection", "Shared", "A>B@10G+shared"),
         ("protection", "dedicated", "A>B@10G+backup"),
@@ -77,9 +78,10 @@ fn a_latency_is_a_limit_in_the_unit_that_is_stated() {
     }
     for (heading, cell, cause) in [
         ("max latency (RTT)", "5", "the one-way delay in ms"),
-        ("latency", "low\nA,C,10,5", "latency: \"low\""),
-        ("latency", "low\nA,C,10,5", "--column ignore=latency"),
-        ("max_ms", "0", "max_ms is 0"),
+        ("max latency", "5-10", "--column 'ignore=max latency'"),
+        ("latency", "\"1,000\"", "--decimal"),
+        ("max_ms", "low", "line 2: max_ms: \"low\""),
+        ("max_ms", "0", "a delay of 0"),
         ("protected", "perhaps", "write yes or shared"),
     ] {
         let text = format!("source,target,rate,{heading}\nA,B,10,{cell}");
@@ -95,6 +97,22 @@ fn a_latency_that_states_no_limit_is_left_unused() {
         reading.warns(&[heading]);
         assert_eq!(reading.demands.unwrap().rows()[0].max_ms, None);
     }
+}
+
+#[test]
+fn a_cell_that_gives_no_figure_is_named_and_the_other_rows_keep_theirs() {
+    for (heading, cell) in
+        [("latency", "class 1"), ("latency", "0"), ("max latency", "best effort"), ("max delay", "0")]
+    {
+        let reading = read("in.csv", &format!("source,target,rate,{heading}\nA,B,10,{cell}\nA,C,10,5\nB,C,10,"));
+        reading.warns(&[&format!("gave 1 row no max_ms, as column \"{heading}\" says \"{cell}\" there")]);
+        let limits = Vec::from_iter(reading.demands.unwrap().rows().iter().map(|row| row.max_ms));
+        assert_eq!(limits, [None, "5".parse().ok(), None]);
+    }
+    let reading = read("in.csv", "a,b,km,span length,loss (dB/km),slot\nA,B,700,700,0,3\nB,C,140,70,0.25,4");
+    reading.warns(&["1 row no span_km", "1 row no loss_db_km", "did not use 1 column: slot"]);
+    let figures = Vec::from_iter(reading.network.unwrap().links().iter().map(|link| (link.span_km, link.loss_db_km)));
+    assert_eq!(figures, [(None, None), ("70".parse().ok(), "0.25".parse().ok())]);
 }
 
 #[test]
