@@ -66,8 +66,8 @@ mod cli;
 mod testing;
 
 pub use api::{
-    BillLine, CostSplit, Demands, Error, ErrorKind, Flow, MaxMoves, Network, NodePorts, Pipe, Plan, ReadOptions, Rules,
-    Segment, Signal, Solver, Unserved,
+    BillLine, CostSplit, Demands, Error, ErrorKind, Flow, MaxMoves, Network, NodePorts, Pipe, Plan, ReadOptions, Role,
+    Rules, Segment, Signal, Solver, Unserved,
 };
 #[doc(hidden)]
 pub use cli::main;

@@ -7,5 +7,5 @@ mod solver;
 
 pub use error::{Error, ErrorKind};
 pub use input::{Demands, Network, ReadOptions, Rules};
-pub use plan::{BillLine, CostSplit, Flow, NodePorts, Pipe, Plan, Segment, Signal, Unserved};
+pub use plan::{BillLine, CostSplit, Flow, NodePorts, Pipe, Plan, Role, Segment, Signal, Unserved};
 pub use solver::{MaxMoves, Solver};

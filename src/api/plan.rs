@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use super::{Demands, Error, Network, Rules};
 use crate::audit::Measure;
-use crate::domain::{Cost, Frequency, Node, NodeIx, PipeId, Role, gigahertz};
+use crate::domain::{self, Cost, Frequency, Node, NodeIx, PipeId, gigahertz};
 use crate::formats::plan_file::{self, Input, Solution};
 use crate::formats::write_atomically;
 
@@ -88,6 +88,16 @@ pub struct Signal {
     pub margin_db: f64,
 }
 
+/// What a piece of equipment does at its node.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Role {
+    /// It ends a lightpath.
+    Transponder,
+    /// It joins two segments of a lightpath.
+    Regenerator,
+}
+
 /// The transponders, or the regenerators, of one type at one node.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
@@ -96,8 +106,8 @@ pub struct BillLine {
     pub node: String,
     /// The type's name.
     pub kind: String,
-    /// Whether they are regenerators.
-    pub regenerators: bool,
+    /// What they do there.
+    pub role: Role,
     /// How many the lightpaths need.
     pub in_use: u64,
     /// How many of those the base lacks.
@@ -114,13 +124,13 @@ pub struct BillLine {
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct CostSplit {
-    /// Those still to buy.
+    /// The price of the transponders that are still to buy.
     pub transponders: f64,
-    /// Those still to buy.
+    /// The price of the regenerators that are still to buy.
     pub regenerators: f64,
-    /// The slots that are taken.
+    /// The price of the slots that are taken.
     pub spectrum: f64,
-    /// The traffic that changes pipes.
+    /// The price of the traffic that changes pipes.
     pub transit: f64,
 }
 
@@ -221,7 +231,10 @@ impl Plan {
     /// The priced bill of materials, by node and type. It is empty but in the model `equipment`.
     pub fn bill(&self) -> Vec<BillLine> {
         let lines = self.0.plan.priced_bill().into_iter().map(|line| BillLine {
-            regenerators: line.device.role == Role::Regenerator,
+            role: match line.device.role {
+                domain::Role::Transponder => Role::Transponder,
+                domain::Role::Regenerator => Role::Regenerator,
+            },
             in_use: line.in_use,
             to_buy: line.to_buy(),
             spare: line.spare(),

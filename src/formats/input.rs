@@ -125,7 +125,7 @@ impl Document {
 
     /// Opens the files of one import, even those with a table that is unclear. Such a table is not read.
     pub fn look_at(paths: &[PathBuf], mut options: InputOptions, warnings: &mut Warnings) -> InputResult<Vec<Self>> {
-        options.role.is_one_of_several = paths.len() > 1;
+        options.purpose.is_one_of_several = paths.len() > 1;
         let open =
             |path: &PathBuf| Self::recognise(&path.display().to_string(), file::read_bytes(path)?, options, warnings);
         paths.iter().map(open).collect()

@@ -29,12 +29,12 @@ pub struct InputOptions {
     /// What a bare length of 1 means; wins over a unit that the file states.
     pub length_unit: Option<LengthUnit>,
     pub mirrored: Option<Mirrored>,
-    pub role: Role,
+    pub purpose: Purpose,
 }
 
 /// What a file is opened for, which is evidence of what it holds.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-pub struct Role {
+pub struct Purpose {
     pub wanted: Option<Wanted>,
     pub is_one_of_several: bool,
 }
@@ -86,7 +86,7 @@ impl InputOptions {
 
     /// The options for files of which only one part is read.
     pub fn wanting(self, wanted: Wanted) -> Self {
-        Self { role: Role { wanted: Some(wanted), ..self.role }, ..self }
+        Self { purpose: Purpose { wanted: Some(wanted), ..self.purpose }, ..self }
     }
 
     /// What a bare length of 1 means, if the user has said so.

@@ -164,20 +164,20 @@ pub struct Stated {
 
 impl Stated {
     pub fn of(origin: Origin, options: InputOptions) -> Self {
-        let is_alone = origin.is_whole_file && !options.role.is_one_of_several;
+        let is_alone = origin.is_whole_file && !options.purpose.is_one_of_several;
         let is_wanted = |stated: &StatedKind| {
             let part = match stated.kind {
                 TableKind::Demands => Wanted::Demands,
                 TableKind::Equipment => Wanted::Equipment,
                 _ => Wanted::Network,
             };
-            options.role.wanted.is_none_or(|wanted| wanted == part)
+            options.purpose.wanted.is_none_or(|wanted| wanted == part)
         };
         let kinds = || options.kinds.into_iter().flat_map(Kinds::iter);
         let named = kinds().filter(|stated| stated.table.is_some_and(|table| origin.is_called(table))).last();
         let unnamed = kinds().filter(|stated| stated.table.is_none()).filter(is_wanted).last();
         let columns = options.columns.into_iter().flat_map(Columns::iter).filter_map(|stated| match stated.table {
-            None => Some((stated, is_alone && options.role.wanted.is_none())),
+            None => Some((stated, is_alone && options.purpose.wanted.is_none())),
             Some(table) if origin.is_called(table) => Some((stated, true)),
             Some(table) => origin.is_in(table).then_some((stated, false)),
         });

@@ -97,7 +97,7 @@ pub fn import(files: &[(&str, impl AsRef<[u8]>)], options: &str) -> InputResult<
 }
 
 fn read_named(files: &[(&str, impl AsRef<[u8]>)], mut options: InputOptions) -> InputResult<Reading> {
-    options.role.is_one_of_several = files.len() > 1;
+    options.purpose.is_one_of_several = files.len() > 1;
     let warnings = &mut Warnings::default();
     let documents =
         files.iter().map(|(name, bytes)| Document::of_bytes(name, bytes.as_ref().into(), options, warnings));

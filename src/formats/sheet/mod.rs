@@ -105,14 +105,14 @@ fn evidence<'a>(origin: Origin<'a>, stated: &'a Stated, options: InputOptions) -
         name: origin.worksheet.unwrap_or(origin.file_name()),
         workbook: if origin.is_whole_file { origin.file_name() } else { "" },
         stated,
-        wanted: options.role.wanted,
+        wanted: options.purpose.wanted,
         has_rate_options: options.changes_rates(),
     }
 }
 
 /// Units that are given for links or demands say nothing of an equipment list that comes with them.
 fn options_for(start: &Start, stated: &Stated, options: InputOptions) -> InputOptions {
-    let has_company = !stated.is_alone || options.role.wanted.is_some();
+    let has_company = !stated.is_alone || options.purpose.wanted.is_some();
     match start.verdict == Verdict::Sure(TableKind::Equipment) && has_company {
         true => InputOptions { unit: None, length_unit: None, ..options },
         false => options,

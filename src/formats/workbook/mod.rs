@@ -160,7 +160,7 @@ impl Workbook {
         let has = |kind| self.sheets().any(|sheet| sheet.kind() == Some(kind));
         let has_links = has(TableKind::Links) || self.graph().is_some_and(Graph::has_links);
         let has_demands = has(TableKind::Demands) || self.graph().is_some_and(Graph::has_demands);
-        let is_complete = match self.options.role.wanted {
+        let is_complete = match self.options.purpose.wanted {
             Some(Wanted::Network) => has_links,
             Some(Wanted::Demands) => has_demands,
             Some(Wanted::Equipment) => has(TableKind::Equipment),
@@ -174,7 +174,7 @@ impl Workbook {
             let is_named = TableKind::IMPORTED.iter().any(|kind| title.trim().eq_ignore_ascii_case(kind.name()));
             let may_be_lacking = match doubt {
                 Doubt::Headings => false,
-                Doubt::EquipmentWithout(_) => self.options.role.wanted == Some(Wanted::Equipment) && !is_complete,
+                Doubt::EquipmentWithout(_) => self.options.purpose.wanted == Some(Wanted::Equipment) && !is_complete,
                 _ => !is_complete,
             };
             if self.is_chosen(title) || !has_any || may_be_lacking && !has_choice {
