@@ -165,8 +165,38 @@ fn a_cheaper_plan_whose_moves_fit_is_offered_as_a_start() {
 
     let run = home.json("rerun 4 --start-from 2");
     assert_eq!(json!([run["cost"], run["max_moves"], run["totals"]["moved"]]), json!([6, 3, 1]));
+    let stands = "plan #2 stands unless it is beaten";
+    assert!(home.run(0, "rerun 4 --start-from 2").1.contains(stands));
+    assert!(!home.run(0, "rerun 2 --start-from 2").1.contains(stands));
+    assert!(home.run(2, "rerun 1 --start-from 1 --algorithm direct").1.contains("cannot start from a plan"));
     assert!(home.run(2, "rerun 3 --start-from 2").1.contains("raise --max-moves"));
     assert!(home.run(2, "rerun 4 --start-from 1").1.contains("another network, demands, rules or base"));
+}
+
+#[test]
+fn the_bound_that_a_start_claims_is_not_taken_over() {
+    let home = line();
+    let solve = "solve --network line.csv --rules rules.toml --demands thin.csv";
+    home.run(0, &format!("{solve} --algorithm direct --out direct.json"));
+    let mut plan = home.read_json("direct.json");
+    plan["lower_bound"] = plan["cost"].clone();
+    home.write("direct.json", &plan.to_string());
+    home.run(0, "--db other.db import direct.json");
+    let run = home.json(&format!("--db other.db {solve} --start-from 1 --iterations 500"));
+    assert_eq!(json!([plan["cost"], run["cost"], run["lower_bound"]]), json!([6, 4, 4]));
+}
+
+#[test]
+fn a_name_stands_for_a_run_wherever_its_number_does() {
+    let home = line();
+    home.run(0, "solve --network line.csv --rules rules.toml --demands thin.csv --iterations 50");
+    home.run(0, "label 1 --name first");
+    home.run(0, "label first --note approved");
+    assert_eq!(home.json("rerun first --start-from first")["resumes"], 1);
+    for words in ["stop first", "resume first"] {
+        assert!(home.run(2, words).1.contains("#1"), "{words}");
+    }
+    assert!(home.run(2, "rerun second").1.contains("not the number or the name of a run"));
 }
 
 #[test]

@@ -6,7 +6,6 @@ use clap::{Args, ValueEnum};
 
 use super::reading::{ReadingArgs, TableArgs};
 use crate::domain::{MaxMoves, Percent};
-use crate::store::RunId;
 
 #[derive(Clone, Copy, Default, PartialEq, ValueEnum)]
 pub enum Format {
@@ -122,15 +121,15 @@ pub struct RunOptions {
     /// The most threads to use
     #[arg(long, value_name = "T")]
     pub threads: Option<usize>,
-    /// Build on this plan: a plan file, or the number of a stored one
+    /// Build on this plan: a plan file, or the number or name of a stored one
     #[arg(long, value_name = "PLAN")]
     pub base: Option<String>,
     /// How many of the base's live requests may change their chain [default: 0]
     #[arg(long, value_name = "N|all")]
     pub max_moves: Option<MaxMoves>,
-    /// Begin with this stored plan of the same input and base, and end with none that is worse
+    /// End no dearer than this stored plan of the same input and base. Unless moves are limited, go on from it
     #[arg(long, value_name = "PLAN")]
-    pub start_from: Option<RunId>,
+    pub start_from: Option<String>,
     /// Also write the plan to this file
     #[arg(long, value_name = "FILE")]
     pub out: Option<PathBuf>,
@@ -143,7 +142,7 @@ pub struct RunOptions {
 
 #[derive(Args)]
 pub struct Verify {
-    /// A plan file, or the number of a stored plan
+    /// A plan file, or the number or name of a stored plan
     pub plan: String,
     /// Judge a plan file on this network, not on its own
     #[arg(long, value_name = "N")]

@@ -18,7 +18,7 @@ use crate::report::{self, LabelledPlan, Reader};
 
 #[derive(Args)]
 pub struct Compare {
-    /// Plan files, or numbers of stored plans
+    /// Plan files, or numbers or names of stored plans
     #[arg(num_args = 2.., required = true, value_name = "PLAN")]
     plans: Vec<String>,
     /// Leave out the rows in which all plans agree

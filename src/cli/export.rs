@@ -16,7 +16,7 @@ use crate::store::{Kind, RevisionId, as_file};
 
 #[derive(Args)]
 pub struct Export {
-    /// A plan file, or the number of a stored plan. Of several it is the last, and all are compared with the first
+    /// A plan file, or the number or name of a stored plan. Of several it is the last, and all are compared with the first
     #[arg(value_name = "PLAN", required_unless_present_any = ["network", "demands", "equipment"])]
     plans: Vec<String>,
     /// Write the plan's lightpaths as a demand set with routes, for the layers model

@@ -32,7 +32,6 @@ use crate::audit::Violations;
 use crate::config::Config;
 use crate::domain::Reserved;
 use crate::formats::check_spares;
-use crate::store::RunId;
 use args::{Adopt, Format, Generate, Output, RunOptions, Series, Solve, Verify};
 use session::{BAD_INPUT, NO_VALID_PLAN, Shell, tell};
 
@@ -59,7 +58,8 @@ enum Command {
     Solve(Solve),
     /// Repeat a run on the same input, with or without changes
     Rerun {
-        run: RunId,
+        /// The number or the name of a run
+        run: String,
         /// Take the latest revisions of its network, demands and equipment list
         #[arg(long)]
         latest: bool,
@@ -72,14 +72,15 @@ enum Command {
     Studies(sweep::Studies),
     /// Stop runs, and keep their best plans
     Stop {
+        /// Their numbers or names
         #[arg(required = true)]
-        runs: Vec<RunId>,
+        runs: Vec<String>,
     },
     /// Recompute everything about a plan, and list each rule that it breaks
     Verify(Verify),
     /// Print a plan's totals and ports
     Show {
-        /// A plan file, or the number of a stored plan
+        /// A plan file, or the number or name of a stored plan
         plan: String,
         /// Also print the lightpaths, the services, the links, and what each failure would cost
         #[arg(long)]
@@ -176,7 +177,7 @@ fn run(cli: Cli, started: Instant) -> Result<ExitCode> {
     let succeeded = |outcome: Result<()>| outcome.map(|()| ExitCode::SUCCESS);
     let status = match command {
         Command::Solve(args) => solve::solve(&shell, args, out),
-        Command::Rerun { run, latest, options } => solve::rerun(&shell, run, latest, options, out),
+        Command::Rerun { run, latest, options } => solve::rerun(&shell, &run, latest, options, out),
         Command::Series(args) => series::series(&shell, args, out),
         Command::Adopt(args) => succeeded(intake::adopt(&shell, args, out)),
         Command::Reserve { network, link, wavelengths } => {

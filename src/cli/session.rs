@@ -13,7 +13,7 @@ use crate::domain::{InputResult, Rules};
 use crate::formats::Warnings;
 use crate::report;
 use crate::runs::{Pool, Sources};
-use crate::store::Catalog;
+use crate::store::{Catalog, RunId};
 
 pub const NO_VALID_PLAN: u8 = 1;
 pub const BAD_INPUT: u8 = 2;
@@ -41,6 +41,17 @@ impl Shell {
         }
         let catalog = self.open()?;
         Ok(self.catalog.get_or_init(|| catalog))
+    }
+
+    /// The run with this number or name.
+    pub fn run_id(&self, reference: &str) -> Result<RunId> {
+        if let Ok(id) = reference.parse() {
+            return Ok(id);
+        }
+        let run = self.catalog()?.run_named(reference)?;
+        let unknown =
+            || format!("\"{reference}\" is not the number or the name of a run; `waveloom list runs` shows them");
+        run.map(|run| run.id).with_context(unknown)
     }
 
     pub fn rules(&self, named: Option<&str>, warnings: &mut Warnings) -> Result<Rules> {

@@ -1,4 +1,4 @@
-//! `solve`, `rerun`, `resume`, `stop` and the worker.
+//! `solve`, `rerun`, `resume` and `stop`.
 
 use std::io::Write;
 use std::path::PathBuf;
@@ -22,12 +22,12 @@ use crate::formats::{Warnings, check_spares};
 use crate::report;
 use crate::runs::{CheckedSpec, Ended, Job, KnownPlan, Resumption, RunSpec};
 use crate::solve::{Partial, Progress};
-use crate::store::{Run, RunId};
+use crate::store::Run;
 
 #[derive(Args)]
 pub struct Resume {
     /// A run that was interrupted or stopped, or has failed
-    run: RunId,
+    run: String,
     /// Go on with this algorithm, not the run's own
     #[arg(long, value_name = "A")]
     algorithm: Option<String>,
@@ -56,9 +56,9 @@ pub fn solve(shell: &Shell, args: Solve, out: &mut dyn Write) -> Result<ExitCode
     carry_out(shell, spec, args.options, out)
 }
 
-pub fn rerun(shell: &Shell, id: RunId, latest: bool, options: RunOptions, out: &mut dyn Write) -> Result<ExitCode> {
+pub fn rerun(shell: &Shell, run: &str, latest: bool, options: RunOptions, out: &mut dyn Write) -> Result<ExitCode> {
     let mut warnings = Warnings::default();
-    let spec = spec::again(shell, id, latest, &options, &mut warnings)?;
+    let spec = spec::again(shell, shell.run_id(run)?, latest, &options, &mut warnings)?;
     spec.settings.rules.transponders.caveat().into_iter().for_each(|caveat| warnings.add(format!("the run {caveat}")));
     warn(&warnings);
     carry_out(shell, spec, options, out)
@@ -66,7 +66,7 @@ pub fn rerun(shell: &Shell, id: RunId, latest: bool, options: RunOptions, out: &
 
 pub fn resume(shell: &Shell, args: Resume, out: &mut dyn Write) -> Result<ExitCode> {
     let catalog = shell.catalog()?;
-    let mut resumption = Resumption::of(catalog, args.run)?;
+    let mut resumption = Resumption::of(catalog, shell.run_id(&args.run)?)?;
     if let Some(name) = &args.algorithm {
         resumption.switch_to(name, &shell.config)?;
     }
@@ -95,7 +95,9 @@ fn carry_out(shell: &Shell, mut spec: RunSpec, options: RunOptions, out: &mut dy
         (None, Some(_)) if spec.base.is_none() => refuse!("--max-moves limits changes to a base; name one with --base"),
         _ => {}
     }
-    let spec = spec.check(shell.catalog()?)?.starting_from(shell.catalog()?, options.start_from)?;
+    let first_plan = options.start_from.map(|plan| shell.run_id(&plan)).transpose()?;
+    let spec = spec.check(shell.catalog()?)?.starting_from(shell.catalog()?, first_plan)?;
+    spec.start_caveat().into_iter().for_each(|caveat| tell(&format!("note: {caveat}")));
     start(shell, spec, options.detach, options.output, out)
 }
 
@@ -156,7 +158,7 @@ fn start(shell: &Shell, spec: CheckedSpec, detach: bool, output: Output, out: &m
     }
     if let Some(known) = run.base.and_then(|_| KnownPlan::cheaper_than(&run, &catalog.runs().ok()?)) {
         let command = format!("waveloom rerun {} --start-from {}", run.id.0, known.id.0);
-        tell(&format!("note: on the same base and input, plan {known}; `{command}` starts from it"));
+        tell(&format!("note: on the same base and input, plan {known}; `{command}` cannot end dearer"));
     }
     if let Some(error) = &run.error {
         tell(&format!("error: run {}: {error}", run.id));
@@ -186,10 +188,10 @@ pub fn show_progress(bar: &ProgressBar, run: &Run, progress: &Progress) {
     bar.set_position((run.share_done(progress) * 1000.0) as u64);
 }
 
-pub fn stop(shell: &Shell, runs: &[RunId]) -> Result<()> {
+pub fn stop(shell: &Shell, runs: &[String]) -> Result<()> {
     let catalog = shell.catalog()?;
     // Every run is tried, whichever have ended in the meantime.
-    let outcomes: Vec<Result<()>> = runs.iter().map(|&id| catalog.request_stop(id)).collect();
+    let outcomes: Vec<Result<()>> = runs.iter().map(|run| catalog.request_stop(shell.run_id(run)?)).collect();
     shell.pool().dispatch(catalog)?;
     outcomes.into_iter().collect()
 }

@@ -13,16 +13,17 @@ use super::manual;
 use super::session::{NO_VALID_PLAN, Shell, write_json, write_line};
 use super::solve::{self, Resume};
 use crate::config;
-use crate::store::{Catalog, Findings, RunId};
+use crate::store::{Catalog, Findings};
 
 #[derive(Subcommand)]
 pub enum Upkeep {
     /// Go on with a run that ended early, from its checkpoint
     Resume(Resume),
-    /// Give a run a name, which also stands for its plan, or a note
+    /// Give a run a name, which stands for it and its plan wherever its number does, or a note
     #[command(group = clap::ArgGroup::new("labels").args(["name", "note"]).required(true).multiple(true))]
     Label {
-        run: RunId,
+        /// The number or the name of a run
+        run: String,
         /// Its name; "" takes it away
         #[arg(long)]
         name: Option<String>,
@@ -54,7 +55,9 @@ impl Upkeep {
     pub fn run(self, shell: &Shell, program: clap::Command, out: &mut dyn Write) -> Result<ExitCode> {
         match self {
             Self::Resume(args) => return solve::resume(shell, args, out),
-            Self::Label { run, name, note } => shell.catalog()?.label_runs(&[run], name.as_deref(), note.as_deref())?,
+            Self::Label { run, name, note } => {
+                shell.catalog()?.label_runs(&[shell.run_id(&run)?], name.as_deref(), note.as_deref())?
+            }
             Self::Backup { file } => {
                 Catalog::back_up(&shell.catalog_path()?, &file)?;
                 write_line(&format!("Wrote {}.", file.display()), out)?;

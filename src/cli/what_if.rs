@@ -20,7 +20,7 @@ use crate::store::Run;
 
 #[derive(Args)]
 pub struct WhatIfArgs {
-    /// A plan file, or the number of a stored plan
+    /// A plan file, or the number or name of a stored plan
     plan: String,
     /// The links, ducts and nodes that fail together. Write link:3 or node:3 if both exist [default: list each alone]
     #[arg(long, num_args = 1.., value_name = "NAME")]

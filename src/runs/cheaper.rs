@@ -5,9 +5,11 @@ use std::fmt;
 use anyhow::Result;
 
 use super::CheckedSpec;
+use super::spec::Start;
 use crate::audit::{self, Figure};
 use crate::domain::text::counted;
-use crate::domain::{Cost, Rules, refuse};
+use crate::domain::{Cost, MaxMoves, Rules, refuse};
+use crate::solve::{self, Extra};
 use crate::store::{BaseRun, Catalog, RevisionId, Run, RunId};
 
 /// A complete plan on the same base and input, whose moves fit the limit.
@@ -49,12 +51,14 @@ impl KnownPlan {
 }
 
 impl CheckedSpec {
-    /// Has the run begin with a stored plan, and so end with none that is worse.
+    /// Makes a stored plan the run's first checkpoint, so that it ends with none that is worse.
     pub fn starting_from(mut self, catalog: &Catalog, start: Option<RunId>) -> Result<Self> {
         let Some(id) = start else { return Ok(self) };
         if self.spec.later.is_some() {
             refuse!("a run that looks ahead cannot start from one plan; leave out --start-from");
         }
+        let model = self.spec.settings.rules.model;
+        solve::find(model, Some(&self.spec.settings.algorithm))?.require(Extra::Base, model, "start from a plan")?;
         let run = catalog.run(id)?;
         let Some(problem) = self.problem.clone().filter(|_| !run.status.is_active()) else {
             refuse!("plan {id} or the base is still being planned; wait for it");
@@ -72,10 +76,18 @@ impl CheckedSpec {
                 "plan {id} has another network, demands, rules or base than this run; start from one that has these"
             );
         }
-        if let Err(broken) = audit::verify(problem, plan.plan().clone()) {
-            refuse!("the run cannot start from plan {id}: {broken}; raise --max-moves");
+        match audit::verify(problem, plan.plan().clone()) {
+            Ok(plan) => self.start = Some(Start::Plan(id, plan.into())),
+            Err(broken) => refuse!("the run cannot start from plan {id}: {broken}; raise --max-moves"),
         }
-        self.resumes = Some(id);
         Ok(self)
+    }
+
+    /// What to tell the user if the solver cannot go on from the plan that the run starts from.
+    pub fn start_caveat(&self) -> Option<String> {
+        let (Some(Start::Plan(id, _)), Some((_, MaxMoves(Some(_))))) = (&self.start, &self.spec.base) else {
+            return None;
+        };
+        Some(format!("under a limit on moves the run begins at the base again; plan {id} stands unless it is beaten"))
     }
 }

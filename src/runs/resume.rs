@@ -5,6 +5,7 @@ use std::sync::Arc;
 use anyhow::Result;
 
 use super::lease::mark_interrupted;
+use super::spec::Start;
 use super::{CheckedSpec, RunSpec};
 use crate::analysis::build_on;
 use crate::audit::Audited;
@@ -77,7 +78,7 @@ impl Resumption {
         // Only what passes the audit is handed on.
         earlier.plan.map(|_| catalog.solution(&earlier)).transpose()?;
         let mut spec = spec.check(catalog)?;
-        spec.resumes = Some(id);
+        spec.start = Some(Start::Checkpoint(id));
         Ok((spec, how))
     }
 }

@@ -8,6 +8,7 @@ use anyhow::Result;
 
 use super::LaterPeriods;
 use super::lease::{Lease, mark_interrupted};
+use crate::audit::Audited;
 use crate::config::Config;
 use crate::domain::{DemandSet, MaxMoves, Network, PriceList, Problem, refuse};
 use crate::formats::check_writable;
@@ -51,11 +52,19 @@ pub struct RunSpec {
     pub later: Option<LaterPeriods>,
 }
 
+/// A run's first checkpoint.
+pub(super) enum Start {
+    /// That of the run which it resumes, with the bound.
+    Checkpoint(RunId),
+    /// A stored plan, as audited for this run. Its bound is left behind, as it may rest on another limit on moves, or
+    /// be a file's unchecked claim.
+    Plan(RunId, Box<Audited>),
+}
+
 /// A specification that has passed validation.
 pub struct CheckedSpec {
     pub(super) spec: RunSpec,
-    /// The run whose checkpoint it begins with.
-    pub(super) resumes: Option<RunId>,
+    pub(super) start: Option<Start>,
     /// `None` while the plan that it builds on is still being made.
     pub problem: Option<Arc<Problem>>,
 }
@@ -138,7 +147,7 @@ impl RunSpec {
         if waits {
             algorithm.require(Extra::Base, self.settings.rules.model, "build on a plan")?;
         }
-        Ok(CheckedSpec { spec: self, resumes: None, problem: (!waits).then(|| problem.into()) })
+        Ok(CheckedSpec { spec: self, start: None, problem: (!waits).then(|| problem.into()) })
     }
 }
 
@@ -179,7 +188,12 @@ impl CheckedSpec {
             if let Some(later) = later {
                 catalog.add_look_ahead(id, later.terms, &Vec::from_iter(kept.iter().map(|&(_, set)| set)))?;
             }
-            self.resumes.map_or(Ok(()), |earlier| catalog.hand_on_checkpoint(earlier, id)).map(|()| id)
+            match &self.start {
+                Some(Start::Checkpoint(earlier)) => catalog.hand_on_checkpoint(*earlier, id)?,
+                Some(Start::Plan(earlier, plan)) => catalog.hand_on_plan(*earlier, id, plan)?,
+                None => {}
+            }
+            Ok(id)
         })
     }
 

@@ -59,17 +59,24 @@ impl Catalog {
         })
     }
 
-    /// Gives a new run the plan, or the chain, of an earlier one on the same input, as its first checkpoint.
+    /// Gives a new run the plan, or the chain, of the one that it resumes, as its first checkpoint.
     pub fn hand_on_checkpoint(&self, from: RunId, to: RunId) -> Result<()> {
         self.write(|| {
-            // A bound may rest on the limit on moves.
-            let bound_holds = self.run(from)?.base == self.run(to)?.base;
-            self.db.execute("UPDATE runs SET resumes = ? WHERE id = ?", [from.0, to.0])?;
+            self.set_resumes(from, to)?;
             let copy = "INSERT INTO plans (id, cost, bound, unserved, version, body, moved)
-                        SELECT ?, cost, iif(?, bound, NULL), unserved, version, body, moved FROM plans WHERE id = ?";
-            self.db.execute(copy, params![to.0, bound_holds, from.0])?;
+                        SELECT ?, cost, bound, unserved, version, body, moved FROM plans WHERE id = ?";
+            self.db.execute(copy, [to.0, from.0])?;
             self.hand_on_chain(from, to)
         })
+    }
+
+    /// Gives a new run another's plan as its first checkpoint, without a bound.
+    pub fn hand_on_plan(&self, from: RunId, to: RunId, plan: &Audited) -> Result<()> {
+        self.write(|| self.set_resumes(from, to).and_then(|()| self.store_plan(to, plan, None)))
+    }
+
+    fn set_resumes(&self, from: RunId, to: RunId) -> Result<()> {
+        Ok(self.db.execute("UPDATE runs SET resumes = ? WHERE id = ?", [from.0, to.0]).map(drop)?)
     }
 
     /// A run's plan. One that fails the audit gives its [`Violations`](audit::Violations) as the error.

@@ -97,7 +97,7 @@ pub struct Sweep {
     /// The most threads of each run
     #[arg(long, value_name = "T")]
     threads: Vec<String>,
-    /// Build each run on this plan: a plan file, or the number of a stored one
+    /// Build each run on this plan: a plan file, or the number or name of a stored one
     #[arg(long, value_name = "PLAN")]
     pub base: Option<String>,
     /// How many of the base's live requests may change their chain [default: 0]
