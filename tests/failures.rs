@@ -120,3 +120,12 @@ fn a_duct_is_cut_and_its_repair_planned_by_keyboard() {
     assert_eq!((links, &home.json("verify 2")["valid"]), (3, &json!(true)));
     assert!(terminal.type_in("q").exit_status().success());
 }
+
+#[test]
+fn commas_part_what_fails_and_the_tables_of_show_have_titles() {
+    let home = with_plan();
+    assert_eq!(home.json("what-if 1 --fail L1,node:D"), home.json("what-if 1 --fail L1 D"));
+    assert!(home.run(2, "what-if 1 --fail L1,L9").1.contains("no link, duct or node \"L9\""));
+    let shown = home.run(0, "show 1 --all").0;
+    assert!(["Ports", "Services", "Links", "Failures"].iter().all(|title| shown.contains(&format!("\n\n{title}\n"))));
+}

@@ -127,10 +127,15 @@ impl Figure {
     }
 }
 
+/// Whether a number has been rounded to 0, and so is shown without a sign.
+fn shows_zero(text: &str) -> bool {
+    !text.contains(|digit| matches!(digit, '1'..='9'))
+}
+
 impl fmt::Display for Figure {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         let rounded = |value: f64, scale: f64| grouped((value * scale).round() / scale);
-        f.pad(&match self {
+        let text = match self {
             Self::Missing => "–".into(),
             Self::Text(text) => text.clone(),
             Self::Id(id) => id.to_string(),
@@ -143,9 +148,10 @@ impl fmt::Display for Figure {
             Self::Mean(mean) => format!("{mean:.2}"),
             Self::Number(number) => grouped(number),
             Self::Seconds(seconds) => duration(*seconds),
-            Self::Change { by, .. } if by.number() == Some(0.0) => "=".into(),
+            Self::Change { by, .. } if shows_zero(&by.to_string()) => "=".into(),
             Self::Change { falls, by } => format!("{}{by}", if *falls { '-' } else { '+' }),
-        })
+        };
+        f.pad(if self.number().is_some() && shows_zero(&text) { text.trim_start_matches('-') } else { &text })
     }
 }
 
@@ -156,5 +162,17 @@ impl Serialize for Figure {
             (_, Some(whole)) if whole.fract() == 0.0 && whole.abs() < 9e15 => serializer.serialize_i64(whole as i64),
             (_, number) => number.serialize(serializer),
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn what_rounds_to_zero_has_no_sign() {
+        let change = Figure::Seconds(0.001).less(&Figure::Seconds(0.002));
+        let figures = [Figure::Share(-0.0), Figure::Mean(-0.001), Figure::Mean(-0.5), change, Figure::text("-")];
+        assert_eq!(figures.map(|figure| figure.to_string()), ["0.0%", "0.00", "-0.50", "=", "-"]);
     }
 }

@@ -73,7 +73,7 @@ pub fn check(problem: &Problem, plan: &Plan, tracing: &Tracing, found: &mut Viol
             Some(left) => *stayers = left,
             None => {
                 let id = &problem[flow.demand].id;
-                found.add(Broken::Stretch, format!("demand {id} travels {km} km, and may travel {longest} km"));
+                found.add(Broken::Stretch, format!("demand {id} travels {km} km, and max_stretch allows {longest} km"));
             }
         }
     }

@@ -95,7 +95,9 @@ fn write(comparison: &Comparison, format: Format, by_site: bool, out: &mut dyn W
                     report::write_markdown(table, out)
                 } else {
                     writeln!(out, "{}", harmless(name))?;
-                    report::write_table(table, out)
+                    // The title says all that the heading of a lone column would.
+                    let columns = if table.columns.len() == 1 { vec!["".into()] } else { table.columns.clone() };
+                    report::write_table(&report::Table { columns, ..table.clone() }, out)
                 }
             })
         }

@@ -117,7 +117,7 @@ pub fn run_json(run: &Run) -> Value {
         "status": run.status.name(),
         "cost": run.cost(),
         "lower_bound": run.gap_bound(),
-        "gap": Figure::gap(run.cost(), run.gap_bound()),
+        "gap": run.gap(),
         "complete": run.cost().map(|_| !run.is_incomplete()),
         "unserved": run.result().map(|plan| plan.unserved),
         "model": run.settings.rules.model,

@@ -134,22 +134,29 @@ pub fn verify(shell: &Shell, args: Verify, out: &mut dyn Write) -> Result<ExitCo
 }
 
 pub fn show(shell: &Shell, reference: &str, all: bool, output: Output, out: &mut dyn Write) -> Result<()> {
-    if let Some(run) = stored(shell, reference)?.filter(|run| run.look_ahead.is_some()) {
+    if let Some(run) = stored(shell, reference)?.filter(|run| run.look_ahead.is_some() && !all) {
         return super::series::show(shell, &run, output, out);
     }
     let (labelled, _) = load(shell, reference)?;
     labelled.caveat.iter().for_each(|caveat| tell(&format!("warning: {caveat}")));
     let prices = labelled.plan().problem().rules().transponders.caveat();
     prices.into_iter().for_each(|caveat| tell(&format!("warning: the plan {caveat}")));
-    let known = tables_of(labelled.plan().problem().rules().model);
-    let brief = known.clone().take_while(|table| table.name != "ports").count() + 1;
-    let wanted = known.take(if all { usize::MAX } else { brief });
-    let mut tables = wanted.filter_map(|table| Some((table.name, table.key?, (table.make)(&labelled, false))));
+    let model = labelled.plan().problem().rules().model;
+    let brief = tables_of(model).take_while(|table| table.name != "ports").count() + 1;
+    let wanted = tables_of(model).take(if all { usize::MAX } else { brief }).filter(|table| table.key.is_some());
     if !output.json {
         write_totals(&labelled.solution, out)?;
         write_section(&report::own_figures_table(&labelled.solution), out)?;
-        return tables.try_for_each(|(.., table)| write_section(&table, out));
+        for known in wanted {
+            let table = (known.make)(&labelled, false).for_people();
+            if !table.rows.is_empty() {
+                writeln!(out, "\n{}", known.page.map_or(known.name, |(_, title)| title(model)))?;
+                write_table(&table, out)?;
+            }
+        }
+        return Ok(());
     }
+    let tables = wanted.filter_map(|table| Some((table.name, table.key?, (table.make)(&labelled, false))));
     let mut json = json!({ "totals": report::json::totals(&labelled.solution) });
     json["availability"] = json!(labelled.cuts);
     json["algorithm_figures"] = report::own_figures_json(&labelled.solution);

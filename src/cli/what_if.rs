@@ -22,7 +22,7 @@ use crate::store::Run;
 pub struct WhatIfArgs {
     /// A plan file, or the number or name of a stored plan
     plan: String,
-    /// The links, ducts and nodes that fail together. Write link:3 or node:3 if both exist [default: list each alone]
+    /// The links, ducts and nodes that fail together, with spaces or commas between. Write link:3 or node:3 if both exist [default: list each alone]
     #[arg(long, num_args = 1.., value_name = "NAME")]
     fail: Vec<String>,
     /// List only the failures of this kind

@@ -68,14 +68,14 @@ impl Outage {
         outage
     }
 
-    /// A name that several kinds have needs its kind before it, as in `node:3`.
+    /// A name that several kinds have needs its kind before it, as in `node:3`. Commas part names too, unless one has them.
     pub fn named(network: &Network, names: &[String]) -> InputResult<Self> {
         let risks = all_risks(network);
         let (name, kind) = (|risk| name_of(&risks[risk], network), |risk| RiskKind::of(&risks[risk]).name());
         let in_full = |risk: RiskIx| format!("{}:{}", kind(risk), name(risk));
-        let find = |wanted: &String| {
+        let find = |wanted: &str| {
             let bare: Vec<RiskIx> = risks.indices().filter(|&risk| name(risk) == wanted).collect();
-            match (risks.indices().find(|&risk| in_full(risk) == *wanted), &bare[..]) {
+            match (risks.indices().find(|&risk| in_full(risk) == wanted), &bare[..]) {
                 (Some(risk), _) | (None, &[risk]) => Ok(risk),
                 (None, []) => {
                     let hint = did_you_mean(wanted, risks.indices().map(name));
@@ -87,7 +87,16 @@ impl Outage {
                 }
             }
         };
-        Ok(Self::of(network, names.iter().map(find).collect::<InputResult<Vec<_>>>()?))
+        let mut failed = Vec::new();
+        for word in names {
+            match find(word) {
+                Err(_) if word.contains(',') => {
+                    failed.extend(word.split(',').map(|part| find(part.trim())).collect::<InputResult<Vec<_>>>()?)
+                }
+                found => failed.push(found?),
+            }
+        }
+        Ok(Self::of(network, failed))
     }
 
     pub fn risks(&self) -> impl Iterator<Item = RiskIx> {
