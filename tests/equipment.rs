@@ -56,6 +56,19 @@ fn what_is_installed_is_read_by_slots_or_centres_and_shown_with_its_prices() {
 }
 
 #[test]
+fn lightpaths_in_modes_are_read_however_their_table_was_saved() {
+    let home = with_installed();
+    for text in [
+        "id, route, mode, regenerators, slots\n5, A>B>C, 400G, B, 0>7\n6, C>D, 100G, , 140\n",
+        "\"id\",\"route\",\"mode\",\"regenerators\",\"slots\"\n\"5\",\"A>B>C\",\"400G\",\"B\",\"0>7\"\n\"6\",\"C>D\",\"100G\",\"\",\"140\"\n",
+        "Lit in March\nid;route;mode;rate;regenerators;slots\n5;A>B>C;400G;400;B;0>7\n6;C>D;100G;100;;140\n",
+    ] {
+        home.write("lit.csv", text);
+        assert_eq!(home.json(ADOPT)["cost"], 92.9, "{text}");
+    }
+}
+
+#[test]
 fn a_lightpath_that_cannot_be_as_listed_is_refused() {
     let home = with_installed();
     for (row, cause) in [
@@ -147,8 +160,8 @@ fn the_library_has_the_bill_the_cost_split_and_the_segments() {
     );
     let line = plan.bill().remove(1);
     assert_eq!(
-        (&line.node[..], line.regenerators, line.to_buy, line.cost, line.watts),
-        ("B", true, 1, 32.0, Some(160.0))
+        (&line.node[..], line.role, line.to_buy, line.cost, line.watts),
+        ("B", waveloom::Role::Regenerator, 1, 32.0, Some(160.0))
     );
     assert_eq!(plan.ports().iter().map(|ports| ports.total).collect::<Vec<_>>(), [1, 0, 2, 1]);
 }

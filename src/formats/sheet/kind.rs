@@ -210,7 +210,9 @@ impl Evidence<'_> {
         use Column::*;
         let has = |wanted| headings.iter().any(|heading| heading.may_be(wanted));
         let (has_ends, has_name) = (has(Source) && has(Target), has(Name) || has(Id));
-        let verdict = if has(Route) && (has(Wavelength) || has(Mode) && (has(Slots) || has(Frequency)) && !has(Rate)) {
+        // Demands on a flexible grid may name a mode and slots too.
+        let is_tuned = has(Mode) && (has(Slots) || has(Frequency)) && !(has_ends && has(Rate));
+        let verdict = if has(Route) && (has(Wavelength) || is_tuned) {
             Verdict::Sure(TableKind::Lightpaths)
         } else if has_ends && has(Lightpaths) {
             Verdict::Sure(TableKind::Services)

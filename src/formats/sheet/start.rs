@@ -220,7 +220,8 @@ fn names_a_table(headings: &[Heading]) -> bool {
     use Column::*;
     let has = |wanted| headings.iter().any(|heading| heading.may_be(wanted));
     let has_place = has(Lon) && has(Lat) || has(X) && has(Y);
-    has(Source) && has(Target) || has(Route) && has(Wavelength) || has_place && (has(Name) || has(Id))
+    let has_spectrum = has(Wavelength) || has(Mode) && (has(Slots) || has(Frequency));
+    has(Source) && has(Target) || has(Route) && has_spectrum || has_place && (has(Name) || has(Id))
 }
 
 /// The first two cells of each row.
