@@ -127,7 +127,7 @@ pub struct RunOptions {
     /// How many of the base's live requests may change their chain [default: 0]
     #[arg(long, value_name = "N|all")]
     pub max_moves: Option<MaxMoves>,
-    /// End no dearer than this stored plan of the same input and base. Unless moves are limited, go on from it
+    /// End no worse than this stored plan of the same input and base. Unless moves are limited, go on from it
     #[arg(long, value_name = "PLAN")]
     pub start_from: Option<String>,
     /// Also write the plan to this file

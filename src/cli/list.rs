@@ -134,8 +134,8 @@ pub fn run_json(run: &Run) -> Value {
         "look_ahead": run.look_ahead.as_ref().map(|it| json!({
             "demands": Vec::from_iter(it.forecasts.iter().map(|set| &set.name)),
             "plans": it.plans,
-            "discount_percent": it.terms.discount,
-            "price_fall_percent": it.terms.price_fall,
+            "discount": Figure::Share(it.terms.discount.as_share()),
+            "price_fall": Figure::Share(it.terms.price_fall.as_share()),
             "max_moves": moves_json(it.terms.max_moves),
         })),
         "seed": run.settings.budget.seed,
