@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use serde_json::Value;
 
 use crate::common::Home;
-use crate::{CATALOGUE, QUICK, USERS, as_user, contents, ends_with, set_mode};
+use crate::{CATALOGUE, USERS, as_user, contents, ends_with, set_mode};
 
 fn folder() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures")
@@ -51,7 +51,8 @@ fn assert_answers(figures: &Value, ask: impl Fn(&str) -> String) {
 #[test]
 fn every_version_has_its_fixtures() {
     let home = Home::new();
-    home.run(0, &format!("{QUICK} --out plan.json"));
+    // A plan is written in the lowest version that holds it, and this one needs the highest.
+    home.run(0, "solve --demands nsf/2027 --rules priced --algorithm direct --out plan.json");
     for version in 1..=home.json("check")["version"].as_u64().unwrap() {
         let file = folder().join(format!("catalogue-{version}.db"));
         assert!(file.exists(), "catalogue version {version} has no fixture; run tests/fixtures/make.py");
