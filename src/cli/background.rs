@@ -9,8 +9,8 @@ use anyhow::Result;
 use clap::{Args, Subcommand};
 use signal_hook::consts::SIGTERM;
 
+use super::follow::interrupt_flag;
 use super::session::{NO_VALID_PLAN, Shell};
-use super::solve::interrupt_flag;
 use crate::runs::{Job, Pool, slurm};
 use crate::store::RunId;
 

@@ -7,10 +7,9 @@ use anyhow::Result;
 use indicatif::ProgressBar;
 
 use super::args::{self, Output};
-use super::follow::{follow, follow_with};
+use super::follow::{follow, follow_with, interrupt_flag, progress_bar, show_progress};
 use super::plans::write_section;
 use super::session::{NO_VALID_PLAN, Shell, tell, warn, write_json, write_line};
-use super::solve::{interrupt_flag, progress_bar, show_progress};
 use super::{list, spec};
 use crate::analysis::Terms;
 use crate::analysis::series::Series;

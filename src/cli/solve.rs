@@ -3,26 +3,20 @@
 use std::io::Write;
 use std::path::PathBuf;
 use std::process::ExitCode;
-use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
 
 use anyhow::Result;
 use clap::Args;
-use indicatif::{ProgressBar, ProgressStyle};
-use signal_hook::consts::{SIGINT, SIGTERM};
 
 use super::args::{Output, RunOptions, Solve};
+use super::follow::{interrupt_flag, progress_bar, show_progress};
 use super::session::{BAD_INPUT, NO_VALID_PLAN, Shell, tell, warn, write_json, write_line};
 use super::{list, plans, series, spec};
 use crate::analysis::unlimited_detour;
-use crate::audit::Figure;
 use crate::domain::refuse;
-use crate::domain::text::{duration, grouped};
+use crate::domain::text::duration;
 use crate::formats::{Warnings, check_spares};
 use crate::report;
 use crate::runs::{CheckedSpec, Ended, Job, KnownPlan, Resumption, RunSpec};
-use crate::solve::{Partial, Progress};
-use crate::store::Run;
 
 #[derive(Args)]
 pub struct Resume {
@@ -77,16 +71,6 @@ pub fn resume(shell: &Shell, args: Resume, out: &mut dyn Write) -> Result<ExitCo
     let (spec, how) = resumption.check(catalog, args.time, args.iterations)?;
     tell(&how);
     start(shell, spec, args.detach, args.output, out)
-}
-
-/// The first signal stops the run and keeps its best plan; a second ends the process at once.
-pub fn interrupt_flag() -> Result<Arc<AtomicBool>> {
-    let flag = Arc::new(AtomicBool::new(false));
-    for signal in [SIGINT, SIGTERM] {
-        signal_hook::flag::register_conditional_default(signal, flag.clone())?;
-        signal_hook::flag::register(signal, flag.clone())?;
-    }
-    Ok(flag)
 }
 
 fn carry_out(shell: &Shell, mut spec: RunSpec, options: RunOptions, out: &mut dyn Write) -> Result<ExitCode> {
@@ -168,24 +152,6 @@ fn start(shell: &Shell, spec: CheckedSpec, detach: bool, output: Output, out: &m
         Some(solution) => plans::status_of(&solution),
         None => NO_VALID_PLAN.into(),
     })
-}
-
-/// The bar of one run. It draws only on a terminal.
-pub fn progress_bar() -> Result<ProgressBar> {
-    Ok(ProgressBar::new(1000).with_style(ProgressStyle::with_template("{prefix} {bar:20} {wide_msg}")?))
-}
-
-pub fn show_progress(bar: &ProgressBar, run: &Run, progress: &Progress) {
-    let [best, bound] = [progress.best, progress.bound].map(|cost| cost.map(|cost| run.shown(cost)));
-    let figures = match progress.status.partial.filter(|_| best.is_none()) {
-        Some(Partial { cost, placed, requests }) => {
-            format!("{} of {} placed  cost so far {}", grouped(placed), grouped(requests), grouped(cost))
-        }
-        None => format!("best {}  bound {}  gap {}", Figure::from(best), Figure::from(bound), Figure::gap(best, bound)),
-    };
-    bar.set_prefix(run.label());
-    bar.set_message(format!("{:>5}  {figures}  {}", duration(progress.seconds), progress.status.phase));
-    bar.set_position((run.share_done(progress) * 1000.0) as u64);
 }
 
 pub fn stop(shell: &Shell, runs: &[String]) -> Result<()> {

@@ -2,7 +2,7 @@
 
 use super::Config;
 use crate::domain::{EquipmentList, RULE_KEYS, Rules};
-use crate::solve::{self, Settings};
+use crate::solve::Settings;
 
 /// The command `solve` or `series` on `inputs`, which are options such as `network`. What the config gives anyway is left out.
 /// `list` is what the option `equipment` gives, if that is among them.
@@ -28,10 +28,8 @@ pub fn planning(
         options.extend(changes);
     }
     options.push(("algorithm".into(), settings.algorithm.clone()));
-    let (model, budget, usual) = (settings.rules.model, settings.budget, config.budget());
-    let defaults = solve::find(model, Some(&settings.algorithm))
-        .and_then(|algorithm| config.params(model, algorithm, []))
-        .unwrap_or_default();
+    let (budget, usual) = (settings.budget, config.budget());
+    let defaults = config.usual_params(settings);
     let changed = settings.parameters.spelt().filter(|param| !defaults.spelt().any(|default| default == *param));
     options.extend(changed.map(|(name, value)| ("param".into(), format!("{name}={value}"))));
     let limits = [
@@ -61,6 +59,7 @@ pub fn planning(
 mod tests {
     use super::*;
     use crate::domain::Model;
+    use crate::solve;
     use crate::solve::Budget;
 
     #[test]

@@ -14,7 +14,7 @@ use crate::analysis::Cuts;
 use crate::domain::{InputResult, Located, Model, Rules, did_you_mean, refuse};
 use crate::formats::rules_file::{Keys, Toml, spell};
 use crate::formats::{Warnings, read_text};
-use crate::solve::{self, Algorithm, Budget, Params};
+use crate::solve::{self, Algorithm, Budget, Params, Settings};
 
 /// The one place where defaults are written down.
 pub const BUILT_IN: &str = include_str!("../../config.toml");
@@ -292,6 +292,12 @@ impl Config {
             Some((rules, _)) => Ok(rules.clone()),
             None => refuse!("there is no preset \"{preset}\"; {}", did_you_mean(preset, self.preset_names())),
         }
+    }
+
+    /// The parameters that a run like this gets if it sets none. An algorithm that is not registered has none.
+    pub fn usual_params(&self, settings: &Settings) -> Params {
+        let model = settings.rules.model;
+        solve::find(model, Some(&settings.algorithm)).and_then(|it| self.params(model, it, [])).unwrap_or_default()
     }
 
     /// An algorithm's parameters: its defaults, then this config's, then `given`.

@@ -10,7 +10,7 @@ pub const SLOTS_PER_WAVELENGTH: u32 = 4;
 /// The most slots that a rule or a link may give a fibre: 51.2 THz.
 pub const MAX_SLOTS: u32 = 4_096;
 
-const SLOT_MHZ: u64 = 12_500;
+pub const SLOT_MHZ: u64 = 12_500;
 const SLOT_0_MHZ: u64 = 191_325_000;
 pub(super) const MHZ_PER_THZ: u64 = 1_000_000;
 

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use super::demand_builder::DemandBuilder;
-use super::equipment::{self, ListedModes};
+use super::equipment::ListedModes;
 use super::graph::{self, Graph};
 use super::limits::abridged;
 use super::names::Spellings;
@@ -41,7 +41,7 @@ impl Content {
         let graph = match start.chars().next() {
             None => refuse!("{name}: the file is empty; check that it was saved"),
             _ if plan_file::recognises(start) => return Ok(Self::Plan(plan_file::parse(name, &text)?.into())),
-            _ if is_array || start.starts_with('{') => match equipment::from_gnpy(name, &text)? {
+            _ if is_array || start.starts_with('{') => match super::gnpy_equipment::read(name, &text)? {
                 Some(modes) => return Ok(Self::Transceivers(modes)),
                 None => graph::from_json(name, &text, options)?,
             },

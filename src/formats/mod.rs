@@ -9,6 +9,7 @@ mod fibre_pairs;
 mod file;
 #[cfg(test)]
 mod fuzz;
+mod gnpy_equipment;
 mod graph;
 mod input;
 pub mod installed;

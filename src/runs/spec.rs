@@ -155,9 +155,7 @@ impl CheckedSpec {
     /// Warnings of the settings that differ from the config's, and cannot act.
     pub fn without_effect(&self, config: &Config) -> Vec<String> {
         let settings = &self.spec.settings;
-        let usual = solve::find(settings.rules.model, Some(&settings.algorithm))
-            .and_then(|algorithm| config.params(settings.rules.model, algorithm, []));
-        let changed = settings.changed_from(&usual.unwrap_or_default(), config.budget());
+        let changed = settings.changed_from(&config.usual_params(settings), config.budget());
         let may_move = self.spec.base.as_ref().is_some_and(|&(_, max_moves)| max_moves != MaxMoves::NONE);
         let all = changed.into_iter().chain(may_move.then_some(Setting::Allowance(Allowance::Moves)));
         all.filter_map(|setting| self.no_effect(&setting)).collect()

@@ -9,7 +9,7 @@ use crate::audit::Figure;
 use crate::config::Config;
 use crate::domain::text::counted;
 use crate::domain::{MaxMoves, Model, Percent, RULE_KEYS, Rules};
-use crate::solve::{self, Params};
+use crate::solve::Params;
 use crate::store::studies::{Study, StudyId};
 use crate::store::{Catalog, Entry, Kind, RevisionId, Run, RunId};
 
@@ -170,8 +170,7 @@ impl Usual<'_> {
     fn parameters(&mut self, run: &Run) -> Vec<(String, String)> {
         let (model, name) = (run.settings.rules.model, &run.settings.algorithm);
         let place = self.parameters.iter().position(|it| it.0 == model && it.1 == *name).unwrap_or_else(|| {
-            let usual = solve::find(model, Some(name)).and_then(|algorithm| self.config.params(model, algorithm, []));
-            self.parameters.push((model, name.clone(), usual.unwrap_or_default()));
+            self.parameters.push((model, name.clone(), self.config.usual_params(&run.settings)));
             self.parameters.len() - 1
         });
         let usual: Vec<_> = self.parameters[place].2.spelt().collect();

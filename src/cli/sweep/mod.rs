@@ -10,8 +10,8 @@ use std::process::ExitCode;
 use anyhow::Result;
 
 use super::args::Format;
+use super::follow::interrupt_flag;
 use super::session::{NO_VALID_PLAN, Shell, tell, warn, write_json, write_line};
-use super::solve::interrupt_flag;
 use super::{list, spec};
 use crate::domain::refuse;
 use crate::domain::text::{counted, grouped, some_of};
