@@ -218,3 +218,14 @@ fn every_command_that_reads_a_table_takes_its_options() {
     }
     home.run(2, "verify plan.json --unit 10G");
 }
+
+#[test]
+fn an_import_of_a_set_per_file_lists_them_however_many_there_are() {
+    let home = Home::new();
+    home.write("links.csv", "id,a,b,km\nL1,A,B,80\n");
+    home.write("now.csv", "source,target,rate\nA,B,10\n").write("next.csv", "source,target,rate\nA,B,40\n");
+    let sets =
+        |files: &str| home.json(&format!("import links.csv {files} --name line --each"))["demand_sets"].to_string();
+    let listed = ["now.csv", "now.csv next.csv"].map(sets);
+    assert_eq!(listed, [r#"["line"]"#, r#"["line/now","line/next"]"#]);
+}

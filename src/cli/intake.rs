@@ -28,7 +28,7 @@ pub struct Import {
     /// The stored network of demands that come without one
     #[arg(long, value_name = "N")]
     pub network: Option<String>,
-    /// Store each file's demands as a set of its own, named NAME/FILE, as for forecasts
+    /// Store each file's demands as a set of its own, as for forecasts. Several are named NAME/FILE
     #[arg(long)]
     pub each: bool,
     #[command(flatten)]
@@ -45,7 +45,7 @@ pub fn import(shell: &Shell, args: Import, out: &mut dyn Write) -> Result<()> {
         each: args.each,
         reading: args.reading.options(),
     };
-    report(&shell.catalog()?.import(&import)?, args.output, out)
+    report(&shell.catalog()?.import(&import)?, args.each, args.output, out)
 }
 
 pub fn generate(shell: &Shell, args: Generate, out: &mut dyn Write) -> Result<()> {
@@ -61,7 +61,7 @@ pub fn generate(shell: &Shell, args: Generate, out: &mut dyn Write) -> Result<()
             .iter()
             .for_each(|it| warnings.add(it.into()));
     }
-    report(&Imported { demands: vec![entry], warnings, ..Imported::default() }, args.output, out)
+    report(&Imported { demands: vec![entry], warnings, ..Imported::default() }, false, args.output, out)
 }
 
 pub fn adopt(shell: &Shell, args: Adopt, out: &mut dyn Write) -> Result<()> {
@@ -95,10 +95,11 @@ pub fn adopt(shell: &Shell, args: Adopt, out: &mut dyn Write) -> Result<()> {
 
 pub fn reserve(shell: &Shell, network: &str, link: &str, wavelengths: Reserved, out: &mut dyn Write) -> Result<()> {
     let entry = shell.catalog()?.reserve(network, link, wavelengths)?;
-    report(&Imported { network: Some(entry), ..Imported::default() }, Output { json: false }, out)
+    report(&Imported { network: Some(entry), ..Imported::default() }, false, Output { json: false }, out)
 }
 
-fn report(imported: &Imported, output: Output, out: &mut dyn Write) -> Result<()> {
+/// `each` is whether a demand set was asked for per file.
+fn report(imported: &Imported, each: bool, output: Output, out: &mut dyn Write) -> Result<()> {
     warn(&imported.warnings);
     let entries = imported.network.iter().chain(&imported.demands).chain(&imported.equipment);
     if !output.json {
@@ -116,7 +117,7 @@ fn report(imported: &Imported, output: Output, out: &mut dyn Write) -> Result<()
             size.into_iter().for_each(|(key, value)| json[key] = value);
         }
     }
-    if imported.demands.len() > 1 {
+    if each {
         json["demand_sets"] = imported.demands.iter().map(Entry::name).collect();
     }
     if let Some(list) = &imported.equipment {
