@@ -8,7 +8,8 @@ use tokio::sync::mpsc::UnboundedSender;
 
 use super::event::Event;
 use super::files::FileHints;
-use super::message::{Listing, Request, Watch};
+use super::listing::Listing;
+use super::message::{Request, Watch};
 use super::requests::carry_out;
 use super::screens::compare::CompareView;
 use super::screens::contents::ContentsView;
@@ -21,8 +22,9 @@ use crate::store::{Catalog, Kind, PlanSummary, RunId, RunStatus};
 use crate::studies::{Results, RunTotals, distinctions};
 
 const POLL_EVERY: Duration = Duration::from_millis(200);
-/// A large study's plans are audited a few at a time, and then for this long, so that requests do not wait for all.
-const AUDITS_PER_POLL: (usize, Duration) = (8, Duration::from_millis(150));
+/// A poll audits at least so many of a study's plans, and more for at most so long, so that requests do not wait for all.
+const LEAST_AUDITS: usize = 8;
+const AUDIT_TIME: Duration = Duration::from_millis(150);
 
 pub struct Backend {
     catalog: Catalog,
@@ -32,15 +34,22 @@ pub struct Backend {
     version: Option<i64>,
     listing: Listing,
     watch: Watch,
-    /// What was last loaded, with the count of ended runs that mattered to it and the state of its own runs.
-    loaded: (usize, Watch, Vec<RunState>),
+    loaded: Loaded,
     /// The study that was last loaded whole, with the newest run of the time.
     study: Option<(Study, Option<RunId>)>,
     totals: RunTotals,
     error: Option<String>,
 }
 
-type RunState = (RunStatus, Option<PlanSummary>, Option<f64>);
+/// What was last loaded, with all that it depends on. It is loaded again once any of this changes.
+#[derive(Default, PartialEq)]
+struct Loaded {
+    watch: Watch,
+    /// Of each of its runs: the status, the plan and, for a live chart, the seconds so far.
+    runs: Vec<(RunStatus, Option<PlanSummary>, Option<f64>)>,
+    /// How many runs have ended, if it is on a base: its series shows plans from scratch that end later.
+    ended: usize,
+}
 
 /// Whether what sets runs apart still holds. Their progress, which changes with every poll, has no part in that.
 fn has_the_same_runs(new: &Listing, old: &Listing) -> bool {
@@ -110,7 +119,7 @@ impl Backend {
         if self.version != version {
             let (networks, demands) = (self.catalog.entries(Kind::Network)?, self.catalog.entries(Kind::Demands)?);
             let ((mut runs, damage), mut studies) = (self.catalog.runs_and_damage()?, self.catalog.studies()?);
-            // Once, and not with each change.
+            // Damage is reported with the first listing, and not with each change.
             events.extend(damage.filter(|_| self.listing.networks.is_empty()).map(Event::LoadFailed));
             runs.reverse();
             studies.reverse();
@@ -149,7 +158,7 @@ impl Backend {
         let (results, started, mut audits) = (Results::of(&self.catalog, study)?, Instant::now(), 0);
         let is_whole = self.totals.measure(&self.catalog, &results, || {
             audits += 1;
-            audits <= AUDITS_PER_POLL.0 || started.elapsed() < AUDITS_PER_POLL.1
+            audits <= LEAST_AUDITS || started.elapsed() < AUDIT_TIME
         });
         // A damaged plan leaves the rest of the table to be shown.
         self.study = now.filter(|_| !matches!(is_whole, Ok(false)));
@@ -170,11 +179,10 @@ impl Backend {
         };
         let runs: Vec<_> = ids.iter().filter_map(|&id| listing.run(id)).collect();
         let is_live = matches!(self.watch, Watch::Traces(_));
-        // A plan's series shows the plans from scratch that end later.
         let has_base = runs.iter().any(|run| run.base.is_some());
         let ended = listing.runs.iter().filter(|run| has_base && !run.status.is_active()).count();
         let states = runs.iter().map(|run| (run.status, run.plan, is_live.then_some(run.progress.seconds)));
-        let now = (ended, self.watch.clone(), states.collect());
+        let now = Loaded { watch: self.watch.clone(), runs: states.collect(), ended };
         if self.loaded == now || runs.len() < ids.len() {
             return Ok(());
         }

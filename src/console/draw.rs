@@ -7,7 +7,7 @@ use ratatui::widgets::Clear;
 
 use super::action::{Action, Binding, Tab};
 use super::overlay::{self, Overlay};
-use super::screens::{Shared, catalogue, compare, plans, runs, studies};
+use super::screens::{DrawContext, catalogue, compare, plans, runs, studies};
 use super::state::State;
 use super::theme;
 use super::widgets::wrap;
@@ -28,14 +28,15 @@ pub fn draw(state: &State, frame: &mut Frame) {
     let [top, body, bar] =
         Layout::vertical([Constraint::Length(1), Constraint::Fill(1), Constraint::Length(1)]).areas(area);
     draw_tabs(state, frame, top);
-    let shared = Shared { theme: &state.theme, listing: &state.listing, marks: &state.marks, log_time: state.log_time };
+    let context =
+        DrawContext { theme: &state.theme, listing: &state.listing, marks: &state.marks, log_time: state.log_time };
     match state.tab {
-        tab if state.zoomed => state.screen_of(tab).draw_focused(shared, frame, body),
-        Tab::Catalogue => catalogue::draw(&state.catalogue, shared, frame, body),
-        Tab::Runs => runs::draw(&state.runs, shared, frame, body),
-        Tab::Plans => plans::draw(&state.plans, shared, frame, body),
-        Tab::Compare => compare::draw(&state.compare, shared, frame, body),
-        Tab::Studies => studies::draw(&state.studies, shared, frame, body),
+        tab if state.zoomed => state.screen_of(tab).draw_focused(context, frame, body),
+        Tab::Catalogue => catalogue::draw(&state.catalogue, context, frame, body),
+        Tab::Runs => runs::draw(&state.runs, context, frame, body),
+        Tab::Plans => plans::draw(&state.plans, context, frame, body),
+        Tab::Compare => compare::draw(&state.compare, context, frame, body),
+        Tab::Studies => studies::draw(&state.studies, context, frame, body),
     }
     if let Some(overlay) = &state.overlay {
         overlay::draw(overlay, &state.theme, frame, body, bar);

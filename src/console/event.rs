@@ -5,7 +5,8 @@ use std::collections::BTreeMap;
 use crossterm::event::KeyEvent;
 
 use super::files::FileHints;
-use super::message::{Done, Listing};
+use super::listing::Listing;
+use super::message::Reply;
 use super::screens::compare::CompareView;
 use super::screens::contents::ContentsView;
 use super::screens::plans::PlanView;
@@ -27,7 +28,7 @@ pub enum Event {
     Study(Box<StudyView>),
     /// What became of text that was to be copied.
     Copied(String),
-    Reply(Result<Done, String>),
+    Reply(Result<Reply, String>),
     /// Something on screen could not be loaded.
     LoadFailed(String),
 }

@@ -31,7 +31,8 @@ pub fn marked(state: &State, suits: fn(&Run) -> bool) -> Vec<RunId> {
     marked
 }
 
-/// Those, or else the selected ones that it suits, or else the run under the cursor, so that the action can say why not.
+/// The runs that an action applies to: the marked ones that it suits, or else such selected ones. Failing both it is the
+/// run under the cursor, so that the action can say why not.
 pub fn chosen(state: &State, suits: fn(&Run) -> bool) -> Option<Vec<RunId>> {
     let mut selected = selected(state);
     selected.retain(|&id| state.listing.run(id).is_some_and(suits));
@@ -52,7 +53,7 @@ pub fn toggle(state: &mut State) {
 fn start(state: &mut State, verb: &str, suits: fn(&Run) -> bool, request: fn(Vec<RunId>) -> Request) -> Option<Effect> {
     let runs = chosen(state, suits)?;
     if state.selected_run().is_some_and(|run| runs == [run.id]) {
-        return Some(Effect::Ask(request(runs)));
+        return Some(Effect::Send(request(runs)));
     }
     let question = format!("{verb} {}?{}", spell_runs(&runs), hint_on_marks(state, &runs));
     state.overlay = Some(Overlay::confirm(question, request(runs)));
@@ -77,13 +78,21 @@ pub fn resume(state: &mut State) -> Option<Effect> {
     if let Some((run, known)) = cheaper.filter(|_| marked(state, has_ended_early).is_empty()) {
         let (network, demands, max_moves, equipment) = Default::default();
         let (run, settings, start_from) = (run.id, run.settings.clone(), Some(known.id));
-        return Some(Effect::Ask(Request::Rerun { run, network, demands, settings, max_moves, equipment, start_from }));
+        return Some(Effect::Send(Request::Rerun {
+            run,
+            network,
+            demands,
+            settings,
+            max_moves,
+            equipment,
+            start_from,
+        }));
     }
     start(state, "Go on with", has_ended_early, Request::Resume)
 }
 
 pub fn stop(state: &State) -> Option<Effect> {
-    Some(Effect::Ask(Request::Stop(chosen(state, |run| run.status.is_active())?)))
+    Some(Effect::Send(Request::Stop(chosen(state, |run| run.status.is_active())?)))
 }
 
 pub fn delete(state: &mut State) {

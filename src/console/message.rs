@@ -1,88 +1,16 @@
 //! What the console asks of the backend, and the replies.
 
-use std::collections::HashSet;
 use std::path::PathBuf;
-use std::sync::Arc;
 
 use super::files::FileQuery;
 use crate::analysis::{Outage, Terms};
-use crate::domain::{MaxMoves, PriceList, Reserved, Shape};
+use crate::domain::{MaxMoves, Reserved, Shape};
 use crate::report::export::Format;
 use crate::solve::Settings;
 use crate::store::export::PlanPart;
-use crate::store::studies::{Backend, Study, StudyId};
-use crate::store::{BaseRun, Edit, Entry, Import, Inventory, Kind, Revision, RevisionId, Run, RunId};
-use crate::studies::{Distinctions, Grid, Queued};
-
-#[derive(Debug, Clone, Default, PartialEq)]
-pub struct Listing {
-    pub networks: Vec<Entry>,
-    pub demands: Vec<Entry>,
-    pub equipment: Vec<Entry>,
-    /// What each of `equipment` holds, which run forms need.
-    pub price_lists: Vec<PriceList>,
-    /// Newest first.
-    pub runs: Vec<Run>,
-    /// Newest first.
-    pub studies: Vec<Study>,
-    pub distinctions: Arc<Distinctions>,
-    /// The revisions whose entries have changed since.
-    pub outdated: HashSet<RevisionId>,
-}
-
-impl Listing {
-    pub fn network_of(&self, demands: &Entry) -> Option<RevisionId> {
-        let network = self.networks.iter().find(|network| Some(network.name()) == demands.network.as_deref())?;
-        Some(network.revision.id)
-    }
-
-    pub fn entries(&self, kind: Kind) -> &[Entry] {
-        match kind {
-            Kind::Network => &self.networks,
-            Kind::Demands => &self.demands,
-            Kind::Equipment => &self.equipment,
-        }
-    }
-
-    pub fn price_list(&self, name: &str) -> Option<&PriceList> {
-        self.price_lists.get(self.equipment.iter().position(|entry| entry.name() == name)?)
-    }
-
-    pub fn run(&self, id: RunId) -> Option<&Run> {
-        self.runs.binary_search_by(|run| id.cmp(&run.id)).ok().map(|place| &self.runs[place])
-    }
-
-    pub fn study(&self, id: StudyId) -> Option<&Study> {
-        self.studies.iter().find(|study| study.id == id)
-    }
-
-    /// The entry of a revision as it is now, unless it has been deleted.
-    pub fn entry_of(&self, revision: &Revision) -> Option<&Entry> {
-        Kind::ALL.into_iter().flat_map(|kind| self.entries(kind)).find(|entry| entry.revision.entry == revision.entry)
-    }
-
-    /// The same, if it has changed since.
-    pub fn successor(&self, revision: &Revision) -> Option<&Entry> {
-        self.outdated.contains(&revision.id).then(|| self.entry_of(revision))?
-    }
-
-    /// A revision's name, with its number even if it is the first, once that is outdated.
-    pub fn spell(&self, revision: &Revision) -> String {
-        match self.outdated.contains(&revision.id) {
-            true => format!("{}@{}", revision.name, revision.number),
-            false => revision.to_string(),
-        }
-    }
-
-    pub fn is_outdated(&self, run: &Run) -> bool {
-        run.inputs().any(|input| self.outdated.contains(&input.id))
-    }
-
-    /// A run's state, and whether its input has changed since.
-    pub fn state_of(&self, run: &Run) -> String {
-        run.state() + if self.is_outdated(run) { ", outdated" } else { "" }
-    }
-}
+use crate::store::studies::{Backend, StudyId};
+use crate::store::{BaseRun, Edit, Entry, Import, Inventory, RevisionId, RunId};
+use crate::studies::{Grid, Queued};
 
 /// What is on screen, and so must be loaded and kept fresh.
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -129,7 +57,7 @@ pub enum Request {
     Rerun {
         run: RunId,
         settings: Settings,
-        /// Without these, the run's own stay.
+        /// For each of these that is not given, the run's own stays.
         network: Option<String>,
         demands: Option<String>,
         max_moves: Option<MaxMoves>,
@@ -233,9 +161,9 @@ pub enum StudyRequest {
     },
 }
 
-/// What came of a request.
+/// What came of a request that was carried out.
 #[derive(Debug)]
-pub enum Done {
+pub enum Reply {
     /// A run that was queued, with any note on it.
     Started(RunId, Option<String>),
     /// A plan and the run that repairs it, with what that gives up.
@@ -245,9 +173,10 @@ pub enum Done {
         entries: Vec<Entry>,
         warnings: Vec<String>,
     },
-    Said(String),
+    /// A line for the bottom bar.
+    Status(String),
     /// Runs that were queued together, with any note on them.
-    Several(Vec<RunId>, Option<String>),
+    StartedSeveral(Vec<RunId>, Option<String>),
     /// A title and paragraphs.
     Notice(&'static str, Vec<String>),
     /// A question, and what a yes asks for.
@@ -259,7 +188,7 @@ pub enum Done {
 #[derive(Debug, PartialEq)]
 #[allow(clippy::large_enum_variant, reason = "a few are made per key press")]
 pub enum Effect {
-    Ask(Request),
+    Send(Request),
     Copy(String),
     Repaint,
     Suspend,

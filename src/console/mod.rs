@@ -8,6 +8,7 @@ mod event;
 mod files;
 mod forms;
 mod keymap;
+mod listing;
 mod marked;
 mod message;
 mod overlay;
@@ -38,7 +39,7 @@ use backend::Backend;
 use event::Event;
 use message::Effect;
 use state::State;
-use terminal::Screen;
+use terminal::Tty;
 use theme::Theme;
 
 /// How long a write that is under way may hold up the exit.
@@ -56,9 +57,9 @@ fn now() -> i64 {
     jiff::Timestamp::now().as_second()
 }
 
-fn suspend(screen: &mut Screen, state: &mut State) -> std::io::Result<()> {
+fn suspend(tty: &mut Tty, state: &mut State) -> std::io::Result<()> {
     if terminal::has_job_control() {
-        return screen.suspend();
+        return tty.suspend();
     }
     state.show_error("No shell here could bring the console back, so it stays. q quits, and runs carry on.");
     Ok(())
@@ -70,7 +71,7 @@ async fn event_loop(catalog: Catalog, config: Config) -> Result<ExitCode> {
         (listen(SIGHUP)?, listen(SIGTERM)?, listen(SIGINT)?, listen(SIGTSTP)?);
     let killed_by = |number: i32| Ok(ExitCode::from(128 + number as u8));
     let mut state = State::new(Theme::from_environment(&config), catalog.path(), config.clone())?;
-    let mut screen = Screen::enter()?;
+    let mut tty = Tty::enter()?;
     let (sender, mut events) = mpsc::unbounded_channel();
     let (requests, inbox) = std::sync::mpsc::channel();
     let mut backend = Backend::new(catalog, config.clone(), Pool::of(&config));
@@ -85,7 +86,7 @@ async fn event_loop(catalog: Catalog, config: Config) -> Result<ExitCode> {
     let replies = sender.clone();
     let mut backend = tokio::task::spawn_blocking(move || backend.serve(&inbox, &replies));
     loop {
-        if screen.draw(|frame| draw::draw(&state, frame)).is_err() {
+        if tty.draw(|frame| draw::draw(&state, frame)).is_err() {
             return killed_by(SIGHUP);
         }
         let mut next = tokio::select! {
@@ -93,7 +94,7 @@ async fn event_loop(catalog: Catalog, config: Config) -> Result<ExitCode> {
             _ = hang_up.recv() => return killed_by(SIGHUP),
             _ = terminate.recv() => return killed_by(SIGTERM),
             _ = interrupt.recv() => return killed_by(SIGINT),
-            _ = pause.recv() => suspend(&mut screen, &mut state).map(|()| None)?,
+            _ = pause.recv() => suspend(&mut tty, &mut state).map(|()| None)?,
             crash = &mut backend => return crash.map(|()| ExitCode::FAILURE).map_err(Into::into),
         };
         state.now = now();
@@ -104,10 +105,10 @@ async fn event_loop(catalog: Catalog, config: Config) -> Result<ExitCode> {
             }
             for effect in update::update(&mut state, event) {
                 match effect {
-                    Effect::Ask(request) => drop(requests.send(request)),
+                    Effect::Send(request) => drop(requests.send(request)),
                     Effect::Copy(text) => clipboard::copy(text, sender.clone())?,
-                    Effect::Repaint => screen.repaint()?,
-                    Effect::Suspend => suspend(&mut screen, &mut state)?,
+                    Effect::Repaint => tty.repaint()?,
+                    Effect::Suspend => suspend(&mut tty, &mut state)?,
                     Effect::Quit => return Ok(ExitCode::SUCCESS),
                 }
             }

@@ -62,7 +62,7 @@ impl Overlay {
 
 pub fn draw(overlay: &Overlay, theme: &Theme, frame: &mut Frame, body: Rect, bar: Rect) {
     const WIDTH: u16 = 76;
-    let look = GridStyle { focused: true, marks: &[], empty: "Nothing matches." };
+    let style = GridStyle { focused: true, marks: &[], empty: "Nothing matches." };
     match overlay {
         Overlay::Form(form) => form.draw(theme, frame, body),
         Overlay::Notice { title, paragraphs, .. } => {
@@ -78,13 +78,13 @@ pub fn draw(overlay: &Overlay, theme: &Theme, frame: &mut Frame, body: Rect, bar
         }
         Overlay::Help(grid) => {
             let inside = pop_up("Keys", (WIDTH + 4, grid.height() + 2), theme, frame, body);
-            grid.draw(&look, theme, frame, inside);
+            grid.draw(&style, theme, frame, inside);
         }
         Overlay::Palette(palette) => {
             let Palette { input, grid, .. } = &**palette;
             let inside = pop_up("Find", (WIDTH + 4, 16), theme, frame, body);
             draw_input(": ", input, frame, Rect { height: 1, ..inside });
-            grid.draw(&look, theme, frame, Rect { y: inside.y + 1, height: inside.height - 1, ..inside });
+            grid.draw(&style, theme, frame, Rect { y: inside.y + 1, height: inside.height - 1, ..inside });
         }
         Overlay::Filter(input) => draw_input(" / ", input, frame, bar),
     }

@@ -24,7 +24,7 @@ pub enum Destination {
 pub struct Palette {
     pub input: Input,
     pub grid: Grid,
-    /// All that can be found: its name, keys and description, and where it leads.
+    /// Everything that can be found: its name, key and description, and where it goes.
     known: Vec<([String; 3], Destination)>,
     /// The places in `known` of the grid's rows.
     found: Vec<usize>,

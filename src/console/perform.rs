@@ -58,7 +58,7 @@ pub fn act(state: &mut State, action: Action) -> Option<Effect> {
             let next = state.plans.toggle_failure()?;
             state.show_status(next);
         }
-        Action::Repair => return state.plans.repair().map_err(|lack| state.show_error(lack)).ok().map(Effect::Ask),
+        Action::Repair => return state.plans.repair().map_err(|lack| state.show_error(lack)).ok().map(Effect::Send),
         Action::Build => open_form(state, Purpose::Build(to_build_on(state)?)),
         Action::Series if state.tab == Tab::Catalogue => open_form(state, Purpose::Series(None)),
         Action::Series => open_form(state, Purpose::Series(Some(to_build_on(state)?))),
@@ -74,9 +74,9 @@ pub fn act(state: &mut State, action: Action) -> Option<Effect> {
         Action::Study => open_form(state, Purpose::Study),
         Action::Figure(step) => state.studies.next_figure(step),
         Action::Axis => state.studies.next_axis(),
-        Action::Resume => return on_study(state, StudyRequest::Resume).map(Effect::Ask),
+        Action::Resume => return on_study(state, StudyRequest::Resume).map(Effect::Send),
         Action::Continue => return marked::resume(state),
-        Action::Stop if state.tab == Tab::Studies => return on_study(state, StudyRequest::Stop).map(Effect::Ask),
+        Action::Stop if state.tab == Tab::Studies => return on_study(state, StudyRequest::Stop).map(Effect::Send),
         Action::Export if is_for_study(state) => {
             open_form(state, Purpose::ExportStudy(state.selected_study()?.name.clone(), state.studies.shows_runs()))
         }
@@ -104,16 +104,16 @@ pub fn act(state: &mut State, action: Action) -> Option<Effect> {
         }
         Action::Verify => {
             let plans = with_plans(state)?;
-            return Some(Effect::Ask(Request::Verify(plans)));
+            return Some(Effect::Send(Request::Verify(plans)));
         }
         Action::Check => {
             state.show_status("Checking the database, every revision and every plan…");
-            return Some(Effect::Ask(Request::Check));
+            return Some(Effect::Send(Request::Check));
         }
         Action::Backup => open_form(state, Purpose::Backup),
-        Action::Undo => return Some(Effect::Ask(Request::Undo(selected_entry(state)?))),
+        Action::Undo => return Some(Effect::Send(Request::Undo(selected_entry(state)?))),
         Action::Race => open_form(state, Purpose::Race),
-        Action::Log => return Some(Effect::Ask(Request::Log(state.selected_run()?.id))),
+        Action::Log => return Some(Effect::Send(Request::Log(state.selected_run()?.id))),
         Action::CopyCommand => {
             let runs = marked::chosen(state, |_| true)?.into_iter().filter_map(|id| state.listing.run(id));
             return Some(Effect::Copy(Vec::from_iter(runs.map(|run| state.for_forms().command_of(run))).join("; ")));
@@ -146,7 +146,7 @@ pub fn act(state: &mut State, action: Action) -> Option<Effect> {
     None
 }
 
-/// Goes where the palette leads.
+/// Does or shows what was chosen in the palette.
 pub fn go_to(state: &mut State, destination: Destination) -> Option<Effect> {
     let tab = match destination {
         Destination::Action(action) => return act(state, action),
@@ -209,7 +209,7 @@ fn selected_plan(state: &State) -> Option<&Run> {
     run.look_ahead.as_ref().and_then(|it| state.listing.run(*it.plans.last()?)).or(Some(run))
 }
 
-/// The same, unless its periods have no runs yet.
+/// The selected plan's run, unless it looks ahead and its periods have no runs yet.
 fn to_build_on(state: &State) -> Option<Box<Run>> {
     selected_plan(state).filter(|run| run.look_ahead.is_none()).map(|run| run.clone().into())
 }
@@ -227,7 +227,7 @@ fn mark_forecast(state: &mut State) {
     }
 }
 
-/// The selected plan, or a complaint if there is none.
+/// The selected plan, or an error on the status line.
 fn with_plan(state: &mut State) -> Option<RunId> {
     let run = selected_plan(state)?;
     if run.plan.is_some() {
@@ -237,7 +237,7 @@ fn with_plan(state: &mut State) -> Option<RunId> {
     None
 }
 
-/// The chosen runs that have a plan, or a complaint.
+/// The chosen runs that have a plan, or an error on the status line.
 fn with_plans(state: &mut State) -> Option<Vec<RunId>> {
     let runs = marked::chosen(state, |run| run.plan.is_some())?;
     if state.listing.run(runs[0])?.plan.is_some() { Some(runs) } else { with_plan(state).map(|id| vec![id]) }
@@ -306,21 +306,17 @@ fn compare(state: &mut State) {
 fn delete_from_catalogue(state: &mut State) -> Option<Effect> {
     let entry = &selected_entry(state)?;
     if state.catalogue.in_pages {
+        fn removal<T>(name: String) -> Swap<T> {
+            Swap { old: Some(name), new: None }
+        }
         let (what, edit) = match state.catalogue.row(&state.listing, false)? {
-            Row::Node(node) => node.map(|it| {
-                (format!("node {} and its links", it.name), Edit::Node(Swap { old: Some(it.name), new: None }))
-            }),
-            Row::Link(link) => {
-                link.map(|it| (format!("link {}", it.id), Edit::Link(Swap { old: Some(it.id), new: None })))
-            }
-            Row::Mode(row) => {
-                row.map(|it| (format!("mode {}", it.mode), Edit::Mode(Swap { old: Some(it.mode), new: None })))
-            }
-            Row::Demand(row) => {
-                row.map(|it| (format!("demand {}", it.id), Edit::Demand(Swap { old: Some(it.id), new: None })))
-            }
-        }?;
-        return Some(Effect::Ask(Request::AskToRemove(entry.clone(), edit, what)));
+            Row::Node(Some(node)) => (format!("node {} and its links", node.name), Edit::Node(removal(node.name))),
+            Row::Link(Some(link)) => (format!("link {}", link.id), Edit::Link(removal(link.id))),
+            Row::Mode(Some(row)) => (format!("mode {}", row.mode), Edit::Mode(removal(row.mode))),
+            Row::Demand(Some(row)) => (format!("demand {}", row.id), Edit::Demand(removal(row.id))),
+            _ => return None,
+        };
+        return Some(Effect::Send(Request::AskToRemove(entry.clone(), edit, what)));
     }
     let dependants: Vec<String> =
         state.listing.runs.iter().rev().filter(|run| run.uses(entry)).map(|run| run.id.to_string()).collect();

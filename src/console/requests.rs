@@ -1,11 +1,12 @@
 //! Does what the user has asked for.
 
 use std::collections::BTreeSet;
+use std::path::Path;
 
 use anyhow::{Context, Result};
 
 use super::marked::spell_runs;
-use super::message::{Done, Request, SeriesRequest, StudyRequest};
+use super::message::{Reply, Request, SeriesRequest, StudyRequest};
 use crate::audit::{Figure, Violations};
 use crate::config::Config;
 use crate::domain::refuse;
@@ -20,20 +21,26 @@ use crate::studies::{self, Missing, Results, RunTotals, Sheet, launch, series};
 
 const LOG_LINES: usize = 14;
 
-fn stored(entry: Entry) -> Done {
-    Done::Stored { entries: vec![entry], warnings: Vec::new() }
+fn stored(entry: Entry) -> Reply {
+    Reply::Stored { entries: vec![entry], warnings: Vec::new() }
 }
 
-fn wrote(exported: Exported) -> Done {
-    Done::Said(exported.warnings.iter().fold(exported.to_string(), |said, warning| format!("{said} Note: {warning}.")))
+fn wrote(exported: Exported) -> Reply {
+    Reply::Status(
+        exported.warnings.iter().fold(exported.to_string(), |said, warning| format!("{said} Note: {warning}.")),
+    )
+}
+
+fn wrote_file(file: &Path) -> Result<Reply> {
+    Ok(Reply::Status(format!("Wrote {}.", std::path::absolute(file)?.display())))
 }
 
 /// `None` for a request that changes nothing and has no reply.
-pub fn carry_out(catalog: &Catalog, config: &Config, request: Request) -> Result<Option<Done>> {
+pub fn carry_out(catalog: &Catalog, config: &Config, request: Request) -> Result<Option<Reply>> {
     carry_out_with(Existing::Replace, catalog, config, request)
 }
 
-fn carry_out_with(existing: Existing, catalog: &Catalog, config: &Config, request: Request) -> Result<Option<Done>> {
+fn carry_out_with(existing: Existing, catalog: &Catalog, config: &Config, request: Request) -> Result<Option<Reply>> {
     let network = |name: &str| catalog.stored_network(catalog.entry(Kind::Network, name)?);
     let demands = |name: &str| catalog.stored_demands(catalog.entry(Kind::Demands, name)?);
     let list = |name: Option<String>| name.map(|name| catalog.stored_equipment(&name)).transpose();
@@ -50,7 +57,7 @@ fn carry_out_with(existing: Existing, catalog: &Catalog, config: &Config, reques
     };
     Ok(Some(match request {
         Request::Watch(_) => return Ok(None),
-        Request::UnlessExists(request) => return carry_out_with(Existing::Spare, catalog, config, *request),
+        Request::UnlessExists(request) => return carry_out_with(Existing::Keep, catalog, config, *request),
         Request::Race { network, demands, equipment, settings } => {
             race(catalog, config, &fresh(&network, &demands, equipment, settings)?)?
         }
@@ -58,7 +65,7 @@ fn carry_out_with(existing: Existing, catalog: &Catalog, config: &Config, reques
         Request::CreateNetwork(name, shape) => stored(catalog.create_network(&name, shape)?),
         Request::Edit(entry, edit, name) => {
             let warnings = catalog.orphaned_by(&entry, &edit)?.into_iter().collect();
-            Done::Stored { entries: vec![catalog.edit(&entry, &edit, &name)?], warnings }
+            Reply::Stored { entries: vec![catalog.edit(&entry, &edit, &name)?], warnings }
         }
         Request::AskToRemove(entry, edit, row) => {
             let orphans = catalog.orphaned_by(&entry, &edit)?.map(|orphans| orphans + " ").unwrap_or_default();
@@ -66,7 +73,7 @@ fn carry_out_with(existing: Existing, catalog: &Catalog, config: &Config, reques
                 "Remove {row}? {orphans}Plans keep the revision that they were made from, and u takes this back."
             );
             let name = entry.name().into();
-            Done::Question(question, Request::Edit(entry, edit, name).into())
+            Reply::Question(question, Request::Edit(entry, edit, name).into())
         }
         Request::Note(entry, note) => stored(catalog.set_note(&entry, &note)?),
         Request::Undo(entry) => stored(catalog.undo(&entry)?),
@@ -77,9 +84,9 @@ fn carry_out_with(existing: Existing, catalog: &Catalog, config: &Config, reques
             let (run, log) = (catalog.run(id)?, crate::runs::log(catalog, id, LOG_LINES));
             let cause = run.error.as_ref().map(|error| format!(": {error}")).unwrap_or_default();
             let heading = if log.is_empty() { "Its log is empty." } else { "The end of its log:" };
-            Done::Notice(
+            Reply::Notice(
                 "Log",
-                [vec![format!("{} is {}{cause}.", run.label(), run.state()), heading.into()], log].concat(),
+                [vec![format!("Run {} ({}){cause}.", run.label(), run.state()), heading.into()], log].concat(),
             )
         }
         Request::Start { network, demands, equipment, settings } => {
@@ -106,12 +113,12 @@ fn carry_out_with(existing: Existing, catalog: &Catalog, config: &Config, reques
         }
         Request::Repair(base, outage) => {
             let (spec, notes) = crate::runs::repair(catalog, config, &catalog.run(base)?, &outage)?;
-            Done::Repairing([base, spec.enqueue(catalog)?], notes)
+            Reply::Repairing([base, spec.enqueue(catalog)?], notes)
         }
         Request::Series(request) => start_series(catalog, config, request)?,
         Request::Adopt { network: name, inventory, equipment } => {
             let mut warnings = Warnings::default();
-            Done::Adopted(
+            Reply::Adopted(
                 catalog.adopt(&network(&name)?, &inventory, list(equipment)?.as_ref(), &mut warnings)?,
                 warnings.iter().map(str::to_owned).collect(),
             )
@@ -122,7 +129,7 @@ fn carry_out_with(existing: Existing, catalog: &Catalog, config: &Config, reques
             let outcomes: Vec<_> = catalog.write(|| Ok(runs.iter().map(|&id| catalog.request_stop(id)).collect()))?;
             outcomes.into_iter().collect::<Result<()>>()?;
             let kept = if runs.len() == 1 { "its best plan is" } else { "their best plans are" };
-            Done::Said(format!("Stopping {}; {kept} kept.", spell_runs(&runs)))
+            Reply::Status(format!("Stopping {}; {kept} kept.", spell_runs(&runs)))
         }
         Request::Resume(runs) => {
             let resumed = runs.iter().map(|&id| resume(catalog, id)).collect::<Result<Vec<_>>>()?;
@@ -132,31 +139,31 @@ fn carry_out_with(existing: Existing, catalog: &Catalog, config: &Config, reques
         Request::DeleteRuns(runs) => {
             // The newest first, as a run is newer than its base.
             runs.iter().rev().try_for_each(|&id| crate::runs::delete(catalog, id))?;
-            Done::Said(format!("Deleted {}.", spell_runs(&runs)))
+            Reply::Status(format!("Deleted {}.", spell_runs(&runs)))
         }
         Request::Label { runs, name, note } => {
             catalog.label_runs(&runs, name.as_deref(), Some(&note))?;
-            Done::Said(format!("Labelled {}.", spell_runs(&runs)))
+            Reply::Status(format!("Labelled {}.", spell_runs(&runs)))
         }
         Request::Export { plans, format, part, file } => {
             wrote(catalog.export_plans(&plans, &part, (&file, Some(format)), existing, config.cuts)?)
         }
         Request::Verify(runs) => {
-            Done::Notice("Verified", runs.iter().map(|&id| verify(catalog, id)).collect::<Result<_>>()?)
+            Reply::Notice("Verified", runs.iter().map(|&id| verify(catalog, id)).collect::<Result<_>>()?)
         }
         Request::Check => {
             let found = Catalog::check(catalog.path())?;
             let faults = found.faults.iter().map(|fault| format!("{}: {}", fault.subject, fault.detail));
-            Done::Notice("Checked", [found.verdict()].into_iter().chain(faults).collect())
+            Reply::Notice("Checked", [found.verdict()].into_iter().chain(faults).collect())
         }
         Request::Backup(file) => {
             Catalog::back_up(catalog.path(), &file)?;
-            Done::Said(format!("Wrote {}.", std::path::absolute(file)?.display()))
+            wrote_file(&file)?
         }
         Request::Import(import) => {
             let imported = catalog.import(&import)?;
             let warnings = imported.warnings.iter().map(str::to_owned).collect();
-            Done::Stored {
+            Reply::Stored {
                 entries: imported.network.into_iter().chain(imported.demands).chain(imported.equipment).collect(),
                 warnings,
             }
@@ -169,13 +176,13 @@ fn carry_out_with(existing: Existing, catalog: &Catalog, config: &Config, reques
             stored(catalog.entry(entry.kind, &name)?)
         }
         Request::Delete(entry) => {
-            catalog.delete(&entry).map(|()| Done::Said(format!("Deleted {} {}.", entry.kind, entry.name())))?
+            catalog.delete(&entry).map(|()| Reply::Status(format!("Deleted {} {}.", entry.kind, entry.name())))?
         }
     }))
 }
 
 /// Returns the run that looks ahead, or else that of the last period.
-fn start_series(catalog: &Catalog, config: &Config, request: SeriesRequest) -> Result<Done> {
+fn start_series(catalog: &Catalog, config: &Config, request: SeriesRequest) -> Result<Reply> {
     let SeriesRequest { base, network, forecasts, growth, max_moves, look_ahead, equipment, list_of, settings } =
         request;
     let named = forecasts.iter().map(|name| catalog.stored_demands(catalog.entry(Kind::Demands, name)?));
@@ -201,10 +208,10 @@ fn start_series(catalog: &Catalog, config: &Config, request: SeriesRequest) -> R
         Some(terms) => series::looking_ahead(pattern, forecasts, terms).enqueue(catalog)?,
         None => series::enqueue(catalog, pattern, forecasts, max_moves)?.pop().context("name the forecasts")?,
     };
-    Ok(Done::Started(last, note(&warnings)))
+    Ok(Reply::Started(last, note(&warnings)))
 }
 
-fn race(catalog: &Catalog, config: &Config, pattern: &RunSpec) -> Result<Done> {
+fn race(catalog: &Catalog, config: &Config, pattern: &RunSpec) -> Result<Reply> {
     let (model, mut runs, mut refusals) = (pattern.settings.rules.model, Vec::new(), Vec::new());
     for algorithm in algorithms_of(model) {
         let settings = Settings {
@@ -220,15 +227,18 @@ fn race(catalog: &Catalog, config: &Config, pattern: &RunSpec) -> Result<Done> {
     if runs.is_empty() {
         refuse!("{}", refusals.swap_remove(0));
     }
-    Ok(Done::Several(runs, refusals.first().map(|first| format!("{} cannot take part. {first}", refusals.len()))))
+    Ok(Reply::StartedSeveral(
+        runs,
+        refusals.first().map(|first| format!("{} cannot take part. {first}", refusals.len())),
+    ))
 }
 
-fn started(runs: Vec<RunId>, note: Option<String>) -> Done {
-    if let [only] = runs[..] { Done::Started(only, note) } else { Done::Several(runs, note) }
+fn started(runs: Vec<RunId>, note: Option<String>) -> Reply {
+    if let [only] = runs[..] { Reply::Started(only, note) } else { Reply::StartedSeveral(runs, note) }
 }
 
 /// Queues all the runs again, or none.
-fn repeat(catalog: &Catalog, runs: &[RunId]) -> Result<Done> {
+fn repeat(catalog: &Catalog, runs: &[RunId]) -> Result<Reply> {
     let (mut specs, mut latest) = (Vec::new(), BTreeSet::new());
     for &id in runs {
         let run = catalog.run(id)?;
@@ -248,8 +258,8 @@ fn repeat(catalog: &Catalog, runs: &[RunId]) -> Result<Done> {
 }
 
 /// Queues a run, with a note of its caveats and of the settings that cannot act.
-fn start(catalog: &Catalog, config: &Config, caveats: Vec<String>, spec: CheckedSpec) -> Result<Done> {
-    Ok(Done::Started(spec.enqueue(catalog)?, note(&[caveats, spec.without_effect(config)].concat())))
+fn start(catalog: &Catalog, config: &Config, caveats: Vec<String>, spec: CheckedSpec) -> Result<Reply> {
+    Ok(Reply::Started(spec.enqueue(catalog)?, note(&[caveats, spec.without_effect(config)].concat())))
 }
 
 fn note(warnings: &[String]) -> Option<String> {
@@ -274,24 +284,24 @@ fn verify(catalog: &Catalog, id: RunId) -> Result<String> {
     })
 }
 
-fn on_study(catalog: &Catalog, config: &Config, request: StudyRequest, existing: Existing) -> Result<Done> {
+fn on_study(catalog: &Catalog, config: &Config, request: StudyRequest, existing: Existing) -> Result<Reply> {
     Ok(match request {
         StudyRequest::Sweep { file, grid, base, backend } => {
             let warnings = &mut Warnings::default();
             let written = file.map(|file| studies::file::read(&file, warnings)).transpose()?.unwrap_or_default();
             let base = base.map(|plan| BasePlan::stored(catalog, catalog.run(plan)?)).transpose()?;
             let sweep = written.overlaid(grid).check(&Sources { base, ..Sources::new(catalog, config) }, warnings)?;
-            Done::Queued(
+            Reply::Queued(
                 launch(catalog, config, Missing::Of(&sweep), backend)?,
                 warnings.iter().map(str::to_owned).collect(),
             )
         }
-        StudyRequest::Resume(name) => Done::Queued(launch(catalog, config, Missing::In(&name), None)?, Vec::new()),
-        StudyRequest::Stop(name) => Done::Said(match studies::stop(catalog, catalog.study(&name)?.id)? {
+        StudyRequest::Resume(name) => Reply::Queued(launch(catalog, config, Missing::In(&name), None)?, Vec::new()),
+        StudyRequest::Stop(name) => Reply::Status(match studies::stop(catalog, catalog.study(&name)?.id)? {
             0 => format!("{name} has ended already."),
             runs => format!("Stopping {} of {name}; r runs what is missing.", counted(runs, "run")),
         }),
-        StudyRequest::Delete(name) => Done::Said(match studies::delete(catalog, &name, false)?.len() {
+        StudyRequest::Delete(name) => Reply::Status(match studies::delete(catalog, &name, false)?.len() {
             0 => format!("Deleted study {name}."),
             kept => format!("Deleted study {name}, but for {} that others are built on.", counted(kept, "run")),
         }),
@@ -303,7 +313,7 @@ fn on_study(catalog: &Catalog, config: &Config, request: StudyRequest, existing:
             totals.measure(catalog, &results, || true)?;
             let table = Sheet::of(&results, by_run, &results.ranked_measures(&totals), &totals).table();
             write_atomically(&file, |out| Grid::of(table).write_csv(out))?;
-            Done::Said(format!("Wrote {}.", std::path::absolute(file)?.display()))
+            wrote_file(&file)?
         }
     })
 }

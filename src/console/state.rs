@@ -5,9 +5,10 @@ use std::path::Path;
 use super::action::Tab;
 use super::forms::{self, LastChoices};
 use super::keymap::Keymap;
-use super::message::{Listing, Watch};
+use super::listing::Listing;
+use super::message::Watch;
 use super::overlay::Overlay;
-use super::screens::Pane;
+use super::screens::Screen;
 use super::screens::catalogue::CatalogueScreen;
 use super::screens::compare::CompareScreen;
 use super::screens::plans::PlansScreen;
@@ -86,7 +87,7 @@ impl State {
         forms::Context { config, listing, catalogue, db: db.clone(), last: last_choices }
     }
 
-    pub fn screen(&mut self) -> &mut dyn Pane {
+    pub fn screen(&mut self) -> &mut dyn Screen {
         match self.tab {
             Tab::Catalogue => &mut self.catalogue,
             Tab::Runs => &mut self.runs,
@@ -96,7 +97,7 @@ impl State {
         }
     }
 
-    pub fn screen_of(&self, tab: Tab) -> &dyn Pane {
+    pub fn screen_of(&self, tab: Tab) -> &dyn Screen {
         match tab {
             Tab::Catalogue => &self.catalogue,
             Tab::Runs => &self.runs,

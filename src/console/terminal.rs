@@ -18,7 +18,7 @@ use crate::domain::refuse;
 static TAKEN: AtomicBool = AtomicBool::new(false);
 
 /// Never dropped, since ratatui's own clean-up prints, and so panics, once the terminal is gone.
-pub struct Screen(std::mem::ManuallyDrop<Terminal<CrosstermBackend<BufWriter<Stdout>>>>);
+pub struct Tty(std::mem::ManuallyDrop<Terminal<CrosstermBackend<BufWriter<Stdout>>>>);
 
 fn take() -> io::Result<()> {
     TAKEN.store(true, Ordering::SeqCst);
@@ -34,7 +34,7 @@ pub fn restore() {
     }
 }
 
-impl Screen {
+impl Tty {
     pub fn enter() -> Result<Self> {
         if !io::stdin().is_terminal() || !io::stdout().is_terminal() {
             refuse!(

@@ -69,6 +69,11 @@ impl Theme {
         self.heading.fg(Color::Reset)
     }
 
+    /// Plain text in a border.
+    pub fn border_text(&self) -> Style {
+        self.plain_heading().not_bold()
+    }
+
     pub fn from_environment(config: &Config) -> Self {
         let variable = |name| std::env::var(name).ok().filter(|value| !value.is_empty());
         let locale = ["LC_ALL", "LC_CTYPE", "LANG"].into_iter().find_map(variable).unwrap_or_default();

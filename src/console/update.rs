@@ -6,7 +6,8 @@ use tui_input::backend::crossterm::EventHandler;
 use super::action::{Action, Tab};
 use super::event::Event;
 use super::forms::{Form, Outcome};
-use super::message::{Done, Effect, Listing, Request};
+use super::listing::Listing;
+use super::message::{Effect, Reply, Request};
 use super::overlay::Overlay;
 use super::perform::{act, go_to};
 use super::state::State;
@@ -50,7 +51,7 @@ pub fn update(state: &mut State, event: Event) -> Vec<Effect> {
     let wanted = state.wanted();
     if wanted != state.watch {
         state.watch = wanted.clone();
-        effects.push(Effect::Ask(Request::Watch(wanted)));
+        effects.push(Effect::Send(Request::Watch(wanted)));
     }
     effects
 }
@@ -77,7 +78,7 @@ fn update_listing(state: &mut State, listing: Listing) {
 }
 
 /// A form waits for its reply, so that an error loses nothing that was typed.
-fn on_reply(state: &mut State, reply: Result<Done, String>) {
+fn on_reply(state: &mut State, reply: Result<Reply, String>) {
     let waiting = state.overlay.take_if(|overlay| matches!(overlay, Overlay::Form(form) if form.is_waiting()));
     match (reply, waiting) {
         (Err(error), Some(Overlay::Form(mut form))) => {
@@ -85,8 +86,8 @@ fn on_reply(state: &mut State, reply: Result<Done, String>) {
             state.overlay = Some(Overlay::Form(form));
         }
         (Err(error), _) => state.show_error(error),
-        (Ok(Done::Said(text)), _) => state.show_status(text),
-        (Ok(Done::Notice(title, lines)), _) => {
+        (Ok(Reply::Status(text)), _) => state.show_status(text),
+        (Ok(Reply::Notice(title, lines)), _) => {
             state.status_line = None;
             match state.overlay {
                 None => state.overlay = Some(Overlay::notice(title, lines)),
@@ -94,15 +95,15 @@ fn on_reply(state: &mut State, reply: Result<Done, String>) {
                 Some(_) => state.show_status(lines.join(" ")),
             }
         }
-        (Ok(Done::Question(question, request)), _) => {
+        (Ok(Reply::Question(question, request)), _) => {
             state.overlay = state.overlay.take().or(Some(Overlay::confirm(question, *request)))
         }
-        (Ok(Done::Several(runs, note)), _) => {
+        (Ok(Reply::StartedSeveral(runs, note)), _) => {
             state.show_run(runs[0]);
             state.marks = runs;
             note.into_iter().for_each(|note| state.show_status(note));
         }
-        (Ok(Done::Queued(queued, warnings)), _) => {
+        (Ok(Reply::Queued(queued, warnings)), _) => {
             let (name, all) = (&queued.study.name, counted(queued.study.tally.total(), "run"));
             state.jump(Tab::Studies);
             state.studies.select(name);
@@ -112,22 +113,22 @@ fn on_reply(state: &mut State, reply: Result<Done, String>) {
                 warnings.join(". ")
             ));
         }
-        (Ok(Done::Started(id, note)), _) => {
+        (Ok(Reply::Started(id, note)), _) => {
             state.show_run(id);
             note.into_iter().for_each(|note| state.show_status(note));
         }
-        (Ok(Done::Repairing(plans, notes)), _) => {
+        (Ok(Reply::Repairing(plans, notes)), _) => {
             state.compare.show_work(plans);
             state.jump(Tab::Compare);
             let notes: String = notes.iter().map(|note| format!(" Note: {note}.")).collect();
             state.show_status(format!("Planning the repair as {}.{notes}", plans[1]));
         }
-        (Ok(Done::Adopted(id, warnings)), _) => {
+        (Ok(Reply::Adopted(id, warnings)), _) => {
             state.jump(Tab::Plans);
             state.plans.list.select_run(id);
             state.show_status(format!("Stored plan {id}. Press b to build on it. {}", warnings.join(". ")));
         }
-        (Ok(Done::Stored { entries, warnings }), _) => {
+        (Ok(Reply::Stored { entries, warnings }), _) => {
             state.jump(Tab::Catalogue);
             // Each list's cursor goes to its first new entry, and the demands get the focus, as a run starts from them.
             let (demands, others): (Vec<_>, Vec<_>) = entries.iter().partition(|entry| entry.kind == Kind::Demands);
@@ -149,19 +150,26 @@ fn on_reply(state: &mut State, reply: Result<Done, String>) {
 fn press_in(state: &mut State, mut overlay: Overlay, key: KeyEvent) -> Option<Effect> {
     let mut effect = None;
     match (&mut overlay, key.code) {
-        (Overlay::Filter(_), KeyCode::Esc) => return state.screen().grid().map(|grid| grid.set_filter("")).and(None),
-        (Overlay::Form(form), KeyCode::Esc) => form.go_back().then_some(())?,
+        (Overlay::Filter(_), KeyCode::Esc) => {
+            state.screen().grid()?.set_filter("");
+            return None;
+        }
+        (Overlay::Form(form), KeyCode::Esc) => {
+            if !form.go_back() {
+                return None;
+            }
+        }
         (_, KeyCode::Esc) => return None,
         (Overlay::Form(form), _) => match form.press(key, &state.for_forms()) {
             Outcome::Stay => {}
             Outcome::Submit(request) => {
                 remember(state, form);
-                effect = Some(Effect::Ask(*request));
+                effect = Some(Effect::Send(*request));
             }
             Outcome::Copy(command) => effect = Some(Effect::Copy(command)),
         },
         (Overlay::Notice { request, .. }, KeyCode::Char('y' | 'Y') | KeyCode::Enter) => {
-            return request.take().map(|request| Effect::Ask(*request));
+            return request.take().map(|request| Effect::Send(*request));
         }
         (Overlay::Notice { request: Some(_), .. }, KeyCode::Char('n' | 'N' | 'q')) => return None,
         (Overlay::Notice { request: Some(_), .. }, _) => {}

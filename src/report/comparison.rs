@@ -1,6 +1,6 @@
 //! A comparison as tables.
 
-use super::heads::heads;
+use super::plan_headings::plan_headings;
 use super::{Label, Reader, Table, downtime_method, port_kinds, total_heading, work_table};
 use crate::analysis::{Comparison, Line, Note};
 use crate::audit::{Figure, Measure};
@@ -163,8 +163,11 @@ fn total_lines(comparison: &Comparison, totals: &[Line<Measure>], reader: Reader
 fn side_by_side(comparison: &Comparison, heading: &str, lines: &[Line]) -> Table {
     let has_changes = lines.iter().any(|line| line.values.iter().any(|value| value.number().is_some()));
     let mut columns = vec![(heading.into(), lines.iter().map(|line| (&line.name).into()).collect())];
-    for (plan, (label, head)) in comparison.plans.iter().zip(heads(comparison)).enumerate() {
-        columns.push((Label::from(label).headed(&head), lines.iter().map(|line| line.values[plan].clone()).collect()));
+    for (plan, (label, plan_heading)) in comparison.plans.iter().zip(plan_headings(comparison)).enumerate() {
+        columns.push((
+            Label::from(label).headed(&plan_heading),
+            lines.iter().map(|line| line.values[plan].clone()).collect(),
+        ));
         if plan > 0 && has_changes {
             let changes: Vec<Figure> = lines.iter().map(|line| line.changes[plan].clone()).collect();
             columns.push((Label::new(CHANGE, &format!("± {label}")).headed("±"), changes));
@@ -195,7 +198,7 @@ pub fn comparison_notes(comparison: &Comparison, reader: Reader) -> Vec<String> 
 
 /// The notes, sections and work orders that have any rows, with their titles.
 pub fn comparison_tables(comparison: &Comparison, reader: Reader, by_site: bool) -> Vec<(String, Table)> {
-    let notes = super::table! { for note in comparison_notes(comparison, reader); "Note" => note, };
+    let notes = super::table! { for note in comparison_notes(comparison, reader); "Note" as "" => note, };
     let sections = Section::ALL.map(|it| (it.titles(comparison).0.into(), it.table(comparison, reader)));
     let orders = comparison.plans[1..].iter().zip(&comparison.work_orders).filter_map(|(plan, order)| {
         let table = work_table(order.as_ref()?, reader, by_site);
@@ -209,8 +212,8 @@ pub fn comparison_tables(comparison: &Comparison, reader: Reader, by_site: bool)
 pub fn work_summary(comparison: &Comparison) -> Table {
     use Measure::*;
     let totals = comparison.work_orders.iter().map(|order| order.as_ref().map(|it| it.totals()).unwrap_or_default());
-    super::table! { for (head, totals) in heads(comparison).into_iter().skip(1).zip(totals);
-        "To plan" => head,
+    super::table! { for (plan_heading, totals) in plan_headings(comparison).into_iter().skip(1).zip(totals);
+        "To plan" => plan_heading,
         "Cost" => CostToBuy.find_in(&totals),
         "Buy" => PortsToBuy.find_in(&totals),
         "Free" => PortsFreed.find_in(&totals),

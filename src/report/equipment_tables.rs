@@ -47,22 +47,31 @@ pub fn type_table(plan: &Audited) -> Table {
     .without_empty_columns()
 }
 
-/// A segment, after its pipe's place in the plan and its own number from 1.
-type Numbered<'a> = (usize, &'a Pipe, &'a TracedPipe, &'a Segment, u32);
+/// A segment of a lightpath.
+struct PipeSegment<'a> {
+    /// The pipe's place in the plan.
+    place: usize,
+    pipe: &'a Pipe,
+    traced: &'a TracedPipe,
+    segment: &'a Segment,
+    /// The segment's number within its pipe, from 1.
+    number: u32,
+}
 
 /// The segments, those with the least margin first. Those without an OSNR follow in the plan's order.
-fn weakest_first(plan: &Audited) -> Vec<Numbered<'_>> {
-    let segments = plan.pipes().enumerate().flat_map(|(place, (pipe, traced))| {
-        traced.segments.iter().zip(1u32..).map(move |(segment, number)| (place, pipe, traced, segment, number))
-    });
-    let mut segments: Vec<Numbered> = segments.collect();
-    let margin = |(.., segment, _): &Numbered| segment.quality.map_or(f64::INFINITY, |it| it.margin_db);
+fn weakest_first(plan: &Audited) -> Vec<PipeSegment<'_>> {
+    let mut segments = Vec::new();
+    for (place, (pipe, traced)) in plan.pipes().enumerate() {
+        let numbered = traced.segments.iter().zip(1..);
+        segments.extend(numbered.map(|(segment, number)| PipeSegment { place, pipe, traced, segment, number }));
+    }
+    let margin = |it: &PipeSegment| it.segment.quality.map_or(f64::INFINITY, |quality| quality.margin_db);
     segments.sort_by(|a, b| margin(a).total_cmp(&margin(b)));
     segments
 }
 
 /// Each link of a segment with its share of the links' noise, if the mode gives an OSNR.
-fn noise_shares(plan: &Audited, pipe: &Pipe, segment: &Segment) -> Vec<(LinkIx, f64)> {
+fn noise_shares(plan: &Audited, &PipeSegment { pipe, segment, .. }: &PipeSegment) -> Vec<(LinkIx, f64)> {
     let Some((mode, quality)) = pipe.mode.zip(segment.quality) else { return Vec::new() };
     let share = |&link: &LinkIx| (link, plan.problem().noise(link, mode) / quality.noise);
     pipe.links[segment.links.clone()].iter().map(share).collect()
@@ -71,10 +80,10 @@ fn noise_shares(plan: &Audited, pipe: &Pipe, segment: &Segment) -> Vec<(LinkIx, 
 /// Each link of each segment, with its share of the noise.
 pub fn noise_table(plan: &Audited) -> Table {
     let (network, rules, segments) = (plan.problem().network(), plan.problem().rules(), weakest_first(plan));
-    let rows = segments.iter().flat_map(|it| noise_shares(plan, it.1, it.3).into_iter().map(move |share| (it, share)));
+    let rows = segments.iter().flat_map(|it| noise_shares(plan, it).into_iter().map(move |share| (it, share)));
     let rows: Vec<_> = rows.collect();
     let line = |link: LinkIx| rules.line.on(&network[link]);
-    table! { for &(&(_, pipe, _, segment, number), (link, share)) in &rows;
+    table! { for &(&PipeSegment { pipe, segment, number, .. }, (link, share)) in &rows;
         pipe "Pipe" as "#" => Figure::Id(pipe.id.0),
         segment "Segment" as "Part" => number,
         margin_db "Margin dB" => segment.quality.map(|it| Figure::decibels(it.margin_db)),
@@ -91,7 +100,7 @@ pub fn noise_table(plan: &Audited) -> Table {
 pub fn segment_table(plan: &Audited) -> Table {
     let (network, list) = (plan.problem().network(), &plan.problem().rules().transponders);
     let (has_lengths, segments) = (network.has_lengths(), weakest_first(plan));
-    let table = table! { for &(_, pipe, traced, segment, number) in &segments;
+    let table = table! { for &PipeSegment { pipe, traced, segment, number, .. } in &segments;
         pipe "Pipe" as "#" => Figure::Id(pipe.id.0),
         segment "Segment" as "Part" => number,
         from "From" => &network[traced.nodes[segment.links.start]].name,
@@ -109,5 +118,5 @@ pub fn segment_table(plan: &Audited) -> Table {
     // A table without rows keeps its empty columns.
     if list.has_osnr() { table } else { table.without(&["margin_db", "gsnr_db"]) }
         .without_empty_columns()
-        .with_parts(segments.iter().map(|&(place, ..)| Part::Pipe(place)))
+        .with_parts(segments.iter().map(|it| Part::Pipe(it.place)))
 }

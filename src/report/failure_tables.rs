@@ -2,12 +2,12 @@
 
 use serde_json::{Value, json};
 
-use super::plan_tables::times;
+use super::plan_tables::{chain, times};
 use super::{Table, json, table};
 use crate::analysis::{self, Cuts, Failure, Fate, Loss, Part, Service, SinglePoint, WhatIf};
 use crate::audit::{Audited, Figure, TracedChain};
 use crate::domain::text::{counted, some_of};
-use crate::domain::{Delay, Length, Protection, chain};
+use crate::domain::{Delay, Length, Protection};
 
 /// The most single points of failure that a legend names.
 const MOST_NAMED: usize = 6;
@@ -114,7 +114,6 @@ pub fn what_if_table(plan: &Audited, what_if: &WhatIf) -> Table {
         Loss::ReserveTaken => "its shared reserve is taken",
         Loss::NoRoom => "no chain within its rules has room",
     };
-    let filled = |text: String| Some(text).filter(|text| !text.is_empty());
     let table = table! { for (outcome, flow, demand, [old, new]) in rows;
         demand "Demand" => &demand.id,
         fate "Fate" => outcome.fate.name(),
@@ -129,8 +128,8 @@ pub fn what_if_table(plan: &Audited, what_if: &WhatIf) -> Table {
         km "km" => length(&new),
         hops "Hops" => new.as_ref().map(|chain| chain.pipes.len() as u64),
         route "Route" as "New route" => new.as_ref().map(|chain| network.spell(&chain.nodes)),
-        pipes "Pipes" => filled(chain::spell(outcome.chain.iter().map(ToString::to_string))),
-        why "Why" => filled(outcome.causes.iter().map(cause).collect::<Vec<_>>().join(", and ")),
+        pipes "Pipes" => chain(&outcome.chain),
+        why "Why" => (!outcome.causes.is_empty()).then(|| Vec::from_iter(outcome.causes.iter().map(cause)).join(", and ")),
         former_route "Former route" => old.as_ref().map(|chain| network.spell(&chain.nodes)),
     };
     let table = if problem.rules().model.has_time() { table } else { table.without(&["start", "end"]) };

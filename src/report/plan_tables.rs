@@ -1,78 +1,13 @@
 //! The tables of one plan.
 
 use super::{
-    Label, Table, bill_table, failure_table, noise_table, pipes_title, port_kinds, segment_table, service_table, table,
-    total_heading, type_table,
+    Label, LabelledPlan, Table, bill_table, failure_table, link_table, noise_table, pipes_title, port_kinds,
+    segment_table, service_table, table, total_heading, type_table,
 };
-use crate::analysis::{self, ComparedPlan, Cuts, Hop, Outage, Outcome, Part};
+use crate::analysis::{self, Part};
 use crate::audit::{Audited, Figure, Measure, Totals};
-use crate::domain::{
-    DemandIx, EquipmentList, Frequency, Interval, Link, Model, Rate, TransponderType, chain, gigahertz,
-};
+use crate::domain::{Frequency, Interval, Model, Rate, chain, gigahertz};
 use crate::formats::plan_file::Solution;
-use crate::solve::Settings;
-
-/// A plan under the name that readers know it by.
-pub struct LabelledPlan {
-    pub label: String,
-    /// Its number alone, unless a user has given it a name, or it is a file.
-    pub number: Option<String>,
-    /// Its inputs, by the names of their options.
-    pub origin: Vec<(String, String)>,
-    /// A warning about its run.
-    pub caveat: Option<String>,
-    /// What its downtime is worked out from.
-    pub cuts: Option<Cuts>,
-    pub solution: Solution,
-}
-
-impl LabelledPlan {
-    pub fn of_file(label: &str, solution: Solution) -> Self {
-        Self { label: label.into(), number: None, origin: Vec::new(), caveat: None, cuts: None, solution }
-    }
-
-    pub fn plan(&self) -> &Audited {
-        &self.solution.plan
-    }
-
-    /// The plan as one side of a comparison.
-    pub fn compared(&self) -> ComparedPlan<'_> {
-        let Solution { plan, bound, settings, trace, .. } = &self.solution;
-        let rules = || plan.problem().rules().settings().map(|(key, value)| (key.to_owned(), value)).collect();
-        let mut settings = [self.origin.clone(), settings.as_ref().map_or_else(rules, Settings::spelt)].concat();
-        // A whole equipment list is too long for a line, and hides which of its types differ.
-        if let Some(place) = settings.iter().position(|(key, _)| key == "transponders") {
-            let types = plan.problem().rules().transponders.0.iter();
-            let line = |kind: &TransponderType| {
-                (format!("transponders.{}", kind.name), EquipmentList(vec![kind.clone()]).to_string())
-            };
-            settings.splice(place..=place, types.map(line));
-        }
-        settings.extend(protection(plan).map(|level| ("protection".into(), level)));
-        let (label, number, caveat) = (self.label.clone(), self.number.clone(), self.caveat.clone());
-        ComparedPlan {
-            label,
-            number,
-            caveat,
-            cuts: self.cuts,
-            plan,
-            bound: *bound,
-            seconds: trace.last().map(|point| point.seconds),
-            settings,
-        }
-    }
-}
-
-/// How the traffic is protected, if any is: `shared`, or `40% dedicated`.
-fn protection(plan: &Audited) -> Option<String> {
-    let levels = analysis::protected_shares(plan.problem()).into_iter().zip(["dedicated", "shared"]);
-    let word = |(share, level): (f64, &str)| match share {
-        1.0 => level.into(),
-        _ => format!("{:.0}% {level}", (share * 100.0).clamp(1.0, 99.0)),
-    };
-    let words: Vec<String> = levels.filter(|&(share, _)| share > 0.0).map(word).collect();
-    (!words.is_empty()).then(|| words.join(", "))
-}
 
 type Title = fn(Model) -> &'static str;
 
@@ -84,7 +19,7 @@ pub struct PlanTable {
     pub key: Option<&'static str>,
     /// The rank and title of its page, if the console has one.
     pub page: Option<(u8, Title)>,
-    /// The flag asks for all that an export has.
+    /// Makes the table: as an export has it if the flag is set, and otherwise as screens do.
     pub make: fn(&LabelledPlan, bool) -> Table,
 }
 
@@ -155,7 +90,7 @@ const PLAN_TABLES: &[PlanTable] = &[
 ];
 
 /// A chain as `1>2>3`, unless it is empty.
-fn chain(ids: impl IntoIterator<Item = impl ToString>) -> Option<String> {
+pub(super) fn chain(ids: impl IntoIterator<Item = impl ToString>) -> Option<String> {
     Some(chain::spell(ids.into_iter().map(|id| id.to_string()))).filter(|text| !text.is_empty())
 }
 
@@ -278,52 +213,6 @@ pub fn flow_table(plan: &Audited) -> Table {
     .without_empty_columns()
 }
 
-/// The links, each with its load in the busier direction.
-pub fn link_table(plan: &Audited) -> Table {
-    let network = plan.problem().network();
-    let links = table! { for link in network.links();
-        link "Link" => &link.id,
-        a "A" => &network[link.a].name,
-        b "B" => &network[link.b].name,
-        km "km" => link.km,
-    };
-    let loads = if plan.problem().rules().model.assigns_slots() { slot_loads(plan) } else { wavelength_loads(plan) };
-    let ids_name_ends = network.links().iter().all(|link| network.id_names_ends(link));
-    let table =
-        links.repeating(if ids_name_ends && plan.problem().rules().duplex { &["a", "b"] } else { &[] }).beside(loads);
-    table.without_empty_columns().with_parts(network.link_indices().map(Part::Link))
-}
-
-fn reserved(link: &Link) -> Option<String> {
-    (!link.reserved.is_empty()).then(|| link.reserved.to_string())
-}
-
-fn wavelength_loads(plan: &Audited) -> Table {
-    let (problem, is_one_way) = (plan.problem(), !plan.problem().rules().duplex);
-    table! { for (link, [forth, back]) in problem.network().link_indices().zip(plan.link_directions());
-        waves "Waves" => forth.max(back),
-        a_to_b "A>B" => is_one_way.then_some(forth),
-        b_to_a "B>A" => is_one_way.then_some(back),
-        limit "Limit" => problem.wavelengths(link),
-        reserved "Reserved" => reserved(&problem.network()[link]),
-        used "Used" => Figure::share(forth.max(back) as f64, problem.wavelengths(link).unwrap_or(0).into()),
-    }
-}
-
-fn slot_loads(plan: &Audited) -> Table {
-    let (problem, is_one_way) = (plan.problem(), !plan.problem().rules().duplex);
-    let loads = plan.link_loads().into_iter().zip(plan.link_slots());
-    table! { for (link, (waves, [forth, back])) in problem.network().link_indices().zip(loads);
-        waves "Waves" => waves,
-        slots "Slots" => forth.max(back),
-        slots_a_to_b "Slots A>B" as "A>B" => is_one_way.then_some(forth),
-        slots_b_to_a "Slots B>A" as "B>A" => is_one_way.then_some(back),
-        band "Band" => problem.slots(link),
-        reserved "Reserved" => reserved(&problem.network()[link]),
-        used "Used" => Figure::share(forth.max(back) as f64, problem.slots(link).unwrap_or(0).into()),
-    }
-}
-
 pub fn unserved_table(plan: &Audited) -> Table {
     let (problem, network) = (plan.problem(), plan.problem().network());
     table! { for (left, demand) in plan.plan().unserved.iter().map(|left| (left, &problem[left.demand]));
@@ -358,49 +247,4 @@ fn trace_table(solution: &Solution) -> Table {
         "Partial cost" => point.partial.map(|partial| partial.cost),
         "Placed" => point.partial.map(|partial| partial.placed),
     }
-}
-
-/// The title and the table that a part leads to: from a node to its pipes, a pipe to its riders, a demand to its hops.
-pub fn details(plan: &Audited, part: Part) -> (String, Table) {
-    let (problem, network, all) = (plan.problem(), plan.problem().network(), &plan.plan().pipes);
-    let pipes = || pipe_table(plan, analysis::pipes_of(plan, part).into_iter(), false);
-    let spell =
-        |hop: &Hop| format!("{} of {}{}", hop.number.0, hop.number.1, if hop.is_backup { ", backup" } else { "" });
-    let title = pipes_title(problem.rules().model);
-    let hops_of = |demand: DemandIx, hops: Vec<Hop>| {
-        let table = table! { for hop in &hops; "Hop" => spell(hop), "Count" => hop.flow.count, }.beside(pipes());
-        (format!("Hops of {}", problem[demand].id), table.with_parts(hops.iter().map(|hop| Part::Pipe(hop.pipe))))
-    };
-    match part {
-        Part::Node(node) => (format!("{title} at {}", network[node].name), pipes()),
-        Part::Link(link) => (format!("{title} on {}", network[link].id), pipes()),
-        Part::Pipe(place) if all[place].layer > 1 => (format!("Pipes in {}", all[place].id), pipes()),
-        Part::Pipe(place) => {
-            let id = all[place].id;
-            let mut hops = analysis::hops(plan, |flow| flow.pipes.contains(&id) || flow.backup.contains(&id));
-            hops.retain(|hop| hop.pipe == place);
-            let table = table! { for (hop, demand) in hops.iter().map(|hop| (hop, &problem[hop.flow.demand]));
-                "Source" => &network[demand.source].name,
-                "Target" => &network[demand.target].name,
-                "Rate" => demand.rate.to_string(),
-                "Count" => hop.flow.count,
-                "Hop" => spell(hop),
-                "Demand" => &demand.id,
-            };
-            (format!("Riders of {id}"), table.with_parts(hops.iter().map(|hop| Part::Demand(hop.flow.demand))))
-        }
-        Part::Risk(risk) => (format!("{title} cut by {}", Outage::of(network, [risk]).names().concat()), pipes()),
-        Part::Demand(demand) => hops_of(demand, analysis::hops(plan, |flow| flow.demand == demand)),
-        Part::Flow(place) => {
-            let flow = &plan.plan().flows[place];
-            hops_of(flow.demand, analysis::hops(plan, |other| other == flow))
-        }
-    }
-}
-
-/// The pipes that requests ride after a failure or, if they are lost, those that they rode.
-pub fn outcome_details(plan: &Audited, outcome: &Outcome) -> (String, Table) {
-    let flow = &plan.plan().flows[outcome.flow];
-    let Some(chain) = plan.follow(flow.demand, &outcome.chain) else { return details(plan, Part::Flow(outcome.flow)) };
-    (format!("New hops of {}", plan.problem()[flow.demand].id), pipe_table(plan, chain.pipes.into_iter(), false))
 }

@@ -6,7 +6,7 @@ use super::charts::Steps;
 use super::{Label, Reader, Table, cost_and_unserved, table};
 use crate::analysis::WorkOrder;
 use crate::analysis::series::{Discounted, Period, Series, Spend};
-use crate::audit::{Figure, Measure};
+use crate::audit::{Audited, Figure, Measure, Totals};
 use crate::domain::{Cost, Percent};
 
 pub type TableOfSeries = (&'static str, fn(&Series) -> Table);
@@ -23,33 +23,54 @@ pub const SERIES_TABLES: [TableOfSeries; 5] = [
 const LINK_FILL_LEGEND: &str =
     "A link runs out when it has no room for the narrowest lightpath, or a request is unserved for want of room on it.";
 
+/// The figures of one period. Without a plan it has none.
+#[derive(Default)]
+struct PeriodFigures {
+    cost: Option<Cost>,
+    /// Only this compares with a plan afresh, which pays for everything.
+    with_owned: Option<Figure>,
+    unserved: Option<u64>,
+    /// The totals of the work order from the period before.
+    work: Totals,
+}
+
+impl PeriodFigures {
+    fn of(plan: &Audited, previous: Option<&Audited>) -> Self {
+        Self {
+            cost: Some(plan.cost()),
+            with_owned: Measure::CostWithOwned.find_in(&plan.totals(None)),
+            unserved: Some(plan.plan().unserved_requests()),
+            work: previous.map(|previous| WorkOrder::between(previous, plan).totals()).unwrap_or_default(),
+        }
+    }
+
+    fn whole_cost(&self) -> Figure {
+        self.with_owned.clone().unwrap_or(self.cost.into())
+    }
+}
+
 /// Cost and work per period, beside the cost from scratch.
 pub fn periods_table(series: &Series, reader: Reader) -> Table {
-    let previous = [None].into_iter().chain(series.periods.iter().map(|period| period.plan.as_ref()));
-    let rows = series.periods.iter().zip(previous).map(|(period, previous)| {
-        let plan = period.plan.as_ref();
-        let work = previous.zip(plan).map(|(old, new)| WorkOrder::between(old, new).totals());
-        // What is still to pay is not comparable with a plan afresh, which pays for everything.
-        let with_owned = plan.and_then(|plan| Measure::CostWithOwned.find_in(&plan.totals(None)));
-        let (cost, unserved) = plan.map(|plan| (plan.cost(), plan.plan().unserved_requests())).unzip();
-        // People see an incomplete plan's cost only with its unserved requests, and never as a saving.
-        let beside = unserved.filter(|_| reader == Reader::Person).unwrap_or(0);
-        (period, Figure::from(cost), with_owned, (unserved, beside), work.unwrap_or_default())
-    });
-    let rows: Vec<_> = rows.collect();
-    let is_priced = rows.iter().any(|(_, _, with_owned, ..)| with_owned.is_some());
-    let table = table! { for (period, cost, with_owned, (unserved, beside), work) in rows;
+    let plans = || series.periods.iter().map(|period| period.plan.as_ref());
+    let figures = plans().zip([None].into_iter().chain(plans()));
+    let figures = Vec::from_iter(
+        figures.map(|(plan, previous)| plan.map(|it| PeriodFigures::of(it, previous)).unwrap_or_default()),
+    );
+    let is_priced = figures.iter().any(|it| it.with_owned.is_some());
+    // People see an incomplete plan's cost only with its unserved requests, and never as a saving.
+    let to_warn_of = |it: &PeriodFigures| it.unserved.filter(|_| reader == Reader::Person).unwrap_or(0);
+    let table = table! { for (period, it) in series.periods.iter().zip(&figures);
         id "Plan" => Figure::Id(period.id),
         demands "Demands" => &period.demands,
-        cost "Cost" => cost_and_unserved(cost.clone(), beside),
-        cost_with_owned "With owned" => with_owned.clone().unwrap_or(cost.clone()),
+        cost "Cost" => cost_and_unserved(it.cost.into(), to_warn_of(it)),
+        cost_with_owned "With owned" => it.whole_cost(),
         afresh "Afresh" => period.afresh,
-        extra "Extra" => (beside == 0).then(|| with_owned.unwrap_or(cost.clone()).less(&period.afresh.into())),
-        buy "Buy" => Measure::PortsToBuy.find_in(&work),
-        freed "Freed" => Measure::PortsFreed.find_in(&work),
-        moved "Moved" => Measure::RequestsToMove.find_in(&work),
+        extra "Extra" => (to_warn_of(it) == 0).then(|| it.whole_cost().less(&period.afresh.into())),
+        buy "Buy" => Measure::PortsToBuy.find_in(&it.work),
+        freed "Freed" => Measure::PortsFreed.find_in(&it.work),
+        moved "Moved" => Measure::RequestsToMove.find_in(&it.work),
         status "State" => &period.state,
-        unserved "Unserved" => unserved,
+        unserved "Unserved" => it.unserved,
     };
     let table = if reader == Reader::Person { table.without(&["unserved"]) } else { table };
     if is_priced { table } else { table.without(&["cost_with_owned"]) }
@@ -68,7 +89,7 @@ fn all_spend(series: &Series) -> Table {
 
 /// What each period pays, and the totals so far.
 pub fn spend_table(series: &Series) -> Table {
-    let counts = if series.model.assigns_slots() { "includes each period's slots and transit" } else { "counts ports" };
+    let counts = if series.model.assigns_slots() { "includes any price of slots and transit" } else { "counts ports" };
     let legend = format!("Spend {counts}. {}", discounted_summary(series).unwrap_or_default());
     all_spend(series).without_empty_columns().with_legend(Some(legend.trim_end()))
 }

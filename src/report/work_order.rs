@@ -33,7 +33,7 @@ pub struct Step {
 
 /// The verb of an action, and the noun of what it counts.
 pub(super) fn words(action: Action, order: &WorkOrder) -> (&'static str, &'static str) {
-    let (port, pipe) = (if order.is_priced { "device" } else { "port" }, Speller::new(order, Reader::Person).noun);
+    let (port, pipe) = (if order.is_priced { "device" } else { "port" }, StepWriter::new(order, Reader::Person).noun);
     match action {
         Action::Buy => ("buy", port),
         Action::Reuse => ("reuse", port),
@@ -79,14 +79,14 @@ fn port_step(action: Action, work: &PortWork) -> Option<Step> {
     (count > 0).then(|| site_step(action, count, what, &work.node))
 }
 
-/// Words an order's steps for one kind of reader.
-struct Speller<'a> {
+/// Puts an order's steps into words for one kind of reader.
+struct StepWriter<'a> {
     order: &'a WorkOrder,
     reader: Reader,
     noun: &'static str,
 }
 
-impl<'a> Speller<'a> {
+impl<'a> StepWriter<'a> {
     fn new(order: &'a WorkOrder, reader: Reader) -> Self {
         Self { order, reader, noun: if reader == Reader::Program || order.has_layers { "pipe" } else { "lightpath" } }
     }
@@ -204,20 +204,20 @@ impl<'a> Speller<'a> {
 
 /// The steps of a work order, in the order in which a crew does them. By site, a step stands under each of its sites.
 pub fn steps(order: &WorkOrder, reader: Reader, by_site: bool) -> Vec<Step> {
-    let (mut steps, speller) = (Vec::new(), Speller::new(order, reader));
+    let (mut steps, writer) = (Vec::new(), StepWriter::new(order, reader));
     for action in [Action::Buy, Action::Reuse, Action::Free] {
         steps.extend(order.ports.iter().filter_map(|work| port_step(action, work)));
     }
-    steps.extend(order.retire.iter().map(|pipe| speller.pipe_step(Action::Retire, pipe, OLD)));
-    steps.extend(order.renumber.iter().map(|ids| speller.renumbering_step(ids)));
-    let mut tuning: Vec<Step> = order.light.iter().flat_map(|pipe| speller.tuning_steps(pipe)).collect();
+    steps.extend(order.retire.iter().map(|pipe| writer.pipe_step(Action::Retire, pipe, OLD)));
+    steps.extend(order.renumber.iter().map(|ids| writer.renumbering_step(ids)));
+    let mut tuning: Vec<Step> = order.light.iter().flat_map(|pipe| writer.tuning_steps(pipe)).collect();
     tuning.sort_by(|a, b| a.place.cmp(&b.place));
     steps.extend(tuning);
-    steps.extend(order.light.iter().map(|pipe| speller.pipe_step(Action::Light, pipe, NEW)));
-    steps.extend(order.alter.iter().map(|pipe| speller.pipe_step(Action::Alter, pipe, NEW)));
+    steps.extend(order.light.iter().map(|pipe| writer.pipe_step(Action::Light, pipe, NEW)));
+    steps.extend(order.alter.iter().map(|pipe| writer.pipe_step(Action::Alter, pipe, NEW)));
     for action in [Action::Cut, Action::Remove, Action::Move, Action::Convert, Action::Add] {
         let works = order.requests.iter().filter(|work| work.action() == action);
-        steps.extend(works.map(|work| speller.request_step(work)));
+        steps.extend(works.map(|work| writer.request_step(work)));
     }
     if by_site {
         let at = |step: &Step, site: &String| Step { sites: vec![site.clone()], ..step.clone() };

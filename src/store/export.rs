@@ -74,7 +74,7 @@ impl Catalog {
         let table = if let PlanPart::Table(name) = part { Some(name.clone()) } else { None };
         // An extension that no format of ours has is refused, whichever is named.
         let format = Format::of_extension(file)?.or(format);
-        let target = Target::new(Some(file), format, table, Format::Json)?.treating(existing);
+        let target = Target::new(Some(file), format, table, Format::Json)?.with_existing(existing);
         let (&last, others) = plans.split_last().context("no plan is chosen; mark one")?;
         let subject = self.run(last)?;
         if *part == PlanPart::Lightpaths {
@@ -95,7 +95,8 @@ impl Catalog {
 
     /// Writes an entry in its clean form: as a workbook or as CSV, with a network's nodes beside its links.
     pub fn export_entry(&self, entry: &Entry, with_network: bool, file: &Path, existing: Existing) -> Result<Exported> {
-        let (target, id) = (Target::new(Some(file), None, None, Format::Csv)?.treating(existing), entry.revision.id);
+        let (target, id) =
+            (Target::new(Some(file), None, None, Format::Csv)?.with_existing(existing), entry.revision.id);
         let (network, demands) = match entry.kind {
             Kind::Network => (Some(self.network(id)?), None),
             Kind::Demands => {
@@ -131,7 +132,7 @@ mod tests {
             catalog.export_plans(plans, &PlanPart::Whole, (file, None), existing, Cuts::default())
         };
         let written = |plans: &[RunId], name: &str| {
-            let files = export(plans, &folder.path().join(name), Existing::Spare).unwrap().files;
+            let files = export(plans, &folder.path().join(name), Existing::Keep).unwrap().files;
             std::fs::read_to_string(files.last().unwrap()).unwrap()
         };
         assert!(written(&ids[..1], "plan.json").contains("\"cost\": 2,"));
@@ -141,7 +142,7 @@ mod tests {
         assert!(export(&[], folder.path(), Existing::Replace).is_err());
         let first = folder.path().join("plans.csv");
         std::fs::remove_file(&first).unwrap();
-        let refusal = export(&ids, &first, Existing::Spare).unwrap_err();
+        let refusal = export(&ids, &first, Existing::Keep).unwrap_err();
         assert!(refusal.to_string().contains("plans.totals.csv is there already") && !first.exists(), "{refusal}");
     }
 }

@@ -46,7 +46,7 @@ impl<'a> Builder<'a> {
             .map(|words| words.iter().map(|word| expand(word)).collect())
     }
 
-    /// With no choices it is free text.
+    /// One of the choices or, if there are none, free text.
     pub fn choice<S: ToString>(
         &mut self,
         key: &str,
@@ -101,24 +101,27 @@ impl<'a> Builder<'a> {
         self.fields.last_mut().into_iter().for_each(|field| field.help = help.to_string());
     }
 
-    /// Has the last field, which is text, complete to one of these names.
+    /// Lets Tab complete the last field to one of these names.
     pub fn completes<S: ToString>(&mut self, names: impl IntoIterator<Item = S>) {
         let Some(field) = self.fields.last_mut() else { return };
         field.names = names.into_iter().map(|name| name.to_string()).collect();
     }
 
-    /// The same for several names, with `joint` between them.
-    pub fn completes_each<S: ToString>(&mut self, names: impl IntoIterator<Item = S>, joint: char) {
+    /// Lets Tab complete each of several names in the last field, which have `delimiter` between them.
+    pub fn completes_each<S: ToString>(&mut self, names: impl IntoIterator<Item = S>, delimiter: char) {
         self.completes(names);
-        self.fields.last_mut().into_iter().for_each(|field| field.joint = Some(joint));
+        self.fields.last_mut().into_iter().for_each(|field| field.delimiter = Some(delimiter));
     }
 
-    /// Pins an error on the last field.
+    /// Makes any error the fault of the last field.
     pub fn check<T>(&mut self, outcome: Result<T, impl ToString>) -> Option<T> {
-        outcome.map_err(|fault| self.fields.last_mut().map(|field| field.fault = Some(fault.to_string()))).ok()
+        if let (Err(fault), Some(field)) = (&outcome, self.fields.last_mut()) {
+            field.fault = Some(fault.to_string());
+        }
+        outcome.ok()
     }
 
-    /// `None` if the field is empty or at fault.
+    /// A value that is read from text; `None` if the field is empty or at fault. `example` says what to write instead.
     pub fn optional<T: std::str::FromStr>(
         &mut self,
         key: &str,
@@ -130,6 +133,22 @@ impl<'a> Builder<'a> {
         (!text.is_empty())
             .then(|| self.check(text.parse().map_err(|_| format!("\"{text}\" is not valid; write {example}"))))
             .flatten()
+    }
+
+    /// Free text that may be left empty.
+    pub fn optional_text(&mut self, key: &str, help: &str) -> Option<String> {
+        Some(self.text(key, "", help)).filter(|text| !text.is_empty())
+    }
+
+    /// Whether the user says yes.
+    pub fn yes_or_no(&mut self, key: &str, usual: bool, help: &str) -> bool {
+        self.choice(key, if usual { "yes" } else { "no" }, ["no", "yes"], help) == "yes"
+    }
+
+    /// The path of one file.
+    pub fn file(&mut self, key: &str, default: &str, help: &str) -> Option<PathBuf> {
+        let one = <[PathBuf; 1]>::try_from(self.paths(key, default, help)?);
+        self.check(one.map_err(|_| format!("{help} Name one file, in quotes if it has spaces."))).map(|[file]| file)
     }
 
     pub fn params(&mut self, params: &[Param], defaults: &Params) -> Vec<(String, String)> {

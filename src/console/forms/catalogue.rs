@@ -1,7 +1,5 @@
 //! The forms that add to the catalogue.
 
-use std::path::PathBuf;
-
 use super::builder::Builder;
 use super::context::Context;
 use super::equipment;
@@ -18,16 +16,6 @@ use crate::store::{Entry, Import, Inventory, Kind};
 const AS_IN_FILE: &str = "(as the file shows)";
 const SET_EACH: &str = "a set each";
 const NO_NETWORK: &str = "(in the files)";
-
-pub fn file(form: &mut Builder, key: &str, default: &str, help: &str) -> Option<PathBuf> {
-    let paths = form.paths(key, default, help)?;
-    form.check(
-        Some(paths)
-            .filter(|paths| paths.len() == 1)
-            .ok_or(format!("{help} Name one file, in quotes if it has spaces.")),
-    )?
-    .pop()
-}
 
 /// The network that the catalogue's cursor points to.
 fn network<'a>(form: &mut Builder, context: &'a Context) -> Option<&'a Entry> {
@@ -62,9 +50,9 @@ fn statements<T: std::str::FromStr<Err = InputError>>(form: &mut Builder, key: &
 }
 
 pub fn adopt(form: &mut Builder, context: &Context) -> Option<Request> {
-    let lightpaths = file(form, "lightpaths", "", "CSV or Excel with the columns id,route,wavelength.");
+    let lightpaths = form.file("lightpaths", "", "CSV or Excel with the columns id,route,wavelength.");
     let services =
-        file(form, "services", "", "CSV or Excel with the columns id,source,target,rate,count,lightpaths,backup.");
+        form.file("services", "", "CSV or Excel with the columns id,source,target,rate,count,lightpaths,backup.");
     let network = network(form, context)?.name().to_owned();
     let (config, help) = (context.config, "Choose an equipment list if the lightpaths have modes.");
     let of_preset = config.equipment_of(form.values.get("preset").unwrap_or(&config.preset));
@@ -77,12 +65,8 @@ pub fn adopt(form: &mut Builder, context: &Context) -> Option<Request> {
     );
     let (list, equipment) = chosen.map(|mut chosen| (chosen.list, chosen.names.remove(0))).unzip();
     let rules = list.into_iter().fold(form.check(config.rules(&preset))?, Rules::with_equipment);
-    let name = form.optional(
-        "name",
-        None::<&str>,
-        "The name of the demand set that the services become; empty takes it from the file.",
-        "",
-    );
+    let name = form
+        .optional_text("name", "The name of the demand set that the services become; empty takes it from the file.");
     let options = reading_options(form);
     Some(Request::Adopt {
         network,
@@ -115,11 +99,9 @@ pub fn reserve(form: &mut Builder, context: &Context) -> Option<Request> {
 
 pub fn import(form: &mut Builder, context: &Context) -> Option<Request> {
     let files = form.paths("files", "", "Tables, workbooks, maps or other programs' files. Put spaces between files, and quotes around a path with spaces.");
-    let name = form.optional(
+    let name = form.optional_text(
         "name",
-        None::<&str>,
         "The name of what is imported; empty takes it from the file. A name in use gets a new revision.",
-        "",
     );
     let rate = "a rate, such as 10G or 1M";
     let unit = form.optional(
@@ -160,12 +142,8 @@ pub fn generate(form: &mut Builder, context: &Context) -> Option<Request> {
     let recipe = form.choice("recipe", "", generate::recipes().map(|recipe| recipe.name), "");
     let recipe = form.check(generate::find(&recipe))?;
     form.explain(recipe.summary);
-    let name = form.optional(
-        "name",
-        None::<&str>,
-        &format!("Empty is {network}/{}. A name in use gets a new revision.", recipe.name),
-        "",
-    );
+    let name =
+        form.optional_text("name", &format!("Empty is {network}/{}. A name in use gets a new revision.", recipe.name));
     let seed = form.optional("seed", Some(1), "The same seed gives the same demands.", "a whole number").unwrap_or(1);
     Some(Request::Generate {
         network,

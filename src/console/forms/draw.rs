@@ -9,13 +9,13 @@ use unicode_width::UnicodeWidthStr;
 use super::{Field, Form, SEPARATOR};
 use crate::console::files::FileHints;
 use crate::console::theme::Theme;
-use crate::console::widgets::{draw_input, pop_up, wrap};
+use crate::console::widgets::{draw_input, draw_rule, fitted, pop_up, tail, wrap};
 use crate::domain::text::{harmless, some_of};
 use crate::formats::clip;
 
 const WIDTH: u16 = 76;
 /// The least and the most columns that the labels of a section take.
-const LABEL: (usize, usize) = (18, 44);
+const LABEL_WIDTHS: (usize, usize) = (18, 44);
 const HELP_LINES: usize = 2;
 
 enum Row<'a> {
@@ -68,7 +68,13 @@ impl Form {
             _ => (focused.help.as_str(), Style::new()),
         };
         let styled = |text: &str, style: Style, most: usize| {
-            wrap(text, WIDTH.min(within.width) - 4).into_iter().take(most).map(move |line| Line::styled(line, style))
+            let mut lines = wrap(text, WIDTH.min(within.width) - 4);
+            // A command that is cut short must not look whole.
+            if lines.len() > most {
+                let rest = lines.split_off(most - 1).join(" ");
+                lines.push(clip(&rest, usize::from(WIDTH.min(within.width) - 4)).into_owned());
+            }
+            lines.into_iter().map(move |line| Line::styled(line, style))
         };
         let mut message: Vec<Line> = styled(message, style, 6).collect();
         message.resize(message.len().max(HELP_LINES), Line::default());
@@ -95,9 +101,7 @@ impl Form {
                 Row::Field(index) => self.draw_field(index, theme, frame, line),
             }
         }
-        let more = rows.len().saturating_sub(top + page);
-        let more = if more > 0 { format!(" {more} more ↓") } else { String::new() };
-        frame.render_widget(Line::styled(format!("{more:─>0$}", rule.width.into()), theme.faint), rule);
+        draw_rule(rows.len().saturating_sub(top + page), theme, frame, rule);
         frame.render_widget(Text::from(message), below);
     }
 
@@ -106,13 +110,8 @@ impl Form {
         let sign = if field.fault.is_some() { '!' } else { ' ' };
         let (section, name) = field.section_and_label();
         let of_section = self.fields.iter().map(Field::section_and_label).filter(|(other, _)| *other == section);
-        let width = of_section.map(|(_, name)| name.width()).fold(LABEL.0, usize::max).min(LABEL.1);
-        let name = clip(&harmless(name), width).into_owned();
-        let label = format!(
-            "{}{sign}{name}{}",
-            if focused { '>' } else { ' ' },
-            " ".repeat(width.saturating_sub(name.width()))
-        );
+        let width = of_section.map(|(_, name)| name.width()).fold(LABEL_WIDTHS.0, usize::max).min(LABEL_WIDTHS.1);
+        let label = format!("{}{sign}{}", if focused { '>' } else { ' ' }, fitted(name, width));
         if let Some(input) = self.editing.as_ref().filter(|_| focused) {
             return draw_input(&format!("{label}  "), input, frame, line);
         }
@@ -125,11 +124,8 @@ impl Form {
             (None, false) => Style::new(),
         };
         // The end of a long list is the part that keys change.
-        let excess = (label.width() + value.width() + 4).saturating_sub(line.width.into());
-        let value = match focused && excess > 0 && field.value.contains(SEPARATOR) {
-            true => ['…'].into_iter().chain(value.chars().skip(excess + 1)).collect(),
-            false => value,
-        };
+        let room = usize::from(line.width).saturating_sub(label.width() + 4);
+        let value = if focused && field.value.contains(SEPARATOR) { tail(&value, room) } else { value.into_owned() };
         let value = Span::styled(value, if focused { theme.selected } else { Style::new() });
         frame.render_widget(Line::from(vec![Span::styled(label, label_style), open.into(), value, close.into()]), line);
     }

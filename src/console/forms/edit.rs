@@ -20,16 +20,16 @@ pub fn new_network(form: &mut Builder) -> Option<Request> {
         form.choice("shape", "ring", ["ring", "grid", "empty"], "Its nodes and links, which can be edited afterwards.");
     let mut count =
         |key: &str, usual: usize| form.optional(key, Some(usual), &format!("The number of {key}."), WHOLE).unwrap_or(0);
-    let (rows, columns) = match shape.as_str() {
-        "ring" => (count("nodes", 8), 0),
-        "grid" => (count("rows", 3), count("columns", 4)),
-        _ => return Some(Request::CreateNetwork(name?, Shape::Empty)),
+    let shape = match shape.as_str() {
+        "ring" => Shape::Ring { nodes: count("nodes", 8), km: link_length(form) },
+        "grid" => Shape::Grid { rows: count("rows", 3), columns: count("columns", 4), km: link_length(form) },
+        _ => Shape::Empty,
     };
-    let km = form.optional("km", Some(50), "The length of each link.", "a number").unwrap_or(Length::ZERO);
-    Some(Request::CreateNetwork(
-        name?,
-        if shape == "ring" { Shape::Ring { nodes: rows, km } } else { Shape::Grid { rows, columns, km } },
-    ))
+    Some(Request::CreateNetwork(name?, shape))
+}
+
+fn link_length(form: &mut Builder) -> Length {
+    form.optional("km", Some(50), "The length of each link.", "a number").unwrap_or(Length::ZERO)
 }
 
 pub fn operate(form: &mut Builder, context: &Context, entry: &Entry, operation: Operation) -> Option<Request> {
@@ -59,8 +59,7 @@ pub fn operate(form: &mut Builder, context: &Context, entry: &Entry, operation: 
             Some(Edit::Protect { protection, only_protected })
         }
         Operation::Filter => {
-            let node =
-                form.optional("node", None::<&str>, "Keeps the demands that start or end here; empty is anywhere.", "");
+            let node = form.optional_text("node", "Keeps the demands that start or end here; empty is anywhere.");
             form.completes(node_names(
                 context.catalogue.contents(entry.revision.id).and_then(|it| it.network.as_ref()),
             ));
@@ -114,18 +113,13 @@ fn node(form: &mut Builder, old: Option<&Node>, network: Option<&Network>) -> Op
         .iter()
         .flat_map(|network| network.nodes())
         .any(|node| matches!(node.position, Some(Position::Drawing { .. })));
-    let (first, second) = old
-        .and_then(|old| old.position)
-        .map(|(Position::Globe { lon: x, lat: y } | Position::Drawing { x, y })| (x, y))
-        .unzip();
-    let (keys, help) = (
-        if is_drawing { ["x", "y"] } else { ["longitude", "latitude"] },
-        "Where it is on the map; empty lets the map be computed.",
-    );
-    let place = match (
-        form.optional::<f64>(keys[0], first, help, "a number"),
-        form.optional::<f64>(keys[1], second, help, "a number"),
-    ) {
+    let coordinates = |(Position::Globe { lon: x, lat: y } | Position::Drawing { x, y })| (x, y);
+    let (old_x, old_y) = old.and_then(|old| old.position).map(coordinates).unzip();
+    let [x_key, y_key] = if is_drawing { ["x", "y"] } else { ["longitude", "latitude"] };
+    let help = "Where it is on the map; empty lets the map be computed.";
+    let x: Option<f64> = form.optional(x_key, old_x, help, "a number");
+    let y: Option<f64> = form.optional(y_key, old_y, help, "a number");
+    let place = match (x, y) {
         (None, None) => Ok(None),
         (Some(x), Some(y)) if is_drawing && (x + y).is_finite() => Ok(Some(Position::Drawing { x, y })),
         (Some(lon), Some(lat)) => Position::on_globe(lon, lat).map(Some).ok_or("that is not on Earth"),
@@ -141,8 +135,7 @@ fn node_names(network: Option<&Network>) -> impl Iterator<Item = &String> {
 fn end(form: &mut Builder, key: &str, old: Option<&String>, network: Option<&Network>) -> Option<String> {
     let name = form.required(key, old.map_or("", String::as_str), "The name of a node.");
     form.completes(node_names(network));
-    let name = name?;
-    network.map_or(Some(()), |network| form.check(network.node(&name)).map(drop)).map(|()| name)
+    name.filter(|name| network.is_none_or(|network| form.check(network.node(name)).is_some()))
 }
 
 fn link(form: &mut Builder, old: Option<&NamedLink>, network: Option<&Network>) -> Option<NamedLink> {
@@ -158,7 +151,7 @@ fn link(form: &mut Builder, old: Option<&NamedLink>, network: Option<&Network>) 
         "Its own limit, which wins over the rules; 0 is none.",
         WHOLE,
     );
-    let slots = form.optional("slots", old.and_then(|old| old.slots), "The same, in slots of 12.5 GHz.", WHOLE);
+    let slots = form.optional("slots", old.and_then(|old| old.slots), "Its own limit in slots of 12.5 GHz.", WHOLE);
     let reserved = form.text(
         "reserved",
         old.map(|old| old.reserved.to_string()).unwrap_or_default(),
@@ -222,7 +215,9 @@ fn demand(form: &mut Builder, old: Option<&DemandRow>, network: Option<&Network>
     );
     form.completes_each(node_names(network).map(|name| chain::spell([name])), '>');
     let route = chain::names(&route);
-    network.into_iter().for_each(|network| drop(form.check(network.route(&route))));
+    if let Some(network) = network {
+        form.check(network.route(&route));
+    }
     let protection = protection(form, old.map_or(Protection::None, |old| old.protection));
     let help = "The longest one-way delay of its chains, at 0.0049 ms a km; empty is no limit.";
     let max_ms = form.optional("max_ms", old.and_then(|old| old.max_ms), help, "a number");

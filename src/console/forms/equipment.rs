@@ -1,6 +1,6 @@
 //! The field that chooses a run's equipment list, and the form that edits one of its modes.
 
-use super::builder::{Builder, SEPARATOR, Values};
+use super::builder::{Builder, SEPARATOR};
 use super::context::Context;
 use crate::domain::{EquipmentList, Length, PriceList, PriceRow, Rate};
 use crate::formats::NO_LENGTH;
@@ -16,11 +16,14 @@ pub struct Chosen {
     pub list: EquipmentList,
 }
 
-/// The values of a new form on these demands: the list that was last chosen, unless they are for a preset without one.
-pub fn last_chosen(context: &Context, demands: Option<&Entry>) -> Values {
-    let preset = demands.and_then(|set| set.preset.as_ref());
-    let can_be_priced = preset.is_none_or(|preset| context.config.equipment_of(preset).is_some());
-    context.last.equipment.iter().filter(|_| can_be_priced).map(|name| (FIELD.into(), name.clone())).collect()
+/// The list that a new form on these demands opens with: the last one chosen, or else one that is named like their
+/// network. Demands that were made for a preset without a list get none.
+pub fn usual_list(context: &Context, demands: Option<&Entry>) -> Option<String> {
+    if demands.and_then(|set| set.preset.as_ref()).is_some_and(|preset| context.config.equipment_of(preset).is_none()) {
+        return None;
+    }
+    let of_network = || demands?.network.clone().filter(|name| context.listing.price_list(name).is_some());
+    context.last.equipment.clone().or_else(of_network)
 }
 
 /// `without` is the choice of no list, and its help.

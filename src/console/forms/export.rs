@@ -5,7 +5,6 @@ use std::path::{Path, PathBuf};
 use clap::ValueEnum;
 
 use super::builder::Builder;
-use super::catalogue::file;
 use super::context::Context;
 use crate::console::message::{Request, StudyRequest};
 use crate::report::export::{Format, Plans};
@@ -17,16 +16,17 @@ fn named_after(name: &str) -> String {
     name.replace(|letter: char| !letter.is_alphanumeric(), "-") + ".csv"
 }
 
+/// The fields of the file and of whether to replace it, around those that `request` adds.
 fn writing(
     form: &mut Builder,
     usual: &str,
     help: &str,
     request: impl FnOnce(&mut Builder, PathBuf) -> Request,
 ) -> Option<Request> {
-    let file = file(form, "file", usual, help);
+    let file = form.file("file", usual, help);
     let request = request(form, file.clone().unwrap_or_default());
-    let replace = form.choice("replace", "", ["no", "yes"], "Whether a file that is there already is replaced.");
-    file.map(|_| if replace == "yes" { request } else { Request::UnlessExists(request.into()) })
+    let replace = form.yes_or_no("replace", false, "Whether a file that is there already is replaced.");
+    file.map(|_| if replace { request } else { Request::UnlessExists(request.into()) })
 }
 
 pub fn entry(form: &mut Builder, entry: &Entry) -> Option<Request> {
@@ -36,7 +36,7 @@ pub fn entry(form: &mut Builder, entry: &Entry) -> Option<Request> {
     };
     writing(form, &named_after(entry.name()), help, |form, file| {
         let help = "Whether its network is written too: as further sheets, or as files beside it.";
-        let with_network = entry.network.is_some() && form.choice("with network", "", ["no", "yes"], help) == "yes";
+        let with_network = entry.network.is_some() && form.yes_or_no("with network", false, help);
         Request::ExportEntry { entry: entry.clone(), with_network, file }
     })
 }
@@ -93,7 +93,7 @@ pub fn plans(form: &mut Builder, context: &Context, plans: &[RunId]) -> Option<R
 pub fn backup(form: &mut Builder) -> Option<Request> {
     let now = jiff::Timestamp::now().to_string();
     let usual = format!("catalogue-{}.db", now.split('T').next()?);
-    file(form, "file", &usual, "A new file, for the catalogue as it is now. Runs go on meanwhile.").map(Request::Backup)
+    form.file("file", &usual, "A new file, for the catalogue as it is now. Runs go on meanwhile.").map(Request::Backup)
 }
 
 pub fn study(form: &mut Builder, name: &str, by_run: bool) -> Option<Request> {

@@ -4,7 +4,7 @@ use crossterm::event::KeyCode;
 
 #[derive(Debug, Default)]
 pub struct Field {
-    /// A part before a dot is its section.
+    /// Its label, after its section and a dot if it has one.
     pub key: String,
     pub help: String,
     pub value: String,
@@ -14,8 +14,8 @@ pub struct Field {
     pub narrowed: Vec<String>,
     /// The names that free text completes to.
     pub names: Vec<String>,
-    /// What parts those names, if the text may have several.
-    pub joint: Option<char>,
+    /// What separates those names, if the text may have several.
+    pub delimiter: Option<char>,
     pub fault: Option<String>,
     /// Whether it takes paths, which Tab completes.
     pub is_path: bool,
@@ -23,7 +23,7 @@ pub struct Field {
     pub takes_list: bool,
 }
 
-/// Parts the values of a field that has several of its choices. No name has it.
+/// Separates the values of a field that has several of its choices. No name has it.
 pub const SEPARATOR: char = '\n';
 
 /// How a name matches what was typed, the best first. Only `Exact` minds the case.
@@ -97,10 +97,10 @@ impl Field {
         Some([values, ending].concat().join(&SEPARATOR.to_string()))
     }
 
-    /// The names of the text. A quote or a backslash may hide a joint, so such text counts as one.
+    /// The names of the text. A quote or a backslash may hide a delimiter, so such text counts as one.
     fn parts(&self) -> Vec<&str> {
-        match self.joint.filter(|_| !self.value.contains(['\'', '"', '\\'])) {
-            Some(joint) => self.value.split(joint).map(str::trim).collect(),
+        match self.delimiter.filter(|_| !self.value.contains(['\'', '"', '\\'])) {
+            Some(delimiter) => self.value.split(delimiter).map(str::trim).collect(),
             None => vec![self.value.trim()],
         }
     }
@@ -118,16 +118,13 @@ impl Field {
         let parts = self.parts();
         let complete = |(place, &part): (usize, &&str)| -> String {
             let (found, is_last) = (matching(&self.names, part), place + 1 == parts.len());
-            let is_clear = |how| found.get(1).is_none_or(|(next, _)| *next > how);
-            match found.first().filter(|_| !part.is_empty()) {
-                Some(&(how, name)) if is_last && guesses || is_clear(how) && (is_last || how <= Match::Whole) => {
-                    name.into()
-                }
-                _ => part.into(),
-            }
+            let Some(&(how, name)) = found.first().filter(|_| !part.is_empty()) else { return part.into() };
+            let is_clear = found.get(1).is_none_or(|(next, _)| *next > how);
+            let is_taken = if is_last { guesses || is_clear } else { is_clear && how <= Match::Whole };
+            if is_taken { name } else { part }.into()
         };
         let names: Vec<String> = parts.iter().enumerate().map(complete).collect();
-        (names != parts).then(|| names.join(&self.joint.map(String::from).unwrap_or_default()))
+        (names != parts).then(|| names.join(&self.delimiter.map(String::from).unwrap_or_default()))
     }
 }
 
@@ -139,7 +136,7 @@ mod tests {
     fn a_name_is_completed_only_where_it_is_clear_or_asked_for() {
         let completed = |value: &str, guesses| {
             let names = ["Seattle", "San Diego", "Salt Lake City", "N1", "N10"].map(String::from).into();
-            Field { value: value.into(), names, joint: Some('>'), ..Field::default() }.completed(guesses)
+            Field { value: value.into(), names, delimiter: Some('>'), ..Field::default() }.completed(guesses)
         };
         assert_eq!(completed("SEATTLE>lake", false).unwrap(), "Seattle>Salt Lake City");
         assert_eq!(completed("n1", false).unwrap(), "N1");

@@ -16,7 +16,7 @@ pub fn confirm_demands(values: &mut Values) {
     };
 }
 
-/// The entries that are chosen.
+/// A field that chooses among entries, and explains the last one chosen.
 pub fn entries<'a>(
     form: &mut Builder,
     key: &Key,
@@ -35,7 +35,7 @@ pub fn names(entries: &[&Entry]) -> Vec<String> {
     entries.iter().map(|entry| entry.name().to_owned()).collect()
 }
 
-/// Has the arrows of the last field step only through the demand sets of these networks, and those of none.
+/// Limits the arrows of the last field to the demand sets of these networks, and those of no network.
 pub fn narrow(form: &mut Builder, context: &Context, networks: &[String]) {
     let sets = context.listing.demands.iter();
     let Some(field) = form.fields.last_mut().filter(|_| sets.clone().any(|set| is_of(set, networks))) else { return };

@@ -2,6 +2,7 @@
 
 mod builder;
 mod catalogue;
+mod commands;
 mod context;
 mod draw;
 mod edit;
@@ -11,6 +12,7 @@ mod field;
 mod inputs;
 mod label;
 mod preview;
+mod purpose;
 mod run;
 mod series;
 mod settings;
@@ -20,42 +22,15 @@ use crossterm::event::{Event, KeyCode, KeyEvent, KeyModifiers};
 use tui_input::Input;
 use tui_input::backend::crossterm::EventHandler;
 
-use super::action::Operation;
 use super::files::{FileHints, FileQuery};
-use super::message::{Listing, Request};
-use super::screens::contents::Row;
-use crate::domain::text::{counted, some_of};
-use crate::store::{Entry, Run, RunId};
+use super::listing::Listing;
+use super::message::Request;
+use crate::domain::text::counted;
 use builder::{Builder, SEPARATOR, Values};
 pub use context::{Context, LastChoices};
 use field::Field;
 use preview::Preview;
-
-pub enum Purpose {
-    Run,
-    Rerun(Box<Run>),
-    Build(Box<Run>),
-    /// On a plan, or like a run that looked ahead, if one is given.
-    Series(Option<Box<Run>>),
-    Import,
-    Adopt,
-    Reserve,
-    Generate,
-    Rename(Box<Entry>),
-    Export(Vec<RunId>),
-    Race,
-    NewNetwork,
-    Row(Box<Entry>, Box<Row>),
-    Operate(Box<Entry>, Operation),
-    Note(Box<Entry>),
-    ExportEntry(Box<Entry>),
-    NameRun(Box<Run>),
-    NoteRuns(Vec<Run>),
-    Backup,
-    Study,
-    /// A study, and whether its runs are in view rather than its cells.
-    ExportStudy(String, bool),
-}
+pub use purpose::Purpose;
 
 pub enum Outcome {
     Stay,
@@ -89,25 +64,7 @@ pub struct Form {
 impl Form {
     /// Opens a form. The error says what the catalogue lacks.
     pub fn new(purpose: Purpose, context: &Context) -> Result<Self, &'static str> {
-        let values = match purpose {
-            Purpose::Run
-            | Purpose::Race
-            | Purpose::Generate
-            | Purpose::Adopt
-            | Purpose::Reserve
-            | Purpose::Build(_)
-            | Purpose::Series(_)
-                if context.listing.networks.is_empty() =>
-            {
-                return Err("There is no network yet. Press i to import one.");
-            }
-            Purpose::Run | Purpose::Race | Purpose::Build(_) if context.listing.demands.is_empty() => {
-                return Err("There are no demands yet. Press i to import some, or a to generate them.");
-            }
-            Purpose::Run | Purpose::Race => run::starting_values(context),
-            Purpose::Series(None) => equipment::last_chosen(context, series::usual_sets(context).first().copied()),
-            _ => Values::new(),
-        };
+        let values = purpose.starting_values(context)?;
         let mut form = Self {
             purpose,
             values,
@@ -142,86 +99,17 @@ impl Form {
 
     fn rebuild(&mut self, context: &Context) {
         let builder = &mut Builder::new(&self.values);
-        let request = match &self.purpose {
-            Purpose::Run => run::new_run(builder, context, false),
-            Purpose::Race => run::new_run(builder, context, true),
-            Purpose::Study => study::start(builder),
-            Purpose::ExportStudy(name, by_run) => export::study(builder, name, *by_run),
-            Purpose::NewNetwork => edit::new_network(builder),
-            Purpose::Row(entry, row) => edit::row(builder, context, entry, row),
-            Purpose::Operate(entry, operation) => edit::operate(builder, context, entry, *operation),
-            Purpose::Note(entry) => Some(Request::Note(
-                (**entry).clone(),
-                builder.text("note", &entry.note, "Anything worth knowing about it."),
-            )),
-            Purpose::ExportEntry(entry) => export::entry(builder, entry),
-            Purpose::NameRun(run) => label::runs(builder, std::slice::from_ref(run)),
-            Purpose::NoteRuns(runs) => label::runs(builder, runs),
-            Purpose::Backup => export::backup(builder),
-            Purpose::Rerun(earlier) => run::rerun(builder, context, earlier),
-            Purpose::Build(base) => run::build(builder, context, base),
-            Purpose::Series(from) => series::form(builder, context, from.as_deref()),
-            Purpose::Import => catalogue::import(builder, context),
-            Purpose::Adopt => catalogue::adopt(builder, context),
-            Purpose::Reserve => catalogue::reserve(builder, context),
-            Purpose::Generate => catalogue::generate(builder, context),
-            Purpose::Rename(entry) => Some(Request::Rename(
-                (**entry).clone(),
-                builder.text("name", entry.name(), "Plans made from it follow the new name."),
-            )),
-            Purpose::Export(plans) => export::plans(builder, context, plans),
-        };
+        let request = self.purpose.lay_out(builder, context);
         self.runs = builder.runs;
         self.fields = std::mem::take(&mut builder.fields);
         self.request = request.filter(|_| self.fields.iter().all(|field| field.fault.is_none()));
-        self.command = self.request.as_ref().and_then(|request| run::command(request, context));
+        self.command = self.request.as_ref().and_then(|request| context.command_for(request));
         self.focus = self.focus.min(self.fields.len() - 1);
     }
 
     fn title(&self) -> String {
-        let title = self.purpose_title();
+        let title = self.purpose.title();
         self.runs.map_or(title.clone(), |runs| format!("{title}: a study of {}", counted(runs, "run")))
-    }
-
-    fn purpose_title(&self) -> String {
-        match &self.purpose {
-            Purpose::Run => "New run".into(),
-            Purpose::Study => "Start a study".into(),
-            Purpose::ExportStudy(name, _) => format!("Export {name}"),
-            Purpose::Race => "Race all algorithms".into(),
-            Purpose::NewNetwork => "New network".into(),
-            Purpose::Row(entry, row) => match **row {
-                Row::Node(_) => format!("Node of {}", entry.name()),
-                Row::Link(_) => format!("Link of {}", entry.name()),
-                Row::Mode(_) => format!("Mode of {}", entry.name()),
-                Row::Demand(_) => format!("Demand of {}", entry.name()),
-            },
-            Purpose::Operate(entry, operation) => format!("{operation:?} {}", entry.name()),
-            Purpose::Note(entry) => format!("Note on {}", entry.name()),
-            Purpose::ExportEntry(entry) => format!("Export {}", entry.name()),
-            Purpose::NameRun(run) => format!("Name {}", run.id),
-            Purpose::NoteRuns(runs) => {
-                format!("Note on {}", some_of(&Vec::from_iter(runs.iter().map(|it| it.id.to_string())), 6))
-            }
-            Purpose::Backup => "Back up the catalogue".into(),
-            Purpose::Rerun(run) => format!("Rerun {}", run.label()),
-            Purpose::Build(base) => format!("Build on {}, of {}", base.id, base.demands),
-            Purpose::Series(None) => "New series".into(),
-            Purpose::Series(Some(run)) if run.look_ahead.is_some() => format!("Rerun {}", run.label()),
-            Purpose::Series(Some(base)) => format!("Series on {}, of {}", base.id, base.demands),
-            Purpose::Import => "Import".into(),
-            Purpose::Adopt => "Import what is installed".into(),
-            Purpose::Reserve => "Reserve wavelengths".into(),
-            Purpose::Generate => "Generate demands".into(),
-            Purpose::Rename(entry) => format!("Rename {}", entry.kind),
-            Purpose::Export(plans) => match plans[..] {
-                [id] => format!("Export plan {id}"),
-                _ => format!(
-                    "Export the comparison of {}",
-                    some_of(&Vec::from_iter(plans.iter().map(RunId::to_string)), 6)
-                ),
-            },
-        }
     }
 
     /// The keys that the bottom bar offers for the focused field.
@@ -326,8 +214,8 @@ impl Form {
         Outcome::Stay
     }
 
-    /// Completes the name being typed as its field is left, and says whether the key is used up by that. Enter is, if
-    /// letters were added, so that no guess is stored unseen.
+    /// Completes the name being typed as its field is left, and says whether the key should do no more. Enter stops
+    /// there if letters were added, so that no guess is stored unseen.
     fn complete_name(&mut self, key: KeyCode, context: &Context) -> bool {
         let leaves = matches!(key, KeyCode::Enter | KeyCode::Tab | KeyCode::BackTab | KeyCode::Up | KeyCode::Down);
         let field = Some(&self.fields[self.focus]).filter(|_| leaves && self.editing.is_some());
@@ -336,7 +224,7 @@ impl Form {
         };
         let stays = match key {
             KeyCode::Enter => value.to_lowercase() != field.value.trim().to_lowercase(),
-            _ => key == KeyCode::Tab && field.joint.is_some(),
+            _ => key == KeyCode::Tab && field.delimiter.is_some(),
         };
         self.editing = Some(value.as_str().into());
         self.set(value, context);

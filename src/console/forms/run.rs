@@ -6,7 +6,7 @@ use super::equipment::{self, Chosen, NO_LIST};
 use super::inputs::{self, confirm_demands, entries, names, narrow};
 use super::settings::SettingsFields;
 use crate::audit::Figure;
-use crate::console::message::{Request, StudyRequest};
+use crate::console::message::Request;
 use crate::domain::{MaxMoves, Rules};
 use crate::runs::KnownPlan;
 use crate::solve::Settings;
@@ -34,7 +34,7 @@ pub fn starting_values(context: &Context) -> Values {
     }
     let list = match selected.filter(|entry| entry.kind == Kind::Equipment) {
         Some(list) => Some(list.name().into()),
-        None => equipment::last_chosen(context, Some(set)).remove(equipment::FIELD),
+        None => equipment::usual_list(context, Some(set)),
     };
     if let Some(list) = list.filter(|list| first_of(&values, equipment::FIELD).as_ref() != Some(list)) {
         if first_of(&context.last.run, equipment::FIELD).as_ref() != Some(&list) {
@@ -69,28 +69,28 @@ pub fn forget_dependants(key: &str, values: &mut Values) {
 /// A race leaves the algorithm and its parameters out.
 pub fn new_run(form: &mut Builder, context: &Context, is_race: bool) -> Option<Request> {
     form.sweeps = !is_race;
-    let ((networks, sets), mut draft) = (inputs::of_new_run(form, context)?, SettingsFields::new(context));
-    draft.record(form, Key::Demands, names(&sets));
+    let ((networks, sets), mut fields) = (inputs::of_new_run(form, context)?, SettingsFields::new(context));
+    fields.record(form, Key::Demands, names(&sets));
     let network = networks[0].clone();
     // The demand sets of several networks are each planned on their own.
     match sets.iter().all(|set| set.network == sets[0].network) {
-        true => draft.record(form, Key::Network, networks),
+        true => fields.record(form, Key::Network, networks),
         false => form.fields.retain(|field| field.key != "network"),
     }
-    let (preset, (rules, equipment)) = new_rules(form, &mut draft, context, sets[0].preset.as_ref())?;
-    let (settings, demands) = (draft.settings(form, &preset, &rules, None, false), sets[0].name().into());
+    let (preset, (rules, equipment)) = new_rules(form, &mut fields, context, sets[0].preset.as_ref())?;
+    let (settings, demands) = (fields.settings(form, &preset, &rules, None, false), sets[0].name().into());
     form.fields.retain(|field| !is_race || field.key != "algorithm" && !field.key.starts_with("Parameters."));
     let alone = |settings| match is_race {
         true => Request::Race { network, demands, equipment, settings },
         false => Request::Start { network, demands, equipment, settings },
     };
-    draft.study(form, None).or(settings.map(alone))
+    fields.study(form, None).or(settings.map(alone))
 }
 
 /// The preset of a run that follows no other, and its rules with the name of any equipment list.
 pub fn new_rules(
     form: &mut Builder,
-    draft: &mut SettingsFields,
+    fields: &mut SettingsFields,
     context: &Context,
     made_for: Option<&String>,
 ) -> Option<(String, (Rules, Option<String>))> {
@@ -104,26 +104,26 @@ pub fn new_rules(
     let help = "A named set of rules, which can be changed below.";
     let preset = form.choice("preset", usual, config.preset_names(), help);
     let rules = form.check(config.rules(&preset))?;
-    Some((preset, with_chosen(form, draft, rules, chosen)))
+    Some((preset, with_chosen(form, fields, rules, chosen)))
 }
 
 /// The rules with the first of the chosen lists, and its name.
 fn with_chosen(
     form: &mut Builder,
-    draft: &mut SettingsFields,
+    fields: &mut SettingsFields,
     rules: Rules,
     chosen: Option<Chosen>,
 ) -> (Rules, Option<String>) {
     let Some(Chosen { names, list }) = chosen else { return (rules, None) };
     let first = names.first().cloned();
-    draft.record_equipment(form, names, list.clone());
+    fields.record_equipment(form, names, list.clone());
     (rules.with_equipment(list), first)
 }
 
 /// An earlier run's rules, and the name of the list that they get in place of their own.
 pub fn rules_after(
     form: &mut Builder,
-    draft: &mut SettingsFields,
+    fields: &mut SettingsFields,
     context: &Context,
     earlier: &Run,
     usual: Option<&str>,
@@ -139,76 +139,39 @@ pub fn rules_after(
     let chosen = equipment::field(form, context, usual, (&keep, help));
     if let Some(name) = context.equipment_of(earlier).filter(|_| chosen.is_none()) {
         let held = context.listing.price_list(&name).and_then(|list| list.complete().ok());
-        draft.record_equipment(form, vec![name], held.unwrap_or_default());
+        fields.record_equipment(form, vec![name], held.unwrap_or_default());
     }
-    with_chosen(form, draft, rules, chosen)
+    with_chosen(form, fields, rules, chosen)
 }
 
-/// The shell command that does what a request for one run or a study does.
-pub fn command(request: &Request, context: &Context) -> Option<String> {
-    let named = |network: &String, demands: &String| {
-        vec![("network".to_owned(), network.clone()), ("demands".to_owned(), demands.clone())]
-    };
-    let or_that_of =
-        |list: &Option<String>, run| list.clone().or_else(|| context.equipment_of(context.listing.run(run)?));
-    let start = |plan: &Option<RunId>| Vec::from_iter(plan.map(|plan| ("start-from".to_owned(), plan.0.to_string())));
-    let (inputs, equipment, settings) = match request {
-        Request::Start { network, demands, equipment, settings } => {
-            (named(network, demands), equipment.clone(), settings)
-        }
-        Request::Series(series) => return super::series::command(series, context),
-        Request::Build { base, network, demands, equipment, settings, start_from } => (
-            [named(network, demands), base.options().into(), start(start_from)].concat(),
-            or_that_of(equipment, base.plan),
-            settings,
-        ),
-        Request::Rerun { run, network, demands, settings, max_moves, equipment, start_from } => {
-            let run = context.listing.run(*run)?;
-            let base = run.base.map(|base| BaseRun { max_moves: max_moves.unwrap_or(base.max_moves), ..base });
-            let or_own = |other: &Option<String>, own| other.clone().or_else(|| context.live_reference(own));
-            let mut inputs = named(&or_own(network, &run.network)?, &or_own(demands, &run.demands)?);
-            inputs.extend(base.into_iter().flat_map(BaseRun::options).chain(start(start_from)));
-            (inputs, or_that_of(equipment, run.id), settings)
-        }
-        Request::Study(StudyRequest::Sweep { file, grid, base, backend }) => {
-            let base = base.map(|plan| ("base".to_owned(), plan.0.to_string()));
-            let backend = backend.map(|backend| ("backend".to_owned(), backend.name().to_owned()));
-            return context
-                .sweep_command(file.as_deref(), grid.options().into_iter().chain(base).chain(backend).collect());
-        }
-        _ => return None,
-    };
-    Some(context.command("solve", inputs, equipment.as_deref(), settings))
-}
-
-pub fn moves(form: &mut Builder, draft: &mut SettingsFields, usual: MaxMoves) -> Option<MaxMoves> {
+pub fn moves(form: &mut Builder, fields: &mut SettingsFields, usual: MaxMoves) -> Option<MaxMoves> {
     let help = "How many live requests may change their chain: a number, or all.";
     let values = form.list((MAX_MOVES, &Key::MaxMoves), usual, None::<&str>, help);
-    draft.record(form, Key::MaxMoves, values.clone());
+    fields.record(form, Key::MaxMoves, values.clone());
     form.first(&values, str::parse)
 }
 
 pub fn rerun(form: &mut Builder, context: &Context, earlier: &Run) -> Option<Request> {
     form.sweeps = true;
-    let mut draft = SettingsFields::new(context);
+    let mut fields = SettingsFields::new(context);
     let (networks, network) = inputs::of_rerun(form, context, earlier, Kind::Network);
-    draft.record(form, Key::Network, networks.clone());
+    fields.record(form, Key::Network, networks.clone());
     let (sets, demands) = inputs::of_rerun(form, context, earlier, Kind::Demands);
     narrow(form, context, if network.is_some() { &networks } else { std::slice::from_ref(&earlier.network.name) });
     if let Some(field) = form.fields.last_mut().filter(|field| !field.narrowed.is_empty()) {
         field.narrowed.extend([context.reference(&earlier.demands), earlier.demands.name.clone()]);
     }
-    draft.record(form, Key::Demands, sets);
-    let max_moves = earlier.base.and_then(|base| moves(form, &mut draft, base.max_moves));
+    fields.record(form, Key::Demands, sets);
+    let max_moves = earlier.base.and_then(|base| moves(form, &mut fields, base.max_moves));
     let (preset, builds) = (&context.config.preset, earlier.base.is_some());
     let edited = earlier.equipment.as_ref().and_then(|list| context.listing.successor(list));
-    let (rules, equipment) = rules_after(form, &mut draft, context, earlier, edited.map(Entry::name));
-    let settings = draft.settings(form, preset, &rules, Some(&earlier.settings), builds);
+    let (rules, equipment) = rules_after(form, &mut fields, context, earlier, edited.map(Entry::name));
+    let settings = fields.settings(form, preset, &rules, Some(&earlier.settings), builds);
     let revision = |kind, other: &Option<String>, own| other.as_ref().map_or(Some(own), |it| latest(context, kind, it));
     let input = revision(Kind::Network, &network, earlier.network.id);
     let input = input.zip(revision(Kind::Demands, &demands, earlier.demands.id));
     let base = earlier.base.zip(max_moves).map(|(base, max_moves)| BaseRun { max_moves, ..base });
-    draft.study(form, earlier.base.map(|base| base.plan)).or_else(|| {
+    fields.study(form, earlier.base.map(|base| base.plan)).or_else(|| {
         let settings = settings?;
         let start_from = base.and_then(|base| start_from(form, context, input?.into(), &settings.rules, base));
         Some(Request::Rerun { run: earlier.id, network, demands, settings, max_moves, equipment, start_from })
@@ -246,17 +209,17 @@ pub fn build(form: &mut Builder, context: &Context, base: &Run) -> Option<Reques
     let later = context.listing.demands.iter().skip_while(|set| !base.uses(set)).skip(1);
     let next = later.filter(|set| set.network.as_ref() == Some(&base.network.name)).map(Entry::name).next();
     form.sweeps = true;
-    let mut draft = SettingsFields::new(context);
+    let mut fields = SettingsFields::new(context);
     let sets = entries(form, &Key::Demands, next.unwrap_or(&base.demands.name), &context.listing.demands)?;
     let network = form.values.get("network").unwrap_or(&base.network.name);
     narrow(form, context, &Vec::from_iter(network.split(SEPARATOR).map(str::to_owned)));
-    draft.record(form, Key::Demands, names(&sets));
+    fields.record(form, Key::Demands, names(&sets));
     let networks = entries(form, &Key::Network, &base.network.name, &context.listing.networks)?;
-    draft.record(form, Key::Network, names(&networks));
-    let max_moves = moves(form, &mut draft, base.base.map_or(MaxMoves::NONE, |base| base.max_moves));
-    let (rules, equipment) = rules_after(form, &mut draft, context, base, None);
-    let settings = draft.settings(form, &context.config.preset, &rules, settings_to_go_by(base), true);
-    draft.study(form, Some(base.id)).or_else(|| {
+    fields.record(form, Key::Network, names(&networks));
+    let max_moves = moves(form, &mut fields, base.base.map_or(MaxMoves::NONE, |base| base.max_moves));
+    let (rules, equipment) = rules_after(form, &mut fields, context, base, None);
+    let settings = fields.settings(form, &context.config.preset, &rules, settings_to_go_by(base), true);
+    fields.study(form, Some(base.id)).or_else(|| {
         let (base, settings, input) =
             (BaseRun { plan: base.id, max_moves: max_moves? }, settings?, [networks[0], sets[0]]);
         let start_from = start_from(form, context, input.map(|entry| entry.revision.id), &settings.rules, base);

@@ -9,7 +9,7 @@ use crate::analysis::Terms;
 use crate::console::message::{Request, SeriesRequest};
 use crate::domain::{MaxMoves, Percent};
 use crate::store::{Entry, Kind, Run};
-use crate::studies::{Key, list};
+use crate::studies::Key;
 
 /// The marked demand sets, or else the one under the catalogue's cursor.
 pub fn usual_sets<'a>(context: &Context<'a>) -> Vec<&'a Entry> {
@@ -39,7 +39,7 @@ fn growth(form: &mut Builder, of: &str) -> (f64, u32) {
 /// The discount and the fall in prices, if it is to look ahead.
 fn look_ahead(form: &mut Builder, earlier: Option<Terms>) -> Option<[Percent; 2]> {
     let help = "Yes plans all periods together, for the least discounted spend. No plans each blind to the next.";
-    if form.choice("look ahead", if earlier.is_some() { "yes" } else { "no" }, ["no", "yes"], help) == "no" {
+    if !form.yes_or_no("look ahead", earlier.is_some(), help) {
         return None;
     }
     let mut percent = |key, usual: Percent, help| {
@@ -70,17 +70,17 @@ pub fn form(form: &mut Builder, context: &Context, from: Option<&Run>) -> Option
         (1, None) => Some(growth(form, "that forecast")),
         _ => None,
     };
-    let (ahead, mut draft) = (look_ahead(form, earlier), SettingsFields::new(context));
+    let (ahead, mut fields) = (look_ahead(form, earlier), SettingsFields::new(context));
     let first = context.listing.demands.iter().find(|set| forecasts.first().is_some_and(|name| name == set.name()));
     let home = from.map(|run| &run.network.name).or(first.and_then(|set| set.network.as_ref()));
     let network = network_field(form, home.map_or("", String::as_str), context).map(Entry::name)?.into();
     let usual = earlier.map(|terms| terms.max_moves).or(from.and_then(|run| Some(run.base?.max_moves)));
-    let max_moves = moves(form, &mut draft, usual.unwrap_or(MaxMoves::NONE));
+    let max_moves = moves(form, &mut fields, usual.unwrap_or(MaxMoves::NONE));
     let (preset, (rules, equipment)) = match from {
-        Some(run) => (context.config.preset.clone(), rules_after(form, &mut draft, context, run, None)),
-        None => new_rules(form, &mut draft, context, first.and_then(|set| set.preset.as_ref()))?,
+        Some(run) => (context.config.preset.clone(), rules_after(form, &mut fields, context, run, None)),
+        None => new_rules(form, &mut fields, context, first.and_then(|set| set.preset.as_ref()))?,
     };
-    let settings = draft.settings(form, &preset, &rules, from.and_then(run::settings_to_go_by), true)?;
+    let settings = fields.settings(form, &preset, &rules, from.and_then(run::settings_to_go_by), true)?;
     for field in form.fields.iter_mut().filter(|field| field.key == Key::Time.to_string()) {
         field.help = "The seconds that each period may take; empty is no limit.".into();
     }
@@ -98,42 +98,4 @@ pub fn form(form: &mut Builder, context: &Context, from: Option<&Run>) -> Option
         list_of,
         settings,
     }))
-}
-
-/// The shell command that does the same, if there is one.
-pub fn command(request: &SeriesRequest, context: &Context) -> Option<String> {
-    // The command line has no series of one forecast, and grows only the forecast that it plans first.
-    if request.forecasts.len() + usize::from(request.growth.is_some()) < 2 {
-        return None;
-    }
-    let mut options = vec![("network", request.network.clone()), ("demands", list::spell(&request.forecasts, ','))];
-    if let Some((percent, periods)) = request.growth {
-        options.extend([("growth", percent.to_string()), ("periods", periods.to_string())]);
-    }
-    options.extend(request.base.map(|plan| ("base", plan.to_string())));
-    options.push(("max-moves", request.max_moves.to_string()));
-    if let Some(Terms { discount, price_fall, .. }) = request.look_ahead {
-        options.extend([("discount", discount.to_string()), ("price-fall", price_fall.to_string())]);
-    }
-    let options = options.into_iter().map(|(name, value)| (name.to_owned(), value)).collect();
-    let list = request.equipment.clone().or_else(|| context.equipment_of(context.listing.run(request.list_of?)?));
-    let verb = if request.look_ahead.is_some() { "series --look-ahead" } else { "series" };
-    Some(context.command(verb, options, list.as_deref(), &request.settings))
-}
-
-/// The shell command that makes a run that looked ahead again, while its inputs have names.
-pub fn command_of(run: &Run, context: &Context) -> Option<String> {
-    let earlier = run.look_ahead.as_ref()?;
-    let request = SeriesRequest {
-        base: run.base.map(|base| base.plan),
-        network: context.live_reference(&run.network)?,
-        forecasts: earlier.forecasts.iter().map(|set| context.live_reference(set)).collect::<Option<_>>()?,
-        growth: None,
-        max_moves: earlier.terms.max_moves,
-        look_ahead: Some(earlier.terms),
-        equipment: None,
-        list_of: Some(run.id),
-        settings: run.settings.clone(),
-    };
-    command(&request, context)
 }

@@ -1,7 +1,6 @@
 //! The form that starts a written study.
 
 use super::builder::Builder;
-use super::catalogue;
 use super::settings::backend;
 use crate::console::message::{Request, StudyRequest};
 use crate::studies::{Grid, Key, file};
@@ -13,7 +12,7 @@ pub fn start(form: &mut Builder) -> Option<Request> {
     let mut chosen = form.choice("study", "", names, "A study of your own, written in TOML.");
     match file::read_bundled(&chosen) {
         Ok(bundled) => form.explain(bundled.note),
-        Err(_) => chosen = catalogue::file(form, "file", "", "The study file.")?.display().to_string(),
+        Err(_) => chosen = form.file("file", "", "The study file.")?.display().to_string(),
     }
     let mut grid = Grid::default();
     for (key, help) in [
@@ -26,7 +25,7 @@ pub fn start(form: &mut Builder) -> Option<Request> {
         }
     }
     let help = "Empty leaves the study's own. One in use gets the runs that it lacks.";
-    grid.name = form.optional("name", None::<&str>, help, "");
+    grid.name = form.optional_text("name", help);
     let backend = backend(form, "backend");
     Some(Request::Study(StudyRequest::Sweep { file: Some(chosen), grid, base: None, backend }))
 }

@@ -1,18 +1,18 @@
 //! Screen 1: networks, demand sets and equipment lists, and what the selected one holds.
 
 use ratatui::Frame;
-use ratatui::layout::{Constraint, Layout, Rect};
-use ratatui::text::{Line, Span, Text};
+use ratatui::layout::{Constraint, Layout, Margin, Rect};
+use ratatui::text::{Span, Text};
 
 use super::contents::{Contents, ContentsView, Row};
-use super::{Pane, Shared, WIDE, wrapped_step};
+use super::{DrawContext, Screen, TALL, WIDE, wrapped_step};
 use crate::analysis::{Footprint, Part};
 use crate::audit::Figure;
 use crate::console::action::Motion;
-use crate::console::message::Listing;
+use crate::console::listing::Listing;
 use crate::console::widgets::grid::{Grid, GridStyle, Rows};
-use crate::console::widgets::pages::{Pages, View};
-use crate::console::widgets::{draw_hint, panel, title, wrap};
+use crate::console::widgets::pages::{Pages, PagesStyle};
+use crate::console::widgets::{draw_hint, panel, take_top, title, wrap};
 use crate::store::{Entry, Kind, Revision, RevisionId, entries_table};
 
 /// From left to right, each with its title and what it says when it is empty.
@@ -28,7 +28,8 @@ pub struct CatalogueScreen {
     /// What the pages show.
     loaded: Option<(Entry, Contents)>,
     pages: Pages,
-    side: Kind,
+    /// The list that has the focus, or had it before the pages.
+    kind: Kind,
     pub in_pages: bool,
     /// The marked demand sets, in the order of marking.
     marks: Vec<Revision>,
@@ -37,7 +38,7 @@ pub struct CatalogueScreen {
 impl Default for CatalogueScreen {
     fn default() -> Self {
         let (lists, pages) = Default::default();
-        Self { lists, loaded: None, pages, side: Kind::Demands, in_pages: false, marks: Vec::new() }
+        Self { lists, loaded: None, pages, kind: Kind::Demands, in_pages: false, marks: Vec::new() }
     }
 }
 
@@ -84,7 +85,7 @@ impl CatalogueScreen {
     }
 
     pub fn selected<'a>(&self, listing: &'a Listing) -> Option<&'a Entry> {
-        self.selected_of(self.side, listing)
+        self.selected_of(self.kind, listing)
     }
 
     /// The entry under the cursor of one list, whether or not that has the focus.
@@ -106,7 +107,7 @@ impl CatalogueScreen {
     /// Stays in the pages if they are this entry's already.
     pub fn select(&mut self, entry: &Entry) {
         self.in_pages &= self.loaded.as_ref().is_some_and(|(loaded, _)| loaded.revision.entry == entry.revision.entry);
-        self.side = entry.kind;
+        self.kind = entry.kind;
         self.list().select_key(&Figure::text(entry.name()));
     }
 
@@ -121,17 +122,18 @@ impl CatalogueScreen {
         }
     }
 
-    fn draw_pages(&self, highlight: &Footprint, shared: Shared, frame: &mut Frame, area: Rect) {
-        let view = View { focused: self.in_pages, log_time: false, highlight, empty: "None yet. Press + to add one." };
-        self.pages.draw(&view, shared.theme, frame, area);
+    fn draw_pages(&self, highlight: &Footprint, context: DrawContext, frame: &mut Frame, area: Rect) {
+        let view =
+            PagesStyle { focused: self.in_pages, log_time: false, highlight, empty: "None yet. Press + to add one." };
+        self.pages.draw(&view, context.theme, frame, area);
     }
 
     fn list(&mut self) -> &mut Grid {
-        &mut self.lists[self.side as usize]
+        &mut self.lists[self.kind as usize]
     }
 }
 
-impl Pane for CatalogueScreen {
+impl Screen for CatalogueScreen {
     fn grid(&mut self) -> Option<&mut Grid> {
         if self.in_pages { self.pages.grid() } else { Some(self.list()) }
     }
@@ -147,17 +149,17 @@ impl Pane for CatalogueScreen {
     fn focus(&mut self, pane: usize) {
         self.in_pages = pane >= PANES.len();
         match PANES.get(pane) {
-            Some((kind, ..)) => self.side = *kind,
+            Some((kind, ..)) => self.kind = *kind,
             None => self.pages.turn_to(pane - PANES.len()),
         }
     }
 
-    fn draw_focused(&self, shared: Shared, frame: &mut Frame, area: Rect) {
-        let (theme, entry) = (shared.theme, self.selected(shared.listing).filter(|_| self.in_pages));
+    fn draw_focused(&self, context: DrawContext, frame: &mut Frame, area: Rect) {
+        let (theme, entry) = (context.theme, self.selected(context.listing).filter(|_| self.in_pages));
         if let Some(contents) = entry.and_then(|entry| self.contents(entry.revision.id)) {
-            return self.draw_pages(&self.highlight(contents), shared, frame, area);
+            return self.draw_pages(&self.highlight(contents), context, frame, area);
         }
-        for (kind, name, empty) in PANES.into_iter().filter(|(kind, ..)| *kind == self.side) {
+        for (kind, name, empty) in PANES.into_iter().filter(|(kind, ..)| *kind == self.kind) {
             let inside = panel(title(name, true, theme), true, theme, frame, area);
             self.lists[kind as usize].draw(&GridStyle { focused: true, marks: &[], empty }, theme, frame, inside);
         }
@@ -167,8 +169,8 @@ impl Pane for CatalogueScreen {
         match self.in_pages {
             true => self.pages.turn_to(wrapped_step(self.pages.current(), step, self.pages.count())),
             false => {
-                let place = PANES.iter().position(|(kind, ..)| *kind == self.side).unwrap_or(0);
-                self.side = PANES[wrapped_step(place, step, PANES.len())].0;
+                let place = PANES.iter().position(|(kind, ..)| *kind == self.kind).unwrap_or(0);
+                self.kind = PANES[wrapped_step(place, step, PANES.len())].0;
             }
         }
     }
@@ -182,22 +184,18 @@ impl Pane for CatalogueScreen {
     }
 }
 
-pub fn draw(screen: &CatalogueScreen, shared: Shared, frame: &mut Frame, area: Rect) {
-    let theme = shared.theme;
+pub fn draw(screen: &CatalogueScreen, context: DrawContext, frame: &mut Frame, area: Rect) {
+    let theme = context.theme;
     let wanted = screen.lists.iter().map(Grid::height).fold(3, u16::max) + 2;
-    let height = wanted.min(if screen.in_pages && area.height < 36 { 4 } else { area.height * 2 / 5 + 1 });
-    let [lists, below] = Layout::vertical([Constraint::Length(height), Constraint::Fill(1)]).areas(area);
-    draw_lists(screen, shared, frame, lists);
+    let height = wanted.min(if screen.in_pages && area.height < TALL { 4 } else { area.height * 2 / 5 + 1 });
+    let [lists, mut below] = Layout::vertical([Constraint::Length(height), Constraint::Fill(1)]).areas(area);
+    draw_lists(screen, context, frame, lists);
 
-    let Some(entry) = screen.selected(shared.listing) else { return };
+    let Some(entry) = screen.selected(context.listing) else { return };
     let Some(contents) = screen.contents(entry.revision.id) else { return draw_hint("Loading…", frame, below) };
     let about = wrap(&format!("{}: {}. {}", entry.revision, entry.size, entry.note), below.width - 2);
     let lines = about.len().min(if screen.in_pages { 1 } else { 3 }) as u16;
-    let [above, mut below] = Layout::vertical([Constraint::Length(lines), Constraint::Fill(1)]).areas(below);
-    frame.render_widget(
-        Text::from_iter(about.into_iter().map(|line| Line::from(vec![Span::raw(" "), line.into()]))),
-        above,
-    );
+    frame.render_widget(Text::from_iter(about), take_top(&mut below, lines).inner(Margin::new(1, 0)));
     let highlight = screen.highlight(contents);
     if let Some(map) = contents.map.as_ref().filter(|_| area.width >= WIDE && !screen.pages.shows_map()) {
         let side;
@@ -205,12 +203,12 @@ pub fn draw(screen: &CatalogueScreen, shared: Shared, frame: &mut Frame, area: R
         let inside = panel(title("Map", false, theme), false, theme, frame, side);
         map.draw(&highlight, theme, frame, inside);
     }
-    screen.draw_pages(&highlight, shared, frame, below);
+    screen.draw_pages(&highlight, context, frame, below);
 }
 
 /// On a narrow screen, networks and equipment lists take turns in one pane.
-fn draw_lists(screen: &CatalogueScreen, Shared { theme, .. }: Shared, frame: &mut Frame, area: Rect) {
-    let shares = match (area.width >= WIDE, screen.side) {
+fn draw_lists(screen: &CatalogueScreen, DrawContext { theme, .. }: DrawContext, frame: &mut Frame, area: Rect) {
+    let shares = match (area.width >= WIDE, screen.kind) {
         (true, _) => [28, 26],
         (false, Kind::Equipment) => [0, 45],
         (false, _) => [37, 0],
@@ -220,7 +218,7 @@ fn draw_lists(screen: &CatalogueScreen, Shared { theme, .. }: Shared, frame: &mu
     for (place, ((kind, name, empty), area)) in
         PANES.into_iter().zip(areas).enumerate().filter(|(_, (_, area))| area.width > 0)
     {
-        let focused = screen.side == kind && !screen.in_pages;
+        let focused = screen.kind == kind && !screen.in_pages;
         let own = title(name, focused, theme);
         let tab = |other: usize| match other == place {
             true => Span::styled(format!("[{name}]"), own.style),

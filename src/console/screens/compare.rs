@@ -5,13 +5,13 @@ use ratatui::layout::{Constraint, Layout, Margin, Rect};
 use ratatui::text::Text;
 
 use super::work::work_page;
-use super::{Pane, Shared, wrapped_step};
+use super::{DrawContext, Screen, wrapped_step};
 use crate::analysis::{Comparison, Footprint, WorkOrder};
 use crate::audit::{Audited, Measure};
 use crate::console::action::Motion;
 use crate::console::widgets::chart::Chart;
 use crate::console::widgets::grid::{Grid, GridStyle, Rows};
-use crate::console::widgets::pages::{Body, Lead, Page, Pages, View};
+use crate::console::widgets::pages::{Body, Page, Pages, PagesStyle, Target};
 use crate::console::widgets::{draw_hint, panel, title, wrap};
 use crate::report::{self, LabelledPlan, Reader, Section, table};
 use crate::store::{Run, RunId};
@@ -21,7 +21,7 @@ const HEADLINES_SHOWN: u16 = 5;
 /// The totals that come next after the cost, where the plans have them.
 const HEADLINES: [Measure; 5] =
     [Measure::CostWithOwned, Measure::Gap, Measure::PortsToBuy, Measure::RequestsToMove, Measure::WorstLinkFailure];
-/// The same, of plans in money.
+/// The totals that come next after the cost of plans in money.
 const PRICED_HEADLINES: [Measure; 6] = {
     use Measure::*;
     [CostWithOwned, Gap, CostToBuy, TransponderCost, RegeneratorCost, CostPerGbps]
@@ -31,12 +31,19 @@ const WORK_ORDER: &str = "Work order";
 const NOTE_LINES: usize = 3;
 const NOTE_WIDTH: u16 = 74;
 
-/// A comparison made ready to show.
-pub struct CompareView {
+/// What the screen keeps of the comparison that its pages belong to.
+#[derive(Default)]
+struct LoadedComparison {
     ids: Vec<RunId>,
     plans: Vec<Audited>,
+    /// The work from the first plan to each of the others.
     orders: Vec<Option<WorkOrder>>,
     notes: String,
+}
+
+/// A comparison made ready to show.
+pub struct CompareView {
+    loaded: LoadedComparison,
     totals: [Rows; 2],
     pages: Vec<Page>,
 }
@@ -59,8 +66,8 @@ impl CompareView {
         let work = match &comparison.work_orders[..] {
             [Some(order)] => work_page(WORK_ORDER, order, [0, 1].map(|place| (place, plans[place].1.plan()))),
             orders => {
-                let leads = (1..).zip(orders).map(|(plan, order)| order.as_ref().map(|_| Lead::Work(plan)));
-                Page::leading(WORK_ORDER, report::work_summary(&comparison), leads.collect())
+                let targets = (1..).zip(orders).map(|(plan, order)| order.as_ref().map(|_| Target::Work(plan)));
+                Page::with_targets(WORK_ORDER, report::work_summary(&comparison), targets.collect())
             }
         };
         let mut notes = report::comparison_notes(&comparison, Reader::Person);
@@ -84,7 +91,8 @@ impl CompareView {
         ];
         let pages = pages.into_iter().flatten().collect();
         let (ids, plans) = plans.into_iter().map(|(run, plan)| (run.id, plan.solution.plan)).unzip();
-        Self { ids, plans, orders: comparison.work_orders, notes: notes.join(" "), totals, pages }
+        let loaded = LoadedComparison { ids, plans, orders: comparison.work_orders, notes: notes.join(" ") };
+        Self { loaded, totals, pages }
     }
 }
 
@@ -93,10 +101,8 @@ pub struct CompareScreen {
     /// The first is the reference.
     pub plans: Vec<RunId>,
     pub only_differences: bool,
-    /// The plans on screen, and the work from the first to each of the others.
-    loaded: (Vec<RunId>, Vec<Audited>, Vec<Option<WorkOrder>>),
-    notes: String,
-    /// With the changes and, for where those do not fit, without.
+    loaded: LoadedComparison,
+    /// The totals with their changes and, for where those do not fit, without.
     totals: [Grid; 2],
     /// Whether the next comparison opens on its work order.
     opens_on_work: bool,
@@ -114,10 +120,10 @@ impl CompareScreen {
         if std::mem::take(&mut self.opens_on_work) {
             self.pages.turn_to_named(WORK_ORDER);
         }
-        if view.ids != self.loaded.0 {
+        if view.loaded.ids != self.loaded.ids {
             self.pages.rewind();
         }
-        (self.loaded, self.notes) = ((view.ids, view.plans, view.orders), view.notes);
+        self.loaded = view.loaded;
     }
 
     /// Compares these plans, from the first page on.
@@ -130,6 +136,10 @@ impl CompareScreen {
         (self.plans, self.opens_on_work) = (plans.into(), true);
     }
 
+    fn is_loaded(&self) -> bool {
+        self.plans.len() > 1 && self.plans == self.loaded.ids
+    }
+
     pub fn next_reference(&mut self) {
         if !self.plans.is_empty() {
             self.plans.rotate_left(1);
@@ -137,7 +147,7 @@ impl CompareScreen {
     }
 }
 
-impl Pane for CompareScreen {
+impl Screen for CompareScreen {
     fn grid(&mut self) -> Option<&mut Grid> {
         self.pages.grid()
     }
@@ -150,14 +160,14 @@ impl Pane for CompareScreen {
         self.pages.turn_to(pane);
     }
 
-    fn draw_focused(&self, shared: Shared, frame: &mut Frame, area: Rect) {
-        if self.plans.len() < 2 || self.plans != self.loaded.0 {
-            return draw(self, shared, frame, area);
+    fn draw_focused(&self, context: DrawContext, frame: &mut Frame, area: Rect) {
+        if !self.is_loaded() {
+            return draw(self, context, frame, area);
         }
-        let (log_time, highlight) = (shared.log_time, &Footprint::default());
+        let (log_time, highlight) = (context.log_time, &Footprint::default());
         self.pages.draw(
-            &View { focused: true, log_time, highlight, empty: "No differences." },
-            shared.theme,
+            &PagesStyle { focused: true, log_time, highlight, empty: "No differences." },
+            context.theme,
             frame,
             area,
         );
@@ -176,13 +186,13 @@ impl Pane for CompareScreen {
     }
 
     fn open(&mut self) {
-        let (ids, plans, orders) = &self.loaded;
-        match self.pages.lead() {
-            Some(Lead::Part { plan, part }) => {
+        let LoadedComparison { ids, plans, orders, .. } = &self.loaded;
+        match self.pages.target() {
+            Some(Target::Part { plan, part }) => {
                 let (title, table) = report::details(&plans[plan], part);
                 self.pages.enter(Page::of_plan(plan, &format!("{title} in {}", ids[plan]), table));
             }
-            Some(Lead::Work(plan)) => {
+            Some(Target::Work(plan)) => {
                 let (name, both) = (format!("To {}", ids[plan]), [0, plan].map(|place| (place, &plans[place])));
                 orders[plan - 1].iter().for_each(|order| self.pages.enter(work_page(&name, order, both)));
             }
@@ -196,8 +206,8 @@ impl Pane for CompareScreen {
 }
 
 /// What to say in place of a comparison that is not there yet.
-fn hint(screen: &CompareScreen, shared: Shared) -> String {
-    let planless = screen.plans.iter().filter_map(|&id| shared.listing.run(id)).find(|run| run.plan.is_none());
+fn hint(screen: &CompareScreen, context: DrawContext) -> String {
+    let planless = screen.plans.iter().filter_map(|&id| context.listing.run(id)).find(|run| run.plan.is_none());
     match planless {
         _ if screen.plans.len() < 2 => "Mark two or more runs or plans with Space, then press c.".into(),
         Some(run) if run.status.is_active() => format!("Waiting for the first plan of {}…", run.label()),
@@ -206,13 +216,14 @@ fn hint(screen: &CompareScreen, shared: Shared) -> String {
     }
 }
 
-pub fn draw(screen: &CompareScreen, shared: Shared, frame: &mut Frame, area: Rect) {
-    let theme = shared.theme;
-    if screen.plans.len() < 2 || screen.plans != screen.loaded.0 {
+pub fn draw(screen: &CompareScreen, context: DrawContext, frame: &mut Frame, area: Rect) {
+    let theme = context.theme;
+    if !screen.is_loaded() {
         let inside = panel(title("Compare", true, theme), true, theme, frame, area);
-        return draw_hint(&hint(screen, shared), frame, inside);
+        return draw_hint(&hint(screen, context), frame, inside);
     }
-    let mut notes = if screen.notes.is_empty() { Vec::new() } else { wrap(&screen.notes, area.width - 2) };
+    let mut notes =
+        if screen.loaded.notes.is_empty() { Vec::new() } else { wrap(&screen.loaded.notes, area.width - 2) };
     if notes.len() > NOTE_LINES && area.width > NOTE_WIDTH + 1 {
         notes.truncate(NOTE_LINES - 1);
         notes.push("… The page Notes has the rest.".into());
@@ -224,5 +235,5 @@ pub fn draw(screen: &CompareScreen, shared: Shared, frame: &mut Frame, area: Rec
     frame.render_widget(Text::from_iter(notes).style(theme.warning), above.inner(Margin::new(1, 0)));
     let style = GridStyle { focused: false, marks: &[], empty: "" };
     grid.draw(&style, theme, frame, totals.inner(Margin::new(1, 0)));
-    screen.draw_focused(shared, frame, below);
+    screen.draw_focused(context, frame, below);
 }

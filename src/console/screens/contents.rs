@@ -78,9 +78,8 @@ impl Contents {
         Some(match (&self.demands, &self.network) {
             (Some(demands), _) => Row::Demand(row.map(|row| demands.rows()[row].clone())),
             (None, Some(network)) if page == LINKS => Row::Link(row.map(|row| network.named(&network.links()[row]))),
-            (None, network) => {
-                Row::Node(row.and(network.as_ref()).zip(row).map(|(network, row)| network.nodes()[row].clone()))
-            }
+            (None, Some(network)) => Row::Node(row.map(|row| network.nodes()[row].clone())),
+            (None, None) => return None,
         })
     }
 

@@ -6,23 +6,21 @@ pub mod contents;
 pub mod plans;
 pub mod run_list;
 pub mod runs;
-mod series;
 pub mod studies;
-mod what_if;
 mod work;
 
 use ratatui::Frame;
 use ratatui::layout::Rect;
 
 use super::action::Motion;
-use super::message::Listing;
+use super::listing::Listing;
 use super::theme::Theme;
 use super::widgets::grid::Grid;
 use crate::store::RunId;
 
-/// What the screens share when they are drawn.
+/// What any screen may read while it is drawn.
 #[derive(Clone, Copy)]
-pub struct Shared<'a> {
+pub struct DrawContext<'a> {
     pub theme: &'a Theme,
     pub listing: &'a Listing,
     pub marks: &'a [RunId],
@@ -31,9 +29,11 @@ pub struct Shared<'a> {
 
 /// From this width, a map stands beside the tables.
 const WIDE: u16 = 130;
+/// From this height, a list keeps its size while the pages below it have the focus.
+const TALL: u16 = 36;
 
 /// What the keys that work everywhere need of a screen.
-pub trait Pane {
+pub trait Screen {
     /// The table that has the focus.
     fn grid(&mut self) -> Option<&mut Grid>;
 
@@ -48,7 +48,7 @@ pub trait Pane {
     fn focus(&mut self, pane: usize);
 
     /// Draws the pane that has the focus, and no other. A zoom gives it the whole screen.
-    fn draw_focused(&self, shared: Shared, frame: &mut Frame, area: Rect);
+    fn draw_focused(&self, context: DrawContext, frame: &mut Frame, area: Rect);
 
     /// Moves the focus on or back by one pane.
     fn cycle(&mut self, step: isize);
@@ -56,17 +56,18 @@ pub trait Pane {
     /// Goes into what is selected.
     fn open(&mut self) {}
 
-    /// Takes back one of the steps that Enter has led on by within a pane, and says whether there was one.
+    /// Takes back the last Enter within a pane, and says whether there was one.
     fn step_back(&mut self) -> bool {
         false
     }
 
-    /// Comes out again, and says whether it was in.
+    /// Gives the focus back to the screen's list, and says whether it was elsewhere.
     fn close(&mut self) -> bool {
         false
     }
 }
 
+/// The place that is `step` on from another, among `count` in a ring.
 fn wrapped_step(place: usize, step: isize, count: usize) -> usize {
     (place as isize + step).rem_euclid(count.max(1) as isize) as usize
 }

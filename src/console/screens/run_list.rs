@@ -4,35 +4,36 @@ use std::cmp::Reverse;
 use std::collections::HashMap;
 
 use crate::audit::Figure;
-use crate::console::message::Listing;
+use crate::console::listing::Listing;
 use crate::console::widgets::grid::{Grid, Rows};
 use crate::console::widgets::progress_bar;
 use crate::domain::text::age;
 use crate::formats::clip;
-use crate::report::Table;
+use crate::report::{Label, Table};
+use crate::solve::LOOK_AHEAD;
 use crate::store::studies::{Study, StudyId};
 use crate::store::{Run, RunId, RunStatus};
 
-/// A narrow screen leaves out those from `Bound` on.
-const COLUMNS: [&str; 14] = [
-    "#",
-    "Demands",
-    "Algorithm",
-    "Name and settings",
-    "State",
-    "Best",
-    "Gap",
-    "Bound",
-    "Time",
-    "Age",
-    "Owner",
-    "Note",
-    "Network",
-    "Model",
+/// The keys and headings of the columns.
+const COLUMNS: [(&str, &str); 14] = [
+    ("id", "#"),
+    ("demands", "Demands"),
+    ("algorithm", "Algorithm"),
+    ("name", "Name and settings"),
+    ("state", "State"),
+    ("best", "Best"),
+    ("gap", "Gap"),
+    ("bound", "Bound"),
+    ("time", "Time"),
+    ("age", "Age"),
+    ("owner", "Owner"),
+    ("note", "Note"),
+    ("network", "Network"),
+    ("model", "Model"),
 ];
 
 /// What a row stands for.
-pub enum Listed {
+pub enum ListRow {
     Run(RunId),
     /// With its runs, newest first.
     Study(StudyId, Vec<RunId>),
@@ -41,7 +42,7 @@ pub enum Listed {
 #[derive(Default)]
 pub struct RunList {
     pub grid: Grid,
-    rows: Vec<Listed>,
+    rows: Vec<ListRow>,
     /// The Unix time that the ages count to, unless the runs have changed since.
     made_at: Option<i64>,
 }
@@ -63,40 +64,41 @@ impl RunList {
         for (run, study) in listing.runs.iter().filter_map(|run| Some((run, study_of(run)?))) {
             members.entry(study).or_default().push(run);
         }
-        let (mut table, mut rows, mut under, mut newest) = (Table::new(COLUMNS), Vec::new(), Vec::new(), Vec::new());
+        let mut table = Table::new(COLUMNS.map(|(key, heading)| Label::new(key, heading)));
+        // Of each row: what it stands for, the row of its study, and the run that it sorts by.
+        let (mut rows, mut group_of, mut newest) = (Vec::new(), Vec::new(), Vec::new());
         for run in &listing.runs {
             let study = study_of(run).and_then(|id| listing.study(id));
             let runs = study.map_or_else(|| vec![run], |study| members.remove(&study.id).unwrap_or_default());
             let heading = study.filter(|_| !runs.is_empty()).map(|study| {
                 table.push(study_row(study, &runs, listing, now));
-                rows.push(Listed::Study(study.id, runs.iter().map(|run| run.id).collect()));
-                under.push(None);
+                rows.push(ListRow::Study(study.id, runs.iter().map(|run| run.id).collect()));
+                group_of.push(None);
                 newest.push(run);
                 rows.len() - 1
             });
             for run in runs {
                 table.push(run_row(run, listing, now));
-                rows.push(Listed::Run(run.id));
-                under.push(heading);
+                rows.push(ListRow::Run(run.id));
+                group_of.push(heading);
                 newest.push(run);
             }
         }
-        let table = table.without_empty_columns();
-        self.grid.spare_from = table.columns.iter().position(|label| COLUMNS[7..].contains(&&*label.heading));
-        let sorted = Rows::new(table).ordered_by("#", |row| newest[row].id);
-        self.grid.set_rows(sorted.ordered_by("Age", |row| Reverse(newest[row].id)).folding(under));
+        let made = Rows::new(table.without_empty_columns()).optional_from(&["bound", "time", "age"]).folding(group_of);
+        self.grid
+            .set_rows(made.ordered_by("id", |row| newest[row].id).ordered_by("age", |row| Reverse(newest[row].id)));
         (self.rows, self.made_at) = (rows, Some(now));
     }
 
-    pub fn selected(&self) -> Option<&Listed> {
+    pub fn selected(&self) -> Option<&ListRow> {
         self.rows.get(self.grid.selected()?)
     }
 
     /// The run under the cursor, or the runs of the study there.
     pub fn selected_runs(&self) -> &[RunId] {
         match self.selected() {
-            Some(Listed::Run(id)) => std::slice::from_ref(id),
-            Some(Listed::Study(_, runs)) => runs,
+            Some(ListRow::Run(id)) => std::slice::from_ref(id),
+            Some(ListRow::Study(_, runs)) => runs,
             None => &[],
         }
     }
@@ -119,8 +121,11 @@ pub fn name_and_settings(run: &Run, listing: &Listing) -> Figure {
 fn run_row(run: &Run, listing: &Listing, now: i64) -> [Figure; COLUMNS.len()] {
     [
         run.id.into(),
-        listing.spell(&run.demands).into(),
-        Figure::text(&run.settings.algorithm),
+        match run.later_forecasts().count() {
+            0 => listing.spell(&run.demands).into(),
+            later => format!("{} +{later}", listing.spell(&run.demands)).into(),
+        },
+        Figure::text(if run.look_ahead.is_some() { LOOK_AHEAD } else { &run.settings.algorithm }),
         name_and_settings(run, listing),
         live_state(run, listing).into(),
         run.cost_figure(),
@@ -145,8 +150,8 @@ fn study_row(study: &Study, runs: &[&Run], listing: &Listing, now: i64) -> [Figu
     };
     let (newest, oldest) = (runs[0], runs[runs.len() - 1]);
     let traffic = |run: &Run| (run.demands.id, run.settings.rules.model);
-    let are_rivals = runs.iter().all(|run| traffic(run) == traffic(newest));
-    let best = runs.iter().filter(|run| are_rivals && !run.is_incomplete()).filter_map(|run| run.cost()).min();
+    let are_comparable = runs.iter().all(|run| traffic(run) == traffic(newest));
+    let best = runs.iter().filter(|run| are_comparable && !run.is_incomplete()).filter_map(|run| run.cost()).min();
     let (total, active) = (study.tally.total(), study.tally.active());
     let state = match active {
         0 if runs.iter().all(|run| listing.is_outdated(run)) => format!("{}, outdated", study.tally),
@@ -171,7 +176,7 @@ fn study_row(study: &Study, runs: &[&Run], listing: &Listing, now: i64) -> [Figu
     ]
 }
 
-/// Of a fixed width, so that the columns keep still.
+/// A text and a progress bar. Its width is fixed, so that the columns keep still.
 fn with_bar(text: &str, share: f64) -> String {
     format!("{:<10} {}", clip(text, 10), progress_bar(share, 5))
 }

@@ -7,10 +7,10 @@ use ratatui::layout::{Constraint, Layout, Margin, Rect};
 use ratatui::style::Style;
 use ratatui::text::{Line, Text};
 
-use super::run_list::{Listed, RunList};
-use super::{Pane, Shared, wrapped_step};
+use super::run_list::{ListRow, RunList};
+use super::{DrawContext, Screen, wrapped_step};
 use crate::audit::Measure;
-use crate::console::message::Listing;
+use crate::console::listing::Listing;
 use crate::console::widgets::chart::Chart;
 use crate::console::widgets::grid::{Grid, GridStyle};
 use crate::console::widgets::{name_value_lines, panel, title, wrap};
@@ -66,11 +66,11 @@ impl RunsScreen {
     }
 
     pub fn selected_study<'a>(&self, listing: &'a Listing) -> Option<&'a Study> {
-        if let Listed::Study(id, _) = self.list.selected()? { listing.study(*id) } else { None }
+        if let ListRow::Study(id, _) = self.list.selected()? { listing.study(*id) } else { None }
     }
 }
 
-impl Pane for RunsScreen {
+impl Screen for RunsScreen {
     fn grid(&mut self) -> Option<&mut Grid> {
         Some(&mut self.list.grid)
     }
@@ -83,11 +83,11 @@ impl Pane for RunsScreen {
         self.focus = PANES[pane];
     }
 
-    fn draw_focused(&self, shared: Shared, frame: &mut Frame, area: Rect) {
+    fn draw_focused(&self, context: DrawContext, frame: &mut Frame, area: Rect) {
         match self.focus {
-            Focus::Chart if self.list.selected().is_some() => draw_chart(self, shared, frame, area),
-            Focus::Details if self.list.selected().is_some() => draw_details(self, shared, frame, area),
-            _ => draw_list(self, shared, frame, area),
+            Focus::Chart if self.list.selected().is_some() => draw_chart(self, context, frame, area),
+            Focus::Details if self.list.selected().is_some() => draw_details(self, context, frame, area),
+            _ => draw_list(self, context, frame, area),
         }
     }
 
@@ -133,20 +133,20 @@ fn figures(run: &Run) -> Vec<(String, String)> {
     pairs.into_iter().map(|(name, value)| (name.to_owned(), value)).collect()
 }
 
-pub fn draw(screen: &RunsScreen, shared: Shared, frame: &mut Frame, area: Rect) {
+pub fn draw(screen: &RunsScreen, context: DrawContext, frame: &mut Frame, area: Rect) {
     if screen.list.selected().is_none() {
-        return draw_list(screen, shared, frame, area);
+        return draw_list(screen, context, frame, area);
     }
     let height = (screen.list.grid.height() + 2).clamp(6, (area.height * 2 / 5).max(6));
     let [top, below] = Layout::vertical([Constraint::Length(height), Constraint::Fill(1)]).areas(area);
     let [left, right] =
         Layout::horizontal([Constraint::Fill(1), Constraint::Length((area.width / 4).clamp(28, 44))]).areas(below);
-    draw_list(screen, shared, frame, top);
-    draw_chart(screen, shared, frame, left);
-    draw_details(screen, shared, frame, right);
+    draw_list(screen, context, frame, top);
+    draw_chart(screen, context, frame, left);
+    draw_details(screen, context, frame, right);
 }
 
-fn draw_list(screen: &RunsScreen, Shared { theme, marks, .. }: Shared, frame: &mut Frame, area: Rect) {
+fn draw_list(screen: &RunsScreen, DrawContext { theme, marks, .. }: DrawContext, frame: &mut Frame, area: Rect) {
     let focused = screen.focus == Focus::List;
     let inside = panel(title("Runs", focused, theme), focused, theme, frame, area);
     screen.list.grid.draw(
@@ -157,25 +157,25 @@ fn draw_list(screen: &RunsScreen, Shared { theme, marks, .. }: Shared, frame: &m
     );
 }
 
-fn draw_chart(screen: &RunsScreen, shared: Shared, frame: &mut Frame, area: Rect) {
-    let (theme, focused) = (shared.theme, screen.focus == Focus::Chart);
-    let with_trace = |id| Some((shared.listing.run(id)?, screen.traces.get(&id)?.as_slice()));
-    let charted: Vec<_> = screen.charted(shared.marks, shared.listing).into_iter().filter_map(with_trace).collect();
+fn draw_chart(screen: &RunsScreen, context: DrawContext, frame: &mut Frame, area: Rect) {
+    let (theme, focused) = (context.theme, screen.focus == Focus::Chart);
+    let with_trace = |id| Some((context.listing.run(id)?, screen.traces.get(&id)?.as_slice()));
+    let charted: Vec<_> = screen.charted(context.marks, context.listing).into_iter().filter_map(with_trace).collect();
     let cost = charted.last().map(|(run, _)| match run.look_ahead {
         Some(_) => "Discounted spend".into(),
         None => Label::of(&Measure::cost_of(run.settings.rules.model)).heading,
     });
     let mut heading =
-        format!("{} over {}time", cost.as_deref().unwrap_or("Cost"), if shared.log_time { "log " } else { "" });
-    let wanted = screen.wanted(shared.marks).len();
+        format!("{} over {}time", cost.as_deref().unwrap_or("Cost"), if context.log_time { "log " } else { "" });
+    let wanted = screen.wanted(context.marks).len();
     if wanted > MOST_CHARTED && charted.len() == MOST_CHARTED {
         heading += &format!(", for {MOST_CHARTED} of {} runs", grouped(wanted));
     }
     let inside = panel(title(&heading, focused, theme), focused, theme, frame, area);
-    Chart::of_costs(&charted).draw(shared.log_time, theme, frame, inside);
+    Chart::of_costs(&charted).draw(context.log_time, theme, frame, inside);
 }
 
-fn draw_details(screen: &RunsScreen, Shared { theme, listing, .. }: Shared, frame: &mut Frame, area: Rect) {
+fn draw_details(screen: &RunsScreen, DrawContext { theme, listing, .. }: DrawContext, frame: &mut Frame, area: Rect) {
     let (run, study) = (screen.list.grid.selected_run().and_then(|id| listing.run(id)), screen.selected_study(listing));
     let heading = run.map(Run::label).or(study.map(|study| study.name.clone())).unwrap_or_default();
     let focused = screen.focus == Focus::Details;

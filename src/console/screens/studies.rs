@@ -4,9 +4,9 @@ use ratatui::Frame;
 use ratatui::layout::{Constraint, Layout, Rect};
 use ratatui::text::Line;
 
-use super::{Pane, Shared, wrapped_step};
+use super::{DrawContext, Screen, wrapped_step};
 use crate::audit::Figure;
-use crate::console::message::Listing;
+use crate::console::listing::Listing;
 use crate::console::widgets::grid::{Grid, GridStyle, Rows};
 use crate::console::widgets::plot::Plot;
 use crate::console::widgets::{draw_hint, panel, progress_bar, title};
@@ -17,7 +17,7 @@ use crate::store::studies::{Study, StudyId};
 use crate::studies::{Axis, Results, RunTotals, Sheet, studies_table};
 
 /// From this height, the list of studies stays in view above the table and the chart.
-const TALL: u16 = 34;
+const ROOM_FOR_ALL: u16 = 34;
 
 /// A study made ready to show.
 pub struct StudyView {
@@ -64,7 +64,7 @@ pub struct StudiesScreen {
     /// The study that the rest belongs to.
     loaded: Option<StudyId>,
     featured: Option<Label>,
-    /// Of the cells, and of the runs.
+    /// The table of the cells, and that of the runs.
     sheets: [(Sheet, Grid); 2],
     /// What the user has chosen to chart, and against what.
     figure: Option<Label>,
@@ -137,18 +137,13 @@ impl StudiesScreen {
         let (axes, figures) = (&self.charted().0.axes, chartable(&self.charted().0));
         let named = |name: &Option<Label>| figures.iter().position(|(known, _)| Some(known) == name.as_ref());
         let size = |axis: &Axis| {
-            (
-                self.shows_runs() && axis.name == "seed" && axis.values.len() > 1,
-                axis.values.len(),
-                axis.numbers.is_some(),
-            )
+            let tells_runs_apart = self.shows_runs() && axis.name == "seed" && axis.values.len() > 1;
+            (tells_runs_apart, axis.values.len(), axis.numbers.is_some())
         };
         let widest = (0..axes.len()).max_by_key(|&axis| size(&axes[axis]));
         let across = axes.iter().position(|axis| Some(&axis.name) == self.across.as_ref()).or(widest);
-        (
-            named(&self.figure).or(named(&self.featured).filter(|_| self.figure.is_none())).unwrap_or(0),
-            across.unwrap_or(0),
-        )
+        let figure = named(if self.figure.is_some() { &self.figure } else { &self.featured });
+        (figure.unwrap_or(0), across.unwrap_or(0))
     }
 
     pub fn next_figure(&mut self, step: isize) {
@@ -164,7 +159,7 @@ impl StudiesScreen {
     }
 }
 
-impl Pane for StudiesScreen {
+impl Screen for StudiesScreen {
     fn grid(&mut self) -> Option<&mut Grid> {
         Some(match self.focus {
             Focus::List => &mut self.list,
@@ -182,11 +177,11 @@ impl Pane for StudiesScreen {
         self.focus = PANES[pane];
     }
 
-    fn draw_focused(&self, shared: Shared, frame: &mut Frame, area: Rect) {
-        match (self.focus, self.list.selected().and_then(|row| shared.listing.studies.get(row))) {
-            (Focus::List, _) | (_, None) => draw_list(self, shared, frame, area),
-            (Focus::Chart, Some(study)) if self.loaded == Some(study.id) => draw_chart(self, shared, frame, area),
-            (_, Some(study)) => draw_table(self, study, true, shared, frame, area),
+    fn draw_focused(&self, context: DrawContext, frame: &mut Frame, area: Rect) {
+        match (self.focus, self.list.selected().and_then(|row| context.listing.studies.get(row))) {
+            (Focus::List, _) | (_, None) => draw_list(self, context, frame, area),
+            (Focus::Chart, Some(study)) if self.loaded == Some(study.id) => draw_chart(self, context, frame, area),
+            (_, Some(study)) => draw_table(self, study, true, context, frame, area),
         }
     }
 
@@ -205,9 +200,9 @@ impl Pane for StudiesScreen {
     }
 }
 
-pub fn draw(screen: &StudiesScreen, shared: Shared, frame: &mut Frame, area: Rect) {
-    let study = screen.list.selected().and_then(|row| shared.listing.studies.get(row));
-    let (in_list, is_tall) = (screen.focus == Focus::List, area.height >= TALL);
+pub fn draw(screen: &StudiesScreen, context: DrawContext, frame: &mut Frame, area: Rect) {
+    let study = screen.list.selected().and_then(|row| context.listing.studies.get(row));
+    let (in_list, is_tall) = (screen.focus == Focus::List, area.height >= ROOM_FOR_ALL);
     let height = match study {
         None => area.height,
         Some(_) if in_list || is_tall => (screen.list.height() + 2).min(area.height * if is_tall { 1 } else { 2 } / 5),
@@ -215,7 +210,7 @@ pub fn draw(screen: &StudiesScreen, shared: Shared, frame: &mut Frame, area: Rec
     };
     let [top, below] = Layout::vertical([Constraint::Length(height), Constraint::Fill(1)]).areas(area);
     if height > 0 {
-        draw_list(screen, shared, frame, top);
+        draw_list(screen, context, frame, top);
     }
     let Some(study) = study else { return };
     let (grid, is_loaded) = (&screen.table().1, screen.loaded == Some(study.id));
@@ -223,13 +218,13 @@ pub fn draw(screen: &StudiesScreen, shared: Shared, frame: &mut Frame, area: Rec
     let has_chart = is_loaded && (!in_list || is_tall || below.height >= grid.height() + 10);
     let height = if has_chart { (grid.height() + 2).min(below.height / 2) } else { below.height };
     let [middle, bottom] = Layout::vertical([Constraint::Length(height), Constraint::Fill(1)]).areas(below);
-    draw_table(screen, study, top.is_empty(), shared, frame, middle);
+    draw_table(screen, study, top.is_empty(), context, frame, middle);
     if has_chart {
-        draw_chart(screen, shared, frame, bottom);
+        draw_chart(screen, context, frame, bottom);
     }
 }
 
-fn draw_list(screen: &StudiesScreen, Shared { theme, .. }: Shared, frame: &mut Frame, area: Rect) {
+fn draw_list(screen: &StudiesScreen, DrawContext { theme, .. }: DrawContext, frame: &mut Frame, area: Rect) {
     let focused = screen.focus == Focus::List;
     let inside = panel(title("Studies", focused, theme), focused, theme, frame, area);
     let empty = "No studies yet. Press n and give a list or a range, as in 1..5, or press T for a bundled study.";
@@ -240,11 +235,11 @@ fn draw_table(
     screen: &StudiesScreen,
     study: &Study,
     with_progress: bool,
-    shared: Shared,
+    context: DrawContext,
     frame: &mut Frame,
     area: Rect,
 ) {
-    let (theme, grid, in_list) = (shared.theme, &screen.table().1, screen.focus == Focus::List);
+    let (theme, grid, in_list) = (context.theme, &screen.table().1, screen.focus == Focus::List);
     let focused = matches!(screen.focus, Focus::Cells | Focus::Runs);
     let panes = if screen.shows_runs() { "Cells [Runs]" } else { "[Cells] Runs" };
     let mut heading = vec![title(&format!("{} {panes}", clip(&study.name, 26)), focused, theme)];
@@ -253,17 +248,17 @@ fn draw_table(
     if screen.loaded != Some(study.id) {
         return draw_hint("Loading…", frame, inside);
     }
-    let look = GridStyle { focused, marks: shared.marks, empty: "Its inputs have been deleted." };
-    // The column that says so may be out of view.
+    let style = GridStyle { focused, marks: context.marks, empty: "Its inputs have been deleted." };
+    // The row's state goes in the border, as its column may be out of view.
     if let Some(row) = grid.selected().filter(|_| !in_list) {
         let border = Rect { y: inside.bottom(), height: 1, ..inside };
         frame.render_widget(title(&screen.table().0.states[row], false, theme), border);
     }
-    grid.draw(&look, theme, frame, inside);
+    grid.draw(&style, theme, frame, inside);
 }
 
-fn draw_chart(screen: &StudiesScreen, shared: Shared, frame: &mut Frame, area: Rect) {
-    let (theme, focused) = (shared.theme, screen.focus == Focus::Chart);
+fn draw_chart(screen: &StudiesScreen, context: DrawContext, frame: &mut Frame, area: Rect) {
+    let (theme, focused) = (context.theme, screen.focus == Focus::Chart);
     let ((sheet, grid), (figure, across)) = (screen.charted(), screen.choice());
     let (Sheet { axes, places, totals, .. }, figures) = (sheet, chartable(sheet));
     let Some((label, column)) = figures.get(figure) else {

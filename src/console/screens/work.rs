@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use crate::analysis::{Part, WorkOrder};
 use crate::audit::Audited;
-use crate::console::widgets::pages::{Lead, Page};
+use crate::console::widgets::pages::{Page, Target};
 use crate::domain::PipeId;
 use crate::report::{Reader, Step, Subject, step_table, steps};
 
@@ -12,18 +12,18 @@ use crate::report::{Reader, Step, Subject, step_table, steps};
 pub fn work_page(name: &str, order: &WorkOrder, plans: [(usize, &Audited); 2]) -> Page {
     let places: [HashMap<PipeId, usize>; 2] =
         plans.map(|(_, plan)| plan.plan().pipes.iter().map(|pipe| pipe.id).zip(0..).collect());
-    let lead = |step: &Step| {
+    let target = |step: &Step| {
         let (plan, problem) = (plans[step.side].0, plans[step.side].1.problem());
         let part = match &step.subject {
             Subject::Site(name) => Part::Node(problem.network().find_node(name)?),
             Subject::Pipe(id) => Part::Pipe(*places[step.side].get(id)?),
             Subject::Demand(id) => Part::Demand(problem.find_demand(id)?),
         };
-        Some(Lead::Part { plan, part })
+        Some(Target::Part { plan, part })
     };
     let view = |by_site| {
         let steps = steps(order, Reader::Person, by_site);
-        Page::leading(name, step_table(order, &steps, by_site), steps.iter().map(lead).collect())
+        Page::with_targets(name, step_table(order, &steps, by_site), steps.iter().map(target).collect())
     };
-    view(false).or("by site", view(true))
+    view(false).with_view("by site", view(true))
 }

@@ -86,4 +86,9 @@ fn the_list_that_was_last_chosen_opens_the_next_form() {
     }
     console.press("1 g B").go_to_field("equipment").paste("(none").press("enter");
     assert_eq!(opens_with(&mut console, "1 g n"), None);
+
+    // Until one is chosen, it is the list that is named like the network.
+    let mut console = Console::new();
+    console.import_list("prices.csv").press("m").paste("nsf").press("enter tab g");
+    assert_eq!(opens_with(&mut console, "n").as_deref(), Some("nsf"));
 }

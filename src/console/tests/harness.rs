@@ -74,7 +74,7 @@ impl Console {
         loop {
             let requests = effects
                 .into_iter()
-                .filter_map(|effect| if let Effect::Ask(request) = effect { Some(request) } else { None });
+                .filter_map(|effect| if let Effect::Send(request) = effect { Some(request) } else { None });
             // Random keys must not write files.
             let scratch = self.folder.path();
             let requests = requests.map(|request| confined(request, scratch));

@@ -45,7 +45,12 @@ fn marked_forecasts_are_planned_together_and_shown_as_a_series() {
     mark(&mut console, &["nsf/2027", "nsf/2029", "nsf/2028", "nsf/2029", "nsf/2029"]);
     console.shows("B plans a series of nsf/2027, nsf/2028, nsf/2029.").press("B down right down 1 2");
     snapshot("form", &console);
-    console.press("enter").shows("3 periods ahead at 12%").press("enter").shows("#1 has no plan yet");
+    console
+        .press("enter")
+        .shows("nsf/2027 +2")
+        .shows("3 periods ahead at 12%")
+        .press("enter")
+        .shows("#1 has no plan yet");
     let command = console.state.for_forms().command_of(&console.catalog.run(RunId(1)).unwrap());
     assert!(command.starts_with("waveloom series --look-ahead --network nsf --demands nsf/2027,nsf/2028,nsf/2029"));
 

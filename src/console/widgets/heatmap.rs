@@ -4,18 +4,16 @@ use std::collections::HashMap;
 
 use ratatui::Frame;
 use ratatui::layout::Rect;
-use ratatui::style::Style;
 use ratatui::text::{Line, Span};
 use unicode_width::UnicodeWidthStr;
 
-use super::draw_hint;
+use super::{ROWS_MEASURED, draw_hint, row_label};
 use crate::analysis::Part;
 use crate::audit::{Audited, Figure};
 use crate::console::action::Motion;
 use crate::console::theme::Theme;
 use crate::domain::text::harmless;
 use crate::domain::{DemandSet, Rate};
-use crate::formats::clip;
 
 const SHADES: [&str; 4] = ["░", "▒", "▓", "█"];
 const LONGEST_LABEL: usize = 22;
@@ -34,8 +32,8 @@ enum Cell {
 
 pub struct Heatmap {
     rows: Vec<String>,
-    /// The nodes again, or else the number of wavelengths.
-    columns: Option<usize>,
+    /// How many wavelengths make the columns. Without any, the columns are the nodes of the rows.
+    wavelengths: Option<usize>,
     cells: HashMap<(usize, usize), Cell>,
     largest: Rate,
     cursor: (usize, usize),
@@ -55,7 +53,7 @@ impl Heatmap {
         }
         let largest = Rate::from_bps(traffic.values().copied().max().unwrap_or(0));
         let cells = traffic.into_iter().map(|(pair, bps)| (pair, Cell::Traffic(Rate::from_bps(bps)))).collect();
-        Self { rows, columns: None, cells, largest, cursor: (0, 1) }
+        Self { rows, wavelengths: None, cells, largest, cursor: (0, 1) }
     }
 
     /// A row per link or, where the directions are apart, per direction.
@@ -77,11 +75,11 @@ impl Heatmap {
             }
         }
         let columns = cells.keys().map(|&(_, wavelength)| wavelength + 1).max();
-        Self { rows, columns: columns.or(Some(1)), cells, largest: Rate::ZERO, cursor: (0, 0) }
+        Self { rows, wavelengths: columns.or(Some(1)), cells, largest: Rate::ZERO, cursor: (0, 0) }
     }
 
     fn width(&self) -> usize {
-        self.columns.unwrap_or(self.rows.len())
+        self.wavelengths.unwrap_or(self.rows.len())
     }
 
     pub fn selected(&self) -> Option<Part> {
@@ -106,17 +104,18 @@ impl Heatmap {
     /// What the cursor is on, and the key to the shades.
     fn caption(&self) -> (String, String) {
         let (row, column) = self.cursor;
-        let place = match self.columns {
+        let place = match self.wavelengths {
             None => format!("{} > {}", self.rows[row], self.rows[column]),
             Some(_) => format!("{}, wave {column}", self.rows[row]),
         };
         let holds = match self.cells.get(&self.cursor) {
-            None => if self.columns.is_some() { "dark" } else { "nothing" }.into(),
+            None => if self.wavelengths.is_some() { "dark" } else { "nothing" }.into(),
             Some(Cell::Traffic(rate)) => format!("{} Gb/s", Figure::Rate(*rate)),
             Some(Cell::Lit { id, fill, .. }) => format!("lightpath {id}, {} full", Figure::Share(*fill)),
             Some(Cell::Reserved) => "reserved".into(),
         };
-        let most = if self.columns.is_some() { "full".into() } else { format!("{} Gb/s", Figure::Rate(self.largest)) };
+        let most =
+            if self.wavelengths.is_some() { "full".into() } else { format!("{} Gb/s", Figure::Rate(self.largest)) };
         (format!("{place}: {holds}"), format!("{} up to {most}", SHADES.concat()))
     }
 
@@ -126,13 +125,18 @@ impl Heatmap {
         }
         // Nodes are numbered from 1 down the side, so that the columns need only their numbers.
         let label = |row: usize| {
-            if self.columns.is_none() { format!("{:>3} {}", row + 1, self.rows[row]) } else { self.rows[row].clone() }
+            if self.wavelengths.is_none() {
+                format!("{:>3} {}", row + 1, self.rows[row])
+            } else {
+                self.rows[row].clone()
+            }
         };
-        let (height, first_number) = (usize::from(area.height - 2), usize::from(self.columns.is_none()));
+        let (height, first_number) = (usize::from(area.height - 2), usize::from(self.wavelengths.is_none()));
         let window =
             |at: usize, room: usize, count: usize| at.saturating_sub(room / 2).min(count.saturating_sub(room))..count;
         let margin =
-            (0..self.rows.len().min(500)).map(|row| label(row).width()).max().unwrap_or(0).min(LONGEST_LABEL) + 2;
+            (0..self.rows.len().min(ROWS_MEASURED)).map(|row| label(row).width()).max().unwrap_or(0).min(LONGEST_LABEL)
+                + 2;
         let room = usize::from(area.width).saturating_sub(margin);
         let size = (room / self.width()).clamp(1, 3);
         let columns = window(self.cursor.1, room / size, self.width()).take(room / size);
@@ -143,12 +147,7 @@ impl Heatmap {
         }
         frame.render_widget(Line::styled(header, theme.heading), Rect { height: 1, ..area });
         for (line, row) in area.rows().skip(1).zip(window(self.cursor.0, height, self.rows.len()).take(height)) {
-            let name = clip(&harmless(&label(row)), margin - 2).into_owned();
-            let name = format!(
-                "{}{name}{}",
-                if row == self.cursor.0 { '>' } else { ' ' },
-                " ".repeat((margin - 1).saturating_sub(name.width()))
-            );
+            let name = row_label(&label(row), row == self.cursor.0, margin);
             let cell = |column: usize| {
                 let (glyph, style) = match self.cells.get(&(row, column)) {
                     _ if focused && (row, column) == self.cursor => ("+", theme.selected),
@@ -159,19 +158,13 @@ impl Heatmap {
                 };
                 Span::styled(format!("{:<size$}", glyph.repeat(size.min(2))), style)
             };
-            frame.render_widget(
-                Line::from_iter([Span::styled(name, Style::new())].into_iter().chain(columns.clone().map(cell))),
-                line,
-            );
+            frame.render_widget(Line::from_iter([name].into_iter().chain(columns.clone().map(cell))), line);
         }
         let ((caption, key), bottom) = (self.caption(), Rect { y: area.bottom() - 1, height: 1, ..area });
         // A long caption sends the key to the border below.
         let is_beside = caption.width() + key.width() + 3 < area.width.into();
         let line = Rect { y: bottom.y + u16::from(!is_beside), ..bottom };
-        frame.render_widget(
-            Line::from(Span::styled(format!(" {key} "), theme.plain_heading().not_bold())).right_aligned(),
-            line,
-        );
+        frame.render_widget(Line::from(Span::styled(format!(" {key} "), theme.border_text())).right_aligned(), line);
         frame.render_widget(Span::styled(format!(" {}", harmless(&caption)), theme.heading), bottom);
     }
 }

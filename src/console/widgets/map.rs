@@ -18,7 +18,7 @@ use crate::domain::{LinkIx, Network, NodeIx};
 use crate::formats::clip;
 use crate::report::layout;
 
-/// Lighter links are dotted more thinly, so that load shows without colour. These are the dots between drawn ones.
+/// For each third of the load, the dots from one drawn dot to the next, so that load shows without colour.
 const GAPS: [usize; 3] = [4, 2, 1];
 const LONGEST_LABEL: usize = 14;
 /// The dots of a dash, and of the gap after it.
@@ -31,7 +31,7 @@ enum Stroke {
     Plain,
     Down,
     /// Thick dashes, for a backup or a former route.
-    Second,
+    Alternative,
     Selected,
 }
 
@@ -42,7 +42,7 @@ pub struct Map {
     names: Vec<String>,
     /// Rightwards and downwards, in one unit.
     places: Vec<(f64, f64)>,
-    /// Each with its ends and its shade.
+    /// Of each link: its two ends, and the third of the greatest load that it is in.
     links: Vec<(usize, usize, usize)>,
     /// The load of the busiest link, if there is a plan.
     busiest: Option<u64>,
@@ -52,11 +52,9 @@ impl Map {
     /// `loads` are per link; without a plan there are none.
     pub fn new(network: &Network, loads: &[u64]) -> Self {
         let busiest = loads.iter().copied().max();
-        let shade = |link: usize| {
-            loads
-                .get(link)
-                .zip(busiest)
-                .map_or(2, |(load, busiest)| ((load * 3).saturating_sub(1) / busiest.max(1)) as usize)
+        let shade = |link: usize| match (loads.get(link), busiest) {
+            (Some(load), Some(busiest)) => ((load * 3).saturating_sub(1) / busiest.max(1)) as usize,
+            _ => GAPS.len() - 1,
         };
         Self {
             names: network.nodes().iter().map(|node| clip(&harmless(&node.name), LONGEST_LABEL).into_owned()).collect(),
@@ -111,25 +109,25 @@ impl Map {
         );
         let mut strokes = vec![Stroke::Plain; self.links.len()];
         highlight.outage.links.iter().for_each(|link| strokes[link.index()] = Stroke::Down);
-        highlight.backup.iter().chain(&highlight.former).for_each(|link| strokes[link.index()] = Stroke::Second);
+        highlight.backup.iter().chain(&highlight.former).for_each(|link| strokes[link.index()] = Stroke::Alternative);
         highlight.links.iter().for_each(|link| strokes[link.index()] = Stroke::Selected);
         // In braille dots, from the bottom left.
         let dot = |(x, y): (u16, u16)| (f64::from(x - area.x) * 2.0 + 0.5, f64::from(area.bottom() - y) * 4.0 - 2.5);
         let paint = |context: &mut Context| {
-            for stroke in [Stroke::Plain, Stroke::Down, Stroke::Second, Stroke::Selected] {
+            for stroke in [Stroke::Plain, Stroke::Down, Stroke::Alternative, Stroke::Selected] {
                 for (&(a, b, shade), _) in self.links.iter().zip(&strokes).filter(|(_, own)| **own == stroke) {
                     let ((x, y), (far_x, far_y)) = (dot(cells[a]), dot(cells[b]));
                     let steps = (far_x - x).abs().max((far_y - y).abs()).max(1.0);
                     let (style, is_drawn): (Style, &dyn Fn(&usize) -> bool) = match stroke {
                         Stroke::Plain => (shades[shade], &|step| step.is_multiple_of(GAPS[shade])),
                         Stroke::Down => (theme.bad, &|step| step.is_multiple_of(GAPS[0])),
-                        Stroke::Second => (theme.series[1], &|step| (step / DASH).is_multiple_of(2)),
+                        Stroke::Alternative => (theme.series[1], &|step| (step / DASH).is_multiple_of(2)),
                         Stroke::Selected => (theme.accent, &|_| true),
                     };
                     let along = (0..=steps as usize).filter(is_drawn).map(|step| step as f64 / steps);
                     let mut dots: Vec<(f64, f64)> =
                         along.map(|share| (x + (far_x - x) * share, y + (far_y - y) * share)).collect();
-                    if stroke >= Stroke::Second {
+                    if stroke >= Stroke::Alternative {
                         let (right, up) = if (far_x - x).abs() > (far_y - y).abs() { (0.0, 1.0) } else { (1.0, 0.0) };
                         dots.extend(dots.clone().into_iter().map(|(x, y)| (x + right, y + up)));
                     }
@@ -215,8 +213,7 @@ impl Map {
             if let Some((left, row)) = spots.into_iter().find(|&(left, row)| is_inside(left, row) && is_free(left, row))
             {
                 taken.extend((left..left + width).map(|column| (column, row)));
-                let style =
-                    if is_plain { theme.plain_heading().not_bold() } else { theme.accent.patch(theme.selected) };
+                let style = if is_plain { theme.border_text() } else { theme.accent.patch(theme.selected) };
                 frame.render_widget(
                     Span::styled(name.as_str(), style),
                     Rect::new(left as u16, row as u16, width as u16, 1),

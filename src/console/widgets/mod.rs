@@ -1,18 +1,17 @@
 //! Parts that several screens draw.
 
 pub mod chart;
-mod chart_labels;
 pub mod grid;
 pub mod heatmap;
 pub mod map;
 pub mod pages;
 pub mod plot;
 pub mod risk_map;
-mod rows;
 pub mod spectrum;
 
 use ratatui::Frame;
-use ratatui::layout::{Constraint, Margin, Rect};
+use ratatui::layout::{Constraint, Layout, Margin, Rect};
+use ratatui::style::Style;
 use ratatui::text::{Line, Span, Text};
 use ratatui::widgets::{Block, Clear};
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
@@ -20,6 +19,9 @@ use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 use super::theme::Theme;
 use crate::domain::text::harmless;
 use crate::formats::clip;
+
+/// A margin is as wide as the labels of so many rows need, so that a huge chart is not measured in every frame.
+const ROWS_MEASURED: usize = 500;
 
 /// Draws a border, and returns the area inside it.
 pub fn panel<'a>(title: impl Into<Line<'a>>, focused: bool, theme: &Theme, frame: &mut Frame, area: Rect) -> Rect {
@@ -88,4 +90,66 @@ pub fn draw_input(prompt: &str, input: &tui_input::Input, frame: &mut Frame, are
 pub fn progress_bar(share: f64, width: usize) -> String {
     let full = (share.clamp(0.0, 1.0) * width as f64).round() as usize;
     "█".repeat(full) + &"░".repeat(width - full)
+}
+
+/// Users' text, made harmless, and cut or padded to this width.
+pub fn fitted(text: &str, width: usize) -> String {
+    let text = clip(&harmless(text), width).into_owned();
+    format!("{text}{}", " ".repeat(width.saturating_sub(text.width())))
+}
+
+/// The last so many characters of a text, of which the first is `…` if any are lost.
+pub fn tail(text: &str, most: usize) -> String {
+    match text.chars().count().saturating_sub(most) {
+        0 => text.into(),
+        excess => ['…'].into_iter().chain(text.chars().skip(excess + 1)).collect(),
+    }
+}
+
+/// A row's name in a margin of this width, after the cursor if it has that.
+fn row_label(name: &str, has_cursor: bool, margin: usize) -> Span<'static> {
+    Span::raw(format!("{}{} ", if has_cursor { '>' } else { ' ' }, fitted(name, margin - 2)))
+}
+
+/// Writes text at a column and a row, as far as it lies `within`.
+fn write(frame: &mut Frame, within: Rect, (x, y): (u16, u16), text: &str, style: Style) {
+    frame.render_widget(Span::styled(text, style), Rect::new(x, y, text.width() as u16, 1).intersection(within));
+}
+
+/// Centres labels on their columns in the last row, and leaves out any that would come within `gap` of the one before.
+fn write_ticks(frame: &mut Frame, area: Rect, gap: u16, ticks: impl Iterator<Item = (u16, String)>) {
+    let mut free_from = area.x;
+    for (column, label) in ticks {
+        let width = label.width() as u16;
+        let left = column.saturating_sub(width / 2).min(area.right().saturating_sub(width));
+        if left >= free_from {
+            write(frame, area, (left, area.bottom() - 1), &label, Style::new());
+            free_from = left + width + gap;
+        }
+    }
+}
+
+/// Fills lines of this width with the entries of a legend, in their order.
+fn flow(entries: impl Iterator<Item = Span<'static>>, width: u16) -> Vec<Line<'static>> {
+    let mut lines: Vec<Line> = Vec::new();
+    for entry in entries {
+        match lines.last_mut().filter(|line| line.width() + entry.width() <= width.into()) {
+            Some(line) => line.push_span(entry),
+            None => lines.push(entry.into()),
+        }
+    }
+    lines
+}
+
+/// A line across `area` that says how many lines are hidden below the fold, if any are.
+pub fn draw_rule(hidden: usize, theme: &Theme, frame: &mut Frame, area: Rect) {
+    let more = if hidden > 0 { format!(" {hidden} more ↓") } else { String::new() };
+    frame.render_widget(Line::styled(format!("{more:─>0$}", area.width.into()), theme.faint), area);
+}
+
+/// Takes so many lines off the top of `area`, and returns them.
+pub fn take_top(area: &mut Rect, lines: u16) -> Rect {
+    let [top, rest] = Layout::vertical([Constraint::Length(lines), Constraint::Fill(1)]).areas(*area);
+    *area = rest;
+    top
 }

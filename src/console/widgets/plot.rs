@@ -10,14 +10,14 @@ use ratatui::text::Span;
 use ratatui::widgets::canvas::{self, Canvas};
 use unicode_width::UnicodeWidthStr;
 
-use super::draw_hint;
+use super::{draw_hint, write_ticks};
 use crate::audit::Figure;
 use crate::console::theme::Theme;
 use crate::domain::text::{grouped, harmless};
 use crate::formats::clip;
 use crate::studies::{Axis, Place};
 
-/// They mark the points, so that colour is not needed to tell lines apart.
+/// Letters mark the points, so that colour is not needed to tell lines apart.
 const LETTERS: [&str; 6] = ["a", "b", "c", "d", "e", "f"];
 /// Values whose largest is so many times their smallest get a log scale.
 const LOG_FROM: f64 = 50.0;
@@ -27,7 +27,7 @@ pub struct Plot<'a> {
     /// The axis that runs from left to right.
     pub across: usize,
     pub points: Vec<(&'a Place, &'a Figure)>,
-    /// Its line is among those drawn.
+    /// The selected cell, whose line is always among those drawn.
     pub selected: Option<&'a Place>,
 }
 
@@ -129,7 +129,7 @@ impl<'a> Plot<'a> {
         let row_of = |value: f64| plot.y + ((1.0 - height_of(value)) * rows).round() as u16;
         let (axis, xs) = (&self.axes[self.across], positions(&self.axes[self.across]));
         let column_of = |x: f64| plot.x + (x * columns).round() as u16;
-        // One that the setting means nothing to is a level from side to side.
+        // A cell that the setting does not apply to is drawn as a level from side to side.
         let spots = |points: &Points| -> Vec<(f64, f64)> {
             let across = |at: Option<usize>| at.map_or(vec![0.0, 1.0], |at| vec![xs[at]]);
             points.iter().flat_map(|&(at, value, _)| across(at).into_iter().map(move |x| (x, value))).collect()
@@ -147,9 +147,7 @@ impl<'a> Plot<'a> {
         let canvas = Canvas::default().marker(Marker::Braille).x_bounds([-pad_x, 1.0 + pad_x]);
         frame.render_widget(canvas.y_bounds([-pad_y, 1.0 + pad_y]).paint(paint), plot);
 
-        let mut write = |x: u16, y: u16, text: &str, style: Style| {
-            frame.render_widget(Span::styled(text, style), Rect::new(x, y, text.width() as u16, 1).intersection(area));
-        };
+        let mut write = |x: u16, y: u16, text: &str, style: Style| super::write(frame, area, (x, y), text, style);
         (plot.top()..plot.bottom()).for_each(|y| write(area.x + margin as u16 + 2, y, "│", theme.faint));
         labelled().for_each(|point| write(area.x, row_of(point.1), &format!(" {:>margin$} ┤", point.2), Style::new()));
         // Where points meet, that of the selected line is on top.
@@ -161,15 +159,7 @@ impl<'a> Plot<'a> {
             let x = column_of(at.map_or(0.0, |at| xs[at]));
             write(x, row_of(value), &LETTERS[line].to_uppercase(), theme.selected);
         }
-        let mut free_from = area.x;
-        for (&x, value) in xs.iter().zip(&axis.values) {
-            let label = clip(&harmless(&value.to_string()), 16).into_owned();
-            let width = label.width() as u16;
-            let left = column_of(x).saturating_sub(width / 2).min(area.right().saturating_sub(width));
-            if left >= free_from {
-                write(left, area.bottom() - 1, &label, Style::new());
-                free_from = left + width + 1;
-            }
-        }
+        let labels = axis.values.iter().map(|value| clip(&harmless(&value.to_string()), 16).into_owned());
+        write_ticks(frame, area, 1, xs.iter().map(|&x| column_of(x)).zip(labels));
     }
 }

@@ -8,10 +8,10 @@ use crate::audit::Figure;
 use crate::console::action::Motion;
 use crate::domain::{Network, Risk, RiskIx};
 
-/// How much further a thing seems for lying off the line of an arrow.
+/// How much more a distance across an arrow's direction counts than one along it.
 const OFF_LINE: f64 = 2.5;
 
-#[derive(Clone)]
+/// A place that the cursor can stop at.
 struct Stop {
     risk: RiskIx,
     at: (f64, f64),

@@ -9,14 +9,13 @@ use ratatui::text::{Line, Span, Text};
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
 use super::heatmap::shade;
-use super::{draw_hint, wrap};
+use super::{ROWS_MEASURED, draw_hint, flow, row_label, wrap};
 use crate::analysis::{Block, FibreSpectrum, Part, spectrum};
 use crate::audit::Audited;
 use crate::console::action::Motion;
 use crate::console::theme::Theme;
 use crate::domain::text::{counted, harmless};
 use crate::domain::{Frequency, ModeIx};
-use crate::formats::clip;
 use crate::report::charts::{spectrum_ticks, spell_block, spell_slots};
 
 const LONGEST_LABEL: usize = 24;
@@ -59,7 +58,7 @@ impl SpectrumChart {
     }
 
     /// The slots of the block or the gap that holds a slot of a fibre, and the block's place.
-    fn run_at(&self, (row, slot): (usize, u32)) -> (Range<u32>, Option<usize>) {
+    fn extent_at(&self, (row, slot): (usize, u32)) -> (Range<u32>, Option<usize>) {
         let fibre = &self.fibres[row];
         let next = fibre.blocks.partition_point(|block| block.slots.end <= slot);
         let gap_start = next.checked_sub(1).map_or(0, |before| fibre.blocks[before].slots.end);
@@ -72,13 +71,13 @@ impl SpectrumChart {
 
     pub fn selected(&self) -> Option<Part> {
         let fibre = self.fibres.get(self.cursor.0)?;
-        let pipe = self.run_at(self.cursor).1.and_then(|place| fibre.blocks[place].pipe);
+        let pipe = self.extent_at(self.cursor).1.and_then(|place| fibre.blocks[place].pipe);
         Some(pipe.map_or(Part::Link(fibre.link), Part::Pipe))
     }
 
     pub fn go(&mut self, motion: Motion) {
         let Some(last) = self.fibres.len().checked_sub(1) else { return };
-        let ((row, slot), (run, _)) = (self.cursor, self.run_at(self.cursor));
+        let ((row, slot), (extent, _)) = (self.cursor, self.extent_at(self.cursor));
         let (row, slot) = match motion {
             Motion::Up => (row.saturating_sub(1), slot),
             Motion::Down => (row + 1, slot),
@@ -86,24 +85,26 @@ impl SpectrumChart {
             Motion::PageDown => (row + 10, slot),
             Motion::Top => (0, slot),
             Motion::Bottom => (last, slot),
-            Motion::Left => (row, self.run_at((row, run.start.saturating_sub(1))).0.start),
-            Motion::Right => (row, if run.end < self.fibres[row].band.unwrap_or(u32::MAX) { run.end } else { slot }),
+            Motion::Left => (row, self.extent_at((row, extent.start.saturating_sub(1))).0.start),
+            Motion::Right => {
+                (row, if extent.end < self.fibres[row].band.unwrap_or(u32::MAX) { extent.end } else { slot })
+            }
         };
         let row = row.min(last);
         self.cursor = (row, slot.min(self.fibres[row].band.map_or(u32::MAX, |band| band - 1)));
     }
 
     fn caption(&self) -> String {
-        let (run, block) = self.run_at(self.cursor);
+        let (extent, block) = self.extent_at(self.cursor);
         match block {
             Some(place) => self.captions[self.cursor.0][place].clone(),
-            None if run.end == u32::MAX => format!("Free from slot {} up", run.start),
-            None => format!("{} free: {}", counted(run.len(), "slot"), spell_slots(&run)),
+            None if extent.end == u32::MAX => format!("Free from slot {} up", extent.start),
+            None => format!("{} free: {}", counted(extent.len(), "slot"), spell_slots(&extent)),
         }
     }
 
-    /// A block's letters, one for each slot, and their style.
-    fn look(&self, block: &Block, theme: &Theme) -> (Vec<char>, char, Style) {
+    /// A block's letters, one for each slot, the letter for its remaining slots, and their style.
+    fn appearance(&self, block: &Block, theme: &Theme) -> (Vec<char>, char, Style) {
         let mode = block.pipe.and_then(|pipe| self.modes[pipe]);
         let Some(rank) = self.modes_in_use.iter().position(|(used, _)| Some(*used) == mode) else {
             return (Vec::new(), 'x', theme.bad);
@@ -113,23 +114,23 @@ impl SpectrumChart {
         (['│'].into_iter().chain(name).collect(), '─', style)
     }
 
-    /// The slots of one fibre that are in view. The run under the cursor starts with `>`, and is not reversed.
+    /// The slots of one fibre that are in view. The block or gap under the cursor starts with `>`, and is not reversed.
     fn cells(&self, row: usize, view: Range<u32>, focused: bool, theme: &Theme) -> Vec<Span<'static>> {
         let (fibre, mut spans, mut at) = (&self.fibres[row], Vec::new(), view.start);
         while at < view.end.min(fibre.band.unwrap_or(u32::MAX)) {
-            let (run, block) = self.run_at((row, at));
+            let (extent, block) = self.extent_at((row, at));
             let (letters, filler, mut style) =
-                block.map_or((Vec::new(), '·', theme.faint), |place| self.look(&fibre.blocks[place], theme));
-            let is_chosen = focused && row == self.cursor.0 && run.contains(&self.cursor.1);
+                block.map_or((Vec::new(), '·', theme.faint), |place| self.appearance(&fibre.blocks[place], theme));
+            let is_chosen = focused && row == self.cursor.0 && extent.contains(&self.cursor.1);
             if is_chosen {
                 style = theme.heading.add_modifier(Modifier::UNDERLINED);
             }
             let letter = |slot: u32| match is_chosen && slot == at {
                 true => '>',
-                false => letters.get((slot - run.start) as usize).copied().unwrap_or(filler),
+                false => letters.get((slot - extent.start) as usize).copied().unwrap_or(filler),
             };
-            spans.push(Span::styled((at..run.end.min(view.end)).map(letter).collect::<String>(), style));
-            at = run.end;
+            spans.push(Span::styled((at..extent.end.min(view.end)).map(letter).collect::<String>(), style));
+            at = extent.end;
         }
         spans
     }
@@ -152,7 +153,7 @@ impl SpectrumChart {
                 Some(Block { pipe: None, .. }) => Span::styled("x", theme.bad),
                 Some(block) => Span::styled(
                     shade(f64::from(taken) / f64::from(end - start)),
-                    self.look(block, theme).2.not_reversed(),
+                    self.appearance(block, theme).2.not_reversed(),
                 ),
             }
         };
@@ -161,14 +162,8 @@ impl SpectrumChart {
 
     /// The colour of each mode, in up to three lines.
     fn key(&self, theme: &Theme, width: u16) -> Vec<Line<'static>> {
-        let mut lines: Vec<Line> = Vec::new();
-        for ((_, name), &style) in self.modes_in_use.iter().zip(theme.series.iter().cycle()) {
-            let entry = Span::styled(format!(" █ {name} "), style);
-            match lines.last_mut().filter(|line| line.width() + entry.width() <= width.into()) {
-                Some(line) => line.spans.push(entry),
-                None => lines.push(entry.into()),
-            }
-        }
+        let coloured = self.modes_in_use.iter().zip(theme.series.iter().cycle());
+        let mut lines = flow(coloured.map(|((_, name), &style)| Span::styled(format!(" █ {name} "), style)), width);
         lines.truncate(3);
         lines
     }
@@ -181,7 +176,8 @@ impl SpectrumChart {
         let has_key = self.zoom == Zoom::Band && theme.series[0] != theme.series[1] && area.height >= 12;
         let mut foot = if has_key { self.key(theme, area.width) } else { Vec::new() };
         // The lines that the longest caption takes are kept for all, so that the chart stays put.
-        let longest = self.captions.iter().take(500).flatten().map(|caption| caption.len()).max().unwrap_or(0);
+        let longest =
+            self.captions.iter().take(ROWS_MEASURED).flatten().map(|caption| caption.len()).max().unwrap_or(0);
         let mut caption = wrap(&self.caption(), area.width - 1);
         caption.resize(1 + usize::from(longest >= area.width.into() && area.height >= 8), String::new());
         foot.extend(caption.into_iter().map(|line| Line::styled(format!(" {line}"), theme.heading)));
@@ -191,7 +187,9 @@ impl SpectrumChart {
             Some(band) => format!("{}/{band}", fibre.taken()),
             None => fibre.taken().to_string(),
         };
-        let widest = |text: &dyn Fn(&FibreSpectrum) -> usize| self.fibres.iter().take(500).map(text).max().unwrap_or(0);
+        let widest = |text: &dyn Fn(&FibreSpectrum) -> usize| {
+            self.fibres.iter().take(ROWS_MEASURED).map(text).max().unwrap_or(0)
+        };
         let margin = widest(&|fibre| fibre.name.width()).min(LONGEST_LABEL).min(usize::from(area.width / 4)) + 2;
         let counts = widest(&|fibre| usage(fibre).len()).max("Slots".len()) + 1;
         let room = usize::from(area.width).saturating_sub(margin + counts) as u32;
@@ -218,9 +216,7 @@ impl SpectrumChart {
             Rect { height: 1, ..area },
         );
         for (line, row) in area.rows().skip(1).take(height).zip(first..self.fibres.len()) {
-            let name = clip(&harmless(&self.fibres[row].name), margin - 2).into_owned();
-            let (mark, gap) = (if row == self.cursor.0 { '>' } else { ' ' }, (margin - 1).saturating_sub(name.width()));
-            let name = Span::raw(format!("{mark}{name}{}", " ".repeat(gap)));
+            let name = row_label(&self.fibres[row].name, row == self.cursor.0, margin);
             let cells = match self.zoom {
                 Zoom::Band => self.shades(row, (room, scale), focused, theme),
                 Zoom::Slots => self.cells(row, view.clone(), focused, theme),

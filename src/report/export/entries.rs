@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::io::{self, Write};
 
-use super::grid::{Cell, Grid, Listed};
+use super::grid::{Cell, Grid, NamedGrid};
 use crate::domain::{DemandRow, DemandSet, InputResult, Link, Located, Network, Node, chain, refuse};
 use crate::formats::{
     Document, InputOptions, NO_LENGTH, Warnings, are_all_mirrored, clean, read_demands, read_network, starts_remark,
@@ -124,8 +124,8 @@ fn check_same<T: PartialEq>(kind: &str, written: &[T], read: &[T], name: fn(&T) 
 impl<'a> Entries<'a> {
     pub(super) const TABLES: [&'static str; 3] = ["links", "nodes", "demands"];
 
-    pub(super) fn tables(self) -> Vec<Listed<'a>> {
-        let ([links, nodes, demands], mut tables) = (Self::TABLES, Vec::<Listed>::new());
+    pub(super) fn tables(self) -> Vec<NamedGrid<'a>> {
+        let ([links, nodes, demands], mut tables) = (Self::TABLES, Vec::<NamedGrid>::new());
         if let Some(network) = self.network {
             tables.push((links, Box::new(move || link_grid(network))));
             tables.push((nodes, Box::new(move || node_grid(network))));

@@ -9,7 +9,7 @@ use crate::report::text::write_records;
 
 /// How a workbook shows a number.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub enum Shown {
+pub enum NumberFormat {
     Plain,
     Grouped,
     Rounded,
@@ -21,12 +21,12 @@ pub enum Cell {
     Empty,
     Text(String),
     /// A number with all its digits.
-    Number(String, Shown),
+    Number(String, NumberFormat),
 }
 
 impl Cell {
     pub fn number(number: Option<impl ToString>) -> Self {
-        number.map_or(Self::Empty, |number| Self::Number(number.to_string(), Shown::Plain))
+        number.map_or(Self::Empty, |number| Self::Number(number.to_string(), NumberFormat::Plain))
     }
 
     fn of(figure: &Figure) -> Self {
@@ -34,13 +34,13 @@ impl Cell {
             Figure::Missing => Self::Empty,
             Figure::Text(text) => Self::Text(harmless(text).into_owned()),
             Figure::Id(id) => Self::number(Some(id)),
-            Figure::Count(count) => Self::Number(count.to_string(), Shown::Grouped),
+            Figure::Count(count) => Self::Number(count.to_string(), NumberFormat::Grouped),
             Figure::Cost(cost) => Self::number(Some(cost)),
             Figure::Rate(rate) => Self::number(Some(rate.in_gbps())),
             Figure::Length(length) => Self::number(Some(length)),
             Figure::Number(number) => Self::number(Some(number)),
-            Figure::Share(share) => Self::Number(share.to_string(), Shown::Percent),
-            Figure::Mean(value) | Figure::Seconds(value) => Self::Number(value.to_string(), Shown::Rounded),
+            Figure::Share(share) => Self::Number(share.to_string(), NumberFormat::Percent),
+            Figure::Mean(value) | Figure::Seconds(value) => Self::Number(value.to_string(), NumberFormat::Rounded),
             Figure::Change { falls, by } => match Self::of(by) {
                 Self::Number(digits, shown) if *falls => Self::Number(format!("-{digits}"), shown),
                 rise => rise,
@@ -79,4 +79,4 @@ impl Grid<'_> {
 }
 
 /// A table by the name of its sheet or file. It is worked out only if it is wanted.
-pub type Listed<'a> = (&'static str, Box<dyn Fn() -> Grid<'a> + 'a>);
+pub type NamedGrid<'a> = (&'static str, Box<dyn Fn() -> Grid<'a> + 'a>);

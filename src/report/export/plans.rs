@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use std::io::{self, Write};
 
 use super::Entries;
-use super::grid::{Grid, Listed};
+use super::grid::{Grid, NamedGrid};
 use crate::analysis::series::Series;
 use crate::analysis::{Comparison, WorkOrder};
 use crate::audit::{Audited, Figure};
@@ -78,18 +78,18 @@ impl Plans {
         OF_SEVERAL.map(|(name, _)| name).into_iter()
     }
 
-    pub(super) fn tables(&self) -> Vec<Listed<'_>> {
-        let own = |table: &'static PlanTable| -> Listed {
+    pub(super) fn tables(&self) -> Vec<NamedGrid<'_>> {
+        let own = |table: &'static PlanTable| -> NamedGrid {
             (table.name, Box::new(|| Grid::of((table.make)(&self.subject, true))))
         };
-        let joint =
-            |(name, make): TableOfSeveral| -> Listed { (name, Box::new(move || Grid::of(make(self.comparison())))) };
+        let of_comparison =
+            |(name, make): TableOfSeveral| -> NamedGrid { (name, Box::new(move || Grid::of(make(self.comparison())))) };
         let several = OF_SEVERAL.into_iter().filter(|_| !self.others.is_empty());
         let of_series = self.series.iter().flat_map(|series| {
-            SERIES_TABLES.map(|(name, make)| -> Listed { (name, Box::new(move || Grid::of(make(series)))) })
+            SERIES_TABLES.map(|(name, make)| -> NamedGrid { (name, Box::new(move || Grid::of(make(series)))) })
         });
         let suited = tables_of(self.plan().problem().rules().model).filter(|table| table.suits(self.plan()));
-        suited.map(own).chain(several.map(joint)).chain(of_series).collect()
+        suited.map(own).chain(several.map(of_comparison)).chain(of_series).collect()
     }
 
     pub(super) fn input(&self) -> Entries<'_> {

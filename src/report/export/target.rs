@@ -4,7 +4,7 @@ use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 use std::{fmt, fs};
 
-use super::grid::Listed;
+use super::grid::NamedGrid;
 use super::price_list::price_grid;
 use super::workbook::{MOST_ROWS, workbook};
 use super::{Entries, Plans, gnpy, html};
@@ -13,8 +13,8 @@ use crate::domain::{InputResult, Located, PriceList, did_you_mean, refuse};
 use crate::formats::Warnings;
 use crate::formats::output::{Writer, check_spares, is_stream, write_stream, write_together};
 
-/// Extensions that promise what no format of ours is.
-const FOREIGN: [&str; 10] = ["pdf", "xls", "xlsm", "ods", "tsv", "md", "xml", "svg", "png", "docx"];
+/// The extensions of formats that are not written.
+const UNSUPPORTED: [&str; 10] = ["pdf", "xls", "xlsm", "ods", "tsv", "md", "xml", "svg", "png", "docx"];
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
 pub enum Format {
@@ -41,7 +41,7 @@ impl Format {
 
     pub fn of_extension(file: &Path) -> InputResult<Option<Self>> {
         let extension = file.extension().unwrap_or_default().to_string_lossy().to_lowercase();
-        if FOREIGN.contains(&extension.as_str()) {
+        if UNSUPPORTED.contains(&extension.as_str()) {
             refuse!(
                 "{}: .{extension} files are not written; end the name in .json, .csv, .xlsx or .html",
                 file.display()
@@ -72,12 +72,13 @@ pub enum Content<'a> {
 #[derive(Clone, Copy, PartialEq)]
 pub enum Existing {
     Replace,
-    Spare,
+    /// It stays, and the export is refused.
+    Keep,
 }
 
 impl Existing {
     pub fn check(self, file: &Path) -> InputResult<()> {
-        if self == Self::Spare && file.is_file() {
+        if self == Self::Keep && file.is_file() {
             refuse!("{} is there already; choose another name, or set replace to yes", file.display());
         }
         Ok(())
@@ -122,7 +123,7 @@ impl Target {
         Ok(Self { file: file.map(Path::to_owned), format, table, existing: Existing::Replace })
     }
 
-    pub fn treating(self, existing: Existing) -> Self {
+    pub fn with_existing(self, existing: Existing) -> Self {
         Self { existing, ..self }
     }
 
@@ -194,7 +195,7 @@ impl Target {
     }
 
     /// The tables to write, of which there is at least one.
-    fn tables<'a>(&self, content: Content<'a>, warnings: &mut Warnings) -> InputResult<Vec<Listed<'a>>> {
+    fn tables<'a>(&self, content: Content<'a>, warnings: &mut Warnings) -> InputResult<Vec<NamedGrid<'a>>> {
         let mut tables = match content {
             Content::Plans(plans) => {
                 plans.caveats().into_iter().for_each(|caveat| warnings.add(caveat));
@@ -221,10 +222,10 @@ impl Target {
     /// The first table goes to the named file, and each of the others to `FILE.TABLE.csv`.
     fn csv_writers<'a>(
         &self,
-        mut tables: Vec<Listed<'a>>,
+        mut tables: Vec<NamedGrid<'a>>,
         warnings: &mut Warnings,
     ) -> (Writer<'a>, Vec<(PathBuf, Writer<'a>)>) {
-        let writer = |(_, grid): Listed<'a>| -> Writer { Box::new(move |out| grid().write_csv(out)) };
+        let writer = |(_, grid): NamedGrid<'a>| -> Writer { Box::new(move |out| grid().write_csv(out)) };
         let first = tables.remove(0);
         let others: Vec<&str> = tables.iter().map(|(name, _)| *name).collect();
         let Some(file) = self.file.as_deref().filter(|file| !is_stream(file) && self.table.is_none()) else {

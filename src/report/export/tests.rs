@@ -8,7 +8,7 @@ use proptest::option;
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
 
-use super::grid::{Grid, Listed};
+use super::grid::{Grid, NamedGrid};
 use super::workbook::workbook;
 use super::*;
 use crate::audit::{Audited, Figure};
@@ -171,7 +171,7 @@ fn a_workbook_keeps_within_excels_limits_and_loses_no_digit() {
     let long = "🙂".repeat(20_000);
     let cells = [Figure::text("=1+1"), Figure::text(&long), Figure::Id(u64::MAX), Figure::Count(3), Figure::Share(0.5)];
     let table = Table { rows: cells.map(|cell| vec![cell]).into(), ..Table::new(["Cell"]) };
-    let (tables, mut warnings): ([Listed; 1], _) =
+    let (tables, mut warnings): ([NamedGrid; 1], _) =
         ([("pipes", Box::new(|| Grid::of(table.clone())))], Warnings::default());
     let mut book = Xlsx::new(Cursor::new(workbook(&tables, 3, &mut warnings).unwrap())).unwrap();
     let sheets = book.worksheets().into_iter().map(|(name, cells)| (name, cells.rows().flatten().cloned().collect()));

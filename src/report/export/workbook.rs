@@ -3,7 +3,7 @@
 use rust_xlsxwriter::{Format, FormatAlign, Workbook, Worksheet, XlsxError};
 use unicode_width::UnicodeWidthStr;
 
-use super::grid::{Cell, Grid, Listed, Shown};
+use super::grid::{Cell, Grid, NamedGrid, NumberFormat};
 use crate::domain::text::{counted, grouped};
 use crate::domain::{InputResult, Located};
 use crate::formats::{Warnings, inert};
@@ -30,8 +30,12 @@ fn cut(text: &mut String) -> bool {
 
 /// Writes some rows of a table to a sheet, and returns how many cells were cut.
 fn fill(sheet: &mut Worksheet, grid: &Grid, rows: std::ops::Range<usize>) -> Result<usize, XlsxError> {
-    let numbers =
-        [(Shown::Plain, "General"), (Shown::Grouped, "#,##0"), (Shown::Rounded, "0.00"), (Shown::Percent, "0.0%")];
+    let numbers = [
+        (NumberFormat::Plain, "General"),
+        (NumberFormat::Grouped, "#,##0"),
+        (NumberFormat::Rounded, "0.00"),
+        (NumberFormat::Percent, "0.0%"),
+    ];
     let numbers = numbers.map(|(shown, code)| (shown, Format::new().set_num_format(code)));
     // As text, a cell stays text when it is edited too.
     let as_text = Format::new().set_num_format("@");
@@ -74,7 +78,7 @@ fn fill(sheet: &mut Worksheet, grid: &Grid, rows: std::ops::Range<usize>) -> Res
 }
 
 /// The file's bytes. A table of more than `most_rows` goes on in further sheets.
-pub fn workbook(tables: &[Listed], most_rows: usize, warnings: &mut Warnings) -> InputResult<Vec<u8>> {
+pub fn workbook(tables: &[NamedGrid], most_rows: usize, warnings: &mut Warnings) -> InputResult<Vec<u8>> {
     let mut build = || {
         let mut book = Workbook::new();
         for (name, grid) in tables {

@@ -9,9 +9,9 @@ use unicode_width::UnicodeWidthStr;
 use super::{Choice, Preview};
 use crate::console::forms::Form;
 use crate::console::theme::Theme;
-use crate::console::widgets::{pop_up, wrap};
+use crate::console::widgets::{draw_rule, fitted, pop_up, tail, wrap};
 use crate::domain::text::harmless;
-use crate::formats::{IGNORE, TablePreview, clip};
+use crate::formats::{IGNORE, TablePreview};
 
 const WIDTH: u16 = 140;
 const WIDEST_COLUMN: usize = 24;
@@ -20,11 +20,6 @@ const ABOVE_ROWS: usize = 4;
 /// The rows that long notes leave room for.
 const FEWEST_ROWS: usize = 4;
 pub const NOTES_STEP: usize = 3;
-
-fn padded(text: &str, width: usize) -> String {
-    let text = clip(&harmless(text), width).into_owned();
-    format!("{text}{}", " ".repeat(width.saturating_sub(text.width())))
-}
 
 impl Preview {
     fn notes(&self, form: &Form, theme: &Theme) -> Vec<(String, Style)> {
@@ -73,11 +68,7 @@ impl Preview {
         }
         let hidden = notes.len().saturating_sub(below.height.into());
         self.scroll.set(self.scroll.get().min(hidden));
-        let more = Some(hidden - self.scroll.get()).filter(|&more| more > 0).map(|more| format!(" {more} more ↓"));
-        frame.render_widget(
-            Line::styled(format!("{:─>1$}", more.unwrap_or_default(), rule.width.into()), theme.faint),
-            rule,
-        );
+        draw_rule(hidden - self.scroll.get(), theme, frame, rule);
         frame.render_widget(Text::from_iter(notes.into_iter().skip(self.scroll.get())), below);
         self.was_seen.set(form.fresh_preview().is_some() && !below.is_empty());
     }
@@ -97,13 +88,7 @@ impl Preview {
         let kind = Choice::of(table, None).value(&form.values);
         let place = if tables > 1 { format!("Table {} of {tables}: ", self.table + 1) } else { String::new() };
         // The end of a long path is the part that tells files apart.
-        let (name, room) = (harmless(&table.name), width.saturating_sub(place.width() + 20));
-        let excess = name.chars().count().saturating_sub(room);
-        let name: String = (excess > 0)
-            .then_some('…')
-            .into_iter()
-            .chain(name.chars().skip(excess + usize::from(excess > 0)))
-            .collect();
+        let name = tail(&harmless(&table.name), width.saturating_sub(place.width() + 20));
         let title = [format!("{place}{name} holds ").into(), choice(kind, self.column.is_none(), theme.accent)];
 
         let meanings: Vec<_> = table.columns.iter().map(|it| Choice::of(table, Some(it)).value(&form.values)).collect();
@@ -124,7 +109,7 @@ impl Preview {
         let shown = (0..focus).find(fits).unwrap_or(focus)..count;
         let line = |cell: &dyn Fn(usize) -> Span<'static>| Line::from_iter(shown.clone().map(cell));
         let cell = |text: Option<&String>, at: usize, style| {
-            Span::styled(format!(" {} ", padded(text.map_or("", |it| it), widths[at])), style)
+            Span::styled(format!(" {} ", fitted(text.map_or("", |it| it), widths[at])), style)
         };
         let is_ignored = |at: usize| meanings.get(at) == Some(&IGNORE);
 
@@ -132,7 +117,7 @@ impl Preview {
         if !meanings.is_empty() {
             let style = |at| if is_ignored(at) { theme.faint } else { theme.accent };
             lines.push(line(&|at| {
-                choice(&padded(meanings.get(at).unwrap_or(&""), widths[at]), self.column == Some(at), style(at))
+                choice(&fitted(meanings.get(at).unwrap_or(&""), widths[at]), self.column == Some(at), style(at))
             }));
             lines.push(line(&|at| cell(table.columns.get(at).map(|column| &column.heading), at, theme.heading)));
         }

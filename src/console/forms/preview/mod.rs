@@ -29,14 +29,14 @@ pub struct Preview {
     was_seen: Cell<bool>,
 }
 
-/// What was stated of some files says nothing of others.
+/// Forgets the kinds and columns that were stated for the earlier files, once the files change.
 pub fn forget_statements(changed: &str, values: &mut Values) {
     if changed == "files" {
         values.retain(|key, _| ![KINDS, COLUMNS].contains(&key.as_str()));
     }
 }
 
-/// One choice on the page, and how a statement of it is spelt around its value.
+/// One choice on the page. As a value of `--as` or `--column`, it is `before`, its value and `after`.
 struct Choice {
     field: &'static str,
     before: String,

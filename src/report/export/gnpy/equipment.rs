@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use super::spelt;
+use super::escaped;
 use crate::audit::Audited;
 use crate::domain::noise::{ADD_DROP_OSNR_DB, LEAST_SPAN_LOSS_DB, LOADED_SLOTS, ROADM_OUTPUT_DBM, TRANSMITTER_OSNR_DB};
 use crate::domain::{Frequency, Mode, SLOTS_PER_WAVELENGTH, TransponderType, gigahertz};
@@ -28,7 +28,7 @@ fn hundredths(db: f64) -> f64 {
 /// `more_db` is added to its OSNR.
 fn mode(mode: &Mode, more_db: f64) -> Option<Value> {
     Some(json!({
-        "format": spelt(&mode.name),
+        "format": escaped(&mode.name),
         "baud_rate": (mode.gbaud?.as_f64() * 1e9).round(),
         "OSNR": hundredths(mode.osnr_db?.as_f64() + more_db).max(0.0),
         "bit_rate": mode.rate.bps() as f64,
@@ -44,7 +44,7 @@ fn mode(mode: &Mode, more_db: f64) -> Option<Value> {
 fn transceiver(kind: &TransponderType, more_db: f64) -> Option<Value> {
     let modes: Vec<Value> = kind.modes.iter().filter_map(|it| mode(it, more_db)).collect();
     let frequency = json!({ "min": LOAD_HZ[0], "max": LOAD_HZ[1] });
-    (!modes.is_empty()).then(|| json!({ "type_variety": spelt(&kind.name), "frequency": frequency, "mode": modes }))
+    (!modes.is_empty()).then(|| json!({ "type_variety": escaped(&kind.name), "frequency": frequency, "mode": modes }))
 }
 
 pub fn json(plan: &Audited) -> Value {

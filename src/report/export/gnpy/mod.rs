@@ -92,8 +92,8 @@ fn request(
         "bidirectional": rules.duplex,
         "path-constraints": { "te-bandwidth": {
             "technology": "flexi-grid",
-            "trx_type": spelt(&kind.name),
-            "trx_mode": spelt(&mode.name),
+            "trx_type": escaped(&kind.name),
+            "trx_mode": escaped(&mode.name),
             "effective-freq-slot": [{ "N": centre, "M": mode.slots }],
             "spacing": gigahertz(mode.slots) * 1e9,
             "max-nb-of-channel": channels_at_full_load(mode.slots),
@@ -104,7 +104,7 @@ fn request(
 }
 
 /// A name as GNPy's YANG models take it, without control characters. Distinct names stay distinct.
-fn spelt(name: &str) -> String {
+fn escaped(name: &str) -> String {
     let is_barred = |letter: char| letter.is_control() || matches!(letter, '\\' | '\u{fffe}' | '\u{ffff}');
     name.chars().map(|it| if is_barred(it) { it.escape_default().to_string() } else { it.to_string() }).collect()
 }

@@ -9,7 +9,7 @@ use std::collections::HashSet;
 use serde_json::{Value, json};
 
 use super::equipment::{AMPLIFIER, FIBRE};
-use super::spelt;
+use super::escaped;
 use crate::domain::{LinkIx, NodeIx, Position, Problem};
 
 pub struct Topology<'a> {
@@ -46,11 +46,11 @@ impl<'a> Topology<'a> {
     }
 
     pub fn transceiver(&self, node: NodeIx) -> String {
-        format!("trx {}", spelt(&self.problem.network()[node].name))
+        format!("trx {}", escaped(&self.problem.network()[node].name))
     }
 
     fn roadm(&self, node: NodeIx) -> String {
-        format!("roadm {}", spelt(&self.problem.network()[node].name))
+        format!("roadm {}", escaped(&self.problem.network()[node].name))
     }
 
     /// The elements that pin a route over these nodes and links.
@@ -91,7 +91,7 @@ impl<'a> Topology<'a> {
     /// Adds a line from A to B and one back, named by `ways`, and gives the hops of each.
     fn add_pair(&mut self, link: LinkIx, ways: [&str; 2], starts_at_node: bool) -> [Vec<String>; 2] {
         let own = &self.problem.network()[link];
-        let [there, back] = ways.map(|way| format!("{} {way}", spelt(&own.id)));
+        let [there, back] = ways.map(|way| format!("{} {way}", escaped(&own.id)));
         let (a, b) = (self.roadm(own.a), self.roadm(own.b));
         if starts_at_node {
             return [vec![self.add_line(link, &there, [&a, &b])], vec![self.add_line(link, &back, [&b, &a])]];

@@ -23,7 +23,7 @@ const BOTTOM: f64 = HEIGHT - 30.0;
 /// The CSS classes of the lines. They differ in their dashes too, for printing in grey.
 const STROKES: [&str; 4] = ["s0", "s1", "s2", "s3"];
 
-struct Series {
+struct Curve {
     name: String,
     stroke: &'static str,
     steps: Steps,
@@ -41,8 +41,8 @@ fn levels(low: f64, high: f64) -> Vec<f64> {
 }
 
 /// A step chart. `ticks` are marks along the x axis, of which the first and the last are its ends.
-fn draw(title: &str, all: &[Series], ticks: &[(f64, String)]) -> Markup {
-    let values = || all.iter().flat_map(|series| &series.steps).map(|step| step.1);
+fn draw(title: &str, all: &[Curve], ticks: &[(f64, String)]) -> Markup {
+    let values = || all.iter().flat_map(|curve| &curve.steps).map(|step| step.1);
     let levels = levels(values().fold(f64::MAX, f64::min), values().fold(0.0, f64::max));
     let along = |value: f64, (low, high): (f64, f64), (from, to): (f64, f64)| {
         ((from + (to - from) * (value - low) / (high - low).max(1e-9)) * 10.0).round() / 10.0
@@ -73,17 +73,17 @@ fn draw(title: &str, all: &[Series], ticks: &[(f64, String)]) -> Markup {
                     path.grid d=(format!("M{} {TOP}V{}", x(*at), BOTTOM + 5.0)) {}
                     text x=(x(*at)) y=(BOTTOM + 20.0) text-anchor="middle" { (label) }
                 }
-                @for series in all.iter().rev() {
-                    @if let Some(&(end, value)) = series.steps.last() {
-                        path class={ "line " (series.stroke) } d=(path(&series.steps)) {}
-                        circle class={ "end " (series.stroke) } cx=(x(end)) cy=(y(value)) r="3.5" {}
+                @for curve in all.iter().rev() {
+                    @if let Some(&(end, value)) = curve.steps.last() {
+                        path class={ "line " (curve.stroke) } d=(path(&curve.steps)) {}
+                        circle class={ "end " (curve.stroke) } cx=(x(end)) cy=(y(value)) r="3.5" {}
                     }
                 }
             }
             figcaption {
                 span { (title) }
-                @for series in all.iter().filter(|series| !series.steps.is_empty()) {
-                    span { svg.key viewBox="0 0 28 10" { path class={ "line " (series.stroke) } d="M0 5H28" {} } (series.name) }
+                @for curve in all.iter().filter(|curve| !curve.steps.is_empty()) {
+                    span { svg.key viewBox="0 0 28 10" { path class={ "line " (curve.stroke) } d="M0 5H28" {} } (curve.name) }
                 }
             }
         }
@@ -97,19 +97,19 @@ pub fn costs(plans: &Plans) -> Markup {
         let steps = cost_steps(&labelled.solution.trace, cost).into_iter();
         steps.map(|(seconds, cost)| (seconds.clamp(EARLIEST, 1e9).log10(), cost)).collect()
     };
-    let is_rival = |other: &&LabelledPlan| {
+    let is_comparable = |other: &&LabelledPlan| {
         let other = other.solution.plan.problem();
         other.rules().model == problem.rules().model && other.demand_set() == problem.demand_set()
     };
     let cost_of = |plan: &Audited| cost_and_unserved(plan.cost().into(), plan.plan().unserved_requests());
-    let series = |(labelled, stroke): (&LabelledPlan, _)| Series {
+    let curve = |(labelled, stroke): (&LabelledPlan, _)| Curve {
         name: format!("{}: {}", plain(&labelled.label), cost_of(labelled.plan())),
         stroke,
         steps: steps(labelled, |point| point.best),
     };
-    let runs = [subject].into_iter().chain(plans.others.iter().filter(is_rival));
-    let mut all: Vec<Series> = runs.zip(STROKES.into_iter().cycle()).map(series).collect();
-    let times = all.iter().flat_map(|series| &series.steps).map(|step| step.0);
+    let runs = [subject].into_iter().chain(plans.others.iter().filter(is_comparable));
+    let mut all: Vec<Curve> = runs.zip(STROKES.into_iter().cycle()).map(curve).collect();
+    let times = all.iter().flat_map(|curve| &curve.steps).map(|step| step.0);
     let (Some(first), Some(last)) = (times.clone().reduce(f64::min), times.reduce(f64::max)) else {
         return html! { p.note { "There is no record of a run that reached a complete plan." } };
     };
@@ -118,7 +118,7 @@ pub fn costs(plans: &Plans) -> Markup {
         let mut steps = steps(subject, |point| point.bound);
         steps.iter_mut().for_each(|step| step.0 = step.0.clamp(first, last));
         steps.extend([steps.last().map_or(first, |step| step.0), last].map(|at| (at, bound.as_f64())));
-        all.push(Series { name: format!("Lower bound: {}", Figure::Cost(bound)), stroke: "bound", steps });
+        all.push(Curve { name: format!("Lower bound: {}", Figure::Cost(bound)), stroke: "bound", steps });
     }
     let tick = |power: i32| match power {
         ..0 => (power.into(), format!("{} ms", 10u64.pow((power + 3) as u32))),
@@ -136,8 +136,8 @@ pub fn load(plan: &Audited) -> Markup {
         return html! { p.note { "Nothing is carried." } };
     }
     let all = [
-        Series { name: "Lightpaths lit".into(), stroke: STROKES[0], steps: lightpaths },
-        Series { name: "Traffic, in full wavelengths".into(), stroke: STROKES[1], steps: traffic },
+        Curve { name: "Lightpaths lit".into(), stroke: STROKES[0], steps: lightpaths },
+        Curve { name: "Traffic, in full wavelengths".into(), stroke: STROKES[1], steps: traffic },
     ];
     draw("Load by time", &all, &ticks)
 }
@@ -151,7 +151,7 @@ pub fn spend(series: &series::Series) -> Markup {
     for (place, (_, name)) in ticks.iter_mut().enumerate() {
         *name = if place % apart == 0 { clip(&plain(name), 20).into() } else { String::new() };
     }
-    let line = |((name, _, steps), stroke): ((&str, _, _), _)| Series { name: name.into(), stroke, steps };
+    let line = |((name, _, steps), stroke): ((&str, _, _), _)| Curve { name: name.into(), stroke, steps };
     let all: Vec<_> = lines.into_iter().zip(STROKES).map(line).collect();
     draw(if series.model.assigns_slots() { "Money spent, in all" } else { "Ports bought, in all" }, &all, &ticks)
 }

@@ -1,6 +1,7 @@
 //! The report: one page that needs no script, and fetches nothing.
 
 mod chart;
+mod comparison;
 mod map;
 mod series;
 mod spectrum;
@@ -9,15 +10,13 @@ mod table;
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
 use super::Plans;
-use crate::analysis::work_order::{Action, WorkOrder};
 use crate::analysis::{self, RiskKind};
 use crate::audit::{Audited, Figure, Measure};
 use crate::domain::text::{counted, harmless};
 use crate::domain::{Model, Rules};
 use crate::formats::clip;
-use crate::report::work_order::words;
-use crate::report::{self, Label, Reader, Step, Table, step_table, steps};
-use table::{bill, pairs, table, table_in_runs};
+use crate::report::{self, Label, Table};
+use table::{bill, pairs, table};
 
 /// The page's security policy: should a name ever escape its quoting, the browser still runs and fetches nothing.
 const POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'";
@@ -98,8 +97,8 @@ fn sections(plans: &Plans) -> Vec<Section> {
         add("Load over time", chart::load(plan));
     }
     if !plans.others.is_empty() {
-        add("Comparison", comparison(plans));
-        add("Work order", work_orders(plans));
+        add("Comparison", comparison::tables(plans));
+        add("Work order", comparison::work_orders(plans));
     }
     let (totals, settings) = (report::summary_table(&plans.subject), report::settings_table(&plans.subject, true));
     add("Totals and settings", html! { (pairs(&totals)) h3 { "Settings" } (pairs(&settings)) });
@@ -191,64 +190,6 @@ fn port_legend(rules: &Rules) -> String {
         Model::Scheduled => format!("{kinds} Congestion is the most lightpaths on one of the node's fibres."),
     };
     legend + if rules.duplex { " Ports are two-way." } else { "" }
-}
-
-fn comparison(plans: &Plans) -> Markup {
-    use report::Section::*;
-    let mut comparison = plans.comparison().clone();
-    [&mut comparison.kinds, &mut comparison.links].into_iter().for_each(|lines| lines.retain(|line| line.differs()));
-    let filled = |sections: &[report::Section]| {
-        let tables = sections.iter().map(|it| (it.titles(&comparison).0, it.table(&comparison, Reader::Person)));
-        tables.filter(|(_, rows)| !rows.rows.is_empty()).collect::<Vec<_>>()
-    };
-    let notes = report::comparison_notes(&comparison, Reader::Person).join(" ");
-    // Plans in money are compared by it, and their ports are folded away.
-    let (by_node, folded) =
-        if comparison.counts_slots { (Costs, &[Nodes, Inputs][..]) } else { (Nodes, &[Inputs][..]) };
-    html! {
-        p.note { "Changes (±) count from " (plain(&comparison.plans[0])) ". " (plain(&notes)) }
-        @for (name, rows) in filled(&[Protection, Totals, by_node, Settings]) { h3 { (name) } (table(&rows)) }
-        @for (name, rows) in filled(folded) { details { summary { (name) } (table(&rows)) } }
-        @for (name, rows) in filled(&[Kinds, Links]) {
-            details { summary { (name) ", where they differ" } (table(&rows)) }
-        }
-    }
-}
-
-fn work_orders(plans: &Plans) -> Markup {
-    let orders = plans.all().skip(1).zip(&plans.comparison().work_orders);
-    let orders: Vec<_> = orders.filter_map(|(plan, order)| Some((plan, order.as_ref()?))).collect();
-    html! {
-        @if orders.is_empty() { p.note { "The plans differ in kind, so no work leads from one to the other." } }
-        @for (labelled, order) in orders {
-            @let steps = steps(order, Reader::Person, false);
-            h3 { "From " (plain(&plans.others[0].label)) " to " (plain(&labelled.label)) }
-            @if steps.is_empty() { p.note { "There is nothing to do." } }
-            // Each kind of step has a table, so that a long one cannot crowd out the next.
-            @for alike in steps.chunk_by(|a, b| a.action == b.action) {
-                @let (verb, noun) = words(alike[0].action, order);
-                h4 { (verb) " " (counted(alike.iter().map(|step| step.count).sum::<u64>(), noun)) }
-                (alike_steps(order, alike))
-            }
-            details { summary { "The same, by site" } (table(&report::work_table(order, Reader::Person, true))) }
-        }
-    }
-}
-
-/// Steps of one kind. Where each is at one site, that is named only once.
-fn alike_steps(order: &WorkOrder, steps: &[Step]) -> Markup {
-    let columns = |by_site, unwanted| step_table(order, steps, by_site).without(unwanted);
-    match steps[0].action {
-        Action::Buy | Action::Reuse | Action::Free => table_in_runs(columns(true, &["do", "where"])),
-        // A setting is long, so its site stands above it.
-        Action::Tune => html! {
-            @for at_site in steps.chunk_by(|a, b| a.place == b.place) {
-                @let settings = at_site.iter().map(|step| (&step.what).into()).collect();
-                (table(&Table::of_columns(vec![((&at_site[0].place).into(), settings)])))
-            }
-        },
-        _ => html! { div.steps { (table(&columns(false, &["do"]))) } },
-    }
 }
 
 fn failures(plan: &Audited) -> Markup {

@@ -3,7 +3,7 @@
 use maud::{Markup, html};
 
 use super::chart;
-use super::table::{table, table_in_runs};
+use super::table::{grouped_table, table};
 use crate::analysis::series::Series;
 use crate::report::{self, Reader};
 
@@ -15,7 +15,7 @@ pub fn section(series: &Series) -> Markup {
         (chart::spend(series))
         (table(&report::spend_table(series)))
         h3 { "What is bought where, and when" }
-        (table_in_runs(report::purchase_table(series)))
+        (grouped_table(report::purchase_table(series)))
         @if !links.rows.is_empty() {
             h3 { "When links run out of spectrum" }
             (table(&links))

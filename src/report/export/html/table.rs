@@ -48,10 +48,10 @@ pub fn table(table: &Table) -> Markup {
     }
 }
 
-/// A table whose rows come in runs with one first cell, which is given only at the head of its run.
-pub fn table_in_runs(mut whole: Table) -> Markup {
-    for run in whole.rows.chunk_by_mut(|a, b| a[0] == b[0]) {
-        run[1..].iter_mut().for_each(|row| row[0] = Figure::text(""));
+/// A table whose first cell is left out wherever the row above has the same.
+pub fn grouped_table(mut whole: Table) -> Markup {
+    for group in whole.rows.chunk_by_mut(|a, b| a[0] == b[0]) {
+        group[1..].iter_mut().for_each(|row| row[0] = Figure::text(""));
     }
     table(&whole)
 }

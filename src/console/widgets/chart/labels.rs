@@ -3,21 +3,16 @@
 use ratatui::text::{Line, Span};
 use unicode_width::UnicodeWidthStr;
 
+use crate::console::widgets::flow;
 use crate::domain::text::{duration, harmless};
 use crate::formats::clip;
 
-/// Lays the entries out in order on at most so many lines. Those at the end give way, and of them any that are
-/// among the first `counted` leave their number.
-pub fn legend(mut entries: Vec<Span<'static>>, counted: usize, width: u16, most_lines: usize) -> Vec<Line<'static>> {
+/// Lays the entries out on at most so many lines, dropping them from the end until they fit. The first `curves` are
+/// those of curves, and any of them that are dropped are counted, as in "and 2 more".
+pub fn legend(mut entries: Vec<Span<'static>>, curves: usize, width: u16, most_lines: usize) -> Vec<Line<'static>> {
     loop {
-        let more = (entries.len() < counted).then(|| Span::raw(format!(" and {} more", counted - entries.len())));
-        let mut lines: Vec<Line> = Vec::new();
-        for entry in entries.iter().cloned().chain(more) {
-            match lines.last_mut().filter(|line| line.width() + entry.width() <= width.into()) {
-                Some(line) => line.push_span(entry),
-                None => lines.push(entry.into()),
-            }
-        }
+        let more = (entries.len() < curves).then(|| Span::raw(format!(" and {} more", curves - entries.len())));
+        let mut lines = flow(entries.iter().cloned().chain(more), width);
         if lines.len() <= most_lines || entries.len() == 1 {
             lines.truncate(most_lines);
             return lines;

@@ -21,10 +21,12 @@ pub struct Rows {
     pub(super) table: Table,
     pub(super) columns: Vec<Column>,
     pub(super) searchable: Vec<String>,
-    /// It gets the longest bar. One scale serves all columns, so that their bars compare.
+    /// The change that gets the longest bar. One scale serves all columns, so that their bars compare.
     pub(super) largest_change: f64,
     /// Of each row, the heading row that it folds into, if any rows do.
-    pub(super) under: Vec<Option<usize>>,
+    pub(super) group_of: Vec<Option<usize>>,
+    /// From this column on, columns are left out before any text is cut short.
+    pub(super) optional_from: Option<usize>,
 }
 
 impl Rows {
@@ -59,25 +61,31 @@ impl Rows {
             columns,
             table,
             largest_change,
-            under: Vec::new(),
+            group_of: Vec::new(),
+            optional_from: None,
         }
     }
 
-    /// Has rows fold into heading rows, which they must follow.
-    pub fn folding(self, under: Vec<Option<usize>>) -> Self {
-        Self { under: if under.iter().any(Option::is_some) { under } else { Vec::new() }, ..self }
+    /// Puts rows into groups that fold. Each names the heading row of its group, which it must follow.
+    pub fn folding(self, group_of: Vec<Option<usize>>) -> Self {
+        Self { group_of: if group_of.iter().any(Option::is_some) { group_of } else { Vec::new() }, ..self }
     }
 
-    /// Has a column whose text would sort wrongly sort by a key of each row.
-    pub fn ordered_by<K: Ord>(mut self, heading: &str, key: impl Fn(usize) -> K) -> Self {
-        if let Some(column) = self.table.columns.iter().position(|label| label.heading == heading) {
-            self.columns[column].order.sort_by_key(|&row| key(row as usize));
+    /// Makes the columns optional from the first that has one of these keys.
+    pub fn optional_from(self, keys: &[&str]) -> Self {
+        Self { optional_from: self.table.columns.iter().position(|label| keys.contains(&&*label.key)), ..self }
+    }
+
+    /// Sorts the column of this key by each row's rank, where its text would sort wrongly.
+    pub fn ordered_by<R: Ord>(mut self, key: &str, rank: impl Fn(usize) -> R) -> Self {
+        if let Some(column) = self.table.columns.iter().position(|label| label.key == key) {
+            self.columns[column].order.sort_by_key(|&row| rank(row as usize));
         }
         self
     }
 
     /// The rows that fold into this one.
     pub(super) fn members(&self, heading: usize) -> impl Iterator<Item = usize> + Clone {
-        (heading + 1..self.under.len()).take_while(move |&row| self.under[row] == Some(heading))
+        (heading + 1..self.group_of.len()).take_while(move |&row| self.group_of[row] == Some(heading))
     }
 }

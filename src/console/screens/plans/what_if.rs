@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
-use super::plans::PlansScreen;
+use super::PlansScreen;
 use crate::analysis::{Failure, Footprint, Outage, Part, RiskKind, WhatIf, all_risks};
 use crate::audit::Audited;
 use crate::console::message::Request;
 use crate::console::widgets::map::Map;
-use crate::console::widgets::pages::{Body, Lead, Page};
+use crate::console::widgets::pages::{Body, Page, Target};
 use crate::console::widgets::risk_map::RiskMap;
 use crate::domain::{RiskIx, Risks};
 use crate::report;
@@ -20,7 +20,7 @@ fn by_kind(failures: &[Failure], page: impl Fn(&[Failure]) -> Page) -> Page {
     let page = |failures: &[Failure]| page(failures).with_hint("f fail");
     RiskKind::ALL.into_iter().fold(page(failures), |all, kind| {
         let such: Vec<Failure> = failures.iter().filter(|failure| failure.kind == kind).cloned().collect();
-        if such.is_empty() { all } else { all.or(kind.plural(), page(&such)) }
+        if such.is_empty() { all } else { all.with_view(kind.plural(), page(&such)) }
     })
 }
 
@@ -43,7 +43,7 @@ fn risk_of(part: Part, risks: &Risks) -> Option<RiskIx> {
 }
 
 impl PlansScreen {
-    /// The link, duct or node that is lit, if the pages have the focus.
+    /// The link, duct or node that is selected, if the pages have the focus.
     fn selected_risk(&self) -> Option<RiskIx> {
         let risks = all_risks(self.current()?.plan.problem().network());
         let part = if self.pages.is_on_map_page() { self.pages.highlighted() } else { self.pages.selected() };
@@ -68,14 +68,14 @@ impl PlansScreen {
         }
         self.set_failed(failed);
         Some(match self.what_if {
-            Some(_) => "Enter on what has failed lists the services. p plans the repair; U restores all.",
+            Some(_) => "Enter on what has failed lists the services. p plans the repair; U restores.",
             None => "Nothing has failed now.",
         })
     }
 
     /// Works out the what-if, which has a page while anything has failed.
     pub fn set_failed(&mut self, failed: Vec<RiskIx>) {
-        let Some(plan) = self.shown.as_ref().map(|shown| &shown.plan) else { return };
+        let Some(plan) = self.loaded.as_ref().map(|loaded| &loaded.plan) else { return };
         if failed.is_empty() && self.what_if.is_none() {
             return;
         }
@@ -83,9 +83,9 @@ impl PlansScreen {
         self.pages.mark(|part| risk_of(part, &risks).is_some_and(|risk| failed.contains(&risk)));
         let what_if = (!failed.is_empty()).then(|| WhatIf::of(plan, Outage::of(network, failed)));
         let page = what_if.as_ref().map(|what_if| {
-            let leads = (0..what_if.outcomes.len()).map(|outcome| Some(Lead::Outcome(outcome))).collect();
+            let targets = (0..what_if.outcomes.len()).map(|outcome| Some(Target::Outcome(outcome))).collect();
             let table = report::what_if_table(plan, what_if).without_empty_columns();
-            Page::leading(WHAT_IF, table, leads).with_hint("M map  p repair")
+            Page::with_targets(WHAT_IF, table, targets).with_hint("M map  p repair")
         });
         self.pages.put(WHAT_IF, page, FAILURES);
         let summary = what_if.as_ref().map(|what_if| report::what_if_summary(plan, what_if));
@@ -93,18 +93,18 @@ impl PlansScreen {
     }
 
     pub fn repair(&self) -> Result<Request, &'static str> {
-        let (shown, (what_if, _)) = self
+        let (loaded, (what_if, _)) = self
             .current()
             .zip(self.what_if.as_ref())
             .ok_or("Nothing has failed. Press f on a link, duct or node, on the Map or in Failures.")?;
-        Ok(Request::Repair(shown.id, what_if.outage.clone()))
+        Ok(Request::Repair(loaded.id, what_if.outage.clone()))
     }
 
-    /// Leads from what has failed to the services, and from a service to its hops. Says whether it did.
+    /// Opens the services of what has failed, or the hops of a service. Says whether one of those was selected.
     pub(super) fn open_what_if(&mut self) -> bool {
-        let Some((shown, (what_if, _))) = self.shown.as_ref().zip(self.what_if.as_ref()) else { return false };
-        if let Some(Lead::Outcome(place)) = self.pages.lead() {
-            let (title, table) = report::outcome_details(&shown.plan, &what_if.outcomes[place]);
+        let Some((loaded, (what_if, _))) = self.loaded.as_ref().zip(self.what_if.as_ref()) else { return false };
+        if let Some(Target::Outcome(place)) = self.pages.target() {
+            let (title, table) = report::outcome_details(&loaded.plan, &what_if.outcomes[place]);
             self.pages.enter(Page::table(&title, table));
             return true;
         }
@@ -115,10 +115,12 @@ impl PlansScreen {
     /// What the map shows: the selection, and what has failed.
     pub(super) fn footprint(&self, plan: &Audited) -> Footprint {
         let what_if = self.what_if.as_ref().map(|(what_if, _)| what_if);
-        let selection = match (self.pages.lead(), what_if) {
+        let selection = match (self.pages.target(), what_if) {
             _ if !self.in_pages => None,
-            (Some(Lead::Part { plan: 1.., .. }), _) => None,
-            (Some(Lead::Outcome(place)), Some(what_if)) => Some(Footprint::of_outcome(plan, &what_if.outcomes[place])),
+            (Some(Target::Part { plan: 1.., .. }), _) => None,
+            (Some(Target::Outcome(place)), Some(what_if)) => {
+                Some(Footprint::of_outcome(plan, &what_if.outcomes[place]))
+            }
             _ => self.pages.highlighted().map(|part| Footprint::of(plan, part)),
         };
         Footprint { outage: what_if.map(|it| it.outage.clone()).unwrap_or_default(), ..selection.unwrap_or_default() }
