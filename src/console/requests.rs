@@ -259,7 +259,8 @@ fn repeat(catalog: &Catalog, runs: &[RunId]) -> Result<Reply> {
 
 /// Queues a run, with a note of its caveats and of the settings that cannot act.
 fn start(catalog: &Catalog, config: &Config, caveats: Vec<String>, spec: CheckedSpec) -> Result<Reply> {
-    Ok(Reply::Started(spec.enqueue(catalog)?, note(&[caveats, spec.without_effect(config)].concat())))
+    let warnings = [caveats, Vec::from_iter(spec.start_caveat()), spec.without_effect(config)].concat();
+    Ok(Reply::Started(spec.enqueue(catalog)?, note(&warnings)))
 }
 
 fn note(warnings: &[String]) -> Option<String> {

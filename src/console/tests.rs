@@ -263,7 +263,7 @@ fn a_failed_run_shows_its_reason_and_its_log() {
         .press("j")
         .shows("out of luck")
         .press("enter")
-        .shows("#1 search is failed: out of luck")
+        .shows("Run #1 search (failed): out of luck")
         .shows("last words");
 }
 

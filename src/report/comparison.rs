@@ -198,7 +198,7 @@ pub fn comparison_notes(comparison: &Comparison, reader: Reader) -> Vec<String> 
 
 /// The notes, sections and work orders that have any rows, with their titles.
 pub fn comparison_tables(comparison: &Comparison, reader: Reader, by_site: bool) -> Vec<(String, Table)> {
-    let notes = super::table! { for note in comparison_notes(comparison, reader); "Note" as "" => note, };
+    let notes = super::table! { for note in comparison_notes(comparison, reader); "Note" => note, };
     let sections = Section::ALL.map(|it| (it.titles(comparison).0.into(), it.table(comparison, reader)));
     let orders = comparison.plans[1..].iter().zip(&comparison.work_orders).filter_map(|(plan, order)| {
         let table = work_table(order.as_ref()?, reader, by_site);

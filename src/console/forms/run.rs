@@ -191,7 +191,7 @@ fn start_from(
     base: BaseRun,
 ) -> Option<RunId> {
     let known = KnownPlan::cheapest(&context.listing.runs, input, rules, base)?;
-    let help = format!("On this base and input, {known}. Starting from it, the run cannot end dearer.");
+    let help = format!("On this base and input, {known}. Choose it, and the run cannot end dearer.");
     let offer = [format!("the base, though {} costs {}", known.id, Figure::Cost(known.cost)), known.id.to_string()];
     let is_taken = form.choice("start from", "", &offer, &help) == offer[1];
     let below = form.fields.iter().position(|field| field.key == MAX_MOVES)? + 1;

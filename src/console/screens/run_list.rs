@@ -10,6 +10,7 @@ use crate::console::widgets::progress_bar;
 use crate::domain::text::age;
 use crate::formats::clip;
 use crate::report::{Label, Table};
+use crate::runs::KnownPlan;
 use crate::solve::LOOK_AHEAD;
 use crate::store::studies::{Study, StudyId};
 use crate::store::{Run, RunId, RunStatus};
@@ -116,6 +117,10 @@ pub fn name_and_settings(run: &Run, listing: &Listing) -> Figure {
         Some(name) => format!("{name}: {settings}"),
         None => settings,
     })
+}
+
+pub fn cheaper_plan_offer(known: &KnownPlan) -> String {
+    format!("On this base, {known}. u reruns, and cannot end dearer than that.")
 }
 
 fn run_row(run: &Run, listing: &Listing, now: i64) -> [Figure; COLUMNS.len()] {

@@ -7,7 +7,7 @@ use ratatui::layout::{Constraint, Layout, Margin, Rect};
 use ratatui::style::Style;
 use ratatui::text::{Line, Text};
 
-use super::run_list::{ListRow, RunList};
+use super::run_list::{ListRow, RunList, cheaper_plan_offer};
 use super::{DrawContext, Screen, wrapped_step};
 use crate::audit::Measure;
 use crate::console::listing::Listing;
@@ -203,7 +203,7 @@ fn draw_details(screen: &RunsScreen, DrawContext { theme, listing, .. }: DrawCon
             ));
         }
         if let Some(known) = KnownPlan::cheaper_than(run, &listing.runs) {
-            lines.extend(paragraph(&format!("On this base, {known}. u starts from it."), theme.warning));
+            lines.extend(paragraph(&cheaper_plan_offer(&known), theme.warning));
         }
         let settings = listing.distinctions.get(&run.id).map(|distinction| distinction.spell(run)).unwrap_or_default();
         // With the focus they are whole, and otherwise leave room for the figures.

@@ -107,8 +107,9 @@ fn a_cheaper_plan_on_the_same_base_is_offered() {
         catalog.advance(id, RunStatus::Queued, RunStatus::Done, None).unwrap();
     }
     console.settle(Vec::new());
-    console.press("2 g").shows("On this base, #2 costs").press("R").shows("the base, though #2 costs");
-    console.press("down right enter g down u");
+    console.press("2 g").shows("On this base, #2 costs").press("enter").shows("On this base, #2 costs");
+    console.press("2 R").shows("the base, though #2 costs");
+    console.press("down right enter g down u").shows("under a limit on moves");
     let started: Vec<_> = console.catalog.runs().unwrap()[3..].iter().map(|run| run.resumes).collect();
     assert_eq!(started, [Some(RunId(2)); 2]);
 }

@@ -122,8 +122,8 @@ impl Screen for PlansScreen {
             (self.in_pages, self.pages.target(), &self.loaded)
         {
             let base = loaded.base.as_ref().filter(|_| plan > 0);
-            let (title) = report::details(base.unwrap_or(&loaded.plan), part);
-            self.pages.enter(Page::of_plan(plan, &(title + if plan > 0 { " in the base" } else { "" })));
+            let (title, table) = report::details(base.unwrap_or(&loaded.plan), part);
+            self.pages.enter(Page::of_plan(plan, &(title + if plan > 0 { " in the base" } else { "" }), table));
         }
         self.in_pages = self.list.selected().is_some();
     }

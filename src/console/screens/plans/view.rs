@@ -9,6 +9,7 @@ use super::what_if::{failures_page, map_page};
 use crate::analysis::{self, Cuts, WorkOrder, unlimited_detour};
 use crate::audit::{Audited, Totals};
 use crate::console::listing::Listing;
+use crate::console::screens::run_list::cheaper_plan_offer;
 use crate::console::screens::work::work_page;
 use crate::console::widgets::chart::Chart;
 use crate::console::widgets::heatmap::Heatmap;
@@ -17,6 +18,7 @@ use crate::console::widgets::pages::{Body, Page};
 use crate::console::widgets::spectrum::{SpectrumChart, Zoom};
 use crate::domain::Model;
 use crate::report::{self, PICTURES_RANK, tables_of};
+use crate::runs::KnownPlan;
 use crate::store::{Catalog, Run, RunId};
 
 /// A plan made ready to show.
@@ -72,7 +74,8 @@ impl PlanView {
         }
         pages.sort_by_key(|(rank, _)| *rank);
         let (totals, pages) = (report::totals_of(&labelled.solution), pages.into_iter().map(|it| it.1).collect());
-        let advice = unlimited_detour(plan).map(|detour| format!("Note: {detour}."));
+        let offer = KnownPlan::cheaper_than(run, &listing.runs).map(|known| cheaper_plan_offer(&known));
+        let advice = offer.or_else(|| unlimited_detour(plan).map(|detour| format!("Note: {detour}.")));
         Ok(Self { pages, loaded: LoadedPlan { id: run.id, plan: labelled.solution.plan, base, totals, advice, map } })
     }
 }
