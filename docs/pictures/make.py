@@ -113,7 +113,7 @@ def main():
             picture("compare", 100, 24, ("2", "Cost over time"), ("g j j Space k Space k Space c", "Extra cost"))
 
             waveloom("series --demands cost239/2027..2029 --look-ahead --time 2")
-            picture("series", 100, 26, ("2", "Cost over time"), ("g j j j Enter", "[Series]"), ("v v v", "spent so far"))
+            picture("series", 100, 26, ("2", "Cost over time"), ("g j j j Enter", "[Series periods]"), ("v v v", "spent so far"))
 
             for algorithm in "tabu", "search":
                 racing.append(int(waveloom(f"solve --demands eon/gravity --algorithm {algorithm} --time 10 --detach")))

@@ -19,7 +19,7 @@ pub enum Watch {
     Nothing,
     /// An entry, with the latest revision of its network if it is a demand set.
     Entry(Box<Entry>, Option<RevisionId>),
-    Files(FileQuery),
+    Files(Box<FileQuery>),
     Traces(Vec<RunId>),
     Plan(RunId),
     Study(StudyId),

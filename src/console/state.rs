@@ -130,7 +130,7 @@ impl State {
         if let Some(Overlay::Form(form)) = &self.overlay
             && let Some(query) = form.file_query()
         {
-            return Watch::Files(query);
+            return Watch::Files(query.into());
         }
         // The palette finds the panes of the selected run's plan too.
         if let (Some(Overlay::Palette(_)), Some(run)) =
