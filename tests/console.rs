@@ -79,7 +79,7 @@ fn goes_from_a_price_list_and_a_forecast_in_spreadsheets_to_a_priced_comparison(
     let mut terminal = console(&home);
     terminal.type_in("i").expect(&["Import"]).type_in(&format!("prices.xlsx forecast.xlsx{}c\r", DOWN.repeat(4)));
     terminal.expect(&["Holds 5 requests", "2 types, 3 modes"]).type_in("\r").expect(&["Stored equipment list prices"]);
-    terminal.type_in("\r").expect(&["Core", "400G", "450", "21,000.5"]);
+    terminal.type_in("\t\t\r").expect(&["Core", "400G", "450", "21,000.5"]);
 
     terminal
         .type_in("n")

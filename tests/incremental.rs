@@ -191,7 +191,8 @@ fn the_whole_thing_by_keyboard() {
         .type_in("c")
         .expect(&["#2 nsf/2027", "#3 nsf/2028"])
         .expect(&["Ports to buy", &bought])
-        .expect(&["Worst link failure"]);
+        .expect(&["Requests to move"]);
+    terminal.type_in("\t\t\t\t/worst\r").expect(&["Worst link failure"]).type_in("c").expect(&["[Ports]"]);
     terminal
         .type_in("d")
         .expect(&["Only differences"])
