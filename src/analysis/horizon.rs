@@ -120,19 +120,28 @@ impl Horizon {
 
     /// Audits a plan for each period, on the one before.
     pub fn verify(&self, plans: Vec<Plan>) -> Result<Vec<Audited>, Violations> {
-        let broken = |rule, detail| {
-            let mut found = Violations::default();
-            found.add(rule, detail);
-            found
-        };
         if plans.len() != self.periods.len() {
-            return Err(broken(Broken::Form, format!("{} of {} periods have a plan", plans.len(), self.periods.len())));
+            return Err(violation(
+                Broken::Form,
+                format!("{} of {} periods have a plan", plans.len(), self.periods.len()),
+            ));
         }
+        let mut plans = plans.into_iter();
+        self.chain(|_, _| Ok(plans.next().unwrap_or_default()))
+    }
+
+    /// The same for the plans that `plan` makes, each from a period's number and problem.
+    pub fn chain<E: From<Violations>>(
+        &self,
+        mut plan: impl FnMut(usize, &Problem) -> Result<Plan, E>,
+    ) -> Result<Vec<Audited>, E> {
         let mut chain: Vec<Audited> = Vec::new();
-        for plan in plans {
-            let built = chain.last().map(|previous| self.after(chain.len(), previous)).transpose();
-            let built = built.map_err(|forced| broken(Broken::Moves, forced.0))?;
-            chain.push(audit::verify(built.map_or_else(|| self.periods[0].clone(), Arc::new), plan)?);
+        for (period, alone) in self.periods.iter().enumerate() {
+            let built = chain.last().map(|previous| self.after(period, previous)).transpose();
+            let problem =
+                built.map_err(|forced| violation(Broken::Moves, forced.0))?.map_or_else(|| alone.clone(), Arc::new);
+            let plan = plan(period, &problem)?;
+            chain.push(audit::verify(problem, plan)?);
         }
         Ok(chain)
     }
@@ -169,6 +178,12 @@ impl Horizon {
     pub fn discounted(&self, spend: &[Cost]) -> Cost {
         self.terms.discounted(self.periods[0].rules().model, spend)
     }
+}
+
+fn violation(rule: Broken, detail: String) -> Violations {
+    let mut found = Violations::default();
+    found.add(rule, detail);
+    found
 }
 
 fn ports_of(problem: &Problem, pipes: &[Pipe]) -> NodePorts {

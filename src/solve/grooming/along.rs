@@ -198,9 +198,7 @@ impl Along {
                 Some(lit) => lit,
                 None => {
                     let layout = best_layout(state, &self.route[from..to], trip.rate, volume)?;
-                    let new = state.open(self.nodes[from], self.nodes[to], layout);
-                    assigner.queue(state, new, None);
-                    new
+                    assigner.light(state, self.nodes[from], self.nodes[to], layout)
                 }
             });
             to = from;

@@ -121,6 +121,15 @@ impl Assigner {
         self.pending.push((lightpath, wavelength));
     }
 
+    /// Lights a lightpath: an idle one of the base if that will do, or else a new one, which is queued.
+    pub fn light(&mut self, state: &mut State, from: NodeIx, to: NodeIx, layout: Layout) -> LightpathIx {
+        state.reopen_like(from, to, &layout).unwrap_or_else(|| {
+            let new = state.open(from, to, layout);
+            self.queue(state, new, None);
+            new
+        })
+    }
+
     /// Empties the queue, as is due when its lightpaths are rolled back.
     pub fn forget(&mut self) {
         self.pending.clear();

@@ -1,25 +1,32 @@
-//! Completes a chain with one purchase: a new lightpath, or a faster mode for one that is lit.
+//! Completes a chain with a purchase: a new lightpath, or a faster mode for one that is lit.
 //!
 //! Chains with room lead some way from the source, and some way to the target. Of the purchases that bridge the gap
-//! between them, the one that costs least for each bit of waiting traffic that it can carry is made.
+//! between them, the one that costs least for each bit of waiting traffic that it can carry is made. Where two
+//! full lightpaths lead through a hub, neither helps alone, so a purchase for each is weighed too.
+
+use smallvec::SmallVec;
 
 use super::assign::Assigner;
 use super::chains::ChainFinder;
 use super::equipment::{Layout, Mode, Price};
 use super::ids::{LightpathIx, ModeIx};
 use super::instance::Trip;
+use super::lines::Line;
 use super::map::{Distance, Exit, Route};
 use super::modes::{in_mode, line_in_mode};
 use super::pathfinder::{Measure, Query};
 use super::random::{below, chance, noise};
 use super::recreate::Policy;
-use super::state::{Chain, State};
+use super::sets::nodes_in;
+use super::state::{Chain, Lightpath, State};
 use crate::domain::{DemandIx, NodeIx};
 use crate::solve::Rng;
 
 /// The stops on either side that a purchase may join, and the gaps between two inner ones that are tried.
 const FRONT: usize = 12;
 const INNER_GAPS: usize = 8;
+/// With several kinds of lightpath: the nodes that are tried as the middle of two hops that are both full.
+const FULL_MIDDLES: usize = 8;
 /// The lightpaths of a node pair that are tried for a faster mode.
 const UPGRADES: usize = 3;
 /// Against a pair's own unplaced traffic: how much that of others counts, which may find another way, and its own that
@@ -40,12 +47,22 @@ const SHORT_GAP_NOISE: f64 = 2.0;
 
 #[derive(Clone, Copy)]
 struct Purchase {
-    /// The stops on either side, as places among the finder's.
-    gap: (usize, usize),
+    ends: (NodeIx, NodeIx),
     longest: Distance,
     mode: ModeIx,
     upgraded: Option<LightpathIx>,
     /// In millionths for each bit per second that it would carry.
+    cost: f64,
+}
+
+/// A chain that lacks a purchase or two.
+#[derive(Clone, Copy)]
+struct Candidate {
+    /// The stops on either side, as places among the finder's.
+    gap: (usize, usize),
+    first: Purchase,
+    second: Option<Purchase>,
+    /// That of the purchases and of riding, with noise.
     cost: f64,
 }
 
@@ -71,17 +88,20 @@ pub struct Bridge<'a, 'b> {
 }
 
 impl Bridge<'_, '_> {
-    /// The chain, and its purchase, which is left to be assigned.
+    /// The chain, and its first purchase. What it has bought is left to be assigned.
     pub fn build(mut self, rng: &mut Rng) -> Option<(Chain, LightpathIx)> {
-        let purchase = self.best(rng).filter(|purchase| purchase.cost <= self.policy.dearest)?;
-        let (before, after) = (self.finder.stops[purchase.gap.0], self.finder.stops[purchase.gap.1]);
-        let bought = self.buy(purchase, (before.node, after.node), rng)?;
-        let mut chain = self.finder.chain_to(before);
-        chain.extend([bought].into_iter().chain(self.finder.back_from(after)));
+        let Candidate { gap, first, second, .. } = self.best(rng).filter(|it| it.cost <= self.policy.dearest)?;
+        let (mut chain, bought) = (self.finder.chain_to(self.finder.stops[gap.0]), self.buy(first, rng)?);
+        chain.push(bought);
+        if let Some(second) = second {
+            let longest = self.trip.longest.checked_sub(self.state[bought].layout.distance)?;
+            chain.push(self.buy(Purchase { longest, ..second }, rng)?);
+        }
+        chain.extend(self.finder.back_from(self.finder.stops[gap.1]));
         Some((chain, bought))
     }
 
-    fn best(&mut self, rng: &mut Rng) -> Option<Purchase> {
+    fn best(&mut self, rng: &mut Rng) -> Option<Candidate> {
         let (instance, traffic) = (self.state.instance, &self.state.traffic);
         let service = &instance.services[self.service];
         // The more a pair has waiting, the less need there is to look beyond a lightpath of its own.
@@ -97,11 +117,49 @@ impl Bridge<'_, '_> {
         let numbers = (0..tried).map(|step| (first + step * (inner / tried)) % inner);
         let gaps = numbers
             .map(|it| (sources.start + 1 + it % (sources.len() - 1), targets.start + 1 + it / (sources.len() - 1)));
-        gaps.fold(best, |best, gap| self.across(gap, best, rng).or(best))
+        let best = gaps.fold(best, |best, gap| self.across(gap, best, rng).or(best));
+        if is_direct || instance.is_counted() || self.trip.max_hops < 2 {
+            return best;
+        }
+        let whole = (sources.start, targets.start);
+        self.full_middles(rng).into_iter().fold(best, |best, middle| self.through(whole, middle, best, rng).or(best))
+    }
+
+    /// Some grooming nodes that are joined to both ends of the trip, but only by lightpaths without room.
+    fn full_middles(&self, rng: &mut Rng) -> SmallVec<[NodeIx; FULL_MIDDLES]> {
+        let (topology, Trip { from, to, rate, .. }) = (&self.state.topology, self.trip);
+        let is_full = |&middle: &NodeIx| {
+            let with_room = topology.with_room(rate);
+            self.state.instance.grooms_at(middle) && !with_room.has(from, middle) && !with_room.has(middle, to)
+        };
+        let middles = || nodes_in(topology.joined.between(from, to)).filter(is_full);
+        let first = below(middles().count().saturating_sub(FULL_MIDDLES) + 1, rng);
+        middles().skip(first).take(FULL_MIDDLES).collect()
+    }
+
+    fn noise(&self, rng: &mut Rng) -> f64 {
+        noise(if self.policy.spectrum_is_short { SHORT_GAP_NOISE } else { GAP_NOISE }, rng)
+    }
+
+    /// The cheapest purchases to a middle node and on from it, if they beat `best`.
+    fn through(
+        &mut self,
+        gap: (usize, usize),
+        middle: NodeIx,
+        best: Option<Candidate>,
+        rng: &mut Rng,
+    ) -> Option<Candidate> {
+        let (instance, Trip { from, to, longest, .. }, noise) = (self.state.instance, self.trip, self.noise(rng));
+        let transit = instance.transit_per_bit(&self.trip);
+        let most = best.map_or(f64::INFINITY, |best| best.cost) / noise - transit;
+        let left = |from, to| longest.checked_sub(instance.map.distance(from, to));
+        let first = self.between((from, middle), left(middle, to)?, most, rng)?;
+        let second = self.between((middle, to), left(from, middle)?, most - first.cost, rng)?;
+        Some(Candidate { gap, first, second: Some(second), cost: (first.cost + second.cost + transit) * noise })
     }
 
     /// The cheapest purchase between two stops, with the cost of riding to it and on from it, if that beats `best`.
-    fn across(&mut self, gap: (usize, usize), best: Option<Purchase>, rng: &mut Rng) -> Option<Purchase> {
+    fn across(&mut self, gap: (usize, usize), best: Option<Candidate>, rng: &mut Rng) -> Option<Candidate> {
         let (before, after) = (self.finder.stops[gap.0], self.finder.stops[gap.1]);
         let meet = || {
             self.finder
@@ -113,29 +171,31 @@ impl Bridge<'_, '_> {
             return None;
         }
         let longest = self.trip.longest.checked_sub(before.distance + after.distance)?;
-        let purchase = self.cheapest(gap, longest, Way::Usual, rng)?;
         let transit = self.state.instance.transit_per_bit(&self.trip) * (before.hops + after.hops) as f64;
-        let riding = self.policy.resale * (before.value + after.value) + transit;
-        let spread = if self.policy.spectrum_is_short { SHORT_GAP_NOISE } else { GAP_NOISE };
-        let (noise, map) = (noise(spread, rng), &self.state.instance.map);
-        let in_all = |it: Purchase| Some(Purchase { cost: (it.cost + riding) * noise, ..it });
-        let beats = |it: &Purchase| best.is_none_or(|best| it.cost < best.cost);
-        let purchase = in_all(purchase).filter(beats)?;
+        let (riding, noise) = (self.policy.resale * (before.value + after.value) + transit, self.noise(rng));
+        let most = best.map_or(f64::INFINITY, |best| best.cost) / noise - riding;
+        let first = self.between((before.node, after.node), longest, most, rng)?;
+        Some(Candidate { gap, first, second: None, cost: (first.cost + riding) * noise })
+    }
+
+    /// The cheapest purchase between two nodes on a route that the trip may take, if it costs less than `most`.
+    fn between(&mut self, ends: (NodeIx, NodeIx), longest: Distance, most: f64, rng: &mut Rng) -> Option<Purchase> {
+        let (map, is_cheap) = (&self.state.instance.map, |purchase: &Purchase| purchase.cost < most);
+        let purchase = self.cheapest(ends, longest, Way::Usual, rng).filter(is_cheap)?;
         // A backup may have to go a long way round. That is looked for only now, as it costs no less than the usual way.
         let may_be_blocked = purchase.upgraded.is_none() && self.finder.avoids_anything();
-        if !may_be_blocked || !self.finder.avoids_route(self.state, &map.shortest(before.node, after.node)) {
+        if !may_be_blocked || !self.finder.avoids_route(self.state, &map.shortest(ends.0, ends.1)) {
             return Some(purchase);
         }
-        let query = Query::new(before.node, after.node, longest, Measure::Distance);
+        let query = Query::new(ends.0, ends.1, longest, Measure::Distance);
         let step = |_, exit: Exit| (!self.finder.avoids_route(self.state, &[exit.arc])).then_some(0);
         let detour = self.assigner.pathfinder.cheapest(map, &query, step);
         let way = detour.as_ref().map_or(Way::Blocked, |(route, _)| Way::Detour(route));
-        self.cheapest(gap, longest, way, rng).and_then(in_all).filter(beats)
+        self.cheapest(ends, longest, way, rng).filter(is_cheap)
     }
 
     /// The purchase between two nodes that costs least for each bit, counting what room is left as partly sold.
-    fn cheapest(&self, gap: (usize, usize), longest: Distance, way: Way, rng: &mut Rng) -> Option<Purchase> {
-        let ends = (self.finder.stops[gap.0].node, self.finder.stops[gap.1].node);
+    fn cheapest(&self, ends: (NodeIx, NodeIx), longest: Distance, way: Way, rng: &mut Rng) -> Option<Purchase> {
         let (state, instance, equipment) = (&*self.state, self.state.instance, &self.state.instance.equipment);
         let (spare, mut traffic, mut best) = (self.policy.budget.saturating_sub(state.price()), None, None::<Purchase>);
         let value = if self.policy.resale > 0.0 {
@@ -153,41 +213,38 @@ impl Bridge<'_, '_> {
                 + (price - value * added as f64).max(LEAST_NET_PRICE * instance.unit.0 as f64) / carried
                     * noise(MODE_NOISE, rng);
             if best.is_none_or(|best| cost < best.cost) {
-                best = Some(Purchase { gap, longest, mode, upgraded, cost });
+                best = Some(Purchase { ends, longest, mode, upgraded, cost });
             }
         };
         let trunk = if equipment.modes.len() > 1 { state.topology.between(ends.0, ends.1) } else { &[] };
+        let may_change = |&index: &LightpathIx| !instance.base.has(index) && !self.finder.avoids(&state[index]);
+        let upgradable: SmallVec<[_; UPGRADES]> =
+            trunk.iter().rev().take(UPGRADES).copied().filter(may_change).collect();
+        let may_be_new = state.touched.tabu != Some(instance.place(ends.0, ends.1));
         let able = equipment.modes.iter_enumerated().filter(|(_, it)| it.capacity >= self.trip.rate);
         for (mode, &Mode { capacity, slots, .. }) in able {
+            // A mode without a line has none on any route.
+            let Some(usual) = equipment.line(&instance.map, mode, ends.0, ends.1) else { continue };
+            let added = |line: Option<Line>, replaced: Option<&Lightpath>| {
+                let added =
+                    state.added_by(ends, (mode, line.filter(|it| it.distance <= longest)?, self.trip.life), replaced);
+                (added.price.max(0) as Price <= spare).then(|| added.total().max(0) as f64)
+            };
             let line = match way {
-                Way::Usual => equipment.line(&instance.map, mode, ends.0, ends.1),
+                Way::Usual => Some(usual),
                 Way::Detour(route) => equipment.line_along(&instance.map, mode, route),
                 Way::Blocked => None,
             };
-            let price = line
-                .filter(|line| line.distance <= longest)
-                .map(|line| state.added_by(ends, (mode, line, self.trip.life), None) as Price);
-            if let Some(price) =
-                price.filter(|&price| price <= spare && state.touched.tabu != Some(instance.place(ends.0, ends.1)))
-            {
-                offer(mode, None, (capacity, capacity), price as f64 + per_slot * f64::from(slots));
+            if let Some(price) = added(line.filter(|_| may_be_new), None) {
+                offer(mode, None, (capacity, capacity), price + per_slot * f64::from(slots));
             }
-            for &index in trunk.iter().rev().take(UPGRADES) {
-                let lightpath = &state[index];
+            for (&index, lightpath) in upgradable.iter().map(|index| (index, &state[*index])) {
                 let is_faster = capacity >= lightpath.load + self.trip.rate.max(lightpath.room + 1);
-                if is_faster
-                    && !instance.base.has(index)
-                    && !self.finder.avoids(lightpath)
-                    && let Some(line) = line_in_mode(state, index, mode).filter(|line| line.distance <= longest)
-                {
-                    let (price, room) = (
-                        state.added_by(ends, (mode, line, self.trip.life), Some(lightpath)).max(0) as Price,
-                        capacity - lightpath.load,
-                    );
-                    if price <= spare {
-                        let wider = f64::from(slots) - f64::from(state.width(&lightpath.layout));
-                        offer(mode, Some(index), (room - lightpath.room, room), price as f64 + per_slot * wider);
-                    }
+                let line = || if lightpath.routed_flows == 0 { Some(usual) } else { line_in_mode(state, index, mode) };
+                if let Some(price) = is_faster.then(|| added(line(), Some(lightpath))).flatten() {
+                    let room = capacity - lightpath.load;
+                    let wider = f64::from(slots) - f64::from(state.width(&lightpath.layout));
+                    offer(mode, Some(index), (room - lightpath.room, room), price + per_slot * wider);
                 }
             }
         }
@@ -222,12 +279,7 @@ impl Bridge<'_, '_> {
         (unplaced as f64 + RECALLED * (indirect - unplaced) as f64, through as f64)
     }
 
-    fn buy(
-        &mut self,
-        Purchase { longest, mode, upgraded, .. }: Purchase,
-        ends: (NodeIx, NodeIx),
-        rng: &mut Rng,
-    ) -> Option<LightpathIx> {
+    fn buy(&mut self, Purchase { ends, longest, mode, upgraded, .. }: Purchase, rng: &mut Rng) -> Option<LightpathIx> {
         let index = match upgraded {
             Some(index) => {
                 let layout = in_mode(self.state, index, mode).filter(|layout| self.allows(layout, longest))?;

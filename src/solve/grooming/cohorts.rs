@@ -10,7 +10,7 @@ use std::sync::Arc;
 use typed_index_collections::TiVec;
 
 use super::periods::Periods;
-use crate::analysis::build_on;
+use crate::analysis::{Horizon, NodePorts, build_on};
 use crate::domain::{
     Base, Demand, DemandIx, DemandRow, DemandSet, Flow, InputResult, Installed, MaxMoves, NodeIx, Pipe, PipeId, Plan,
     Problem, Unserved,
@@ -27,6 +27,7 @@ pub struct Cohorts<'a> {
     /// It has a demand for each cohort, with the highest rate and the tightest limits of its life.
     pub problem: Problem,
     pub all: TiVec<DemandIx, Cohort>,
+    pub installed_ports: &'a NodePorts,
     /// Per period: what a price that is paid in it counts, and how many requests may move on the way into it.
     pub weights: Vec<f64>,
     pub spare_moves: Vec<u64>,
@@ -59,8 +60,8 @@ fn layers(counts: &[u32]) -> Vec<(Range<usize>, u32)> {
 }
 
 impl<'a> Cohorts<'a> {
-    /// The periods share their network and their rules but for the prices. Only the first may have a base.
-    pub fn new(periods: &'a [Arc<Problem>], weights: Vec<f64>, max_moves: MaxMoves) -> InputResult<Self> {
+    pub fn new(horizon: &'a Horizon) -> InputResult<Self> {
+        let (periods, max_moves) = (horizon.periods(), horizon.max_moves());
         let mut by_id: BTreeMap<&str, Vec<(usize, DemandIx)>> = BTreeMap::new();
         for (period, problem) in periods.iter().enumerate() {
             problem
@@ -94,7 +95,9 @@ impl<'a> Cohorts<'a> {
             let installed = Installed { flows: live_flows(base, &all, &problem), ..base.installed.clone() };
             problem = build_on(problem, installed, MaxMoves(base.spare_moves().try_into().ok()))?;
         }
-        Ok(Self { periods, problem, all, weights, spare_moves, start: None })
+        let (weights, installed_ports) =
+            ((0..periods.len()).map(|period| horizon.weight(period)).collect(), horizon.installed_ports());
+        Ok(Self { periods, problem, all, installed_ports, weights, spare_moves, start: None })
     }
 
     /// The bits per second of a cohort's request in each period of a part of its life, by the weights of those periods.

@@ -159,6 +159,17 @@ impl Equipment {
         owned
     }
 
+    /// The same in `ports`, from each node's ports in and out.
+    pub fn ports_as_items(&self, ports: &[[u64; 2]]) -> Vec<u32> {
+        let (mut owned, [out, into]) = (vec![0; ports.len() * self.item_prices.len()], self.modes[ModeIx::new(0)].ends);
+        for (node, ports) in ports.iter().enumerate() {
+            for (item, &count) in [into, out].into_iter().zip(ports) {
+                owned[self.place(NodeIx::new(node), item)] += count as u32;
+            }
+        }
+        owned
+    }
+
     /// That of a node's item in a list of all nodes' items.
     pub fn place(&self, node: NodeIx, item: Item) -> usize {
         node.index() * self.item_prices.len() + item

@@ -13,34 +13,40 @@ const SHORT_LOAD: f64 = 0.05;
 const SHORT_SLOT: f64 = 0.01;
 /// With one kind of lightpath: the weight of load. More prefers fewer hops to serving what is unplaced.
 const COUNTED_LOAD: f64 = 0.4;
-/// The same over several periods: the weight of the price, which keeps a budget from being spent on lighting things early.
-const COUNTED_PRICE: f64 = 0.15;
 /// With several: the weight of the price under a limit, and the share of its cost at which spare room counts then.
-const LIMITED_PRICE: f64 = 0.7;
-const LIMITED_RESALE: f64 = 0.5;
+const LIMITED_PRICE: f64 = 0.85;
+const LIMITED_RESALE: f64 = 0.35;
 const LIMITED_DEAREST: f64 = 20.0;
+/// Over several periods: the weight of earliness under a limit, with one kind of lightpath and with several.
+const COUNTED_EARLINESS: f64 = 0.35;
+const LIMITED_EARLINESS: f64 = 0.7;
 /// While the price is annealed: the penalty on unplaced traffic, and the share of its cost at which spare room counts,
 /// at the start and at the end. That share lets a fast mode come in before there is traffic to fill it.
 const FIRST_PENALTY: f64 = 5.0;
 const LAST_PENALTY: f64 = 20.0;
-const FIRST_RESALE: f64 = 0.9;
+const FIRST_RESALE: f64 = 0.8;
 const LAST_RESALE: f64 = 0.1;
+/// That traffic may never come, so after every other restart spare room counts by this factor less.
+const RESTARTED_RESALE: f64 = 0.5;
 /// A penalty that no purchase outweighs.
 const PROHIBITIVE: f64 = 1e6;
 /// The weight of a move, where moves are limited: one is worth keeping for where it saves a lightpath.
 const MOVE: f64 = 0.03;
 /// The same between periods, where a move only puts a purchase off.
 const LATER_MOVE: f64 = 0.002;
-/// The share of purchases that are made along a drawn route, as a rule and where spectrum is short.
+/// The share of purchases that are made along a drawn route: as a rule, while several kinds of lightpath are weighed by
+/// their price, and where one kind is short of spectrum.
 const ALONG_ROUTES: f64 = 0.05;
+const PRICED_ALONG_ROUTES: f64 = 0.01;
 const SHORT_ALONG_ROUTES: f64 = 0.7;
 
 #[derive(Debug, Clone, Copy)]
 pub struct Goal {
     pub policy: Policy,
-    /// The weights of unplaced traffic, of the price, of load and of slots.
+    /// The weights of unplaced traffic, of the price, of buying early, of load and of slots.
     pub penalty: f64,
     price: f64,
+    pub earliness: f64,
     load: f64,
     slots: f64,
 }
@@ -48,9 +54,9 @@ pub struct Goal {
 impl Goal {
     fn usual(instance: &Instance) -> Self {
         // Under strict continuity a chain is sound only once its lightpaths have their wavelength.
-        let policy =
-            Policy { assigns_later: !instance.strict, evictions: 1, along_routes: ALONG_ROUTES, ..Policy::UNLIMITED };
-        Self { policy, penalty: 1.0, price: 0.0, load: 0.0, slots: 0.0 }
+        let along_routes = if instance.is_counted() { ALONG_ROUTES } else { PRICED_ALONG_ROUTES };
+        let policy = Policy { assigns_later: !instance.strict, evictions: 1, along_routes, ..Policy::UNLIMITED };
+        Self { policy, penalty: 1.0, price: 0.0, earliness: 0.0, load: 0.0, slots: 0.0 }
     }
 
     /// To serve everything in the spectrum that there is.
@@ -70,6 +76,7 @@ impl Goal {
             policy: Policy { resale, dearest: penalty * instance.price_per_bit(), ..usual.policy },
             penalty,
             price: 1.0,
+            earliness: 1.0,
             ..usual
         }
     }
@@ -79,15 +86,19 @@ impl Goal {
         let usual = Self::usual(instance);
         let policy = Policy { budget, ..usual.policy };
         match instance.is_counted() {
-            true => {
-                Self { policy, load: COUNTED_LOAD, price: instance.cohorts.map_or(0.0, |_| COUNTED_PRICE), ..usual }
-            }
+            true => Self { policy, load: COUNTED_LOAD, earliness: COUNTED_EARLINESS, ..usual },
             false => {
                 let policy =
                     Policy { resale: LIMITED_RESALE, dearest: LIMITED_DEAREST * instance.price_per_bit(), ..policy };
-                Self { policy, price: LIMITED_PRICE, ..usual }
+                Self { policy, price: LIMITED_PRICE, earliness: LIMITED_EARLINESS, ..usual }
             }
         }
+    }
+
+    /// The same, for a search that has begun anew so often.
+    pub fn after(mut self, restarts: usize) -> Self {
+        self.policy.resale *= if restarts.is_multiple_of(2) { 1.0 } else { RESTARTED_RESALE };
+        self
     }
 
     pub fn energy(&self, state: &State) -> f64 {
@@ -95,7 +106,7 @@ impl Goal {
         let price =
             if self.price > 0.0 { self.price * state.net_price(self.policy.resale) } else { state.congestion.total };
         let per_move = if instance.base.spare_moves < u64::MAX { MOVE } else { 0.0 };
-        price / instance.unit.0 as f64
+        (price + self.earliness * state.earliness() as f64) / instance.unit.0 as f64
             + (self.penalty * state.traffic.weighted_need + self.load * totals.load as f64) / instance.unit.1 as f64
             + self.slots * state.bill.slots as f64
             + per_move * totals.moves as f64

@@ -160,7 +160,7 @@ pub struct Instance<'a> {
     /// The price and the capacity of a typical lightpath, in which the search weighs all else.
     pub unit: (Price, u64),
     /// What a typical price counts, by the weight of its period.
-    weight: f64,
+    pub weight: f64,
     pair_at: Vec<Option<PairIx>>,
 }
 
@@ -245,6 +245,9 @@ impl<'a> Instance<'a> {
         }
         if let Some(base) = problem.base() {
             instance.base = Base::of(&instance, base);
+        }
+        if let Some(cohorts) = cohorts.filter(|_| instance.objective == Objective::Ports) {
+            instance.base.owned = instance.equipment.ports_as_items(cohorts.installed_ports);
         }
         let (arcs, largest) = (&instance.map.arcs, instance.equipment.modes.iter().map(|mode| mode.capacity).max());
         let is_unlike = |arc| arcs.reserved(arc).next().is_some() || arcs.wavelengths(arc) != arcs.wavelengths(0);

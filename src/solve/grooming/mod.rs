@@ -14,6 +14,7 @@ mod bridge;
 mod brute_force;
 mod budget;
 mod chains;
+mod cheapest;
 mod cohorts;
 mod designs;
 mod equipment;
@@ -48,6 +49,7 @@ mod step;
 #[cfg(test)]
 mod tests;
 mod timing;
+mod trials;
 mod weights;
 
 pub use bound::instant as instant_bound;

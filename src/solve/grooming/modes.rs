@@ -90,7 +90,8 @@ fn best_mode(state: &State, index: LightpathIx, load: u64, resale: f64) -> Optio
         (state.congestion.along(|| &lightpath.layout.route) + SLOT_TIE, &equipment.modes[lightpath.layout.mode]);
     let priced = equipment.modes.iter_enumerated().filter(|(_, it)| it.capacity >= load).filter_map(|(mode, it)| {
         let line = line_in_mode(state, index, mode)?;
-        let added = state.added_by((lightpath.from, lightpath.to), (mode, line, Periods::NONE), Some(lightpath)) as f64;
+        let added =
+            state.added_by((lightpath.from, lightpath.to), (mode, line, Periods::NONE), Some(lightpath)).total() as f64;
         let (room, slots) =
             (it.capacity as f64 - present.capacity as f64, f64::from(it.slots) - f64::from(present.slots));
         Some((added - value * room + per_slot * slots, mode))
@@ -132,13 +133,14 @@ fn merge(state: &mut State, index: LightpathIx, resale: f64) {
     let suits_riders =
         |layout: &Layout| state[other].routed_flows == 0 || state[other].takes(lightpath.from, &layout.route);
     let Some(layout) = in_mode(state, index, mode).filter(suits_riders) else { return };
-    let (mark, before) = (state.mark(), state.net_price(resale));
+    let net_price = |state: &State| state.net_price(resale) + state.earliness() as f64;
+    let (mark, before) = (state.mark(), net_price(state));
     state.alter(index, layout);
     while let Some(&flow) = state[other].flows.last() {
         state.shift(flow, state[flow].chains.with(other, index));
     }
     // The saving is at full prices, though the other one may be owned, or bought in a later period.
-    if state.net_price(resale) > before + 1.0 {
+    if net_price(state) > before + 1.0 {
         state.roll_back(mark);
     }
 }

@@ -69,7 +69,6 @@ impl Polisher {
             keep_if(state, score(state, preference) <= before);
         } else {
             let budget = if instance.is_counted() { state.price() } else { Price::MAX };
-            recreator.server.finder.budget = instance.cohorts.and(Some(0));
             recreator.server.finder.rivals = usize::MAX;
             recreator.ruin_and_recreate(state, Policy { resale: 0.0, ..Goal::limit(instance, budget).policy }, rng);
             let is_no_worse = |state: &State| score(state, preference) <= before;

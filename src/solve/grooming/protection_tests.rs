@@ -1,8 +1,8 @@
 use proptest::prelude::*;
 
 use super::tests::{meets_the_optimum, tiny};
-use crate::domain::{Cost, Model};
-use crate::testing::{any_problem, any_protection, any_route_rules, monitor, problem, seeded, solve_with};
+use crate::domain::{Cost, MaxMoves, Model};
+use crate::testing::{any_problem, any_protection, any_route_rules, built_on, monitor, problem, seeded, solve_with};
 
 fn any_model() -> impl Strategy<Value = Model> {
     prop::sample::select(vec![Model::Ports, Model::Wavelengths, Model::Equipment])
@@ -68,5 +68,21 @@ fn half_of_a_protected_request_takes_no_room_from_others() {
     for seed in 1..4 {
         let plan = solve_with(&problem("A-B:1:2 B-C:1:1 C-A:1:1", demands, ""), "search", "", &monitor(2000, seed)).0;
         assert_eq!(plan.plan().unserved_requests(), 1);
+    }
+}
+
+#[test]
+fn a_request_that_gains_a_backup_stays_on_its_lightpath() {
+    for (rules, seed) in ["", "model=equipment transponders=S:10/s:100:4,F:16/f:400:6"]
+        .into_iter()
+        .flat_map(|it| [(it, 1), (it, 2), (it, 3)])
+    {
+        let of = |level: &str| {
+            problem("A-B:1 B-C:1 C-A:1", &format!("id,source,target,rate,protected\nd,A,B,100,{level}"), rules)
+        };
+        let base = solve_with(&of(""), "search", "", &monitor(100, seed)).0;
+        let next =
+            solve_with(&built_on(&of("yes"), &base, MaxMoves::ALL).unwrap(), "search", "", &monitor(1000, seed)).0;
+        assert_eq!(next.plan().flows[0].pipes, base.plan().flows[0].pipes, "{rules} {seed}");
     }
 }

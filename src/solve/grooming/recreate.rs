@@ -22,12 +22,12 @@ const WEIGHTED_CLAIMS: f64 = 0.3;
 const RIDES_FIRST: f64 = 0.3;
 /// Where purchases have a limit on their cost, a first one may cost at most this share more than room is worth.
 const FIRST_PREMIUM: f64 = 0.5;
-/// The share of the later purchases that are made along a drawn route, unless spectrum is short.
-const LATER_ALONG_ROUTES: f64 = 0.1;
+/// Later purchases are so many times as often made along a drawn route as first ones.
+const LATER_ALONG_ROUTES: f64 = 2.0;
 /// Over several periods: the share of steps in which requests first keep to what is lit in their time anyway, and the share
-/// of those that then buy rather than light anything sooner.
-const THRIFTY: f64 = 0.95;
-const STILL_THRIFTY: f64 = 0.4;
+/// of those that then light something new rather than anything sooner.
+const NO_SOONER: f64 = 0.95;
+const STILL_NO_SOONER: f64 = 0.5;
 /// The share of them in which a direct lightpath is lit sooner all the same, as a second hop takes room for good.
 const DIRECT_ANYWAY: f64 = 0.7;
 /// How much less a service's turn counts for each period by which it arrives later, as it then has more to choose from.
@@ -83,35 +83,24 @@ impl Recreator {
     /// Direct lightpaths are filled first; then the pairs with most unplaced get purchases; the rest ride what has room, and
     /// get purchases for what is left.
     pub fn recreate(&mut self, state: &mut State, policy: Policy, rng: &mut Rng) {
-        let (budget, is_thrifty) =
-            (self.keep_to(state, policy), state.instance.cohorts.is_some() && chance(THRIFTY, rng));
-        self.server.finder.budget = if is_thrifty { Some(0) } else { budget };
+        let buys_no_sooner = state.instance.cohorts.is_some() && chance(NO_SOONER, rng);
+        self.server.finder.buys_no_sooner = buys_no_sooner;
         self.enqueue(state, policy, rng);
         self.queue.iter().for_each(|&service| self.server.ride_direct(state, service));
-        if is_thrifty && chance(DIRECT_ANYWAY, rng) {
-            self.server.finder.budget = budget;
+        if buys_no_sooner && chance(DIRECT_ANYWAY, rng) {
+            self.server.finder.buys_no_sooner = false;
             self.queue.iter().for_each(|&service| self.server.ride_direct(state, service));
         }
         self.buy_for_largest(state, policy, rng);
         self.enqueue(state, policy, rng);
-        let (services, weights) = (&state.instance.services, &state.traffic.weights);
-        let turn = |&index: &DemandIx| {
-            (
-                (services[index].need * weights[index] / (1.0 + LATENESS * services[index].trip.life.first() as f64)
-                    * noise(TURN_NOISE, rng)) as f32,
-                index,
-            )
-        };
-        self.turns.clear();
-        self.turns.extend(self.queue.iter().map(turn));
-        self.turns.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
+        self.draw_turns(state, rng);
         if policy.may_buy(state) && chance(RIDES_FIRST, rng) {
             self.turns.iter().for_each(|&(_, service)| self.server.ride(state, service, rng));
         }
-        if is_thrifty {
-            self.server.finder.budget = Some(0);
+        if buys_no_sooner {
+            self.server.finder.buys_no_sooner = true;
             self.turns.iter().for_each(|&(_, service)| self.server.ride(state, service, rng));
-            self.server.finder.budget = if chance(STILL_THRIFTY, rng) { Some(0) } else { budget };
+            self.server.finder.buys_no_sooner = chance(STILL_NO_SOONER, rng);
         }
         let queued = state.touched.services.len();
         self.serve_in_turn(state, policy, rng);
@@ -119,16 +108,22 @@ impl Recreator {
         for place in queued..state.touched.services.len() {
             self.server.ride(state, state.touched.services.members()[place], rng);
         }
-        self.server.finder.budget = budget;
+        self.server.finder.buys_no_sooner = false;
         // Within a budget, a faster mode for its room alone would be bought at the expense of what is unplaced.
         modes::refit_touched(state, if policy.budget < Price::MAX { 0.0 } else { policy.resale });
     }
 
-    /// Over several periods even riding may cost, so chains too must keep to a policy's budget, which is returned.
-    pub fn keep_to(&mut self, state: &State, policy: Policy) -> Option<Price> {
-        self.server.finder.budget =
-            state.instance.cohorts.and(Some(policy.budget)).filter(|&budget| budget < Price::MAX);
-        self.server.finder.budget
+    /// Puts the queue in the order of its needs, with noise.
+    fn draw_turns(&mut self, state: &State, rng: &mut Rng) {
+        let turn = |&index: &DemandIx| {
+            let service = &state.instance.services[index];
+            let need =
+                service.need * state.traffic.weights[index] / (1.0 + LATENESS * service.trip.life.first() as f64);
+            ((need * noise(TURN_NOISE, rng)) as f32, index)
+        };
+        self.turns.clear();
+        self.turns.extend(self.queue.iter().map(turn));
+        self.turns.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
     }
 
     fn enqueue(&mut self, state: &State, policy: Policy, rng: &mut Rng) {
@@ -190,8 +185,7 @@ impl Recreator {
     }
 
     fn serve_in_turn(&mut self, state: &mut State, policy: Policy, rng: &mut Rng) {
-        let along_routes =
-            if policy.spectrum_is_short && state.instance.is_counted() { 1.0 } else { LATER_ALONG_ROUTES };
+        let along_routes = (LATER_ALONG_ROUTES * policy.along_routes).min(1.0);
         let mut failures = 0;
         for &(_, service) in &self.turns {
             self.server.ride(state, service, rng);

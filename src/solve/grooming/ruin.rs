@@ -26,7 +26,7 @@ const STRANDED_USE: f64 = 0.5;
 /// The shares of closings: that are followed by a second; that look at all lightpaths, and not at one node's; and after
 /// which the same pair may not get a new one.
 const SECOND_CLOSING: f64 = 0.15;
-const ANYWHERE: f64 = 0.3;
+const ANYWHERE: f64 = 0.45;
 const TABU: f64 = 0.5;
 /// A node loses two lightpaths, and fewer than so many more.
 const MORE_AT_NODE: usize = 5;

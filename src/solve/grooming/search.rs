@@ -3,15 +3,15 @@
 use std::sync::Arc;
 
 use super::budget::Budget;
+use super::cheapest::Cheapest;
 use super::goal::Goal;
 use super::instance::{Instance, Objective};
 use super::polish::{Polisher, score};
 use super::rationing::Rationing;
-use super::recreate::{Policy, Recreator};
+use super::recreate::Recreator;
 use super::solution::Solution;
 use super::state::{Mark, State};
-use super::timing::Saving;
-use super::weights::{WEIGH_EVERY, Weights};
+use super::weights::{Pace, WEIGH_EVERY, Weights};
 use super::{Preference, hubs, starts};
 use crate::domain::Plan;
 use crate::solve::Rng;
@@ -20,37 +20,30 @@ use crate::solve::anneal::{Acceptance, POLISH, Score, Search, geometric};
 /// The round that is shared out among the first plans.
 const RACE: usize = 1;
 /// The annealing of the price takes this share of what is left of a round, or so many steps per lightpath if that is less.
-const ANNEAL_SHARE: f64 = 0.45;
-const ANNEAL_STEPS: f64 = 2000.0;
+const ANNEAL_SHARE: f64 = 0.15;
+const ANNEAL_STEPS: f64 = 700.0;
 /// So often in it, a hub may move.
 const RELOCATIONS: f64 = 8.0;
 /// If it has left traffic unplaced, it may take so many times that to serve it.
 const OVERTIME: f64 = 1.1;
 /// Its temperatures, in typical lightpaths; those under a limit on price, with several kinds of lightpath and with one;
 /// and those where spectrum is short.
-const ANNEAL_HOT: f64 = 0.15;
+const ANNEAL_HOT: f64 = 0.14;
 const ANNEAL_COLD: f64 = 0.03;
-const LIMIT_HOT: f64 = 0.15;
-const LIMIT_COLD: f64 = 0.04;
+const LIMIT_HOT: f64 = 0.1;
+const LIMIT_COLD: f64 = 0.025;
 const COUNTED_HOT: f64 = 0.06;
 const COUNTED_COLD: f64 = 0.02;
 const SHORT_HOT: f64 = 0.03;
 const SHORT_COLD: f64 = 0.01;
 /// With backups a step changes more, and the annealing is so many times as hot.
 const PROTECTED_HEAT: f64 = 2.5;
-/// Over several periods a step may only put a purchase off, so under a limit it is cooler by these factors: with several
-/// kinds of lightpath, and with one.
-const COHORT_HEAT: f64 = 0.6;
-const COHORT_COUNTED_HEAT: f64 = 0.15;
-/// What the weight of an unplaced service gains at each update: while the price is annealed, under a limit on it, and
-/// with one kind of lightpath or where spectrum is short.
-const ANNEAL_GAIN: f64 = 0.05;
-const LIMIT_GAIN: f64 = 0.2;
-const COUNTED_GAIN: f64 = 0.35;
-/// The same with one kind of lightpath over several periods.
-const COHORT_GAIN: f64 = 0.15;
-/// After so many steps per lightpath without a complete plan the search begins anew, unless the round is this far on.
-const STALL_STEPS: u64 = 1000;
+/// Over several periods a step may only put a purchase off, so one kind of lightpath is cooler by this factor.
+const COHORT_HEAT: f64 = 0.2;
+/// After so many steps per lightpath without a complete plan the search begins anew, with one kind of lightpath and with
+/// several, unless the round is this far on.
+const COUNTED_STALL: f64 = 1000.0;
+const PRICED_STALL: f64 = 350.0;
 const LAST_RESTART: f64 = 0.8;
 /// The steps of polishing per lightpath, if there is something to groom and if not, and the most.
 const POLISH_STEPS: [u64; 2] = [200, 10];
@@ -79,8 +72,11 @@ pub struct Groomer<'a> {
     state: State<'a>,
     recreator: Recreator,
     preference: Preference,
-    /// The complete first plans, and the one that is next to begin anew from.
-    starts: (Arc<Vec<Solution>>, usize),
+    /// The complete first plans.
+    starts: Arc<Vec<Solution>>,
+    /// With several kinds of lightpath, the plan to begin anew from.
+    cheapest: Cheapest,
+    restarts: usize,
     /// The round, and the first plan whose turn it is in the race.
     heat: Option<(usize, usize)>,
     phase: Phase,
@@ -88,7 +84,6 @@ pub struct Groomer<'a> {
     stage: u32,
     goal: Goal,
     budget: Budget,
-    saving: Saving,
     rationing: Rationing,
     weights: Weights,
     polisher: Polisher,
@@ -120,13 +115,14 @@ impl<'a> Groomer<'a> {
             state: best.unwrap_or_else(|| State::new(instance)),
             recreator: Recreator::default(),
             preference,
-            starts: (starts.into(), 0),
+            starts: starts.into(),
+            cheapest: Cheapest::NONE,
+            restarts: 0,
             heat: None,
             phase: Phase::Fit { then_anneals: true },
             stage: 0,
             goal: Goal::fit(instance),
             budget: Budget::NONE,
-            saving: Saving::default(),
             rationing: Rationing::default(),
             weights: Weights::default(),
             polisher: Polisher::default(),
@@ -159,10 +155,26 @@ impl<'a> Groomer<'a> {
         (self.steps - self.since) as f64 / (1 + self.state.topology.open.len()) as f64
     }
 
+    /// Annealing finds other lightpaths by itself, even from the cheapest plan. A limit alone does not, so one kind of
+    /// lightpath takes another first plan.
+    fn restart(&mut self, progress: f64) {
+        if self.state.instance.is_counted() {
+            let start = self.starts.get(self.restarts % self.starts.len().max(1));
+            start.into_iter().for_each(|start| start.load(&mut self.state));
+            self.enter(Phase::Fit { then_anneals: false });
+        } else {
+            self.cheapest.load(&mut self.state);
+            self.enter(Phase::Anneal { from: progress });
+        }
+        self.weights.clear(&mut self.state);
+        self.restarts += 1;
+    }
+
     /// Moves on to the next phase of a search on price if this one is over, and returns the temperature.
     fn advance(&mut self, progress: f64) -> f64 {
         let (instance, is_complete) = (self.state.instance, self.state.is_complete());
-        let (is_stalled, has_periods) = (self.age() > STALL_STEPS as f64, instance.cohorts.is_some());
+        let is_stalled = self.age() > if instance.is_counted() { COUNTED_STALL } else { PRICED_STALL };
+        let has_periods = instance.cohorts.is_some();
         match self.phase {
             Phase::Fit { then_anneals } if is_complete => {
                 self.relocate_hub();
@@ -172,24 +184,7 @@ impl<'a> Groomer<'a> {
                     Phase::LimitPrice
                 });
             }
-            Phase::LimitPrice if has_periods && !is_complete && self.age() > self.saving.patience() => {
-                self.saving.give_up(&mut self.state)
-            }
-            Phase::LimitPrice if !has_periods && is_stalled && progress < LAST_RESTART => {
-                // Annealing finds other lightpaths by itself. A limit alone does not, so it takes another first plan.
-                if let (true, (starts, next)) = (instance.is_counted(), &mut self.starts)
-                    && !starts.is_empty()
-                {
-                    starts[*next % starts.len()].load(&mut self.state);
-                    *next += 1;
-                }
-                self.weights.clear(&mut self.state);
-                self.enter(if instance.is_counted() {
-                    Phase::Fit { then_anneals: false }
-                } else {
-                    Phase::Anneal { from: progress }
-                });
-            }
+            Phase::LimitPrice if !has_periods && is_stalled && progress < LAST_RESTART => self.restart(progress),
             _ => {}
         }
         if let Phase::Anneal { from } = self.phase {
@@ -199,16 +194,16 @@ impl<'a> Groomer<'a> {
                 if stage > std::mem::replace(&mut self.stage, stage) {
                     self.relocate_hub();
                 }
-                self.goal = Goal::anneal(instance, done);
+                self.goal = Goal::anneal(instance, done).after(self.restarts);
                 let heat = if instance.has_backups { PROTECTED_HEAT } else { 1.0 };
                 return heat * geometric(ANNEAL_HOT, ANNEAL_COLD, done.min(1.0));
             }
             self.enter(if is_complete { Phase::LimitPrice } else { Phase::Fit { then_anneals: false } });
         }
-        let [counted_heat, heat] = if has_periods { [COHORT_COUNTED_HEAT, COHORT_HEAT] } else { [1.0; 2] };
+        let heat = if has_periods { COHORT_HEAT } else { 1.0 };
         match self.phase {
-            Phase::LimitPrice if instance.is_counted() => counted_heat * geometric(COUNTED_HOT, COUNTED_COLD, progress),
-            Phase::LimitPrice => heat * geometric(LIMIT_HOT, LIMIT_COLD, progress),
+            Phase::LimitPrice if instance.is_counted() => heat * geometric(COUNTED_HOT, COUNTED_COLD, progress),
+            Phase::LimitPrice => geometric(LIMIT_HOT, LIMIT_COLD, progress),
             _ => geometric(SHORT_HOT, SHORT_COLD, progress),
         }
     }
@@ -250,31 +245,20 @@ impl<'a> Groomer<'a> {
             (Phase::LimitWavelengths, false) if self.rationing.is_stalled(state, step) => {
                 self.rationing.escape(state, &mut recreator.server.assigner, step, rng);
             }
-            (Phase::LimitPrice, true) => {
+            (Phase::LimitPrice, _) => {
+                if !instance.is_counted() && instance.cohorts.is_none() {
+                    self.cheapest.offer(state);
+                }
                 let price = self.budget.price;
-                match instance.cohorts {
-                    Some(_) => self.budget.price = self.saving.lower(state, rng),
-                    None => self.budget.lower(state, step, rng),
+                let (is_lowered, goal) =
+                    (self.budget.review(state, step, rng), self.budget.goal(instance).after(self.restarts));
+                self.since = if self.budget.price < price { step } else { self.since };
+                if is_lowered {
+                    recreator.refill(state, goal.policy, rng);
+                } else {
+                    // Over several periods a complete plan may be dearer than the last.
+                    recreator.step(state, &goal, (acceptance.allowance(rng), instance.cohorts.is_none()), rng);
                 }
-                self.since = if self.budget.price < price || instance.cohorts.is_some() { step } else { self.since };
-                let policy = Goal::limit(instance, self.budget.price).policy;
-                recreator.recreate(
-                    state,
-                    Policy { assigns_later: policy.assigns_later && !instance.is_counted(), ..policy },
-                    rng,
-                );
-                if !recreator.server.assigner.assign_touched(state, policy.evictions, rng) {
-                    state.roll_back(Mark::LAST_COMMIT);
-                }
-            }
-            (Phase::LimitPrice, false) => {
-                self.budget.relax_if_due(state, step);
-                recreator.step(
-                    state,
-                    &Goal::limit(instance, self.budget.price),
-                    (acceptance.allowance(rng), true),
-                    rng,
-                );
             }
             (Phase::Anneal { .. }, _) => recreator.step(state, &self.goal, (acceptance.allowance(rng), false), rng),
             (Phase::Fit { .. } | Phase::LimitWavelengths, false) => {
@@ -298,7 +282,7 @@ impl Search for Groomer<'_> {
             self.phase = Phase::LimitWavelengths;
             return geometric(SHORT_HOT, SHORT_COLD, progress);
         }
-        let (starts, mut start) = (&self.starts.0, 0);
+        let (starts, mut start) = (&self.starts, 0);
         if round == RACE && starts.len() > 1 {
             progress *= starts.len() as f64;
             (start, progress) = (progress as usize, progress.fract());
@@ -308,6 +292,7 @@ impl Search for Groomer<'_> {
         }
         if self.heat.replace((round, start)) != Some((round, start)) {
             self.enter(Phase::Fit { then_anneals: true });
+            (self.cheapest, self.restarts) = (Cheapest::NONE, 0);
         }
         self.advance(progress)
     }
@@ -315,13 +300,14 @@ impl Search for Groomer<'_> {
     fn step(&mut self, acceptance: Acceptance, rng: &mut Rng) {
         self.steps += 1;
         if self.steps.is_multiple_of(WEIGH_EVERY) {
-            let gain = match self.phase {
-                Phase::Anneal { .. } => ANNEAL_GAIN,
-                Phase::LimitPrice if !self.state.instance.is_counted() => LIMIT_GAIN,
-                Phase::LimitPrice if self.state.instance.cohorts.is_some() => COHORT_GAIN,
-                _ => COUNTED_GAIN,
+            let instance = self.state.instance;
+            let pace = match self.phase {
+                Phase::Anneal { .. } => Pace::ANNEAL,
+                Phase::LimitPrice if !instance.is_counted() => Pace::priced(self.state.topology.open.len()),
+                Phase::LimitPrice if instance.cohorts.is_some() => Pace::COHORTS,
+                _ => Pace::COUNTED,
             };
-            self.weights.update(&mut self.state, gain);
+            self.weights.update(&mut self.state, pace);
         }
         if !self.state.instance.services.is_empty() {
             self.make_step(acceptance, rng);
@@ -340,11 +326,11 @@ impl Search for Groomer<'_> {
         }
     }
 
-    /// Under a limit, threads search apart, and follow only one that works to a tighter one.
+    /// Under a limit, threads search apart, and follow only one that has got further.
     fn energy(&self) -> f64 {
         match self.phase {
             Phase::LimitWavelengths if self.state.spectrum.has_bans() => self.state.spectrum.allowed().count() as f64,
-            _ => self.budget.price as f64,
+            _ => self.budget.standing() as f64,
         }
     }
 
@@ -366,7 +352,7 @@ impl Search for Groomer<'_> {
 
     fn save(&self, (solution, budget): &mut Self::Solution) {
         solution.save(&self.state);
-        *budget = (self.phase == Phase::LimitPrice).then_some(self.budget);
+        *budget = (self.phase == Phase::LimitPrice).then(|| self.budget.clone());
     }
 
     fn load(&mut self, (solution, budget): &Self::Solution) {

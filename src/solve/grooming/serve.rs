@@ -283,9 +283,7 @@ impl Server {
                 };
                 trunk.iter().copied().filter(serves).min_by_key(|&lit| state[lit].room).or_else(|| {
                     let layout = first_of_mix(state, service, (from, to), route, expected(state, from, to))?;
-                    let new = state.open(from, to, layout);
-                    self.assigner.queue(state, new, None);
-                    Some(new)
+                    Some(self.assigner.light(state, from, to, layout))
                 })
             };
             routes.iter().map(hop).collect()

@@ -165,7 +165,6 @@ pub fn of_rides<'a>(
     rng: &mut Rng,
 ) -> State<'a> {
     let (mut state, mut loads) = (on_base(instance), Loads::default());
-    recreator.server.finder.budget = None;
     state
         .topology
         .open
@@ -224,8 +223,7 @@ fn largest_pairs_first(state: &mut State, server: &mut Server, rng: &mut Rng) {
     let mut opened = Vec::new();
     for (size, trip, route) in chunks.into_iter().take_while(|_| !instance.monitor.expired()) {
         let Some(layout) = best_layout(state, &route, trip.rate, size).filter(|_| shortfall > 0.0) else { continue };
-        let new = state.open(trip.from, trip.to, layout);
-        server.assigner.queue(state, new, None);
+        let new = server.assigner.light(state, trip.from, trip.to, layout);
         server.assigner.assign_or_close(state, FIRST_PLAN.evictions, rng);
         state.commit();
         opened.push(new);
@@ -285,7 +283,6 @@ fn serve(state: &mut State, server: &mut Server, index: DemandIx, least: u64, rn
 /// Serves whatever fits an incomplete plan as it is. The search leaves one in the middle of making room.
 pub fn fill(state: &mut State, server: &mut Server, rng: &mut Rng) {
     state.spectrum.banned.fill(0);
-    server.finder.budget = None;
     let mut waiting = state.traffic.waiting.members().to_vec();
     waiting.sort_by_key(|&service| (Reverse(state.instance.services[service].trip.rate), service));
     for service in waiting {

@@ -16,7 +16,7 @@ const SHORT_FOCUS: f64 = 0.7;
 /// down to a cheaper mode, or lightpaths are closed. The rest take riders off.
 const PUSH: f64 = 0.4;
 const NODE: f64 = 0.08;
-const OVERFLOW: f64 = 0.25;
+const OVERFLOW: f64 = 0.4;
 const CLOSE: f64 = 0.5;
 /// With backups a node has so many riders that a ruin of it is slow, and seldom kept.
 const PROTECTED_NODE: f64 = 0.01;
@@ -30,8 +30,8 @@ const FORCED: f64 = 0.1;
 const FORCED_UNGROOMED: f64 = 0.98;
 const FORCED_ALONG_ROUTES: f64 = 0.2;
 /// Over several periods: the share of ruins that change when things happen, and of pushes that light nothing sooner.
-const TIMING: f64 = 0.3;
-const THRIFTY_PUSH: f64 = 0.5;
+const TIMING: f64 = 0.35;
+const PUSH_NO_SOONER: f64 = 0.5;
 /// The longest ejection chain of a step.
 const EVICTIONS: u32 = 8;
 /// A change of lightpaths that is only so far from being accepted gets so many tries to push in what it left unplaced.
@@ -42,7 +42,8 @@ impl Recreator {
     /// Makes a move, and takes it back if it raises the energy by more than `allowance`. If the goal is `to_complete`, a complete plan is always kept.
     pub fn step(&mut self, state: &mut State, goal: &Goal, (allowance, to_complete): (f64, bool), rng: &mut Rng) {
         let (accepted, policy) = (goal.energy(state) + allowance, goal.policy);
-        let dearest = self.keep_to(state, policy).map(|budget| budget.max(state.price()));
+        // Over several periods even riding may cost.
+        let dearest = state.instance.cohorts.map(|_| policy.budget.max(state.price()));
         if policy.spectrum_is_short && !state.instance.can_groom && chance(FORCED_UNGROOMED, rng) {
             return self.force(state, policy, rng);
         } else if policy.spectrum_is_short && chance(FORCED, rng) {
@@ -54,6 +55,15 @@ impl Recreator {
         let is_accepted = to_complete && state.is_complete() || goal.energy(state) <= accepted;
         let is_too_dear = dearest.is_some_and(|dearest| state.price() > dearest);
         if !is_accepted || is_too_dear || !self.server.assigner.assign_touched(state, EVICTIONS, rng) {
+            state.roll_back(Mark::LAST_COMMIT);
+        }
+    }
+
+    /// Recreates a plan that has been cut down to a lower limit.
+    pub fn refill(&mut self, state: &mut State, policy: Policy, rng: &mut Rng) {
+        let assigns_later = policy.assigns_later && !state.instance.is_counted();
+        self.recreate(state, Policy { assigns_later, ..policy }, rng);
+        if !self.server.assigner.assign_touched(state, policy.evictions, rng) {
             state.roll_back(Mark::LAST_COMMIT);
         }
     }
@@ -111,12 +121,9 @@ impl Recreator {
     }
 
     fn push_in(&mut self, state: &mut State, service: DemandIx, rng: &mut Rng) {
-        let budget = self.server.finder.budget;
-        if state.instance.cohorts.is_some() && chance(THRIFTY_PUSH, rng) {
-            self.server.finder.budget = Some(0);
-        }
+        self.server.finder.buys_no_sooner = state.instance.cohorts.is_some() && chance(PUSH_NO_SOONER, rng);
         self.server.push_in(state, service, rng);
-        self.server.finder.budget = budget;
+        self.server.finder.buys_no_sooner = false;
     }
 
     /// Lights a lightpath for an unplaced service, whoever has to make way.

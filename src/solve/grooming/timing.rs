@@ -1,11 +1,9 @@
 //! What a search over several periods adds: lighting a lightpath later, and spending or saving moves.
 
-use super::equipment::Price;
 use super::ids::{LightpathIx, SplitIx};
 use super::periods::Periods;
 use super::random::{any_of, below, chance};
 use super::ruin;
-use super::solution::Solution;
 use super::state::State;
 use crate::domain::DemandIx;
 use crate::solve::Rng;
@@ -18,7 +16,7 @@ const COMES_BACK: f64 = 0.6;
 const MOVING: f64 = 0.25;
 const STAYING: f64 = 0.1;
 /// The share of all that let the cohorts of a node pair change places.
-const WHOLE_PAIR: f64 = 0.2;
+const WHOLE_PAIR: f64 = 0.1;
 
 pub fn ruin(state: &mut State, service: DemandIx, rng: &mut Rng) {
     let instance = state.instance;
@@ -83,53 +81,4 @@ fn keep_in_place(state: &mut State, split: SplitIx) {
     let parts = state.instance.splits[split].parts;
     parts.into_iter().for_each(|part| ruin::service(state, part));
     state.split(split, -i64::from(state.traffic.unplaced[parts[0]].min(state.traffic.unplaced[parts[1]])));
-}
-
-/// Under a limit on price a plan gets cheaper in two ways: by a lightpath less, which may need others sooner, or by one
-/// that is lit later. Each is kept up for as long as it works.
-#[derive(Clone, Default)]
-pub struct Saving {
-    postpones: bool,
-    last_complete: Solution,
-    failures: i32,
-}
-
-/// The least saving that is sought, in typical lightpaths.
-const LEAST_SAVING: f64 = 0.001;
-/// The first patience, and its growth each time that it runs out.
-const FIRST_PATIENCE: f64 = 800.0;
-const PATIENCE_GROWTH: f64 = 1.3;
-/// Postponements that save nothing before a lightpath is closed instead.
-const POSTPONEMENTS_TRIED: usize = 20;
-
-impl Saving {
-    /// Takes something away from a complete plan, and returns the price to keep below.
-    pub fn lower(&mut self, state: &mut State, rng: &mut Rng) -> Price {
-        self.last_complete.save(state);
-        let (transit, limit) = (
-            state.transit_price(),
-            state.price().saturating_sub(1 + (LEAST_SAVING * state.instance.unit.0 as f64) as Price),
-        );
-        for tried in 0.. {
-            if state.equipment_price() + transit <= limit {
-                break;
-            } else if self.postpones && tried < POSTPONEMENTS_TRIED {
-                postpone(state, rng);
-            } else if !ruin::weak_lightpath(state, rng) {
-                break;
-            }
-        }
-        limit.max(state.price())
-    }
-
-    /// The steps per lightpath after which the other way is tried.
-    pub fn patience(&self) -> f64 {
-        FIRST_PATIENCE * PATIENCE_GROWTH.powi(self.failures)
-    }
-
-    /// Goes back to the last complete plan, to try the other way for longer.
-    pub fn give_up(&mut self, state: &mut State) {
-        self.last_complete.load(state);
-        (self.postpones, self.failures) = (!self.postpones, self.failures + 1);
-    }
 }

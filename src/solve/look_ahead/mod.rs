@@ -15,8 +15,8 @@ use std::sync::Arc;
 use super::grooming::{self, Cohorts};
 use super::{Failure, Monitor, OwnFigure, Params, find};
 use crate::analysis::{Horizon, Outlook};
-use crate::audit::{self, Audited, Broken};
-use crate::domain::{Cost, InputError, Plan, Problem, Stock};
+use crate::audit::{self, Audited, Broken, Violations};
+use crate::domain::{Cost, Demand, Plan, Problem, Stock};
 use stage::Stages;
 
 /// The shares of the budget for the year-by-year chain, and for the plans from scratch.
@@ -30,10 +30,18 @@ enum NoChain {
     Failed(Failure),
 }
 
-impl From<InputError> for NoChain {
-    fn from(error: InputError) -> Self {
-        Self::Moves(error.0)
+impl From<Violations> for NoChain {
+    fn from(broken: Violations) -> Self {
+        let is_about_moves = broken.iter().all(|(rule, _)| rule == Broken::Moves);
+        match is_about_moves {
+            true => Self::Moves(broken.iter().map(|(_, detail)| detail).collect::<Vec<_>>().join("; ")),
+            false => Self::Failed(solver_fault(broken)),
+        }
     }
+}
+
+fn solver_fault(broken: Violations) -> Failure {
+    Failure(format!("{broken}; this is a bug in the solver, please report it"))
 }
 
 /// Goes on from `earlier`, and hands each better chain to `keep`. The monitor's budget is that of all periods together.
@@ -52,6 +60,9 @@ pub fn look_ahead(
         true => run.publish("an earlier run"),
         // First plans alone, so that a run that is stopped early has a chain.
         false => _ = run.year_by_year(0.0)?,
+    }
+    if let Some(refusal) = run.refusal.take_if(|_| forces_too_many_moves(horizon)) {
+        return Err(Failure(refusal));
     }
     if run.best.year_by_year.is_none() && !monitor.expired() {
         run.best.year_by_year = run.year_by_year(YEAR_BY_YEAR_SHARE)?;
@@ -88,32 +99,19 @@ fn is_complete(plans: &[Audited]) -> bool {
     plans.iter().all(|plan| plan.plan().is_complete())
 }
 
-fn audited(problem: Arc<Problem>, plan: Plan) -> Result<Audited, NoChain> {
-    audit::verify(problem, plan).map_err(|broken| match broken.iter().all(|(rule, _)| rule == Broken::Moves) {
-        true => NoChain::Moves(broken.to_string()),
-        false => NoChain::Failed(Failure(format!("{broken}; this is a bug in the solver, please report it"))),
+/// Whether no chain can keep the limit on moves, as too many requests change their ends, or gain or lose a backup.
+fn forces_too_many_moves(horizon: &Horizon) -> bool {
+    let kind = |it: &Demand| (it.source.min(it.target), it.source.max(it.target), it.is_protected());
+    horizon.periods().windows(2).any(|both| {
+        let staying = both[0].demands().iter().filter_map(|old| Some((old, &both[1][both[1].find_demand(&old.id)?])));
+        let forced =
+            staying.filter(|(old, new)| kind(old) != kind(new)).map(|(old, new)| u64::from(old.count.min(new.count)));
+        forced.sum::<u64>() > horizon.max_moves().limit()
     })
 }
 
-/// Audits the plan that `plan` makes for each period on the one before.
-fn chain(
-    horizon: &Horizon,
-    mut plan: impl FnMut(usize, &Problem) -> Result<Plan, Failure>,
-) -> Result<Vec<Audited>, NoChain> {
-    let mut plans: Vec<Audited> = Vec::new();
-    for period in 0..horizon.periods().len() {
-        let problem = match plans.last() {
-            Some(previous) => horizon.after(period, previous)?.into(),
-            None => horizon.periods()[0].clone(),
-        };
-        let plan = plan(period, &problem).map_err(NoChain::Failed)?;
-        plans.push(audited(problem, plan)?);
-    }
-    Ok(plans)
-}
-
 fn chain_of_cohorts(horizon: &Horizon, cohorts: &Cohorts, merged: &Plan) -> Result<Vec<Audited>, NoChain> {
-    chain(horizon, |period, problem| {
+    horizon.chain(|period, problem| {
         let mut plan = cohorts.plan_in(period, merged);
         problem.fit_to_base(&mut plan);
         plan.tidy();
@@ -158,7 +156,7 @@ impl Run<'_> {
     /// Returns the spend per period, if the chain is complete and was not cut short.
     fn year_by_year(&mut self, share: f64) -> Result<Option<Vec<Cost>>, Failure> {
         let horizon = self.horizon;
-        let plans = chain(horizon, |_, problem| self.solve(problem, share, "year by year"));
+        let plans = horizon.chain(|_, problem| self.solve(problem, share, "year by year").map_err(NoChain::Failed));
         let is_whole = |plans: &&Vec<Audited>| is_complete(plans) && !self.stages.monitor.expired();
         let spend = plans.as_ref().ok().filter(is_whole).map(|plans| horizon.spend(plans));
         self.offer(plans, "year by year").map(|()| spend)
@@ -175,10 +173,9 @@ impl Run<'_> {
             if self.best.afresh[period].is_none() && !self.stages.monitor.expired() {
                 let problem = Arc::new(problem.without_base());
                 let plan = self.solve(&problem, AFRESH_SHARE, "from scratch")?;
-                let plan = audited(problem, plan)
-                    .ok()
-                    .filter(|plan| plan.plan().is_complete() && !self.stages.monitor.expired());
-                self.best.afresh[period] = plan.map(|plan| plan.cost());
+                let plan = audit::verify(problem, plan).map_err(solver_fault)?;
+                let is_whole = plan.plan().is_complete() && !self.stages.monitor.expired();
+                self.best.afresh[period] = is_whole.then(|| plan.cost());
             }
         }
         Ok(())
@@ -189,6 +186,7 @@ impl Run<'_> {
         for (afresh, plan) in
             self.best.afresh.iter_mut().zip(&self.best.plans).filter(|(_, plan)| plan.plan().is_complete())
         {
+            // It fails where only the base exempts a request from the stretch.
             let alone = audit::verify(
                 plan.problem().without_base().into(),
                 Plan { spare: Stock::default(), ..plan.plan().clone() },
@@ -200,8 +198,7 @@ impl Run<'_> {
     fn search(&mut self, is_resumed: bool) -> Result<(), Failure> {
         const ORIGIN: &str = "looking ahead";
         let horizon = self.horizon;
-        let weights = (0..horizon.periods().len()).map(|period| horizon.weight(period)).collect();
-        let cohorts = match Cohorts::new(horizon.periods(), weights, horizon.max_moves()) {
+        let cohorts = match Cohorts::new(horizon) {
             Ok(cohorts) if is_resumed => cohorts.starting_from(self.best.plans.iter().map(Audited::plan)),
             Ok(cohorts) => cohorts,
             Err(error) => {

@@ -119,8 +119,7 @@ proptest! {
     /// From nothing, and from a chain that it has made.
     #[test]
     fn a_complete_search_of_cohorts_keeps_the_moves_and_knows_its_objective(horizon in any_horizon()) {
-        let weights = (0..3).map(|period| horizon.weight(period)).collect();
-        let Ok(mut cohorts) = Cohorts::new(horizon.periods(), weights, horizon.max_moves()) else { return Ok(()) };
+        let Ok(mut cohorts) = Cohorts::new(&horizon) else { return Ok(()) };
         for steps in [600, 1] {
             let monitor = monitor(steps, 1);
             let merged = grooming::search_cohorts(&cohorts, Preference::Routes, &monitor);
@@ -153,7 +152,9 @@ fn it_leaves_room_for_a_rate_that_grows_where_year_by_year_would_have_to_move() 
 #[test]
 fn a_demand_whose_ends_change_needs_a_move() {
     let forecasts = ["d,N0,N1,40,1", "d,N0,N2,40,1"];
-    assert!(plan(&on_triangle(&forecasts, "", 0), None, &monitor(500, 1)).is_none());
+    let refused = monitor(100_000, 1);
+    assert!(plan(&on_triangle(&forecasts, "", 0), None, &refused).is_none());
+    assert!(refused.iteration() < 100, "it is refused before any search");
     assert!(plan(&on_triangle(&forecasts, "", 1), None, &monitor(500, 1)).is_some());
 }
 
@@ -166,7 +167,16 @@ fn a_stopped_run_goes_on_from_its_chain() {
     stopped.stop();
     let (kept, progress) = plan(&horizon, Some(first), &stopped).unwrap();
     assert_eq!((objective(&horizon, &kept.plans), progress.best), (best, Some(best)));
-    let cohorts = Cohorts::new(horizon.periods(), vec![1.0, horizon.weight(1)], MaxMoves::NONE).unwrap();
+    let cohorts = Cohorts::new(&horizon).unwrap();
     let start = cohorts.starting_from(kept.plans.iter().map(Audited::plan)).start.unwrap();
     assert_eq!(start.flows.iter().map(|flow| flow.count).sum::<u32>(), 30);
+}
+
+#[test]
+fn the_search_of_cohorts_counts_ports_that_the_base_has_freed() {
+    let mut horizon = on_triangle(&["d,N0,N1,100,1", "d,N0,N1,100,3"], "max_hops=1", 0);
+    horizon.count_ports_of(&solved(&problem(TRIANGLE, "source,target,rate,count\nN0,N1,100,2", ""), "direct", ""));
+    let monitor = monitor(100, 1);
+    grooming::search_cohorts(&Cohorts::new(&horizon).unwrap(), Preference::Routes, &monitor);
+    assert!((monitor.collect(true).0.best.unwrap().as_f64() - 2.0 / 1.1).abs() < 1e-5);
 }

@@ -7,7 +7,6 @@ use std::ops::Range;
 
 use crate::domain::NodeIx;
 use crate::solve::Rng;
-use crate::solve::grooming::equipment::Price;
 use crate::solve::grooming::ids::{ArcIx, LightpathIx};
 use crate::solve::grooming::instance::Trip;
 use crate::solve::grooming::map::Distance;
@@ -54,8 +53,8 @@ pub struct ChainFinder {
     pub stops: Vec<Stop>,
     /// Among chains of equally many hops, the shortest of so many more than one is taken.
     pub rivals: usize,
-    /// Over several periods: the price up to which a chain may have a lightpath lit for longer. `None` is no limit.
-    pub budget: Option<Price>,
+    /// Over several periods: whether a chain may have a lightpath lit for longer only where that costs nothing.
+    pub buys_no_sooner: bool,
     reached: SparseSet<NodeIx>,
     /// For one hop and each further one, the grooming nodes from which so many at most lead to the target, as bit sets.
     within: Vec<u64>,
@@ -95,16 +94,14 @@ impl ChainFinder {
         }
         let can_share = trip.is_shared() || state.instance.has_departures;
         let unclaimed = if can_share { lightpath.unclaimed(self.claim(trip)) } else { 0 };
-        let is_affordable = |budget: Price| {
-            let (spare, layout) = (budget.saturating_sub(state.price()), &lightpath.layout);
-            let added = || {
-                state.added_by((lightpath.from, lightpath.to), (layout.mode, layout.line(), trip.life), Some(lightpath))
-            };
-            (spare > 0 || state.instance.has_departures) && added() <= spare as i64
+        // Only departures leave hardware to spare.
+        let is_free = || {
+            let (ends, layout) = ((lightpath.from, lightpath.to), &lightpath.layout);
+            let added = || state.added_by(ends, (layout.mode, layout.line(), trip.life), Some(lightpath));
+            lightpath.usage.lit.covers(trip.life) || state.instance.has_departures && added().total() <= 0
         };
         let has_room = unclaimed + lightpath.room >= trip.rate + left || trip.is_shared() && unclaimed >= trip.rate;
-        (has_room && self.budget.is_none_or(|budget| lightpath.usage.lit.covers(trip.life) || is_affordable(budget)))
-            .then_some(unclaimed.min(trip.shared))
+        (has_room && (!self.buys_no_sooner || is_free())).then_some(unclaimed.min(trip.shared))
     }
 
     /// The stop that the tightest lightpath between a stop and a node leads to.

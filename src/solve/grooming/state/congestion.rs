@@ -8,6 +8,8 @@ use crate::solve::grooming::ids::ArcIx;
 /// lose a share of what they have.
 const CONGESTION_GAIN: f64 = 0.01;
 const CONGESTION_DECAY: f64 = 0.01;
+/// Below this share a price is dropped, which spares the search its sums.
+const NEGLIGIBLE: f64 = 0.004;
 
 #[derive(Clone)]
 pub struct Congestion {
@@ -46,10 +48,11 @@ impl Congestion {
     /// `typical` is the price per slot of a typical lightpath.
     pub fn update(&mut self, typical: f64) {
         for (price, has_blocked) in self.prices.iter_mut().zip(&mut self.has_blocked) {
-            self.is_priced |= *has_blocked;
             *price = *price * (1.0 - CONGESTION_DECAY)
                 + if std::mem::take(has_blocked) { CONGESTION_GAIN * typical } else { 0.0 };
+            *price = if *price < NEGLIGIBLE * typical { 0.0 } else { *price };
         }
+        self.is_priced = self.prices.iter().any(|&price| price > 0.0);
         self.total = self.prices.iter().zip(&self.slots).map(|(price, &slots)| price * f64::from(slots)).sum();
     }
 

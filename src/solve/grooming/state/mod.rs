@@ -2,6 +2,7 @@
 
 mod bill;
 mod congestion;
+mod pricing;
 #[cfg(debug_assertions)]
 mod recount;
 mod spectrum;
@@ -15,14 +16,12 @@ pub use topology::{Claim, Lightpath};
 pub use traffic::{Chain, Chains, Flow};
 
 use super::designs::Stops;
-use super::equipment::{Layout, Price};
-use super::ids::{FlowIx, LightpathIx, ModeIx, SplitIx};
-use super::instance::{Instance, Objective, Trip};
-use super::lines::Line;
+use super::equipment::Layout;
+use super::ids::{FlowIx, LightpathIx, SplitIx};
+use super::instance::{Instance, Trip};
 use super::map::Distance;
-use super::periods::Periods;
 use super::sets::SparseSet;
-use crate::domain::{Cost, DemandIx, NodeIx};
+use crate::domain::{DemandIx, NodeIx};
 use bill::Bill;
 use congestion::Congestion;
 use spectrum::Spectrum;
@@ -123,66 +122,12 @@ impl<'a> State<'a> {
         self.traffic.totals.unplaced == 0
     }
 
-    /// The price that the search lowers by lighting less.
-    pub fn price(&self) -> Price {
-        self.equipment_price().saturating_add(self.transit_price())
-    }
-
-    pub fn equipment_price(&self) -> Price {
-        self.timeline.as_ref().map_or_else(|| self.bill.price(self.instance), |timeline| timeline.equipment)
-    }
-
-    pub fn transit_price(&self) -> Price {
-        match &self.timeline {
-            Some(timeline) => timeline.transit,
-            None if self.instance.equipment.transit_price == 0 => 0,
-            None => self.instance.problem.rules().transit_cost(self.traffic.totals.transit).millionths(),
-        }
-    }
-
-    /// The plan's cost, as the audit will count it.
-    pub fn cost(&self) -> Cost {
-        match self.instance.objective {
-            Objective::Ports | Objective::Price => Cost::from_millionths(self.price()),
-            Objective::Wavelengths => Cost::whole(self.spectrum.distinct.into()),
-        }
-    }
-
-    /// About what a lightpath between two nodes adds to the price, if it is new or `replaces` one, and must be lit for `life`.
-    #[inline]
-    pub fn added_by(
-        &self,
-        ends: (NodeIx, NodeIx),
-        (mode, line, life): (ModeIx, Line, Periods),
-        replaces: Option<&Lightpath>,
-    ) -> i64 {
-        if let Some(timeline) = &self.timeline {
-            let lit = replaces.map_or(life, |old| old.usage.billed | life);
-            return timeline.added_by(
-                self.instance,
-                ends,
-                (mode, line, lit),
-                replaces.map(|old| (&old.layout, old.usage.billed)),
-            );
-        }
-        let (equipment, replaces) = (&self.instance.equipment, replaces.map(|old| &old.layout));
-        let old_line = replaces.map_or(0, |old| equipment.price(old) - equipment.ends_price(old.mode));
-        self.bill.added_by_ends(self.instance, ends, mode, replaces.map(|old| old.mode))
-            + equipment.line_price(mode, line) as i64
-            - old_line as i64
-    }
-
     pub fn is_open(&self, lightpath: LightpathIx) -> bool {
         self.topology.open.contains(lightpath)
     }
 
     pub fn length(&self, chain: &[LightpathIx]) -> Distance {
         chain.iter().fold(0, |length, &hop| self[hop].layout.distance.saturating_add(length))
-    }
-
-    /// What room between a lightpath's ends costs at least, per bit per second.
-    pub fn room_value(&self, lightpath: LightpathIx) -> f64 {
-        self.topology.trunks[self[lightpath].trunk].value
     }
 
     /// The nodes at which a flow's working chain starts, changes lightpaths and ends.
@@ -225,6 +170,15 @@ impl<'a> State<'a> {
             self.touch(index);
         }
         self.is_open(index)
+    }
+
+    /// Lights an idle installed lightpath of a layout's mode and route, as that serves as well as a new one and needs no work.
+    pub fn reopen_like(&mut self, from: NodeIx, to: NodeIx, layout: &Layout) -> Option<LightpathIx> {
+        let instance = self.instance;
+        instance.base.between(instance.place(from, to)).iter().copied().find(|&index| {
+            let is_like = self[index].layout.mode == layout.mode && self[index].takes(from, &layout.route);
+            is_like && !self.is_open(index) && self.reopen(index)
+        })
     }
 
     /// Closes a lightpath, and leaves its riders unplaced.
@@ -325,11 +279,6 @@ impl<'a> State<'a> {
         self.journal.push(Change::Carried { service, count: -i64::from(count), chains: old.clone() });
         self.place(service, count, chains);
         old.all().iter().for_each(|&lightpath| self.close_if_empty(lightpath));
-    }
-
-    /// The price, with that of congestion, less a share of the value of the room that is left.
-    pub fn net_price(&self, resale: f64) -> f64 {
-        self.price() as f64 + self.congestion.total - resale * self.topology.room_value
     }
 
     /// The requests of a flow that may be taken off it, given the moves that are left.

@@ -2,6 +2,7 @@
 
 use typed_index_collections::TiVec;
 
+use super::pricing::Outlay;
 use crate::domain::{DemandIx, NodeIx};
 use crate::solve::grooming::cohorts::Cohorts;
 use crate::solve::grooming::equipment::{Item, Layout, Price};
@@ -15,13 +16,14 @@ pub struct Timeline {
     periods: usize,
     /// Per node, item and period.
     needed: Vec<u32>,
-    /// Per item and period, weighted.
+    /// Per item, at the typical weight; and per item and period, at that period's.
+    late_prices: Vec<Price>,
     item_prices: Vec<Price>,
     slot_prices: Vec<Price>,
     /// Per service, that of one request's change of lightpath throughout its life.
     transit_prices: TiVec<DemandIx, Price>,
     /// The price of the hardware and the slots, and that of transit.
-    pub equipment: Price,
+    pub equipment: Outlay,
     pub transit: Price,
 }
 
@@ -35,10 +37,16 @@ impl Timeline {
         Self {
             periods: cohorts.weights.len(),
             needed: vec![0; instance.map.node_count() * item_prices.len()],
+            // Rounded up, so that a limit that falls by a typical lightpath never costs two.
+            late_prices: equipment
+                .item_prices
+                .iter()
+                .map(|&it| (it as f64 * instance.weight).ceil() as Price)
+                .collect(),
             item_prices,
             slot_prices: weighted(equipment.slot_price).collect(),
             transit_prices: rates.map(|rate| (rate * equipment.transit_per_bit()).round() as Price).collect(),
-            equipment: 0,
+            equipment: Outlay::default(),
             transit: 0,
         }
     }
@@ -62,7 +70,7 @@ impl Timeline {
             self.equipment = self.equipment - before + self.price_at(instance, node, item, |_| 0);
         }
         let slots = self.slot_price(instance, layout.mode, layout.line(), lit);
-        self.equipment = self.equipment.wrapping_add_signed(i64::from(change) * slots as i64);
+        self.equipment.price += i64::from(change) * slots as i64;
     }
 
     pub(super) fn enter_transit(&mut self, service: DemandIx, changes: i64) {
@@ -70,16 +78,16 @@ impl Timeline {
     }
 
     /// What a node pays for an item, if it needs so many `more` in each period.
-    fn price_at(&self, instance: &Instance, node: NodeIx, item: Item, more: impl Fn(usize) -> i32) -> Price {
+    fn price_at(&self, instance: &Instance, node: NodeIx, item: Item, more: impl Fn(usize) -> i32) -> Outlay {
         let place = instance.equipment.place(node, item);
-        let (mut owned, mut price) = (instance.base.owned.get(place).copied().unwrap_or(0), 0);
+        let (owned, mut bought, mut discounted) = (instance.base.owned.get(place).copied().unwrap_or(0), 0, 0);
         for period in 0..self.periods {
-            let bought =
-                self.needed[place * self.periods + period].wrapping_add_signed(more(period)).saturating_sub(owned);
-            (owned, price) =
-                (owned + bought, price + u64::from(bought) * self.item_prices[item * self.periods + period]);
+            let needed = self.needed[place * self.periods + period].wrapping_add_signed(more(period));
+            let lacking = needed.saturating_sub(owned + bought);
+            bought += lacking;
+            discounted += u64::from(lacking) * self.item_prices[item * self.periods + period];
         }
-        price
+        Outlay::of(u64::from(bought) * self.late_prices[item], discounted)
     }
 
     fn slot_price(&self, instance: &Instance, mode: ModeIx, line: Line, lit: Periods) -> Price {
@@ -88,10 +96,12 @@ impl Timeline {
     }
 
     /// Its regenerators are taken to be new.
-    fn line_price(&self, instance: &Instance, mode: ModeIx, line: Line, lit: Periods) -> i64 {
+    fn line_price(&self, instance: &Instance, mode: ModeIx, line: Line, lit: Periods) -> Outlay {
+        let (count, slots) = (u64::from(line.regenerators), self.slot_price(instance, mode, line, lit));
         let regenerator = instance.equipment.modes[mode].regenerator.zip(lit.iter().next());
-        let regenerator = regenerator.map_or(0, |(item, first)| self.item_prices[item * self.periods + first]);
-        (regenerator * u64::from(line.regenerators) + self.slot_price(instance, mode, line, lit)) as i64
+        let [late, discounted] = regenerator
+            .map_or([0; 2], |(item, first)| [self.late_prices[item], self.item_prices[item * self.periods + first]]);
+        Outlay::of(count * late + slots, count * discounted + slots)
     }
 
     /// About what a lightpath that is lit in some periods adds to the price, if it is new or `replaces` one.
@@ -101,12 +111,12 @@ impl Timeline {
         (from, to): (NodeIx, NodeIx),
         (mode, line, lit): (ModeIx, Line, Periods),
         replaces: Option<(&Layout, Periods)>,
-    ) -> i64 {
+    ) -> Outlay {
         let (modes, was_lit) = (&instance.equipment.modes, replaces.map_or(Periods::NONE, |(_, lit)| lit));
         let added = |node, item, more: Periods, less: Periods| {
             let after =
                 self.price_at(instance, node, item, |period| i32::from(more.has(period)) - i32::from(less.has(period)));
-            after as i64 - self.price_at(instance, node, item, |_| 0) as i64
+            after - self.price_at(instance, node, item, |_| 0)
         };
         let end = |(side, node): (usize, NodeIx)| match (
             modes[mode].ends[side],
@@ -117,7 +127,7 @@ impl Timeline {
             }
             (new, _) => added(node, new, lit, was_lit),
         };
-        [from, to].into_iter().enumerate().map(end).sum::<i64>() + self.line_price(instance, mode, line, lit)
-            - replaces.map_or(0, |(old, _)| self.line_price(instance, old.mode, old.line(), was_lit))
+        end((0, from)) + end((1, to)) + self.line_price(instance, mode, line, lit)
+            - replaces.map_or_else(Outlay::default, |(old, _)| self.line_price(instance, old.mode, old.line(), was_lit))
     }
 }
