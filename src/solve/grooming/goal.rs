@@ -34,10 +34,10 @@ const PROHIBITIVE: f64 = 1e6;
 const MOVE: f64 = 0.03;
 /// The same between periods, where a move only puts a purchase off.
 const LATER_MOVE: f64 = 0.002;
-/// The share of purchases that are made along a drawn route: as a rule, while several kinds of lightpath are weighed by
-/// their price, and where one kind is short of spectrum.
+/// The share of purchases that are made along a drawn route: as a rule; with several kinds of lightpath whose slots
+/// cost nothing, so that the usual route is cheapest; and where one kind is short of spectrum.
 const ALONG_ROUTES: f64 = 0.05;
-const PRICED_ALONG_ROUTES: f64 = 0.01;
+const SELDOM_ALONG_ROUTES: f64 = 0.01;
 const SHORT_ALONG_ROUTES: f64 = 0.7;
 
 #[derive(Debug, Clone, Copy)]
@@ -54,7 +54,8 @@ pub struct Goal {
 impl Goal {
     fn usual(instance: &Instance) -> Self {
         // Under strict continuity a chain is sound only once its lightpaths have their wavelength.
-        let along_routes = if instance.is_counted() { ALONG_ROUTES } else { PRICED_ALONG_ROUTES };
+        let is_usual_best = !instance.is_counted() && instance.equipment.slot_price == 0;
+        let along_routes = if is_usual_best { SELDOM_ALONG_ROUTES } else { ALONG_ROUTES };
         let policy = Policy { assigns_later: !instance.strict, evictions: 1, along_routes, ..Policy::UNLIMITED };
         Self { policy, penalty: 1.0, price: 0.0, earliness: 0.0, load: 0.0, slots: 0.0 }
     }
