@@ -314,7 +314,7 @@ impl Bridge<'_, '_> {
         })
     }
 
-    /// On the shortest route that is allowed or, where spectrum is short, on one of the fewest links.
+    /// On the shortest route that is allowed or, where spectrum is short or has a price, on one of the fewest links.
     fn layout(
         &mut self,
         mode: ModeIx,
@@ -324,9 +324,13 @@ impl Bridge<'_, '_> {
     ) -> Option<Layout> {
         let (map, equipment) = (&self.state.instance.map, &self.state.instance.equipment);
         let usual = equipment.layout(map, mode, from, to)?;
-        let few_links =
-            self.policy.spectrum_is_short.then(|| equipment.along(map, mode, map.any_of_fewest_links(from, to, rng)));
-        let few_links = few_links.flatten().filter(|layout| layout.segments.len() <= usual.segments.len());
+        let is_short = self.policy.spectrum_is_short;
+        let few_links = (is_short || equipment.slot_price > 0)
+            .then(|| equipment.along(map, mode, map.any_of_fewest_links(from, to, rng)));
+        let few_links = few_links.flatten().filter(|layout| match is_short {
+            true => layout.segments.len() <= usual.segments.len(),
+            false => equipment.price(layout) < equipment.price(&usual),
+        });
         if let Some(layout) = few_links.into_iter().chain([usual]).find(|layout| self.allows(layout, longest)) {
             return Some(layout);
         }
