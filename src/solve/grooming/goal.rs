@@ -53,9 +53,9 @@ pub struct Goal {
 
 impl Goal {
     fn usual(instance: &Instance) -> Self {
-        // Under strict continuity a chain is sound only once its lightpaths have their wavelength.
         let is_usual_best = !instance.is_counted() && instance.equipment.slot_price == 0;
         let along_routes = if is_usual_best { SELDOM_ALONG_ROUTES } else { ALONG_ROUTES };
+        // Under strict continuity a chain is sound only once its lightpaths have their wavelength.
         let policy = Policy { assigns_later: !instance.strict, evictions: 1, along_routes, ..Policy::UNLIMITED };
         Self { policy, penalty: 1.0, price: 0.0, earliness: 0.0, load: 0.0, slots: 0.0 }
     }

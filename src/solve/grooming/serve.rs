@@ -197,9 +197,10 @@ impl Server {
         let needs_several = || state.instance.services[service].known_chains.iter().any(|chain| chain.len() > 1);
         if !trip.is_pinned && !chance(policy.along_routes, rng) {
             let (finder, assigner) = (&mut self.finder, &mut self.assigner);
-            let needs_several = needs_several();
+            let (needs_several, mark) = (needs_several(), state.mark());
             let bridged = Bridge { state, finder, assigner, trip, service, waiting, policy }.build(rng);
-            if bridged.is_some() || !needs_several || policy.dearest.is_finite() {
+            // After a purchase there is a chain, or else a second one has failed and the caller must roll back.
+            if bridged.is_some() || state.mark() != mark || !needs_several || policy.dearest.is_finite() {
                 return bridged.map(|(chain, bought)| {
                     self.bought = Some(bought);
                     chain
