@@ -206,6 +206,11 @@ pub fn ignore_option(heading: &str) -> String {
     option("--column", "ignore=", &heading.split_whitespace().collect::<Vec<_>>().join(" "))
 }
 
+/// A message about a column, with the way on for one that is the user's own.
+pub fn or_ignore(message: impl std::fmt::Display, heading: &str) -> String {
+    format!("{message}; if {} means something else, add {}", super::quoted(heading), ignore_option(heading))
+}
+
 fn option(flag: &str, before: &str, value: &str) -> String {
     let is_plain = |letter: char| letter.is_alphanumeric() || "=._-/:".contains(letter);
     match [before, value].concat() {

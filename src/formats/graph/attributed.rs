@@ -10,7 +10,7 @@ use crate::formats::fibre_pairs::Direction;
 use crate::formats::names::clean;
 use crate::formats::preview::{PREVIEW_COLUMNS, PREVIEW_ROWS, PreviewColumn, TablePreview};
 use crate::formats::sheet::{Column, Heading, TableKind};
-use crate::formats::statements::{Origin, Stated, column_option};
+use crate::formats::statements::{Origin, Stated, column_option, or_ignore};
 use crate::formats::tree::{Listener, Path, Record};
 use crate::formats::unused::Unused;
 
@@ -32,6 +32,17 @@ fn whole(text: &str) -> InputResult<u32> {
         .unwrap_or(text)
         .parse()
         .or_else(|_| refuse!("\"{text}\" is not a whole number in range; write one such as 80"))
+}
+
+/// The attribute with a column's clean name. Programs write 0 where they have no figure, but 0 slots are no limit.
+fn optional<T>(
+    attributes: &mut Attributes,
+    column: Column,
+    parse: impl FnOnce(&str) -> InputResult<T>,
+) -> InputResult<Option<T>> {
+    let (name, is_open) = (column.name(), |text: &str| column != Column::Slots && text.parse::<f64>() == Ok(0.0));
+    let figure = attributes.take(column, &[name]).filter(|text| !is_open(text)).map(parse).transpose();
+    figure.at(name).or_else(|fault| refuse!("{}", or_ignore(fault, name)))
 }
 
 pub struct Attributed {
@@ -136,14 +147,13 @@ impl Attributed {
             let km = length.map(|(text, unit)| Length::parse_in(text, unit.unwrap_or(Length::km(1)))).transpose()?;
             let wavelengths =
                 attributes.take(Column::Wavelengths, &["wavelengths"]).map(whole).transpose().at("wavelengths")?;
-            let slots = attributes.take(Column::Slots, &["slots"]).map(whole).transpose().at("slots")?;
+            let slots = optional(&mut attributes, Column::Slots, whole)?;
             let id = attributes.take(Column::Id, &["id"]).unwrap_or_default().to_owned();
             // Each item of a list is an attribute of the list's name.
             let risks = std::iter::from_fn(|| attributes.take(Column::Risks, RISKS)).take(MOST_LISTED);
             let risks = risks.collect::<Vec<_>>().join(" ").parse().at("risks")?;
-            let loss_db_km =
-                attributes.take(Column::Loss, &["loss_db_km"]).map(str::parse).transpose().at("loss_db_km")?;
-            let span_km = attributes.take(Column::Span, &["span_km"]).map(str::parse).transpose().at("span_km")?;
+            let loss_db_km = optional(&mut attributes, Column::Loss, str::parse)?;
+            let span_km = optional(&mut attributes, Column::Span, str::parse)?;
             attributes.note_unused(&mut self.unused.links);
             self.graph.add_edge(Edge {
                 line,
@@ -178,7 +188,7 @@ impl Attributed {
             .transpose()
             .at("count")?;
         let id = attributes.take(Column::Id, &["id"]).unwrap_or_default().to_owned();
-        let max_ms = attributes.take(Column::MaxMs, &["max_ms"]).map(str::parse).transpose().at("max_ms")?;
+        let max_ms = optional(attributes, Column::MaxMs, str::parse)?;
         attributes.note_unused(&mut self.unused.demands);
         self.graph
             .add_traffic(Traffic { line, id, ends, volume: value.into(), count, max_ms, ..Traffic::default() })

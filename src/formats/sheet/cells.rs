@@ -104,16 +104,17 @@ impl<'a> Cells<'a> {
     }
 
     pub fn whole<T: FromStr>(self, column: Column) -> InputResult<Option<T>> {
-        let parse = |cell: Cell| -> InputResult<T> {
-            let plain = self.list.marks.without_presumption().plain(cell)?;
-            // Spreadsheets write 3 as 3.0 or 3E+00.
-            let rounded = || plain.parse::<f64>().ok().filter(|number| number.abs() < 1e15)?.to_string().parse().ok();
-            let Some(whole) = plain.parse().ok().or_else(rounded) else {
-                refuse!("\"{}\" is not a whole number in range; write one such as 3", cell.text)
-            };
-            Ok(whole)
+        self.value(column).map(|cell| self.whole_in(cell)).transpose().at(self.heading(column))
+    }
+
+    pub(super) fn whole_in<T: FromStr>(self, cell: Cell) -> InputResult<T> {
+        let plain = self.list.marks.without_presumption().plain(cell)?;
+        // Spreadsheets write 3 as 3.0 or 3E+00.
+        let rounded = || plain.parse::<f64>().ok().filter(|number| number.abs() < 1e15)?.to_string().parse().ok();
+        let Some(whole) = plain.parse().ok().or_else(rounded) else {
+            refuse!("\"{}\" is not a whole number in range; write one such as 3", cell.text)
         };
-        self.value(column).map(parse).transpose().at(self.heading(column))
+        Ok(whole)
     }
 
     /// The start and the end, with their kind.
@@ -171,9 +172,14 @@ impl<'a> Cells<'a> {
         match self.value(column).map_or("", |cell| cell.text).to_lowercase().as_str() {
             "shared" | "shared mesh" | "smp" | "1:n" => Ok(Protection::Shared),
             "dedicated" | "1:1" => Ok(Protection::Dedicated),
-            word => self.flag(column).map(Protection::dedicated_if).or_else(|_| {
-                refuse!("{}: \"{word}\" is unclear; write yes or shared, or leave it empty", self.heading(column))
-            }),
+            word => match self.flag(column) {
+                Ok(is_protected) => Ok(Protection::dedicated_if(is_protected)),
+                // An installed service shows by its backup what a word such as SNCP means.
+                Err(_) if self.value(Column::Backup).is_some() => Ok(Protection::Dedicated),
+                Err(_) => {
+                    refuse!("{}: \"{word}\" is unclear; write yes or shared, or leave it empty", self.heading(column))
+                }
+            },
         }
     }
 
@@ -210,7 +216,7 @@ impl<'a> Cells<'a> {
             route: self.chain(Column::Route),
             protection: self.protection()?,
             max_ms: self.delay_limit()?,
-            two_way: self.flag(Column::TwoWay)?,
+            two_way: self.two_way()?.unwrap_or(false),
             start: life.map(|life| life.start),
             end: life.map(|life| life.end),
             times: times.unwrap_or_default(),

@@ -14,6 +14,8 @@ pub struct Header {
     pub length_unit: Option<Length>,
     pub span_unit: Option<Length>,
     pub delay_unit: Option<Delay>,
+    /// Whether the heading of the delays names something that is no unit, such as `RTT`.
+    pub has_unknown_delay_unit: bool,
     /// Warnings about the headings that could have meant something else.
     pub guesses: Vec<String>,
     /// Headings that mean nothing here.
@@ -29,6 +31,10 @@ pub struct Header {
 /// NetBox's heading for the rate of a circuit, which it exports in kb/s whether it says so or not.
 const NETBOX_RATE: &str = "commitrate";
 const NETBOX_ID: &str = "circuitid";
+/// The units of a delay that is one of delivery or repair, and not of light.
+const LEAD_TIMES: &str = "min minute h hr hour d day week month year";
+/// Words that are a letter away from a clean heading, and no misspelling of it.
+const OTHER_WORDS: &str = "slot lots plots spots shots slits disks rinks rises maxmb maxmw maxmbs node code model";
 
 /// The column that each heading is in a table of this kind, and whether that is a guess. Two may be the same.
 pub fn assign(headings: &[Heading], kind: TableKind) -> Vec<Option<(Column, bool)>> {
@@ -39,10 +45,9 @@ pub fn assign(headings: &[Heading], kind: TableKind) -> Vec<Option<(Column, bool
     taken.retain(|&column| columns.contains(&Some((column, false))));
     for (at, assigned) in columns.iter_mut().enumerate().filter(|(_, assigned)| assigned.is_none()) {
         *assigned = fitting(at).find(|(column, _)| !taken.contains(column)).map(|(column, _)| (column, true));
-        // Of two likely rates or prices, neither may be taken silently, so both stay for the check.
-        taken.extend(
-            assigned.map(|(column, _)| column).filter(|column| !matches!(column, Column::Rate | Column::Price)),
-        );
+        // Of two likely rates, prices or ends, neither may be taken silently, so both stay for the check.
+        let stays = |column: &Column| matches!(column, Column::Rate | Column::Price | Column::Source | Column::Target);
+        taken.extend(assigned.map(|(column, _)| column).filter(|column| !stays(column)));
     }
     let is_netbox = headings.iter().any(|heading| heading.name == NETBOX_RATE);
     let circuit = headings.iter().position(|heading| heading.name == NETBOX_ID && heading.is_unknown());
@@ -50,6 +55,25 @@ pub fn assign(headings: &[Heading], kind: TableKind) -> Vec<Option<(Column, bool
         columns[circuit] = Some((Column::Id, false));
     }
     columns
+}
+
+/// Whether a heading's unit shows that it is not the column that its name suggests.
+fn is_for_another_use(
+    heading: &Heading,
+    column: Column,
+    is_guess: bool,
+    kind: TableKind,
+    options: InputOptions,
+) -> bool {
+    let unit = heading.unit.to_lowercase();
+    match column {
+        _ if unit.is_empty() || unit == "-" => false,
+        Column::MaxMs if is_guess => Delay::unit(&unit).is_none(),
+        Column::MaxMs => LEAD_TIMES.split(' ').any(|it| it == unit.trim_end_matches('s')),
+        Column::Km if kind != TableKind::Links || options.length_unit.is_some() => false,
+        Column::Km | Column::Span => is_guess && Length::unit(&heading.unit).is_none(),
+        _ => false,
+    }
 }
 
 /// What to do about demands without a rate. `other` is the option for a table of links.
@@ -69,13 +93,14 @@ impl Header {
         let mut unknown = Vec::new();
         for (heading, column) in headings.iter().zip(assign(headings, kind)) {
             match (column, heading.meanings.first()) {
-                (Some((Column::MaxMs, true)), _)
-                    if !heading.unit.is_empty() && Delay::unit(&heading.unit).is_none() =>
+                (Some((column, is_guess)), _)
+                    if !heading.is_stated && is_for_another_use(heading, column, is_guess, kind, options) =>
                 {
                     unknown.push(heading)
                 }
+                (Some((Column::Status, _)), _) if header.find(Column::Status).is_some() => unknown.push(heading),
                 (Some((column, is_guess)), _) => {
-                    header.certainties.push((column, Certainty::of(heading, column, is_guess)));
+                    header.certainties.push((column, Certainty::of(heading, column, is_guess, kind)));
                     header.add(column, heading, options)?;
                     header.guesses.extend(heading.as_guess(column).filter(|_| is_guess));
                 }
@@ -106,12 +131,17 @@ impl Header {
 
     /// A misspelt column may hold a rule, which must not be lost.
     fn check_spelling(&self, Heading { text, name, .. }: &Heading, kind: TableKind) -> InputResult<()> {
-        // A card's slot is no misspelling of `slots`.
-        if name == "slot" {
+        // Lightpaths on wavelengths have no use for the columns of modes.
+        let is_on_wavelengths = |column| {
+            matches!(column, Column::Mode | Column::Slots | Column::Regenerators)
+                && self.find(Column::Wavelength).is_some()
+        };
+        if OTHER_WORDS.split(' ').any(|word| word == name) {
             return Ok(());
         }
         let is_absent = |column| {
             ![Column::Status, Column::Ducts].contains(&column)
+                && !is_on_wavelengths(column)
                 && kind.columns().contains(&column)
                 && self.find(column).is_none()
         };
@@ -122,9 +152,9 @@ impl Header {
         };
         match HEADINGS.iter().map(|&(column, _)| column).filter(|&column| is_absent(column)).find(near) {
             Some(known) => refuse!(
-                "column \"{text}\" is unknown; did you mean \"{}\"? If not, add --column ignore={}",
+                "column \"{text}\" is unknown; did you mean \"{}\"? If not, add {}",
                 known.name(),
-                quoted(text)
+                ignore_option(text)
             ),
             None => Ok(()),
         }
@@ -174,13 +204,10 @@ impl Header {
                 None => refuse!("the unit of column \"{heading}\" is unknown; write km, m or mi"),
                 length => self.span_unit = length,
             },
-            Column::MaxMs => match Delay::unit(unit) {
-                None => refuse!(
-                    "the unit of column \"{heading}\" is unknown; give the one-way delay in ms or µs, or add {}",
-                    ignore_option(&heading)
-                ),
-                delay => self.delay_unit = delay,
-            },
+            Column::MaxMs => {
+                self.delay_unit = Delay::unit(unit);
+                self.has_unknown_delay_unit = self.delay_unit.is_none();
+            }
             Column::Wavelengths => {
                 self.guesses.push(format!("took column {short} as the most wavelengths that a link has"))
             }

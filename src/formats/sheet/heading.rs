@@ -3,6 +3,7 @@
 use super::prices;
 use crate::domain::{Length, Rate};
 use crate::formats::quoted;
+use crate::formats::statements::or_ignore;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Column {
@@ -61,10 +62,10 @@ pub enum Column {
 pub const HEADINGS: &[(Column, &str)] = &[
     (Column::Name, "name node site nodename sitename | city location label pop"),
     (Column::Source, "source a from src aend nodea origin sitea asite anode enda node1 site1 ingress"),
-    (Column::Source, "sidea aside startnode startsite endpointa endpoint1 terminationa fromcity cityfrom city1"),
+    (Column::Source, "| sidea aside startnode startsite endpointa endpoint1 terminationa fromcity cityfrom city1"),
     (Column::Target, "target b to dst dest destination bend nodeb siteb bsite bnode endb node2 site2 egress"),
-    (Column::Target, "sideb bside sidez zside endnode endsite endpointb endpointz endpoint2 terminationz"),
-    (Column::Target, "tocity cityto city2"),
+    (Column::Target, "| sideb bside sidez zside endnode endsite endpointb endpointz endpoint2 terminationz"),
+    (Column::Target, "| tocity cityto city2"),
     (Column::Target, "zend nodez sitez zsite znode endz | z sink"),
     (Column::Km, "km length distance dist fibrelength fiberlength linklength | spanlength routelength cablelength len"),
     (Column::Wavelengths, "wavelengths channels lambdas"),
@@ -72,7 +73,7 @@ pub const HEADINGS: &[(Column, &str)] = &[
     (Column::Reserved, "reserved"),
     (Column::Risks, "risks srlg srlgs srlgid srlgids srg srgs riskgroup riskgroups sharedrisk sharedrisks"),
     (Column::Risks, "sharedriskgroup sharedriskgroups | risk"),
-    (Column::Ducts, "ducts duct ductid ductname conduit conduits"),
+    (Column::Ducts, "ducts duct ductid conduit conduits | ductname"),
     (Column::Rate, "rate bandwidth bw volume traffic bitrate datarate | demand value"),
     (Column::Rate, "| pathbandwidth commitrate clientrate servicerate demandvalue offeredtraffic"),
     (Column::Id, "id linkid demandid nodeid siteid serviceid | link demand"),
@@ -195,7 +196,9 @@ impl Heading {
             Column::Id if self.name == "demand" => "ids, and not as a count",
             _ => return None,
         };
-        Some(format!("took column {} as the {meaning}", quoted(&self.text)))
+        let took = format!("took column {} as the {meaning}", quoted(&self.text));
+        // An algorithm that cannot keep a limit refuses the demands.
+        Some(if column == Column::MaxMs { or_ignore(took, &self.text) } else { took })
     }
 
     /// The unit that ends a heading such as `latency_us`.

@@ -58,7 +58,7 @@ impl<'a> List<'a> {
             counts.note(header, row);
             let cell = |column| header.cell(row, column);
             let numeric = [Column::Km, Column::Rate, Column::Count, Column::Wavelengths, Column::X, Column::Y];
-            let numeric = numeric.into_iter().chain(optional::COLUMNS);
+            let numeric = numeric.into_iter().chain(optional::MEASURES);
             numeric.filter_map(cell).for_each(|cell| marks.observe(cell));
             [Column::Start, Column::End].into_iter().filter_map(cell).for_each(|cell| dates.observe(cell.text));
             match kind {
@@ -81,7 +81,7 @@ impl<'a> List<'a> {
         let stated = header.length_unit.or(header.find(Column::Km).is_none().then_some(list.length_unit));
         let length_unit = sheet.length_unit(stated, &units, warnings);
         let list = Self { marks, dates, rate_unit, length_unit, ..list };
-        optional::warn_of_open_cells(&list, warnings).map(|()| list)
+        optional::warn_of_doubts(&list, kind, warnings).map(|()| list)
     }
 
     /// Says how columns without a header were read, and how a column of figures can become the lengths.
@@ -198,14 +198,14 @@ impl<'a> List<'a> {
                 id: cells.text(Column::Id).unwrap_or_default().to_owned(),
                 km: if has_no_length { None } else { cells.length()? },
                 wavelengths: cells.whole(Column::Wavelengths)?,
-                slots: cells.whole(Column::Slots)?,
+                slots: cells.slots()?,
                 reserved: cells.parsed(Column::Reserved)?,
                 risks: risks.read(cells)?,
                 loss_db_km: cells.loss()?,
                 span_km: cells.span()?,
                 ..Link::new(String::new(), a, b, None)
             };
-            let direction = if cells.flag(Column::TwoWay)? { Direction::Both } else { Direction::Unstated };
+            let direction = if cells.two_way()? == Some(true) { Direction::Both } else { Direction::Unstated };
             entries.push(LinkEntry { line: cells.line(), link, direction, has_no_length });
             Ok(())
         })?;

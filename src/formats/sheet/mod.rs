@@ -15,6 +15,8 @@ mod list;
 mod matrix;
 mod numbers;
 mod optional;
+#[cfg(test)]
+mod own_column_tests;
 mod prices;
 #[cfg(test)]
 mod protection_tests;

@@ -77,11 +77,10 @@ fn a_latency_is_a_limit_in_the_unit_that_is_stated() {
         assert!(!row.id.contains('~'), "{} is not the id that a stored plan knows", row.id);
     }
     for (heading, cell, cause) in [
-        ("max latency (RTT)", "5", "the one-way delay in ms"),
+        ("max latency (RTT)", "5", "half a round trip"),
         ("max latency", "5-10", "--column 'ignore=max latency'"),
         ("latency", "\"1,000\"", "--decimal"),
         ("max_ms", "low", "line 2: max_ms: \"low\""),
-        ("max_ms", "0", "a delay of 0"),
         ("protected", "perhaps", "write yes or shared"),
     ] {
         let text = format!("source,target,rate,{heading}\nA,B,10,{cell}");
