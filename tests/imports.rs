@@ -229,3 +229,28 @@ fn an_import_of_a_set_per_file_lists_them_however_many_there_are() {
     let listed = ["now.csv", "now.csv next.csv"].map(sets);
     assert_eq!(listed, [r#"["line"]"#, r#"["line/now","line/next"]"#]);
 }
+
+#[test]
+fn programs_know_a_link_without_an_id_by_its_full_name_and_people_by_its_short_one() {
+    let home = Home::new();
+    home.write("links.csv", "a,b,km\nPort,Mill,80\n").write("now.csv", "source,target,rate\nPort,Mill,10\n");
+    home.run(0, "solve --network links.csv --demands now.csv --rules modern --algorithm direct");
+    let full = "Port-Mill Port–Mill";
+    assert_eq!(home.json("compare 1 1")["links"][0]["name"], full);
+    for words in ["compare 1 1 --format csv", "show 1 --all --json", "export 1 --format csv --table failures"] {
+        assert!(home.run(0, words).0.contains(full), "{words}");
+    }
+    for words in ["compare 1 1", "show 1 --all", "what-if 1", "export 1 --format html"] {
+        let text = home.run(0, words).0;
+        assert!(text.contains("Port-Mill") && !text.contains(full), "{words}");
+    }
+}
+
+#[test]
+fn what_is_installed_may_have_columns_of_the_planners_own() {
+    let home = Home::new();
+    home.write("links.csv", "a,b,km\nA,B,80\nB,C,80\nA,C,80\n");
+    home.write("lit.csv", "id,route,wavelength,model,regenerator\n1,A>B,0,X1,no\n2,A>C>B,0,X1,no\n");
+    home.write("live.csv", "source,target,rate,lightpaths,backup,protection\nA,B,10,1,2,SNCP\n");
+    assert_eq!(home.json("adopt lit.csv live.csv --network links.csv --rules modern")["cost"], 4);
+}

@@ -64,6 +64,15 @@ impl<Name> Line<Name> {
     }
 }
 
+/// A link's name. Programs get the full one.
+#[derive(Debug, Clone, PartialEq, Eq, Hash, serde::Serialize)]
+#[serde(transparent)]
+pub struct LinkName {
+    pub full: String,
+    #[serde(skip)]
+    pub short: String,
+}
+
 #[derive(Debug, Clone, PartialEq)]
 pub enum Note {
     NetworksDiffer,
@@ -105,7 +114,7 @@ pub struct Comparison {
     /// Ports per node and kind.
     pub kinds: Vec<Line>,
     /// Wavelengths per link, or slots if all the plans have those.
-    pub links: Vec<Line>,
+    pub links: Vec<Line<LinkName>>,
     pub counts_slots: bool,
     /// The settings that differ.
     pub settings: Vec<Line>,
@@ -173,13 +182,15 @@ impl Comparison {
                 let names = it.plan.problem().network().nodes().iter().map(|node| node.name.clone());
                 names.zip(it.plan.ports().into_iter().map(Figure::Count)).collect()
             }),
-            links: lines(&|it| {
+            links: line_up(plans.iter().map(|it| {
                 let network = it.plan.problem().network();
-                let names = network.link_indices().map(|link| network.spell_link(link));
+                let names = network
+                    .link_indices()
+                    .map(|link| LinkName { full: network.spell_link_in_full(link), short: network.spell_link(link) });
                 let slots = || it.plan.link_slots().into_iter().map(|[forth, back]| forth.max(back)).collect();
                 let loads = if counts_slots { slots() } else { it.plan.link_loads() };
                 names.zip(loads.into_iter().map(Figure::Count)).collect()
-            }),
+            })),
             counts_slots,
             kinds,
             settings,
@@ -189,7 +200,8 @@ impl Comparison {
 
     pub fn keep_differences(&mut self) {
         self.totals.retain(Line::differs);
-        for lines in [&mut self.costs, &mut self.nodes, &mut self.kinds, &mut self.links] {
+        self.links.retain(Line::differs);
+        for lines in [&mut self.costs, &mut self.nodes, &mut self.kinds] {
             lines.retain(Line::differs);
         }
     }

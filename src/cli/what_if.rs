@@ -68,7 +68,7 @@ pub fn what_if(shell: &Shell, args: WhatIfArgs, out: &mut dyn Write) -> Result<E
         match (args.output.json, args.kind.filter(|_| failures.is_empty())) {
             (true, _) => write_json(&json!({ "failures": report::json::rows(&table) }), out)?,
             (false, Some(kind)) => write_line(&format!("The network has no {}.", kind.plural()), out)?,
-            (false, None) => write_table(&table, out)?,
+            (false, None) => write_table(&table.for_people(), out)?,
         }
         return Ok(ExitCode::SUCCESS);
     }

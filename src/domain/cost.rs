@@ -39,17 +39,17 @@ impl Cost {
         ((exact + step / 2) / step * step).try_into().ok().map(Self)
     }
 
-    /// The millionths that a discounted sum is shown to: a hundredth, or less if that leaves under four figures.
+    /// The millionths that it is shown to: a hundredth, or less if that leaves under four figures.
     fn shown_step(self) -> u64 {
         10u64.pow(self.0.checked_ilog10().unwrap_or(0).saturating_sub(3)).min(ONE / 100)
     }
 
-    /// A discounted sum, as it is shown.
+    /// A discounted sum or a cost in a column, as it is shown.
     pub fn rounded(self) -> Self {
         Self(self.0.saturating_add(self.shown_step() / 2) / self.shown_step() * self.shown_step())
     }
 
-    /// A bound on such a sum, as it is shown: rounded down, unless the sum has reached it.
+    /// A bound on a discounted sum, as it is shown: rounded down, unless the sum has reached it.
     pub fn rounded_below(self, sum: Option<Self>) -> Self {
         if sum == Some(self) { self.rounded() } else { Self(self.0 / self.shown_step() * self.shown_step()) }
     }

@@ -278,17 +278,24 @@ impl Network {
     }
 
     /// Whether a link's id is `A-B` or `A-B#2`, as it is where a file gives none.
-    pub fn id_names_ends(&self, link: &Link) -> bool {
+    fn id_names_ends(&self, link: &Link) -> bool {
         let rest = link.id.strip_prefix(&format!("{}-{}", self[link.a].name, self[link.b].name));
         rest.is_some_and(|rest| rest.is_empty() || rest.starts_with('#'))
     }
 
-    /// A link as `L1 A–B`, or as its id alone if that names its ends.
+    /// Whether every link's id tells its ends.
+    pub fn ids_name_ends(&self) -> bool {
+        self.links.iter().all(|link| self.id_names_ends(link))
+    }
+
+    /// A link as `L1 A–B`, which is how programs know it.
+    pub fn spell_link_in_full(&self, link: LinkIx) -> String {
+        format!("{} {}–{}", self[link].id, self[self[link].a].name, self[self[link].b].name)
+    }
+
+    /// The same for people, or its id alone if that names its ends.
     pub fn spell_link(&self, link: LinkIx) -> String {
-        match &self[link] {
-            link if self.id_names_ends(link) => link.id.clone(),
-            link => format!("{} {}–{}", link.id, self[link.a].name, self[link.b].name),
-        }
+        if self.id_names_ends(&self[link]) { self[link].id.clone() } else { self.spell_link_in_full(link) }
     }
 
     /// A name for each fibre of a link: the link's own if `duplex`, and otherwise `L1 A>B` and `L1 B>A`.

@@ -79,7 +79,9 @@ impl Section {
             Self::Totals => total_lines(comparison, &comparison.totals, reader),
             Self::Nodes => comparison.nodes.clone(),
             Self::Kinds => comparison.kinds.clone(),
-            Self::Links => comparison.links.clone(),
+            Self::Links => Vec::from_iter(comparison.links.iter().cloned().map(|Line { name, values, changes }| {
+                Line { name: if reader == Reader::Person { name.short } else { name.full }, values, changes }
+            })),
             Self::Settings => comparison.settings.clone(),
             Self::Costs if reader == Reader::Person => {
                 comparison.costs.iter().map(|line| without_unlike_changes(comparison, line.clone())).collect()

@@ -84,7 +84,7 @@ pub fn single_points(failures: &[Failure]) -> String {
 
 pub fn failure_table(failures: &[Failure]) -> Table {
     table! { for failure in failures;
-        failure "Failure" => &failure.name,
+        failure "Failure" => &failure.full_name,
         kind "Kind" => failure.kind.name(),
         lost_gbps "Lost Gb/s" => failure.lost,
         saved_gbps "Saved Gb/s" => failure.saved,
@@ -96,6 +96,7 @@ pub fn failure_table(failures: &[Failure]) -> Table {
     .without_empty_columns()
     .with_parts(failures.iter().map(|failure| Part::Risk(failure.risk)))
     .with_legend(Some(single_points(failures)))
+    .with_short_names(failures.iter().map(|failure| &failure.name))
 }
 
 /// A row per outcome.

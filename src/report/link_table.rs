@@ -15,9 +15,9 @@ pub fn link_table(plan: &Audited) -> Table {
         km "km" => link.km,
     };
     let loads = if plan.problem().rules().model.assigns_slots() { slot_loads(plan) } else { wavelength_loads(plan) };
-    let ids_name_ends = network.links().iter().all(|link| network.id_names_ends(link));
-    let table =
-        links.repeating(if ids_name_ends && plan.problem().rules().duplex { &["a", "b"] } else { &[] }).beside(loads);
+    let table = links
+        .repeating(if network.ids_name_ends() && plan.problem().rules().duplex { &["a", "b"] } else { &[] })
+        .beside(loads);
     table.without_empty_columns().with_parts(network.link_indices().map(Part::Link))
 }
 

@@ -4,6 +4,7 @@
 
 pub mod charts;
 mod comparison;
+mod decimals;
 mod details;
 mod equipment_tables;
 pub mod export;
@@ -27,6 +28,7 @@ mod work_order;
 pub use comparison::{
     CHANGE, Section, comparison_notes, comparison_tables, cost_and_unserved, totals_side_by_side, work_summary,
 };
+pub use decimals::Decimals;
 pub use details::{details, outcome_details};
 pub use equipment_tables::{bill_table, noise_table, segment_table, type_table};
 pub use failure_tables::{

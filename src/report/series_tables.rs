@@ -3,11 +3,11 @@
 use serde_json::{Value, json};
 
 use super::charts::Steps;
-use super::{Label, Reader, Table, cost_and_unserved, table};
+use super::{Decimals, Label, Reader, Table, cost_and_unserved, table};
 use crate::analysis::WorkOrder;
 use crate::analysis::series::{Discounted, Period, Series, Spend};
 use crate::audit::{Audited, Figure, Measure, Totals};
-use crate::domain::{Cost, Percent};
+use crate::domain::{Cost, Network, Percent};
 
 pub type TableOfSeries = (&'static str, fn(&Series) -> Table);
 
@@ -136,16 +136,17 @@ fn discounted_table(series: &Series) -> Table {
 pub fn discounted_summary(series: &Series) -> Option<String> {
     let (terms, Discounted { own, unserved, bound, year_by_year, afresh }) =
         (series.looked_ahead.as_ref()?.terms, series.discounted()?);
+    let decimals = Decimals::of(&[Some(own), bound, year_by_year, afresh].map(Figure::from));
+    let spell = |cost: Cost| decimals.spell(&cost.into());
     let mut text = format!("Discounted by {}% a period", terms.discount);
     if terms.price_fall != Percent::ZERO {
         text += &format!(", with prices falling {}%", terms.price_fall);
     }
-    text += &format!(": {}", cost_and_unserved(own.into(), unserved));
-    text.extend(bound.map(|it| format!(" (bound {}, gap {})", Figure::Cost(it), Figure::gap(Some(own), bound))));
-    text += &year_by_year.map_or("; no complete year-by-year chain was found".into(), |cost| {
-        format!("; year by year {}", Figure::Cost(cost))
-    });
-    text.extend(afresh.map(|cost| format!("; each period afresh {}", Figure::Cost(cost))));
+    text += &format!(": {}", cost_and_unserved(spell(own).into(), unserved));
+    text.extend(bound.map(|it| format!(" (bound {}, gap {})", spell(it), Figure::gap(Some(own), bound))));
+    text += &year_by_year
+        .map_or("; no complete year-by-year chain was found".into(), |cost| format!("; year by year {}", spell(cost)));
+    text.extend(afresh.map(|cost| format!("; each period afresh {}", spell(cost))));
     Some(text + ".")
 }
 
@@ -178,9 +179,8 @@ pub fn link_fill_table(series: &Series) -> Table {
         "Peak" => Figure::Share(link.peak()),
     };
     let network = series.periods.iter().rev().find_map(|period| Some(period.plan.as_ref()?.problem().network()));
-    let ids_name_ends = network.is_some_and(|it| it.links().iter().all(|link| it.id_names_ends(link)));
     table
-        .repeating(if ids_name_ends { &["between"] } else { &[] })
+        .repeating(if network.is_some_and(Network::ids_name_ends) { &["between"] } else { &[] })
         .beside(by_period(series, &links, |link, period| link.shares[period].map(Figure::Share).into()))
         .with_legend(Some(LINK_FILL_LEGEND))
 }

@@ -1,6 +1,6 @@
 //! Tables of figures, which the console, the command line and the exports each lay out in their own way.
 
-use super::{Label, Showing};
+use super::{Decimals, Label, Showing};
 use crate::analysis::Part;
 use crate::audit::Figure;
 
@@ -34,6 +34,8 @@ pub struct Table {
     pub rows: Vec<Vec<Figure>>,
     /// The part of a plan or a network that each row stands for, if they do.
     pub parts: Vec<Part>,
+    /// What people see in place of the first column, if that is spelt for programs.
+    pub short_names: Vec<Figure>,
     /// What people need to know to read it.
     pub legend: Option<String>,
 }
@@ -51,6 +53,10 @@ impl Table {
 
     pub fn with_parts(self, parts: impl IntoIterator<Item = Part>) -> Self {
         Self { parts: parts.into_iter().collect(), ..self }
+    }
+
+    pub fn with_short_names(self, names: impl IntoIterator<Item = impl Into<Figure>>) -> Self {
+        Self { short_names: names.into_iter().map(Into::into).collect(), ..self }
     }
 
     pub fn with_legend(self, legend: Option<impl Into<String>>) -> Self {
@@ -96,8 +102,9 @@ impl Table {
         self
     }
 
-    /// Drops the columns that only repeat others.
-    pub fn for_people(self) -> Self {
+    /// Takes the short names, and drops the columns that only repeat others.
+    pub fn for_people(mut self) -> Self {
+        self.rows.iter_mut().zip(self.short_names.drain(..)).for_each(|(row, name)| row[0] = name);
         self.drop_columns(|table, column| table.columns[column].showing == Showing::Repeats)
     }
 
@@ -109,6 +116,17 @@ impl Table {
             }
         }
         self
+    }
+
+    /// The decimals of each column.
+    pub fn decimals(&self) -> Vec<Decimals> {
+        (0..self.columns.len()).map(|column| Decimals::of(self.rows.iter().map(|row| &row[column]))).collect()
+    }
+
+    /// The text of each cell, row by row.
+    pub fn spelt_rows(&self) -> impl Iterator<Item = Vec<String>> {
+        let decimals = self.decimals();
+        self.rows.iter().map(move |row| row.iter().zip(&decimals).map(|(figure, it)| it.spell(figure)).collect())
     }
 
     /// Whether a column holds numbers, which are aligned to the right.

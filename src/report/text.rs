@@ -13,9 +13,8 @@ use crate::formats::inert;
 pub fn write_table(table: &Table, out: &mut dyn Write) -> io::Result<()> {
     let headings = table.columns.iter().map(|column| column.heading.clone());
     let header = Some(headings.collect::<Vec<_>>()).filter(|all| all.iter().any(|heading| !heading.is_empty()));
-    let rows = table.rows.iter().map(|row| row.iter().map(Figure::to_string).collect());
     let safe = |line: Vec<String>| line.iter().map(|cell| harmless(cell).into_owned()).collect();
-    let lines: Vec<Vec<String>> = header.into_iter().chain(rows).map(safe).collect();
+    let lines: Vec<Vec<String>> = header.into_iter().chain(table.spelt_rows()).map(safe).collect();
     let layout =
         |column: usize| (lines.iter().map(|line| line[column].width()).max().unwrap_or(0), table.is_numeric(column));
     let layouts: Vec<(usize, bool)> = (0..table.columns.len()).map(layout).collect();
@@ -42,7 +41,7 @@ pub fn write_markdown(table: &Table, out: &mut dyn Write) -> io::Result<()> {
     let rule = (0..table.columns.len())
         .map(|column| if table.is_numeric(column) { "---:" } else { "---" }.to_owned())
         .collect();
-    let rows = table.rows.iter().map(|row| row.iter().map(|figure| markdown_text(&figure.to_string())).collect());
+    let rows = table.spelt_rows().map(|row| row.iter().map(|cell| markdown_text(cell)).collect());
     [header, rule].into_iter().chain(rows).try_for_each(|cells| writeln!(out, "| {} |", cells.join(" | ")))?;
     table.legend.iter().try_for_each(|legend| writeln!(out, "\n{}", markdown_text(legend)))
 }

@@ -23,8 +23,10 @@ pub struct Failure {
     /// As numbered by [`all_risks`].
     pub risk: RiskIx,
     pub kind: RiskKind,
-    /// A link's has its ends too.
+    /// A link's has its ends too, unless its id tells them.
     pub name: String,
+    /// The name for programs, in which a link's always has its ends.
+    pub full_name: String,
     pub lost: Rate,
     /// Traffic whose backup takes over.
     pub saved: Rate,
@@ -63,13 +65,15 @@ pub fn failures(plan: &Audited) -> Vec<Failure> {
             demand.is_protected() && backup.is_none() && !is_end
         });
         let splits = splitting.contains(&risk).then_some(SinglePoint::SplitsNetwork);
+        let (name, full_name) = match &risks[risk] {
+            Risk::Link(link) => (network.spell_link(*link), network.spell_link_in_full(*link)),
+            other => (name_of(other, network).into(), name_of(other, network).into()),
+        };
         Failure {
             risk,
             kind: RiskKind::of(&risks[risk]),
-            name: match &risks[risk] {
-                Risk::Link(link) => network.spell_link(*link),
-                other => name_of(other, network).into(),
-            },
+            name,
+            full_name,
             lost: peak_traffic(plan, flows().map(|(flow, saved)| (flow, flow.count - saved))),
             saved: peak_traffic(plan, flows()),
             single_point: splits.or(cuts_both.then_some(SinglePoint::CutsBothChains)),

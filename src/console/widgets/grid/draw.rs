@@ -76,7 +76,8 @@ impl Grid {
         let gutter = format!("{cursor}{}{}", if is_marked { '*' } else { ' ' }, self.fold_sign(row));
         let cells = fit.columns.iter().map(|&column| {
             let figure = &self.rows.table.rows[row][column.index];
-            (self.cell(&figure.to_string(), Some(figure), column) + &" ".repeat(fit.gap), change_style(figure, theme))
+            let text = self.rows.columns[column.index].decimals.spell(figure);
+            (self.cell(&text, Some(figure), column) + &" ".repeat(fit.gap), change_style(figure, theme))
         });
         let cells = [(gutter, theme.accent)].into_iter().chain(cells);
         match has_cursor && style.focused {

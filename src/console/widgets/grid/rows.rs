@@ -4,12 +4,13 @@ use unicode_width::UnicodeWidthStr;
 
 use crate::audit::Figure;
 use crate::domain::text::harmless;
-use crate::report::Table;
+use crate::report::{Decimals, Table};
 
 #[derive(Default)]
 pub(super) struct Column {
     pub(super) width: usize,
     pub(super) numeric: bool,
+    pub(super) decimals: Decimals,
     pub(super) has_changes: bool,
     /// The rows in rising order of this column.
     pub(super) order: Vec<u32>,
@@ -43,6 +44,7 @@ impl Rows {
             Column {
                 width: harmless(&table.columns[index].heading).width(),
                 numeric: table.is_numeric(index),
+                decimals: Decimals::of(table.rows.iter().map(|row| &row[index])),
                 has_changes: table.rows.iter().any(|row| size_of_change(&row[index]).is_some()),
                 order,
             }
@@ -50,7 +52,7 @@ impl Rows {
         let mut columns: Vec<Column> = (0..table.columns.len()).map(column).collect();
         let mut measure = |row: &Vec<Figure>| {
             let cells = row.iter().zip(&mut columns).map(|(figure, column)| {
-                let text = figure.to_string();
+                let text = column.decimals.spell(figure);
                 column.width = column.width.max(harmless(&text).width());
                 text.to_lowercase() + " "
             });

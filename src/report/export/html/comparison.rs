@@ -13,7 +13,8 @@ use crate::report::{self, Reader, Step, Table, step_table, steps};
 pub fn tables(plans: &Plans) -> Markup {
     use report::Section::*;
     let mut comparison = plans.comparison().clone();
-    [&mut comparison.kinds, &mut comparison.links].into_iter().for_each(|lines| lines.retain(|line| line.differs()));
+    comparison.kinds.retain(|line| line.differs());
+    comparison.links.retain(|line| line.differs());
     let filled = |sections: &[report::Section]| {
         let tables = sections.iter().map(|it| (it.titles(&comparison).0, it.table(&comparison, Reader::Person)));
         tables.filter(|(_, rows)| !rows.rows.is_empty()).collect::<Vec<_>>()

@@ -199,7 +199,7 @@ fn failures(plan: &Audited) -> Markup {
     let worst: Vec<_> = kinds.iter().flat_map(worst).cloned().collect();
     html! {
         p.note { "The failures of each kind that lose the most traffic. Saved traffic is taken over by its backup." }
-        (table(&report::failure_table(&worst).with_legend(Some(report::single_points(&all)))))
+        (table(&report::failure_table(&worst).for_people().with_legend(Some(report::single_points(&all)))))
     }
 }
 

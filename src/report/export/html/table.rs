@@ -5,15 +5,15 @@ use maud::{Markup, html};
 use super::plain;
 use crate::audit::{Audited, Figure};
 use crate::domain::text::grouped;
-use crate::report::{Label, Table, port_table_and_total};
+use crate::report::{Decimals, Label, Table, port_table_and_total};
 
 /// The most rows of a table, which keeps the page quick to open whatever the size of the plan.
 const MOST_ROWS: usize = 500;
 /// Only text of more bytes may be broken anywhere, or narrow columns would break short names too.
 const LONG: usize = 24;
 
-fn cell(figure: &Figure, is_numeric: bool) -> Markup {
-    let (text, is_blank) = (plain(&figure.to_string()), figure.number() == Some(0.0) || *figure == Figure::Missing);
+fn cell(figure: &Figure, is_numeric: bool, decimals: Decimals) -> Markup {
+    let (text, is_blank) = (plain(&decimals.spell(figure)), figure.number() == Some(0.0) || *figure == Figure::Missing);
     let is_change = matches!(figure, Figure::Change { .. });
     let classes =
         [("n", is_numeric), ("nil", is_blank), ("change", is_change && !is_blank), ("long", text.len() > LONG)];
@@ -32,11 +32,12 @@ fn legend(table: &Table) -> Markup {
 
 pub fn table(table: &Table) -> Markup {
     let numeric: Vec<bool> = (0..table.columns.len()).map(|column| table.is_numeric(column)).collect();
+    let decimals = table.decimals();
     html! {
         div.scroll { table {
             thead { tr { @for (label, &is_numeric) in table.columns.iter().zip(&numeric) { (heading(label, is_numeric)) } } }
             tbody { @for row in table.rows.iter().take(MOST_ROWS) {
-                tr { @for (figure, &is_numeric) in row.iter().zip(&numeric) { (cell(figure, is_numeric)) } }
+                tr { @for (column, figure) in row.iter().enumerate() { (cell(figure, numeric[column], decimals[column])) } }
             } }
         } }
         (legend(table))
@@ -61,12 +62,13 @@ pub fn bill(plan: &Audited) -> Markup {
     let ((mut ports, totals), counts) = (port_table_and_total(plan), plan.ports());
     ports.push(totals);
     let ports = ports.for_people();
+    let decimals = ports.decimals();
     let most = counts.iter().copied().fold(1, u64::max) as f64;
     let line = |row: &[Figure], bar: Option<f64>| {
         html! {
-            (cell(&row[0], false)) (cell(&row[1], true))
+            (cell(&row[0], false, decimals[0])) (cell(&row[1], true, decimals[1]))
             td.bar { @if let Some(ports) = bar { div style=(format!("width:{:.0}%", ports / most * 100.0)) {} } }
-            @for figure in &row[2..] { (cell(figure, true)) }
+            @for (figure, &decimals) in row.iter().zip(&decimals).skip(2) { (cell(figure, true, decimals)) }
         }
     };
     html! {
