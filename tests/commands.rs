@@ -101,6 +101,7 @@ fn bad_input_exits_2_says_why_and_stores_nothing() {
         (SOLVE.replace("net/demands.csv", "bad.csv"), "bad.csv, line 3"),
         (SOLVE.replace("net/demands.csv", "guarded.csv") + " --algorithm greedy", "cannot give protected demand"),
         (format!("{SOLVE} --set kappa=2"), "cannot honour kappa"),
+        ("solve --demands nsf/2027 --set model=scheduled".into(), "the preset modern, as --rules names no other"),
         (format!("{SOLVE} --algorithm gready"), "did you mean \"greedy\"?"),
         (format!("{SOLVE} --algorithm tabu --param paths=many"), "paths: \"many\" is not a whole number"),
         (format!("{SOLVE} --time NaN"), "more than 0 seconds"),

@@ -45,16 +45,14 @@ pub fn new(shell: &Shell, args: &Solve, warnings: &mut Warnings) -> Result<RunSp
     let demands = catalog.load_demands(&args.demands, &network.value, args.reading.options(), warnings)?;
     let preset = demands.entry().and_then(|entry| entry.preset.as_deref());
     let (rules, equipment) = sources.rules(args.rules.as_deref(), options.equipment.as_deref(), preset, warnings)?;
+    let (model, settings) = (rules.model, settings(shell, rules, None, options)?);
+    // The rule that another model refuses may be one that the user has never seen.
+    if settings.rules.model != model && args.rules.is_none() && sources.base.is_none() {
+        let preset = sources.usual_preset(options.equipment.as_deref(), preset);
+        settings.rules.check().at(format_args!("--set changes the preset {preset}, as --rules names no other"))?;
+    }
     let base = sources.base.map(|base| (base.source, options.max_moves.unwrap_or(MaxMoves::NONE)));
-    Ok(RunSpec {
-        network,
-        demands,
-        equipment,
-        settings: settings(shell, rules, None, options)?,
-        base,
-        out: options.out.clone(),
-        later: None,
-    })
+    Ok(RunSpec { network, demands, equipment, settings, base, out: options.out.clone(), later: None })
 }
 
 pub fn again(shell: &Shell, id: RunId, latest: bool, options: &RunOptions, warnings: &mut Warnings) -> Result<RunSpec> {

@@ -58,6 +58,11 @@ impl<'a> Sources<'a> {
         }
     }
 
+    /// The preset of a run that names no rules and has no base. `made_for` is that of its demands.
+    pub fn usual_preset<'b>(&'b self, equipment: Option<&str>, made_for: Option<&'b str>) -> &'b str {
+        made_for.unwrap_or(if equipment.is_some() { &self.config.equipment_preset } else { &self.config.preset })
+    }
+
     /// The rules, and the equipment list that they were given. `preset` is the one that the demands were made for.
     pub fn rules(
         &self,
@@ -73,8 +78,7 @@ impl<'a> Sources<'a> {
             }
             (None, Some(base)) => (base.rules.clone(), base.equipment.clone()),
             _ => {
-                let usual = if equipment.is_some() { &config.equipment_preset } else { &config.preset };
-                let preset = named.or(preset).unwrap_or(usual);
+                let preset = named.unwrap_or(self.usual_preset(equipment, preset));
                 let Some(name) = config.equipment_of(preset).filter(|_| equipment.is_none()) else {
                     return self.with_equipment(config.rules(preset)?, None, equipment, warnings);
                 };
