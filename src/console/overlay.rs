@@ -62,6 +62,8 @@ impl Overlay {
 
 pub fn draw(overlay: &Overlay, theme: &Theme, frame: &mut Frame, body: Rect, bar: Rect) {
     const WIDTH: u16 = 76;
+    /// Enough for the longest line on an action.
+    const ACTIONS_WIDTH: u16 = 108;
     let style = GridStyle { focused: true, marks: &[], empty: "Nothing matches." };
     match overlay {
         Overlay::Form(form) => form.draw(theme, frame, body),
@@ -77,12 +79,12 @@ pub fn draw(overlay: &Overlay, theme: &Theme, frame: &mut Frame, body: Rect, bar
             frame.render_widget(ratatui::text::Text::from(lines), inside);
         }
         Overlay::Help(grid) => {
-            let inside = pop_up("Keys", (WIDTH + 4, grid.height() + 2), theme, frame, body);
+            let inside = pop_up("Keys", (ACTIONS_WIDTH, grid.height() + 2), theme, frame, body);
             grid.draw(&style, theme, frame, inside);
         }
         Overlay::Palette(palette) => {
             let Palette { input, grid, .. } = &**palette;
-            let inside = pop_up("Find", (WIDTH + 4, 16), theme, frame, body);
+            let inside = pop_up("Find", (ACTIONS_WIDTH, 16), theme, frame, body);
             draw_input(": ", input, frame, Rect { height: 1, ..inside });
             grid.draw(&style, theme, frame, Rect { y: inside.y + 1, height: inside.height - 1, ..inside });
         }

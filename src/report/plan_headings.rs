@@ -18,6 +18,13 @@ fn shortened(name: &str, all: &[Figure]) -> String {
     clip(rest.unwrap_or(name), LONGEST_WORD).into_owned()
 }
 
+/// A plan's levels of protection, less those that all plans have alike, unless it has no others.
+fn own_levels(levels: &str, all: &[Figure]) -> String {
+    let is_common = |level: &&str| all.iter().all(|other| other.to_string().split(", ").any(|it| it == *level));
+    let own = Vec::from_iter(levels.split(", ").filter(|level| !is_common(level)));
+    if own.is_empty() { levels.into() } else { own.join(", ") }
+}
+
 /// How a heading says one plan's value of a setting, if it can.
 fn word(setting: &Line, plan: usize) -> Option<String> {
     let (key, value) = (setting.name.as_str(), &setting.values[plan]);
@@ -27,6 +34,7 @@ fn word(setting: &Line, plan: usize) -> Option<String> {
         (_, Figure::Missing) => return None,
         ("max-moves", _) => format!("{value} moves"),
         ("base", _) => format!("on {value}"),
+        ("protection", Figure::Text(levels)) => own_levels(levels, &setting.values),
         _ if KEY_SETTINGS.contains(&key) => shortened(&value.to_string(), &setting.values),
         _ if value.to_string().len() > LONGEST_VALUE => return None,
         _ => format!("{key}={value}"),
@@ -88,6 +96,9 @@ mod tests {
         assert_eq!(headings_of(&["paths=2 algorithm=tabu", "paths=3 algorithm=greedy"]), ["#1 tabu", "#2 greedy"]);
         assert_eq!(headings_of(&["max_hops=1", "max_hops=2"]), ["#1 max_hops=1", "#2 max_hops=2"]);
         assert_eq!(headings_of(&["seed=1", "seed=1"]), ["#1 search", "#2 search"]);
+        let levels = ["17% dedicated, 13% shared", "61% dedicated, 13% shared", "13% shared"];
+        let own = levels.map(|it| own_levels(it, &levels.map(Figure::text)));
+        assert_eq!(own, ["17% dedicated", "61% dedicated", "13% shared"]);
         assert_eq!(shortened("nsf without L1", &["nsf", "nsf without L1"].map(Figure::text)), "without L1");
     }
 }

@@ -50,7 +50,8 @@ fn statements<T: std::str::FromStr<Err = InputError>>(form: &mut Builder, key: &
 }
 
 pub fn adopt(form: &mut Builder, context: &Context) -> Option<Request> {
-    let lightpaths = form.file("lightpaths", "", "CSV or Excel with the columns id,route,wavelength.");
+    let lightpaths =
+        form.file("lightpaths", "", "CSV or Excel with the columns id,route,wavelength, or id,route,mode,slots.");
     let services =
         form.file("services", "", "CSV or Excel with the columns id,source,target,rate,count,lightpaths,backup.");
     let network = network(form, context)?.name().to_owned();

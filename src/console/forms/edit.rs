@@ -108,7 +108,8 @@ pub fn row(form: &mut Builder, context: &Context, entry: &Entry, row: &Row) -> O
 }
 
 fn node(form: &mut Builder, old: Option<&Node>, network: Option<&Network>) -> Option<Node> {
-    let name = form.required("name", old.map_or("", |old| &old.name), "Its links follow a new name; demands do not.");
+    let help = if old.is_some() { "Its links follow a new name; demands do not." } else { "The name of the new node." };
+    let name = form.required("name", old.map_or("", |old| &old.name), help);
     let is_drawing = network
         .iter()
         .flat_map(|network| network.nodes())

@@ -157,7 +157,8 @@ impl Map {
         if let Some(busiest) = self.busiest {
             let line = Rect { y: area.bottom(), height: 1, ..area };
             let key = |(third, sample): (u64, &str)| {
-                Span::styled(format!(" {sample} ≤{}", busiest * third / 3), shades[third as usize - 1])
+                let most = busiest * third / 3;
+                Span::styled(format!(" {sample} {}{most}", if most > 0 { "≤" } else { "" }), shades[third as usize - 1])
             };
             let loads = [Span::raw("waves")].into_iter().chain([(1, "⠂ ⠂"), (2, "⠂⠂⠂"), (3, "⠒⠒⠒")].map(key));
             let (loads, routes) = (Line::from_iter(loads), route_key(highlight, theme));
