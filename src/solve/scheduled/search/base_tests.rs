@@ -62,6 +62,30 @@ fn a_link_that_has_shrunk_loses_only_the_pipes_of_its_busy_hours() {
     assert_eq!(built.base().unwrap().kept.pipes.len(), 3);
 }
 
+#[test]
+fn a_request_that_passes_midnight_moves_whole_unless_it_may_be_rearranged() {
+    // Ends, rate, and whether it lasts overnight, or for an hour of the morning or the evening.
+    const DEMANDS: &str = "AB35o AB45m BC30m AB20m BC55m AB35m AC55o AB20e AB60o AC45o AC45o AC55o AB45m \
+        AC35o AB45o BC45o AC30o AC20e AC60e AC55m AC35o BC55m BC45o AB45m AC35o AC20e BC30o \
+        AC35m BC45o AB60e AC60m AB55o AB30o AC45o AC55e BC35m AC45o AC55o AC45o AB35m";
+    let row = |(id, it): (usize, &str)| {
+        let hours = match &it[4..] {
+            "o" => "22:00,02:00",
+            "m" => "01:00,02:00",
+            _ => "22:00,23:00",
+        };
+        format!("d{id},{},{},{},{hours}\n", &it[..1], &it[1..2], &it[2..4])
+    };
+    let on = |count| {
+        let rows: String = DEMANDS.split(' ').take(count).enumerate().map(row).collect();
+        problem("A-B:10 B-C:10", &format!("id,source,target,rate,start,end\n{rows}"), "model=scheduled rearrange=false")
+    };
+    let built = built_on(&on(40), &solved(&on(30), "direct", ""), MaxMoves(Some(10))).unwrap();
+    for seed in 1..4 {
+        assert!(solve_with(&built, "search", "", &monitor(8000, seed)).0.plan().is_complete());
+    }
+}
+
 proptest! {
     #![proptest_config(seeded(300))]
     #[test]

@@ -71,7 +71,8 @@ impl Ruin {
         }
     }
 
-    /// Takes the seed alone, for some of its rides in a row.
+    /// Takes the seed alone, for some of its rides in a row, or for all if it may not be rearranged: a life that
+    /// passes midnight has two.
     pub fn join(&mut self, state: &State, seed: Seed, rng: &mut Rng) {
         self.requests.clear();
         self.requests.push(seed.request);
@@ -79,7 +80,8 @@ impl Ruin {
         let all = state.instance.axis.all();
         let rides = &state.rides[seed.request];
         let [a, b] = [(); 2].map(|()| rides.choose(rng).map_or(all, |ride| ride.span));
-        self.window = Span { start: a.start.min(b.start), end: a.end.max(b.end) };
+        let joined = Span { start: a.start.min(b.start), end: a.end.max(b.end) };
+        self.window = if state.instance.problem.rules().rearrange { joined } else { all };
     }
 
     /// Narrows the window to a short time between two changes in the track's load, or to two of the seed's rides, which
