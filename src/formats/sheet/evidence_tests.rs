@@ -255,6 +255,7 @@ fn edge_lists_of_networkx_are_read_with_their_attributes() {
     assert_eq!(links(one("g.edgelist", "0 1 {}\n1 2 {}", "")), "0 1 ?, 1 2 ?");
     let text = "# spans\nA B {'note': \"it's, km: 1\", 'via': (1, 2), 'length': 80.5}\nB C {'length': None}";
     assert_eq!(links(one("g.edgelist", text, "")), "A B 80.5, B C ?");
+    assert_eq!(links(one("g.edgelist", "A B {'length': np.float64(80.5)}", "")), "A B 80.5");
     let weighted = "A B {'weight': 80}\nB A {'weight': 80}\nB C {'weight': 95}\nC B {'weight': 95}";
     assert_eq!(links(one("g.edgelist", weighted, "")), "A B ?, B C ?");
     assert_eq!(links(one("g.edgelist", weighted, "column km=weight")), "A B 80, B C 95");

@@ -55,9 +55,14 @@ pub fn walk(text: &str, walk: &mut Walk) -> InputResult<()> {
             let Some((key, value)) = item.split_once(':') else {
                 refuse!("an attribute has no value; write it as in {{'km': 80}}")
             };
-            walk.leaf(unquoted(key), if value.trim() == "None" { "" } else { unquoted(value) })?;
+            walk.leaf(unquoted(key), if value.trim() == "None" { "" } else { unquoted(without_numpy_type(value)) })?;
         }
         walk.leave()?;
     }
     Ok(())
+}
+
+/// NumPy writes a number inside a dictionary as `np.float64(80.0)`.
+fn without_numpy_type(value: &str) -> &str {
+    value.trim().strip_prefix("np.").and_then(|it| it.split_once('(')?.1.strip_suffix(')')).unwrap_or(value)
 }
