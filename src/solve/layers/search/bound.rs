@@ -27,7 +27,11 @@ pub fn raise_bound(routes: &Routes, best: Score, monitor: &Monitor) {
     let (problem, rules) = (routes.problem, routes.problem.rules());
     let (counted, is_fixed) = (bound::by_counting(problem), routes_are_fixed(problem) && routes.unserved.is_empty());
     let share = SHARE / rules.layers.len() as f64;
-    let seconds = monitor.remaining().map_or(1.0, |left| left.as_secs_f64() * share);
+    // Where iterations are limited, the clock must not change the result.
+    let seconds = monitor
+        .remaining()
+        .filter(|_| monitor.budget().iterations.is_none())
+        .map_or(1.0, |left| left.as_secs_f64() * share);
     let most_variables = (VARIABLES_IN_A_SECOND * seconds.sqrt()).min(MOST_VARIABLES) as usize;
 
     let mut costs: Vec<Cost> = counted.iter().map(|least| least.cost).collect();
