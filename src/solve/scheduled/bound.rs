@@ -156,7 +156,7 @@ fn lightpaths_at_busiest(problem: &Problem) -> Option<u64> {
     Some(grooming::instant_bound(&instant).as_f64() as u64 / PORTS_PER_LIGHTPATH)
 }
 
-/// The peak load, in wavelengths, of the links on these routes; a link counts by its load.
+/// The mean of the peak loads, in wavelengths, of the links on these routes, each weighted by itself.
 pub fn mean_link_peak<'a>(problem: &Problem, routes: impl Iterator<Item = (&'a Demand, &'a [NodeIx])>) -> u64 {
     let peaks = on_routes(problem, &[Scale::Rate], routes);
     peaks.iter().map(|peak| peak.wholes.pow(2)).sum::<u64>() / total(peaks).max(1)

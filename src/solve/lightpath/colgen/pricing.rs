@@ -121,12 +121,12 @@ impl<'a> Pricer<'a> {
     }
 
     /// Removes a pattern's traffic, if it is proper.
-    pub fn take(&mut self, pattern: &Pattern) -> bool {
+    fn take(&mut self, pattern: &Pattern) {
         self.clock += 1;
         for ride in &pattern.rides {
             self.changed[self.instance.traffic.groups[ride.group].pair] = self.clock;
         }
-        pattern.take(&mut self.left)
+        pattern.take(&mut self.left);
     }
 
     /// Adds patterns by falling gain, on the arcs that are `free`.

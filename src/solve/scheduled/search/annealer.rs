@@ -20,7 +20,7 @@ use crate::solve::scheduled::instance::Instance;
 use crate::solve::scheduled::ports::pools;
 use crate::solve::{Monitor, Rng, Status};
 
-/// These pairs hold from the start of a round to its end. The temperature and the price of a change of chain are in
+/// Each pair is a value at the start of a round and at its end. The temperature and the price of a change of chain are in
 /// lightpaths' prices; a sharper soft maximum is closer to the cost, and gives less direction.
 const TEMPERATURE: (f64, f64) = (0.14, 0.008);
 const CHANGE_PRICE: (f64, f64) = (0.001, 0.01);
@@ -44,7 +44,8 @@ const RETRIES: f64 = 0.1;
 /// The chance that a seed in an idle slot is taken.
 const IDLE: f64 = 0.1;
 /// While requests wait, the price of a full arc grows by this factor per batch, up to so many lightpaths.
-const SCARCITY: (f64, f64) = (1.01, 3.0);
+const SCARCITY_FACTOR: f64 = 1.01;
+const MOST_ARC_PRICE: f64 = 3.0;
 /// The price of moving an installed request, in lightpaths' prices. It changes by a factor per batch, upwards while more than
 /// a share of the moves is spent, so that they go to those who gain the most.
 const MOVE_PRICE: (f64, f64) = (0.0005, 0.5);
@@ -148,8 +149,8 @@ impl<'a> Annealer<'a> {
         let State { instance, soft_cost, prices, .. } = &mut self.state;
         for arc in (0..instance.arcs.count()).filter(|&arc| instance.arcs.wavelengths(arc) < u32::MAX) {
             let is_scarce = !self.waiting.is_empty() && soft_cost.ports[arc].peak() == instance.arcs.wavelengths(arc);
-            let price = soft_cost.price(arc) * if is_scarce { SCARCITY.0 } else { SCARCITY.0.recip() };
-            soft_cost.set_price(arc, price.clamp(prices.link, SCARCITY.1 * prices.typical()));
+            let price = soft_cost.price(arc) * if is_scarce { SCARCITY_FACTOR } else { SCARCITY_FACTOR.recip() };
+            soft_cost.set_price(arc, price.clamp(prices.link, MOST_ARC_PRICE * prices.typical()));
         }
     }
 }

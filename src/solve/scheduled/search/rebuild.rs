@@ -19,7 +19,8 @@ const PRICE_TOLERANCE: f64 = 0.02;
 /// A move takes one of these as the chance that each installed request goes back to where it was installed.
 const RESTORE_CHANCES: [f64; 4] = [0.0, 0.0, 0.5, 0.9];
 /// Searching the whole network takes time with the square of the nodes. Its chance is the first over that, up to the second.
-const EVERYWHERE: (f64, f64) = (4.0, 0.25);
+const FULL_SEARCH_SCALE: f64 = 4.0;
+const MOST_FULL_SEARCHES: f64 = 0.25;
 
 #[derive(Clone)]
 pub struct Rebuilder {
@@ -50,7 +51,8 @@ impl Rebuilder {
             self.restore_some(state, rng);
         }
         let barred = self.ruin.track.filter(|_| !self.is_polishing && rng.random_bool(BARRED));
-        let everywhere = rng.random_bool((EVERYWHERE.0 / state.instance.nodes().pow(2) as f64).min(EVERYWHERE.1));
+        let everywhere =
+            rng.random_bool((FULL_SEARCH_SCALE / state.instance.nodes().pow(2) as f64).min(MOST_FULL_SEARCHES));
         // No request would stop on its way for the sake of one that comes later, unless it is made to.
         let hub = state.pairs.corridor(seed.request).choose(rng).copied().filter(|_| everywhere && rng.random());
         let is_waiting = self.ruin.track.is_none();

@@ -101,8 +101,8 @@ impl Sequential<'_> {
     fn place(&mut self, request: usize, congestion: u32) -> bool {
         let (builder, instance) = (&self.builder, self.builder.instance);
         let mut lightest = |leaving| {
-            let load = RequestWeights { builder, leaving, request, congestion, end: self.end_weight };
-            self.graph.chain(instance, Query::of(instance.demand(request)), &load).map(<[Hop]>::to_vec)
+            let weights = RequestWeights { builder, leaving, request, congestion, end: self.end_weight };
+            self.graph.chain(instance, Query::of(instance.demand(request)), &weights).map(<[Hop]>::to_vec)
         };
         let Some(chain) = lightest(&self.leaving) else { return false };
         // Two hops on one arc might each count on its last wavelength.
