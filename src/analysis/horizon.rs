@@ -7,7 +7,8 @@ use serde::{Deserialize, Serialize};
 use super::build_on;
 use crate::audit::{self, Audited, Broken, Violations};
 use crate::domain::{
-    Cost, DemandSet, Flow, InputResult, Installed, Located, MaxMoves, Model, Percent, Pipe, Plan, Problem, refuse,
+    Cost, Demand, DemandSet, Flow, InputResult, Installed, Located, MaxMoves, Model, Percent, Pipe, Plan, Problem,
+    refuse,
 };
 
 /// The first period, and fifty after it.
@@ -93,6 +94,15 @@ impl Horizon {
 
     pub fn max_moves(&self) -> MaxMoves {
         self.terms.max_moves
+    }
+
+    /// Per period, the requests that live on into it but must move, as their demand has changed so that they cannot stay.
+    pub fn forced_moves(&self, can_stay: impl Fn(&Demand, &Demand) -> bool) -> impl Iterator<Item = u64> {
+        let later = self.periods.windows(2).map(move |both| {
+            let live = both[0].demands().iter().filter_map(|old| Some((old, &both[1][both[1].find_demand(&old.id)?])));
+            live.filter(|(old, new)| !can_stay(old, new)).map(|(old, new)| u64::from(old.count.min(new.count))).sum()
+        });
+        [0].into_iter().chain(later)
     }
 
     pub fn discount(&self, period: usize) -> f64 {
@@ -186,7 +196,8 @@ fn violation(rule: Broken, detail: String) -> Violations {
     found
 }
 
-fn ports_of(problem: &Problem, pipes: &[Pipe]) -> NodePorts {
+/// The ports of some pipes.
+pub fn ports_of(problem: &Problem, pipes: &[Pipe]) -> NodePorts {
     let network = problem.network();
     let mut ports = vec![[0; 2]; network.nodes().len()];
     for pipe in pipes {

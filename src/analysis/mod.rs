@@ -22,7 +22,7 @@ pub use failures::{
     Cuts, Damaged, Failure, Fate, Loss, Outage, Outcome, RiskKind, Service, SinglePoint, WhatIf, all_risks,
     downtime_totals, downtimes, failures, services,
 };
-pub use horizon::{Horizon, MOST_PERIODS, NodePorts, Outlook, Terms};
+pub use horizon::{Horizon, MOST_PERIODS, NodePorts, Outlook, Terms, ports_of};
 pub use load::{LoadAt, bandwidth, load_over_time};
 pub use protection::protected_shares;
 pub use spectrum::{Block, FibreSpectrum, spectrum};

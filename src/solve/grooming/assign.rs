@@ -10,7 +10,7 @@ use super::pathfinder::{Measure, Pathfinder, Query};
 use super::random::below;
 use super::risks::RiskSet;
 use super::sets::SparseSet;
-use super::state::State;
+use super::state::{Lightpath, State};
 use crate::domain::NodeIx;
 use crate::solve::Rng;
 
@@ -123,7 +123,8 @@ impl Assigner {
 
     /// Lights a lightpath: an idle one of the base if that will do, or else a new one, which is queued.
     pub fn light(&mut self, state: &mut State, from: NodeIx, to: NodeIx, layout: Layout) -> LightpathIx {
-        state.reopen_like(from, to, &layout).unwrap_or_else(|| {
+        let is_like = |_: &State, it: &Lightpath| it.layout.mode == layout.mode && it.takes(from, &layout.route);
+        state.reopen_any((from, to), is_like).unwrap_or_else(|| {
             let new = state.open(from, to, layout);
             self.queue(state, new, None);
             new

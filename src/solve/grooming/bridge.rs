@@ -282,12 +282,16 @@ impl Bridge<'_, '_> {
     fn buy(&mut self, Purchase { ends, longest, mode, upgraded, .. }: Purchase, rng: &mut Rng) -> Option<LightpathIx> {
         let index = match upgraded {
             Some(index) => {
-                let layout = in_mode(self.state, index, mode).filter(|layout| self.allows(layout, longest))?;
+                let layout = in_mode(self.state, index, mode)
+                    .filter(|layout| allows(self.state, self.finder, layout, longest))?;
                 self.state.alter(index, layout);
                 index
             }
             None => {
-                if let Some(installed) = self.reopen(ends, longest) {
+                let suits = |state: &State, it: &Lightpath| {
+                    it.room >= self.trip.rate && allows(state, self.finder, &it.layout, longest)
+                };
+                if let Some(installed) = self.state.reopen_any(ends, suits) {
                     return Some(installed);
                 }
                 let layout = self.layout(mode, ends, longest, rng)?;
@@ -296,22 +300,6 @@ impl Bridge<'_, '_> {
         };
         self.assigner.queue(self.state, index, None);
         Some(index)
-    }
-
-    fn allows(&self, layout: &Layout, longest: Distance) -> bool {
-        layout.distance <= longest && !self.finder.avoids_route(self.state, &layout.route)
-    }
-
-    /// An installed lightpath that has been retired serves as well as a new one, and needs no work.
-    fn reopen(&mut self, (from, to): (NodeIx, NodeIx), longest: Distance) -> Option<LightpathIx> {
-        let instance = self.state.instance;
-        instance.base.between(instance.place(from, to)).iter().copied().find(|&index| {
-            let lightpath = &self.state[index];
-            !self.state.is_open(index)
-                && lightpath.room >= self.trip.rate
-                && self.allows(&lightpath.layout, longest)
-                && self.state.reopen(index)
-        })
     }
 
     /// On the shortest route that is allowed or, where spectrum is short or has a price, on one of the fewest links.
@@ -331,7 +319,9 @@ impl Bridge<'_, '_> {
             true => layout.segments.len() <= usual.segments.len(),
             false => equipment.price(layout) < equipment.price(&usual),
         });
-        if let Some(layout) = few_links.into_iter().chain([usual]).find(|layout| self.allows(layout, longest)) {
+        if let Some(layout) =
+            few_links.into_iter().chain([usual]).find(|layout| allows(self.state, self.finder, layout, longest))
+        {
             return Some(layout);
         }
         let it = &equipment.modes[mode];
@@ -345,4 +335,9 @@ impl Bridge<'_, '_> {
         let (route, _) = self.assigner.pathfinder.cheapest(map, &query, |_, exit| is_open(exit.arc).then_some(0))?;
         equipment.along(map, mode, route)
     }
+}
+
+/// Whether the trip at hand may ride a lightpath that is laid out so.
+fn allows(state: &State, finder: &ChainFinder, layout: &Layout, longest: Distance) -> bool {
+    layout.distance <= longest && !finder.avoids_route(state, &layout.route)
 }

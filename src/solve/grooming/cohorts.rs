@@ -61,7 +61,7 @@ fn layers(counts: &[u32]) -> Vec<(Range<usize>, u32)> {
 
 impl<'a> Cohorts<'a> {
     pub fn new(horizon: &'a Horizon) -> InputResult<Self> {
-        let (periods, max_moves) = (horizon.periods(), horizon.max_moves());
+        let periods = horizon.periods();
         let mut by_id: BTreeMap<&str, Vec<(usize, DemandIx)>> = BTreeMap::new();
         for (period, problem) in periods.iter().enumerate() {
             problem
@@ -69,16 +69,8 @@ impl<'a> Cohorts<'a> {
                 .for_each(|index| by_id.entry(&problem[index].id).or_default().push((period, index)));
         }
         let demand = |&(period, index): &(usize, DemandIx)| &periods[period][index];
-        let (mut rows, mut all, mut spare_moves) =
-            (DemandSet::default(), TiVec::new(), vec![max_moves.limit(); periods.len()]);
+        let (mut rows, mut all) = (DemandSet::default(), TiVec::new());
         for stays in by_id.values() {
-            for both in stays
-                .windows(2)
-                .filter(|both| both[0].0 + 1 == both[1].0 && !can_stay(demand(&both[0]), demand(&both[1])))
-            {
-                let forced = demand(&both[0]).count.min(demand(&both[1]).count);
-                spare_moves[both[1].0] = spare_moves[both[1].0].saturating_sub(forced.into());
-            }
             for run in stays.chunk_by(|a, b| a.0 + 1 == b.0 && can_stay(demand(a), demand(b))) {
                 for (life, count) in layers(&run.iter().map(|stay| demand(stay).count).collect::<Vec<_>>()) {
                     let run = &run[life];
@@ -97,6 +89,8 @@ impl<'a> Cohorts<'a> {
         }
         let (weights, installed_ports) =
             ((0..periods.len()).map(|period| horizon.weight(period)).collect(), horizon.installed_ports());
+        let spare_moves =
+            horizon.forced_moves(can_stay).map(|forced| horizon.max_moves().limit().saturating_sub(forced)).collect();
         Ok(Self { periods, problem, all, installed_ports, weights, spare_moves, start: None })
     }
 

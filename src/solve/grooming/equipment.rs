@@ -12,6 +12,7 @@ use super::instance::Objective;
 use super::lines::{Line, Lines, regenerate};
 use super::map::{Distance, FAR, Map, Route, UNLIMITED, within};
 use super::mixes::Mix;
+use crate::analysis::ports_of;
 use crate::domain::{self, Cost, LinkIx, NodeIx, Pipe, Problem, Rate, Role, TypeIx};
 use crate::routing::{Path, Reach};
 use crate::solve::bundle::{gcd, usable_capacity};
@@ -139,22 +140,14 @@ impl Equipment {
 
     /// Per node and item, the hardware that is paid for.
     pub fn owned(&self, problem: &Problem, map: &Map) -> Vec<u32> {
-        let (items, Some(base)) = (self.item_prices.len(), problem.base()) else { return Vec::new() };
-        let mut owned = vec![0; map.node_count() * items];
-        match Objective::of(problem) {
-            Objective::Ports | Objective::Wavelengths => {
-                for path in base.installed.pipes.iter().map(|pipe| Path::of(pipe, problem.network())) {
-                    let ends = [path.source(), path.target()].into_iter().zip(self.modes[ModeIx::new(0)].ends);
-                    ends.for_each(|(node, item)| owned[self.place(node, item)] += 1);
-                }
-            }
-            Objective::Price => {
-                let kinds =
-                    problem.rules().transponders.types().flat_map(|(kind, _)| Role::ALL.map(|role| (kind, role)));
-                for (node, (kind, role)) in map.nodes().flat_map(|node| kinds.clone().map(move |kind| (node, kind))) {
-                    owned[self.place(node, item(kind, role))] = problem.owned(node, kind, role);
-                }
-            }
+        let Some(base) = problem.base() else { return Vec::new() };
+        if Objective::of(problem) != Objective::Price {
+            return self.ports_as_items(&ports_of(problem, &base.installed.pipes));
+        }
+        let mut owned = vec![0; map.node_count() * self.item_prices.len()];
+        let kinds = problem.rules().transponders.types().flat_map(|(kind, _)| Role::ALL.map(|role| (kind, role)));
+        for (node, (kind, role)) in map.nodes().flat_map(|node| kinds.clone().map(move |kind| (node, kind))) {
+            owned[self.place(node, item(kind, role))] = problem.owned(node, kind, role);
         }
         owned
     }

@@ -32,6 +32,8 @@ const MOST_PRESSURE: f64 = 3.0;
 pub struct Trials {
     pub cheapest: Cheapest,
     ended: usize,
+    /// The factor on the patience.
+    growth: f64,
     /// The least cost in the present trial, and the step at which it last fell or the trial began.
     least: Option<Cost>,
     since: u64,
@@ -42,8 +44,15 @@ pub struct Trials {
 }
 
 impl Trials {
-    pub const NONE: Self =
-        Self { cheapest: Cheapest::NONE, ended: 0, least: None, since: 0, pressure: 1.0, was_complete: false };
+    pub const NONE: Self = Self {
+        cheapest: Cheapest::NONE,
+        ended: 0,
+        growth: 1.0,
+        least: None,
+        since: 0,
+        pressure: 1.0,
+        was_complete: false,
+    };
 
     /// The same, for a search that goes on from another's plan at this step of its own.
     pub fn taken_over(&self, step: u64) -> Self {
@@ -65,11 +74,12 @@ impl Trials {
             }
         }
         let patience = if self.limit() == Limit::Lower { LOWER_PATIENCE } else { OTHER_PATIENCE };
-        let patience = patience * PATIENCE_GROWTH.powi(self.ended as i32) * (1 + state.topology.open.len()) as f64;
+        let patience = patience * self.growth * (1 + state.topology.open.len()) as f64;
         if (step - self.since) as f64 <= patience || !self.cheapest.load(state) {
             return None;
         }
         (self.ended, self.least, self.since) = (self.ended + 1, None, step);
+        self.growth *= PATIENCE_GROWTH;
         Some(self.limit())
     }
 

@@ -25,8 +25,8 @@ const AFRESH_SHARE: f64 = 0.06;
 
 /// Why some plans make no chain.
 enum NoChain {
-    /// More live requests would have to move than may.
-    Moves(String),
+    /// The rules allow none, as when more live requests would have to move than may.
+    Refused(String),
     Failed(Failure),
 }
 
@@ -34,7 +34,7 @@ impl From<Violations> for NoChain {
     fn from(broken: Violations) -> Self {
         let is_about_moves = broken.iter().all(|(rule, _)| rule == Broken::Moves);
         match is_about_moves {
-            true => Self::Moves(broken.iter().map(|(_, detail)| detail).collect::<Vec<_>>().join("; ")),
+            true => Self::Refused(broken.iter().map(|(_, detail)| detail).collect::<Vec<_>>().join("; ")),
             false => Self::Failed(solver_fault(broken)),
         }
     }
@@ -102,12 +102,7 @@ fn is_complete(plans: &[Audited]) -> bool {
 /// Whether no chain can keep the limit on moves, as too many requests change their ends, or gain or lose a backup.
 fn forces_too_many_moves(horizon: &Horizon) -> bool {
     let kind = |it: &Demand| (it.source.min(it.target), it.source.max(it.target), it.is_protected());
-    horizon.periods().windows(2).any(|both| {
-        let staying = both[0].demands().iter().filter_map(|old| Some((old, &both[1][both[1].find_demand(&old.id)?])));
-        let forced =
-            staying.filter(|(old, new)| kind(old) != kind(new)).map(|(old, new)| u64::from(old.count.min(new.count)));
-        forced.sum::<u64>() > horizon.max_moves().limit()
-    })
+    horizon.forced_moves(|old, new| kind(old) == kind(new)).any(|forced| forced > horizon.max_moves().limit())
 }
 
 fn chain_of_cohorts(horizon: &Horizon, cohorts: &Cohorts, merged: &Plan) -> Result<Vec<Audited>, NoChain> {
@@ -137,7 +132,7 @@ impl Run<'_> {
                 self.publish(origin);
             }
             Ok(_) => {}
-            Err(NoChain::Moves(why)) => _ = self.refusal.get_or_insert(why),
+            Err(NoChain::Refused(why)) => _ = self.refusal.get_or_insert(why),
             Err(NoChain::Failed(failure)) => return Err(failure),
         }
         Ok(())
@@ -205,7 +200,7 @@ impl Run<'_> {
                 let why =
                     format!("the periods cannot be searched together, at the highest rate of each demand: {error}");
                 self.stages.monitor.describe([OwnFigure::origin(&format!("year by year, as {why}"))]);
-                return self.offer(Err(NoChain::Moves(why)), ORIGIN);
+                return self.offer(Err(NoChain::Refused(why)), ORIGIN);
             }
         };
         let (preference, mut stages, mut checkpoints) =

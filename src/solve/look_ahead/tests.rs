@@ -34,7 +34,7 @@ fn plan(horizon: &Horizon, earlier: Option<Outlook>, monitor: &Monitor) -> Optio
     let params = Params::resolve(search.name, search.params, []).unwrap();
     match look_ahead(horizon, &params, earlier, monitor, &mut |_| {}) {
         Ok(outlook) => Some((outlook, monitor.collect(true).0)),
-        Err(failure) if failure.0.contains("move") => None,
+        Err(failure) if failure.0.contains("move") && !failure.0.contains("bug in the solver") => None,
         Err(failure) => panic!("{failure}"),
     }
 }

@@ -172,13 +172,15 @@ impl<'a> State<'a> {
         self.is_open(index)
     }
 
-    /// Lights an idle installed lightpath of a layout's mode and route, as that serves as well as a new one and needs no work.
-    pub fn reopen_like(&mut self, from: NodeIx, to: NodeIx, layout: &Layout) -> Option<LightpathIx> {
+    /// Lights an idle installed lightpath that suits, as that serves as well as a new one and needs no work.
+    pub fn reopen_any(
+        &mut self,
+        (from, to): (NodeIx, NodeIx),
+        suits: impl Fn(&Self, &Lightpath) -> bool,
+    ) -> Option<LightpathIx> {
         let instance = self.instance;
-        instance.base.between(instance.place(from, to)).iter().copied().find(|&index| {
-            let is_like = self[index].layout.mode == layout.mode && self[index].takes(from, &layout.route);
-            is_like && !self.is_open(index) && self.reopen(index)
-        })
+        let mut installed = instance.base.between(instance.place(from, to)).iter().copied();
+        installed.find(|&index| !self.is_open(index) && suits(self, &self[index]) && self.reopen(index))
     }
 
     /// Closes a lightpath, and leaves its riders unplaced.
