@@ -82,6 +82,13 @@ fn direct_buys_the_cheapest_mix_for_the_distance() {
 }
 
 #[test]
+fn a_lightpath_that_has_had_to_go_round_is_filled_before_another_is_bought() {
+    let rules = "slots=4 transponders=S:10/100G:100:4";
+    let plan = solved(&priced("A-B:10 A-C:10 C-B:10", "A,B,10,12 A,B,10,3", rules), "direct", "");
+    assert_eq!((modes(&plan), plan.plan().is_complete()), ("100G 100G".into(), true));
+}
+
+#[test]
 fn a_regenerator_stands_where_the_reach_ends() {
     let plan = solved(&priced("A-B:400 B-C:400", "A,C,400,1", "max_hops=1"), "search", "");
     assert_eq!((modes(&plan), plan.cost()), ("400G*".into(), Cost::whole(72)));

@@ -273,7 +273,7 @@ impl Server {
                     let is_short = || {
                         !service.trip.is_pinned
                             && !service.is_protected()
-                            && lightpath.layout.distance <= map.length(route)
+                            && (!service.trip.is_limited() || lightpath.layout.distance <= map.length(route))
                     };
                     lightpath.room >= service.trip.rate && (is_short() || lightpath.takes(from, route))
                 };
