@@ -62,6 +62,11 @@ pub trait Search: Clone + Send {
     /// What the steps minimise. Threads compare it at the same point of a round.
     fn energy(&self) -> f64;
 
+    /// Whether it is at work that it would lose by going on from another thread's state.
+    fn is_busy(&self) -> bool {
+        false
+    }
+
     /// The state's worth as a plan; `None` while it breaks a rule. It is asked after every step, so it must be instant.
     fn score(&self) -> Option<Score>;
 

@@ -121,7 +121,9 @@ impl<'a, S: Search> SearchThread<'a, S> {
                 return;
             };
             let acceptance = Acceptance { temperature: self.state.cool(number, from + (1.0 - from) * progress) };
-            if self.move_log.is_some() {
+            // A change of phase may bring a new state, which the next step would ruin unseen.
+            self.offer_if_better();
+            if self.move_log.is_some() && !self.state.is_busy() {
                 self.synchronise((number, (progress * EPOCHS) as u32));
             }
             let steps = clock.steps_left(iterations, S::BATCH);
@@ -147,6 +149,10 @@ impl<'a, S: Search> SearchThread<'a, S> {
             }
         }
         self.steps += 1;
+        self.offer_if_better();
+    }
+
+    fn offer_if_better(&mut self) {
         // The first complete plan is never passed over.
         let is_due =
             |score: Score, to_beat: Score| self.steps >= self.next_save || score.unserved == 0 && to_beat.unserved > 0;
@@ -180,5 +186,62 @@ impl<'a, S: Search> SearchThread<'a, S> {
     fn status(&self) -> Status {
         let current = self.state.score().filter(|score| score.unserved == 0).map(|score| score.cost);
         Status { current, ..Status::new("improving", self.iterations()) }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::domain::{Cost, Plan};
+    use crate::solve::anneal::run;
+    use crate::testing::monitor;
+
+    /// Cooling brings a cheap state, and each step ruins it.
+    #[derive(Clone)]
+    struct Fleeting(u64);
+
+    impl Search for Fleeting {
+        type Solution = u64;
+        type Move = ();
+
+        fn cool(&mut self, _: usize, _: f64) -> f64 {
+            self.0 = 1;
+            1.0
+        }
+
+        fn step(&mut self, _: Acceptance, _: &mut Rng) {
+            self.0 = 9;
+        }
+
+        fn energy(&self) -> f64 {
+            self.0 as f64
+        }
+
+        fn score(&self) -> Option<Score> {
+            Some(Score { unserved: 0, cost: Cost::whole(self.0), ties: [0; 3] })
+        }
+
+        fn steps_per_save(&self) -> u64 {
+            1
+        }
+
+        fn save(&self, into: &mut u64) {
+            *into = self.0;
+        }
+
+        fn load(&mut self, from: &u64) {
+            self.0 = *from;
+        }
+
+        fn plan(&self, _: &u64) -> Plan {
+            Plan::default()
+        }
+    }
+
+    #[test]
+    fn a_state_that_cooling_brings_is_kept() {
+        let monitor = monitor(100, 1);
+        run(Fleeting(5), &monitor, |_| {});
+        assert_eq!(monitor.collect(true).0.best, Some(Cost::whole(1)));
     }
 }

@@ -8,9 +8,10 @@ use std::collections::HashMap;
 use smallvec::{SmallVec, smallvec};
 use typed_index_collections::{TiVec, ti_vec};
 
-use super::instance::{Instance, Trip};
+use super::instance::{Instance, Service, Trip};
 use super::map::{Distance, FAR};
 use super::mixes::MixPrices;
+use super::state::State;
 use crate::domain::{DemandIx, NodeIx};
 
 /// The numbers of hubs that are tried: the busiest nodes, and those nearest to all traffic.
@@ -34,6 +35,17 @@ pub struct Ride {
 }
 
 impl Ride {
+    /// Those of a state, unless they would not bring it back: backups, pins, one wavelength a chain and a base rule that out.
+    pub fn all_of(state: &State) -> Option<Vec<Self>> {
+        let instance = state.instance;
+        let is_bound = |service: &Service| service.is_protected() || service.trip.is_pinned;
+        if instance.strict || instance.problem.base().is_some() || instance.services.iter().any(is_bound) {
+            return None;
+        }
+        let flows = state.traffic.flows_of.iter().flatten().map(|&flow| &state[flow]);
+        Some(flows.map(|flow| Self { service: flow.service, count: flow.count, stops: state.stops(flow) }).collect())
+    }
+
     pub fn volume(&self, instance: &Instance) -> u64 {
         u64::from(self.count) * instance.services[self.service].trip.rate
     }

@@ -8,7 +8,7 @@ use typed_index_collections::{TiVec, ti_vec};
 use super::designs::{Loads, Ride, Stops, sound_stops};
 use super::equipment::GBPS;
 use super::mixes::MixPrices;
-use super::state::{Flow, State};
+use super::state::State;
 use crate::domain::NodeIx;
 
 /// So many hubs are tried, if they have this share of all transit, each at so many of its nearest grooming nodes.
@@ -16,18 +16,9 @@ const HUBS_TRIED: usize = 2;
 const LEAST_TRANSIT_SHARE: f64 = 0.15;
 const SITES_TRIED: usize = 64;
 
-/// The rides of a state with one hub at a better site, if there is one. Backups, pins and a base rule that out.
+/// The rides of a state with one hub at a better site, if there is one.
 pub fn relocated(state: &State) -> Option<Vec<Ride>> {
-    let instance = state.instance;
-    if instance.strict
-        || instance.problem.base().is_some()
-        || instance.services.iter().any(|it| it.is_protected() || it.trip.is_pinned)
-    {
-        return None;
-    }
-    let flows = state.traffic.flows_of.iter().flatten().map(|&flow| &state[flow]);
-    let ride = |flow: &Flow| Ride { service: flow.service, count: flow.count, stops: state.stops(flow) };
-    let mut rides: Vec<Ride> = flows.map(ride).collect();
+    let (instance, mut rides) = (state.instance, Ride::all_of(state)?);
     let (mut loads, mut transit): (_, TiVec<NodeIx, u64>) = (Loads::default(), ti_vec![0; instance.map.node_count()]);
     for ride in &rides {
         loads.add(instance, &ride.stops, ride.volume(instance) as i64);

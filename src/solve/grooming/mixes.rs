@@ -2,6 +2,7 @@
 
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, HashMap};
+use std::sync::Arc;
 
 use super::equipment::Price;
 use super::instance::Instance;
@@ -63,10 +64,19 @@ pub fn largest_in_cheapest(offers: &[Mix], volume: u64) -> Option<usize> {
 }
 
 /// Remembers the cheapest mixes of each set of offers.
-#[derive(Default)]
-pub struct MixPrices(HashMap<Vec<Mix>, Vec<Mix>>);
+#[derive(Clone, Default)]
+pub struct MixPrices(HashMap<Vec<Mix>, Arc<[Mix]>>);
 
 impl MixPrices {
+    /// The first of the cheapest mixes between two nodes.
+    pub fn between(&mut self, instance: &Instance, (from, to): (NodeIx, NodeIx)) -> Arc<[Mix]> {
+        self.mixes(instance.equipment.least_offers(&instance.map, from, to)).clone()
+    }
+
+    fn mixes(&mut self, offers: Vec<Mix>) -> &Arc<[Mix]> {
+        self.0.entry(offers).or_insert_with_key(|offers| cheapest_mixes(offers).take(MOST_MIXES).collect())
+    }
+
     /// About the price of the lightpaths for a load between two nodes.
     pub fn of(&mut self, instance: &Instance, (from, to): (NodeIx, NodeIx), load: u64) -> u128 {
         let offers = instance.equipment.least_offers(&instance.map, from, to);
@@ -74,7 +84,7 @@ impl MixPrices {
             return u128::from(offer.price) * u128::from(load.div_ceil(offer.capacity));
         }
         let fluid = (load as f64 * Mix::least_price_per_bit(&offers)) as u64;
-        let mixes = self.0.entry(offers).or_insert_with_key(|offers| cheapest_mixes(offers).take(MOST_MIXES).collect());
+        let mixes = self.mixes(offers);
         mixes.get(mixes.partition_point(|mix| mix.capacity < load)).map_or(fluid, |mix| mix.price).into()
     }
 }

@@ -3,7 +3,7 @@
 //! It starts from the best of several obvious plans. Each step ruins a corner of the plan and recreates it, and may leave
 //! requests unplaced at a penalty that grows the longer they stay so. The plan is held to a lower price, or to fewer
 //! wavelengths, than the last complete one; once nothing is unplaced, that limit is lowered again. With several kinds of
-//! lightpath, the price is annealed first.
+//! lightpath, the price is annealed first, and thin traffic is then rerouted by its loads alone.
 
 mod along;
 mod assign;
@@ -36,6 +36,7 @@ mod protection_tests;
 mod random;
 mod rationing;
 mod recreate;
+mod reroute;
 mod risks;
 mod ruin;
 mod rwa;

@@ -4,11 +4,13 @@ use std::sync::Arc;
 
 use super::budget::Budget;
 use super::cheapest::Cheapest;
+use super::designs::Ride;
 use super::goal::Goal;
 use super::instance::{Instance, Objective};
 use super::polish::{Polisher, score};
 use super::rationing::Rationing;
 use super::recreate::Recreator;
+use super::reroute::Rerouter;
 use super::solution::Solution;
 use super::state::{Mark, State};
 use super::weights::{Pace, WEIGH_EVERY, Weights};
@@ -19,14 +21,26 @@ use crate::solve::anneal::{Acceptance, POLISH, Score, Search, geometric};
 
 /// The round that is shared out among the first plans.
 const RACE: usize = 1;
-/// The annealing of the price takes this share of what is left of a round, or so many steps per lightpath if that is less.
+/// The annealing of the price takes this share of what is left of a round, but no fewer and no more than so many steps per
+/// lightpath, and on a large plan at most the last share.
 const ANNEAL_SHARE: f64 = 0.15;
-const ANNEAL_STEPS: f64 = 700.0;
+const LEAST_ANNEAL_STEPS: f64 = 60.0;
+const MOST_ANNEAL_STEPS: f64 = 700.0;
+const MOST_ANNEAL_SHARE: f64 = 0.85;
 /// So often in it, a hub may move.
 const RELOCATIONS: f64 = 8.0;
 /// If it has left traffic unplaced, it may take so many times that to serve it.
 const OVERTIME: f64 = 1.1;
-/// Its temperatures, in typical lightpaths; those under a limit on price, with several kinds of lightpath and with one;
+/// Rerouting is then tried for this share of what is left, or so many steps per lightpath if that is less. If it finds a
+/// cheaper plan, it gets so many times that.
+const TRIAL_SHARE: f64 = 0.08;
+const TRIAL_STEPS: f64 = 300.0;
+const AFTER_TRIAL: f64 = 11.0;
+/// Its temperatures, in typical lightpaths. A trial has no time to recover from more heat.
+const TRIAL_HOT: f64 = 0.09;
+const REROUTE_HOT: f64 = 0.13;
+const REROUTE_COLD: f64 = 0.04;
+/// The same for the annealing of the price; those under a limit on price, with several kinds of lightpath and with one;
 /// and those where spectrum is short.
 const ANNEAL_HOT: f64 = 0.14;
 const ANNEAL_COLD: f64 = 0.03;
@@ -61,6 +75,11 @@ enum Phase {
     Anneal {
         from: f64,
     },
+    /// The plan rests while a [`Rerouter`] anneals its requests' stops.
+    Reroute {
+        from: f64,
+        is_trial: bool,
+    },
     /// The price is held below that of the last complete plan, and what does not fit is left unplaced.
     LimitPrice,
     LimitWavelengths,
@@ -71,6 +90,7 @@ enum Phase {
 pub struct Groomer<'a> {
     state: State<'a>,
     recreator: Recreator,
+    rerouter: Option<Rerouter<'a>>,
     preference: Preference,
     /// The complete first plans.
     starts: Arc<Vec<Solution>>,
@@ -78,7 +98,7 @@ pub struct Groomer<'a> {
     cheapest: Cheapest,
     restarts: usize,
     /// The round, and the first plan whose turn it is in the race.
-    heat: Option<(usize, usize)>,
+    turn: Option<(usize, usize)>,
     phase: Phase,
     /// How many times in this annealing a hub could have been moved.
     stage: u32,
@@ -114,11 +134,12 @@ impl<'a> Groomer<'a> {
         Self {
             state: best.unwrap_or_else(|| State::new(instance)),
             recreator: Recreator::default(),
+            rerouter: None,
             preference,
             starts: starts.into(),
             cheapest: Cheapest::NONE,
             restarts: 0,
-            heat: None,
+            turn: None,
             phase: Phase::Fit { then_anneals: true },
             stage: 0,
             goal: Goal::fit(instance),
@@ -137,16 +158,24 @@ impl<'a> Groomer<'a> {
         (self.phase, self.since, self.budget) = (phase, self.steps, Budget::NONE);
     }
 
-    /// Moves a hub, if it has a better site and everything still fits.
-    fn relocate_hub(&mut self) {
+    fn is_past_race(&self) -> bool {
+        self.turn.is_some_and(|(round, _)| round > RACE)
+    }
+
+    /// Goes on from some rides if they all fit, and cost less. Returns whether they do.
+    fn adopt(&mut self, rides: Option<Vec<Ride>>) -> bool {
         let instance = self.state.instance;
-        if let Some(rides) = self.heat.filter(|&(round, _)| round > RACE).and_then(|_| hubs::relocated(&self.state)) {
-            let moved = starts::of_rides(instance, rides, &mut self.recreator, &mut instance.monitor.rng());
-            if moved.is_complete() {
-                let mut solution = Solution::default();
-                solution.save(&moved);
-                solution.load(&mut self.state);
-            }
+        let built = rides.map(|it| starts::of_rides(instance, it, &mut self.recreator, &mut instance.monitor.rng()));
+        let Some(built) = built.filter(|it| it.is_complete() && it.cost() < self.state.cost()) else { return false };
+        let mut solution = Solution::default();
+        solution.save(&built);
+        solution.load(&mut self.state);
+        true
+    }
+
+    fn relocate_hub(&mut self) {
+        if self.is_past_race() {
+            self.adopt(hubs::relocated(&self.state));
         }
     }
 
@@ -187,18 +216,8 @@ impl<'a> Groomer<'a> {
             Phase::LimitPrice if !has_periods && is_stalled && progress < LAST_RESTART => self.restart(progress),
             _ => {}
         }
-        if let Phase::Anneal { from } = self.phase {
-            let done = ((progress - from) / (1.0 - from) / ANNEAL_SHARE).max(self.age() / ANNEAL_STEPS);
-            if done < 1.0 || !is_complete && done < OVERTIME {
-                let stage = (done * RELOCATIONS) as u32;
-                if stage > std::mem::replace(&mut self.stage, stage) {
-                    self.relocate_hub();
-                }
-                self.goal = Goal::anneal(instance, done).after(self.restarts);
-                let heat = if instance.has_backups { PROTECTED_HEAT } else { 1.0 };
-                return heat * geometric(ANNEAL_HOT, ANNEAL_COLD, done.min(1.0));
-            }
-            self.enter(if is_complete { Phase::LimitPrice } else { Phase::Fit { then_anneals: false } });
+        if let Some(temperature) = self.go_on_annealing(progress).or_else(|| self.go_on_rerouting(progress)) {
+            return temperature;
         }
         let heat = if has_periods { COHORT_HEAT } else { 1.0 };
         match self.phase {
@@ -206,6 +225,51 @@ impl<'a> Groomer<'a> {
             Phase::LimitPrice => geometric(LIMIT_HOT, LIMIT_COLD, progress),
             _ => geometric(SHORT_HOT, SHORT_COLD, progress),
         }
+    }
+
+    /// Returns the temperature while the price is annealed, and ends that phase when it is due.
+    fn go_on_annealing(&mut self, progress: f64) -> Option<f64> {
+        let Phase::Anneal { from } = self.phase else { return None };
+        let (instance, is_complete) = (self.state.instance, self.state.is_complete());
+        let (share, age) = ((progress - from) / (1.0 - from), self.age());
+        let done = (share / ANNEAL_SHARE).min(age / LEAST_ANNEAL_STEPS);
+        let done = done.max(age / MOST_ANNEAL_STEPS).max(share / MOST_ANNEAL_SHARE);
+        if done < 1.0 || !is_complete && done < OVERTIME {
+            let stage = (done * RELOCATIONS) as u32;
+            if stage > std::mem::replace(&mut self.stage, stage) {
+                self.relocate_hub();
+            }
+            self.goal = Goal::anneal(instance, done).after(self.restarts);
+            let heat = if instance.has_backups { PROTECTED_HEAT } else { 1.0 };
+            return Some(heat * geometric(ANNEAL_HOT, ANNEAL_COLD, done.min(1.0)));
+        }
+        let trial = Phase::Reroute { from: progress, is_trial: true };
+        match is_complete {
+            true => self.reroute_or_limit(self.is_past_race() && self.restarts == 0, trial),
+            false => self.enter(Phase::Fit { then_anneals: false }),
+        }
+        None
+    }
+
+    /// The same for rerouting.
+    fn go_on_rerouting(&mut self, progress: f64) -> Option<f64> {
+        let Phase::Reroute { from, is_trial } = self.phase else { return None };
+        let trials = ((progress - from) / (1.0 - from) / TRIAL_SHARE).max(self.age() / TRIAL_STEPS);
+        let (done, hot) = if is_trial { (trials, TRIAL_HOT) } else { (trials / AFTER_TRIAL, REROUTE_HOT) };
+        if done < 1.0 {
+            self.rerouter.as_mut()?.set_progress(done);
+            return Some(geometric(hot, REROUTE_COLD, done));
+        }
+        let rides = self.rerouter.take().and_then(|rerouter| rerouter.cheaper());
+        let has_gained = self.adopt(rides);
+        self.reroute_or_limit(is_trial && has_gained, Phase::Reroute { from: progress, is_trial: false });
+        self.go_on_rerouting(progress)
+    }
+
+    /// Enters a phase of rerouting if that is due and suits the plan, and otherwise limits the price.
+    fn reroute_or_limit(&mut self, is_due: bool, rerouting: Phase) {
+        self.rerouter = is_due.then(|| Rerouter::of(&self.state)).flatten();
+        self.enter(if self.rerouter.is_some() { rerouting } else { Phase::LimitPrice });
     }
 
     fn begin_polish(&mut self) {
@@ -260,6 +324,7 @@ impl<'a> Groomer<'a> {
                     recreator.step(state, &goal, (acceptance.allowance(rng), instance.cohorts.is_none()), rng);
                 }
             }
+            (Phase::Reroute { .. }, _) => self.rerouter.iter_mut().for_each(|it| it.step(acceptance, rng)),
             (Phase::Anneal { .. }, _) => recreator.step(state, &self.goal, (acceptance.allowance(rng), false), rng),
             (Phase::Fit { .. } | Phase::LimitWavelengths, false) => {
                 recreator.step(state, &Goal::fit(instance), (acceptance.allowance(rng), true), rng);
@@ -286,11 +351,11 @@ impl Search for Groomer<'_> {
         if round == RACE && starts.len() > 1 {
             progress *= starts.len() as f64;
             (start, progress) = (progress as usize, progress.fract());
-            if self.heat != Some((round, start)) {
+            if self.turn != Some((round, start)) {
                 starts[start].load(&mut self.state);
             }
         }
-        if self.heat.replace((round, start)) != Some((round, start)) {
+        if self.turn.replace((round, start)) != Some((round, start)) {
             self.enter(Phase::Fit { then_anneals: true });
             (self.cheapest, self.restarts) = (Cheapest::NONE, 0);
         }
@@ -332,6 +397,10 @@ impl Search for Groomer<'_> {
             Phase::LimitWavelengths if self.state.spectrum.has_bans() => self.state.spectrum.allowed().count() as f64,
             _ => self.budget.standing() as f64,
         }
+    }
+
+    fn is_busy(&self) -> bool {
+        matches!(self.phase, Phase::Reroute { .. })
     }
 
     fn score(&self) -> Option<Score> {
