@@ -107,7 +107,9 @@ impl Bridge<'_, '_> {
         // The more a pair has waiting, the less need there is to look beyond a lightpath of its own.
         let share = traffic.indirect[service.pair] as f64 / instance.unit.1 as f64;
         let is_plain = service.known_chains[0].len() < 2 && instance.equipment.modes.len() == 1;
-        let is_direct = self.policy.only_direct || is_plain && chance((DIRECT_PER_SHARE * share).min(MOST_DIRECT), rng);
+        // A shared backup pays no transit, so a lightpath of its own saves it nothing.
+        let only_direct = self.policy.only_direct && !self.trip.is_shared();
+        let is_direct = only_direct || is_plain && chance((DIRECT_PER_SHARE * share).min(MOST_DIRECT), rng);
         let [sources, targets] = self.finder.fronts(self.state, &self.trip, if is_direct { 1 } else { FRONT }, rng);
         let from_ends = targets.clone().map(|target| (sources.start, target));
         let from_ends = from_ends.chain(sources.clone().skip(1).map(|source| (source, targets.start)));

@@ -40,6 +40,16 @@ fn backups_share_a_lightpath_unless_one_duct_calls_on_both() {
 }
 
 #[test]
+fn shared_backups_change_lightpaths_however_dear_transit_is() {
+    let demands = "source,target,rate,protected\nB,A,25,shared\nC,B,25,shared";
+    let rules = "model=equipment duplex=true max_hops=0 transit_price=2 transponders=S:28/a:100:1,M:8/b:400:6";
+    let problem = problem("A-B:40 B-C:45 A-C:24", demands, rules);
+    for seed in 1..=10 {
+        assert_eq!(solve_with(&problem, "search", "", &monitor(3000, seed)).0.cost(), Cost::whole(48), "{seed}");
+    }
+}
+
+#[test]
 fn a_backup_that_goes_the_long_way_round_gets_the_mode_for_that() {
     let rules = "model=equipment duplex=true max_hops=1 transponders=M:20:32/400G:400:7:500/200G:200:7:3000,S:15/100G:100:4:500";
     let problem = problem("A-B:400 A-C:450 C-B:450", "source,target,rate,protected\nA,B,100,yes", rules);
