@@ -21,6 +21,8 @@ use crate::domain::{DemandIx, NodeIx};
 use crate::solve::Rng;
 use crate::solve::anneal::{Acceptance, geometric};
 
+/// Traffic is thin if a node pair has less than this share of a typical lightpath on average.
+const THIN: f64 = 0.6;
 /// The moves that count as one step of the search.
 const MOVES_PER_STEP: usize = 256;
 /// At the start and at the end, in what a typical lightpath costs per bit: the penalty on overload, and a price on all
@@ -153,12 +155,12 @@ pub struct Rerouter<'a> {
 }
 
 impl<'a> Rerouter<'a> {
-    /// `None` unless the plan is one that rerouting may improve: of one period, with several kinds of lightpath, and with less
-    /// than a typical lightpath's traffic per pair.
+    /// `None` unless the plan is one that rerouting may improve: of one period, with several kinds of lightpath, and with thin
+    /// traffic.
     pub fn of(state: &State<'a>) -> Option<Self> {
         let instance = state.instance;
         let volume: f64 = instance.services.iter().map(|it| it.volume() as f64).sum();
-        let is_thin = volume < instance.pairs.len() as f64 * instance.unit.1 as f64;
+        let is_thin = volume < THIN * instance.pairs.len() as f64 * instance.unit.1 as f64;
         let may_gain = is_thin && instance.can_groom && !instance.is_counted() && instance.cohorts.is_none();
         may_gain.then(|| Self::new(instance, &Ride::all_of(state)?)).flatten()
     }
