@@ -50,6 +50,8 @@ const COUNTED_HOT: f64 = 0.06;
 const COUNTED_COLD: f64 = 0.02;
 const SHORT_HOT: f64 = 0.03;
 const SHORT_COLD: f64 = 0.01;
+/// An annealing that begins anew must first get away from the cheapest plan.
+const RESTART_HOT: f64 = 0.21;
 /// With backups a step changes more, and the annealing is so many times as hot.
 const PROTECTED_HEAT: f64 = 2.5;
 /// Over several periods a step may only put a purchase off, so one kind of lightpath is cooler by this factor.
@@ -241,7 +243,8 @@ impl<'a> Groomer<'a> {
             }
             self.goal = Goal::anneal(instance, done).after(self.restarts);
             let heat = if instance.has_backups { PROTECTED_HEAT } else { 1.0 };
-            return Some(heat * geometric(ANNEAL_HOT, ANNEAL_COLD, done.min(1.0)));
+            let hot = if self.restarts > 0 { RESTART_HOT } else { ANNEAL_HOT };
+            return Some(heat * geometric(hot, ANNEAL_COLD, done.min(1.0)));
         }
         let trial = Phase::Reroute { from: progress, is_trial: true };
         match is_complete {
